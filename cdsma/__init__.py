@@ -1,0 +1,50 @@
+"""Tells a network operator where a service should run, and proves it.
+
+The names here, and those of `cdsma.loader`, are the public interface. Other modules may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from cdsma.model.changes import Changes
+from cdsma.model.errors import CdsmaError, ConflictError, NotFoundError, TooLargeError, UnavailableError
+from cdsma.model.placement import Placement
+from cdsma.model.service import Advice, Migration, Move, Service
+
+if TYPE_CHECKING:
+    from cdsma.model.network import Network
+    from cdsma.placement.solve import place
+    from cdsma.store.inventory import Inventory, connect
+
+__all__ = [
+    "Advice",
+    "CdsmaError",
+    "Changes",
+    "ConflictError",
+    "Inventory",
+    "Migration",
+    "Move",
+    "Network",
+    "NotFoundError",
+    "Placement",
+    "Service",
+    "TooLargeError",
+    "UnavailableError",
+    "connect",
+    "place",
+]
+
+# These pull in pandas, numba or the driver, which `cdsma --help` should not wait for.
+_LATE = {
+    "Network": "cdsma.model.network",
+    "place": "cdsma.placement.solve",
+    "Inventory": "cdsma.store.inventory",
+    "connect": "cdsma.store.inventory",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LATE:
+            raise AttributeError(f"module 'cdsma' has no attribute {name!r}")
+        return getattr(import_module(_LATE[name]), name)

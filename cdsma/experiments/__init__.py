@@ -1,0 +1,1 @@
+"""Generators and the paper's evaluation."""

@@ -1,0 +1,1 @@
+"""Data only: networks, options, answers and errors."""

@@ -1,0 +1,42 @@
+"""Finding things by the names that people type."""
+
+import difflib
+import unicodedata
+from collections.abc import Sequence
+
+from cdsma.model.errors import CdsmaError, NotFoundError
+from cdsma.model.notes import some
+
+MAX_NAME_LENGTH = 200
+
+
+def find_router(wanted: object, ids: Sequence[str], names: Sequence[str]) -> int:
+    """Return the position of the router that has this id, or else this unique name."""
+    typed = str(wanted)
+    for text in (typed, unicodedata.normalize("NFC", typed.strip())):
+        if text in ids:
+            return ids.index(text)
+    named = [position for position, name in enumerate(names) if name == text]
+    if len(named) > 1:
+        raise CdsmaError(f'Several routers are named "{text}". Use an id: {some(ids[position] for position in named)}.')
+    if not named:
+        raise not_found("router", text, [*ids, *names])
+    return named[0]
+
+
+def not_found(kind: str, wanted: str, known: Sequence[str], otherwise: str = "") -> NotFoundError:
+    folded = {name.casefold(): name for name in known}
+    near = difflib.get_close_matches(wanted.casefold(), folded, n=3)
+    near = near or [name for name in folded if wanted and wanted.casefold() in name][:3]
+    hint = f"Did you mean {' or '.join(folded[name] for name in near)}?" if near else otherwise
+    return NotFoundError(f'There is no {kind} "{wanted}". {hint}'.strip())
+
+
+def check_name(kind: str, name: str) -> str:
+    """Networks and services are named in URLs, so a name must be one path segment."""
+    if not name.isprintable() or name != name.strip() or "/" in name or not name.strip(".") or len(name) > MAX_NAME_LENGTH:
+        raise CdsmaError(
+            f"{name[:80]!r} cannot name a {kind}. Use 1 to {MAX_NAME_LENGTH} printable characters, "
+            "with no slash and no space at either end."
+        )
+    return name

@@ -1,0 +1,196 @@
+"""A network: a table of routers and a table of links."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cdsma.model import limits
+from cdsma.model.columns import CellError, as_flags, as_found, as_numbers, as_text, refuse_first, to_text
+from cdsma.model.errors import CdsmaError, RowError, TooLargeError
+
+HOPS = "hops"
+EARTH_RADIUS_KM = 6371.0
+ROUTER_DEFAULTS: dict[str, float | bool] = {"demand": 1.0, "can_host": True, "drained": False}
+LINK_DEFAULTS: dict[str, float | bool] = {"oneway": False, "down": False}
+# The product writes these router properties itself, so a source's own get a prefix.
+RESERVED = ("network", "cbc", "wcbc", "wcbc_target", "paths", "distance")
+
+Typing = Callable[["pd.Series[Any]"], "pd.Series[Any]"]
+
+
+class Network:
+    """Routers and links, in pandas tables whose columns are named like the graph's properties.
+
+    `routers` needs the column `id`, and `links` needs `source` and `target`. The tables are checked and copied.
+    A missing demand or flag says nothing: a load keeps what is stored, and otherwise the default holds.
+
+    >>> Network(pd.DataFrame({"id": ["a", "b"]}), pd.DataFrame({"source": ["a"], "target": ["b"]}))
+    <Network: 2 routers, 1 links, by hops>
+    """
+
+    def __init__(
+        self,
+        routers: pd.DataFrame,
+        links: pd.DataFrame,
+        *,
+        name: str | None = None,
+        source: str = "python",
+        default_metric: str | None = None,
+    ) -> None:
+        if not isinstance(routers, pd.DataFrame) or not isinstance(links, pd.DataFrame):
+            raise CdsmaError("A Network takes two pandas DataFrames: routers and links.")
+        limits.check_size(len(routers), len(links))
+        self.routers = check_routers(routers)
+        self.links = _with_lengths(check_links(links), self.routers)
+        self.name = name
+        self.source = source
+        self.default_metric = default_metric or ("metric" if _has_values(self.links, "metric") else HOPS)
+
+    def __repr__(self) -> str:
+        return f"<Network: {len(self.routers):,} routers, {len(self.links):,} links, by {self.default_metric}>"
+
+
+def back(metric: str) -> str:
+    """Name the property that holds a cost in the direction from target to source."""
+    return f"{metric}_back"
+
+
+def with_default(table: pd.DataFrame, column: str) -> np.ndarray:
+    """Return a demand or flag column, with its default wherever it is missing."""
+    default = (ROUTER_DEFAULTS | LINK_DEFAULTS)[column]
+    if column not in table:
+        return np.full(len(table), default)
+    return table[column].fillna(default).to_numpy(dtype=type(default), copy=True)
+
+
+def link_label(links: pd.DataFrame, position: int) -> str:
+    return f"{links['source'].iat[position]} - {links['target'].iat[position]}"
+
+
+def as_costs(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    costs = as_numbers(column)
+    refuse_first(costs < 0, "A link's cost cannot be negative")
+    refuse_first(costs > limits.MAX_COST, f"A link's cost cannot be above {limits.MAX_COST:g}")
+    return costs
+
+
+def check_routers(routers: pd.DataFrame) -> pd.DataFrame:
+    routers = _plain(routers, "routers", ["id"])
+    routers = routers.rename(columns={name: _unused(f"source_{name}", routers) for name in RESERVED})
+    types: dict[str, Typing] = {
+        "id": _as_unique_ids,
+        "name": as_text,
+        "demand": _as_demand,
+        "can_host": as_flags,
+        "drained": as_flags,
+        "latitude": _as_degrees(90),
+        "longitude": _as_degrees(360),
+    }
+    return _typed(routers, "routers", types, lambda position: f"router {routers['id'].iat[position]}")
+
+
+def check_links(links: pd.DataFrame) -> pd.DataFrame:
+    links = _plain(links, "links", ["source", "target"])
+    types: dict[str, Typing] = {"source": _as_ids, "target": _as_ids, "id": as_text, "oneway": as_flags, "down": as_flags}
+    types |= dict.fromkeys(["metric", "metric_back", "km", "km_back"], as_costs)
+    return _typed(links, "links", types, lambda position: link_label(links, position))
+
+
+def link_ends(routers: pd.DataFrame, links: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """Return the row in `routers` of each link's source, and of its target."""
+    # One factorize is several times quicker than two index look-ups on Arrow strings.
+    codes, _ = pd.factorize(pd.concat([routers["id"], links["source"], links["target"]]))
+    source, target = np.split(codes[len(routers) :], 2)
+    for end, rows in (("source", source), ("target", target)):
+        if (rows >= len(routers)).any():
+            position = int(np.argmax(rows >= len(routers)))
+            stranger = links[end].iat[position]
+            message = f'The link {link_label(links, position)} ends at "{stranger}", which is not among the routers.'
+            raise RowError(message, "links", position)
+    return source, target
+
+
+def _plain(table: pd.DataFrame, kind: str, required: list[str]) -> pd.DataFrame:
+    table = table.reset_index(drop=True).rename(columns=str)
+    if len(table.columns) > limits.MAX_COLUMNS:
+        raise TooLargeError(f"The {kind} have more than {limits.MAX_COLUMNS} properties, the limit.")
+    if table.columns.has_duplicates:
+        raise CdsmaError(f'The {kind} have two columns named "{table.columns[table.columns.duplicated()][0]}".')
+    for name in table.columns:
+        if not name or not name.isprintable():
+            raise CdsmaError(f"The {kind} have a property named {name!r}. A name must be printable text.")
+    for name in required:
+        if name not in table and len(table):
+            raise CdsmaError(f'The {kind} need a column named "{name}".')
+    return table.reindex(columns=[*required, *table.columns.difference(required, sort=False)])
+
+
+def _typed(table: pd.DataFrame, kind: str, types: dict[str, Typing], label: Callable[[int], str]) -> pd.DataFrame:
+    columns = {}
+    for name in table.columns:
+        try:
+            columns[name] = types.get(name, as_found)(table[name])
+        except CellError as error:
+            value = table[name].iat[error.position]
+            if value is None or value is pd.NA or value != value or value == "":
+                message = f"A {kind[:-1]} has no {name}."
+            elif types.get(name) in (_as_ids, _as_unique_ids):
+                message = f'The {name} "{to_text(value)[:80]}" cannot be used. {error.problem}.'
+            else:
+                message = f'The {name} of {label(error.position)} is "{to_text(value)[:80]}". {error.problem}.'
+            raise RowError(message, kind, error.position) from None
+    return pd.DataFrame(columns)
+
+
+def _as_ids(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    ids = as_text(column)
+    refuse_first(ids.isna(), "It is missing")
+    refuse_first(ids.str.len() > limits.MAX_ID_LENGTH, f"An id has at most {limits.MAX_ID_LENGTH:,} characters")
+    return ids
+
+
+def _as_unique_ids(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    ids = _as_ids(column)
+    refuse_first(ids.duplicated(), "An earlier router already has it")
+    return ids
+
+
+def _as_demand(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    demand = as_numbers(column)
+    refuse_first(demand < 0, "Demand cannot be negative")
+    refuse_first(demand > limits.MAX_DEMAND, f"Demand cannot be above {limits.MAX_DEMAND:g}")
+    return demand
+
+
+def _as_degrees(most: int) -> Typing:
+    def typing(column: "pd.Series[Any]") -> "pd.Series[Any]":
+        degrees = as_numbers(column)
+        refuse_first(degrees.abs() > most, f"It must be between -{most} and {most} degrees")
+        return degrees
+
+    return typing
+
+
+def _with_lengths(links: pd.DataFrame, routers: pd.DataFrame) -> pd.DataFrame:
+    """Give each link that has no length of its own the great-circle distance between its ends."""
+    source, target = link_ends(routers, links)
+    if not (_has_values(routers, "latitude") and _has_values(routers, "longitude")):
+        return links
+    latitude, longitude = np.radians(routers[["latitude", "longitude"]].to_numpy().T)
+    haversine = (
+        np.sin((latitude[source] - latitude[target]) / 2) ** 2
+        + np.cos(latitude[source]) * np.cos(latitude[target]) * np.sin((longitude[source] - longitude[target]) / 2) ** 2
+    )
+    # Rounded to millimetres, so that a reload on another processor changes nothing.
+    km = pd.Series(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))).round(6)
+    return links.assign(km=links["km"].fillna(km) if "km" in links else km)
+
+
+def _has_values(table: pd.DataFrame, column: str) -> bool:
+    return column in table and bool(table[column].notna().any())
+
+
+def _unused(name: str, table: pd.DataFrame) -> str:
+    return _unused(f"source_{name}", table) if name in table else name

@@ -1,0 +1,1 @@
+"""Compiled loops over arrays. They release the GIL, so threads run them side by side."""

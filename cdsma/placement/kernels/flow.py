@@ -1,0 +1,33 @@
+"""Shortest-path counts, and the demand that flows along those paths."""
+
+import numpy as np
+
+from cdsma.placement.arcs import Arcs
+from cdsma.placement.kernels.compiled import kernel
+
+
+@kernel
+def count_paths(inward: Arcs, distance: np.ndarray, order: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return each router's number of shortest paths to `order[0]`, and the far and near ends of their arcs."""
+    start, other, cost, _ = inward
+    paths = np.zeros(len(distance))
+    paths[order[0]] = 1.0
+    far, near = np.empty(len(other), np.int32), np.empty(len(other), np.int32)
+    arcs = 0
+    for router in order:
+        for arc in range(start[router], start[router + 1]):
+            if distance[other[arc]] == distance[router] + cost[arc]:
+                paths[other[arc]] += paths[router]
+                far[arcs], near[arcs] = other[arc], router
+                arcs += 1
+    return paths, far[:arcs], near[:arcs]
+
+
+@kernel
+def gather(paths: np.ndarray, far: np.ndarray, near: np.ndarray, demand: np.ndarray, absorbs: np.ndarray) -> np.ndarray:
+    """Return the demand that reaches each router. One that absorbs passes none on."""
+    gathered = demand.copy()
+    for arc in range(len(far) - 1, -1, -1):
+        if not absorbs[far[arc]]:
+            gathered[near[arc]] += gathered[far[arc]] * (paths[near[arc]] / paths[far[arc]])
+    return gathered

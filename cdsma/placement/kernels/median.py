@@ -1,0 +1,69 @@
+"""The k-median's inner loops. `cost[client, site]` is demand times distance, and `order[client]` sorts its row."""
+
+import numpy as np
+
+from cdsma.placement.kernels.compiled import kernel
+
+
+@kernel
+def best_swap(cost: np.ndarray, order: np.ndarray, chosen: np.ndarray) -> tuple[float, float, int, int]:
+    """Return the cost of `chosen`, and its best swap: the saving, the slot to replace, and the new site.
+
+    The bookkeeping is that of Resende and Werneck, which reads only the sites nearer than a client's second.
+    """
+    clients, sites = cost.shape
+    slot_of = np.full(sites, -1)
+    for slot in range(len(chosen)):
+        slot_of[chosen[slot]] = slot
+    gain, loss, refund = np.zeros(sites), np.zeros(len(chosen)), np.zeros((len(chosen), sites))
+    total = 0.0
+    for client in range(clients):
+        row, ranked = cost[client], order[client]
+        first = 0
+        while slot_of[ranked[first]] < 0:
+            first += 1
+        second = min(first + 1, sites - 1)
+        while second < sites - 1 and slot_of[ranked[second]] < 0:
+            second += 1
+        nearest, fallback, slot = row[ranked[first]], row[ranked[second]], slot_of[ranked[first]]
+        total += nearest
+        loss[slot] += fallback - nearest
+        for rank in range(second):
+            site = ranked[rank]
+            gain[site] += max(nearest - row[site], 0.0)
+            refund[slot, site] += fallback - max(row[site], nearest)
+    saving, leaving, entering = 0.0, 0, 0
+    for slot in range(len(chosen)):
+        for site in range(sites):
+            if slot_of[site] < 0 and gain[site] - loss[slot] + refund[slot, site] > saving:
+                saving, leaving, entering = gain[site] - loss[slot] + refund[slot, site], slot, site
+    return total, saving, leaving, entering
+
+
+@kernel
+def site_values(cost: np.ndarray, order: np.ndarray, price: np.ndarray) -> np.ndarray:
+    """Return what each site would save the clients, if each now pays its `price`."""
+    value = np.zeros(cost.shape[1])
+    for client in range(len(cost)):
+        row, paid = cost[client], price[client]
+        for site in order[client]:
+            if row[site] >= paid:
+                break
+            value[site] += paid - row[site]
+    return value
+
+
+@kernel
+def slope(cost: np.ndarray, order: np.ndarray, price: np.ndarray, is_chosen: np.ndarray) -> tuple[np.ndarray, float]:
+    """Return the subgradient of the Lagrangian bound, and the true cost of the chosen sites."""
+    gradient, total = np.ones(len(cost)), 0.0
+    for client in range(len(cost)):
+        row, paid, nearest = cost[client], price[client], np.inf
+        for site in order[client]:
+            if nearest < np.inf and row[site] >= paid:
+                break
+            if is_chosen[site]:
+                nearest = min(nearest, row[site])
+                gradient[client] -= row[site] < paid
+        total += nearest
+    return gradient, total

@@ -1,0 +1,164 @@
+"""Shortest-path searches that can stop early. They share a scratch space, so that a short one is cheap."""
+
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from cdsma.placement.arcs import Arcs
+from cdsma.placement.kernels.compiled import kernel
+
+# The length of an empty queue. A literal 0 would make numba compile a second copy of each function that it is passed to.
+EMPTY = cast(int, np.int64(0))
+
+
+class Scratch(NamedTuple):
+    """After a search that reached n routers, `order[:n]` lists them nearest first, and only they have a distance."""
+
+    distance: np.ndarray
+    order: np.ndarray
+    heap_key: np.ndarray
+    heap_router: np.ndarray
+
+
+class Goal(NamedTuple):
+    """A search adds up `weight` times distance, over routers whose weights sum to `total`.
+
+    It stops once it has reached `enough` weight.
+    """
+
+    weight: np.ndarray
+    total: float
+    enough: float
+
+
+@kernel
+def new_scratch(arcs: Arcs) -> Scratch:
+    routers = len(arcs.start) - 1
+    entries = routers + len(arcs.other) + 2
+    return Scratch(np.full(routers, np.inf), np.empty(routers, np.int32), np.empty(entries), np.empty(entries, np.int32))
+
+
+@kernel
+def forget(scratch: Scratch, reached: int) -> None:
+    for position in range(reached):
+        scratch.distance[scratch.order[position]] = np.inf
+
+
+@kernel
+def search(arcs: Arcs, scratch: Scratch, source: int, goal: Goal) -> int:
+    """Return how many routers were reached."""
+    if arcs.uniform:
+        return _breadth_first(arcs, scratch, source, goal)
+    return dijkstra(arcs, scratch, enqueue(scratch, EMPTY, source, 0.0), goal, np.inf)[0]
+
+
+@kernel
+def enqueue(scratch: Scratch, queued: int, router: int, distance: float) -> int:
+    """Add a source for `dijkstra`, and return the new length of the queue."""
+    scratch.distance[router] = distance
+    keys, routers = scratch.heap_key, scratch.heap_router
+    slot = queued + 1
+    while slot > 1 and keys[slot >> 1] > distance:
+        keys[slot], routers[slot] = keys[slot >> 1], routers[slot >> 1]
+        slot >>= 1
+    keys[slot], routers[slot] = distance, router
+    return queued + 1
+
+
+@kernel
+def dijkstra(arcs: Arcs, scratch: Scratch, queued: int, goal: Goal, budget: float) -> tuple[int, float]:
+    """Return how many routers were reached, and the goal's sum. Past `budget`, stop and return a lower bound on it."""
+    # The heap is spelled out here: calls that pass arrays cost more than the sifting does.
+    start, other, cost, _ = arcs
+    distance, order, keys, routers = scratch
+    weight = goal.weight
+    reached, found, total, radius = 0, 0.0, 0.0, 0.0
+    while queued > 0:
+        radius, router = keys[1], routers[1]
+        last_key, last_router = keys[queued], routers[queued]
+        keys[queued] = np.inf
+        queued -= 1
+        slot, child = 1, 2
+        while child <= queued:
+            child += keys[child + 1] < keys[child]
+            if keys[child] >= last_key:
+                break
+            keys[slot], routers[slot] = keys[child], routers[child]
+            slot, child = child, 2 * child
+        keys[slot], routers[slot] = last_key, last_router
+        if radius > distance[router]:
+            continue
+
+        order[reached] = router
+        reached += 1
+        found += weight[router]
+        total += weight[router] * radius
+        if found >= goal.enough:
+            break
+        if total + (goal.total - found) * radius > budget:
+            total += (goal.total - found) * radius
+            break
+        for arc in range(start[router], start[router + 1]):
+            neighbour, through = other[arc], radius + cost[arc]
+            if through < distance[neighbour]:
+                distance[neighbour] = through
+                queued += 1
+                slot = queued
+                while slot > 1 and keys[slot >> 1] > through:
+                    keys[slot], routers[slot] = keys[slot >> 1], routers[slot >> 1]
+                    slot >>= 1
+                keys[slot], routers[slot] = through, neighbour
+
+    for slot in range(1, queued + 1):
+        if keys[slot] == distance[routers[slot]]:
+            distance[routers[slot]] = np.inf
+    return reached, total
+
+
+@kernel
+def _breadth_first(arcs: Arcs, scratch: Scratch, source: int, goal: Goal) -> int:
+    start, other, _, step = arcs
+    distance, order, weight = scratch.distance, scratch.order, goal.weight
+    distance[source], order[0] = 0.0, source
+    position, reached, found = 0, 1, weight[source]
+    while position < reached and found < goal.enough:
+        router = order[position]
+        position += 1
+        for arc in range(start[router], start[router + 1]):
+            neighbour = other[arc]
+            if distance[neighbour] == np.inf:
+                distance[neighbour], order[reached] = distance[router] + step, neighbour
+                reached += 1
+                found += weight[neighbour]
+    return reached
+
+
+@kernel
+def reaching(routers: int, targets: np.ndarray) -> Goal:
+    """The goal of a search that ends at the last of these targets."""
+    wanted = np.zeros(routers)
+    for target in targets:
+        wanted[target] = 1.0
+    return Goal(wanted, float(len(targets)), float(len(targets)))
+
+
+@kernel
+def search_all(arcs: Arcs, source: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return every router's distance, and the routers reached, nearest first."""
+    scratch = new_scratch(arcs)
+    reached = search(arcs, scratch, source, Goal(np.zeros(len(scratch.distance)), 0.0, np.inf))
+    return scratch.distance, scratch.order[:reached]
+
+
+@kernel
+def distance_table(arcs: Arcs, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
+    """Return a row for each source and a column for each target."""
+    scratch = new_scratch(arcs)
+    goal = reaching(len(scratch.distance), targets)
+    table = np.empty((len(sources), len(targets)))
+    for row in range(len(sources)):
+        reached = search(arcs, scratch, sources[row], goal)
+        for column in range(len(targets)):
+            table[row, column] = scratch.distance[targets[column]]
+        forget(scratch, reached)
+    return table

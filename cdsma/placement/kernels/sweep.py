@@ -1,0 +1,69 @@
+"""For networks whose arcs all cost the same: 64 breadth-first searches at once, one to a bit."""
+
+import numpy as np
+
+from cdsma.placement.arcs import Arcs
+from cdsma.placement.kernels.compiled import kernel
+
+WIDTH = 64
+
+
+@kernel
+def weight_nearby(inward: Arcs, weight: np.ndarray) -> np.ndarray:
+    nearby = np.zeros(len(weight))
+    for router in range(len(weight)):
+        for arc in range(inward.start[router], inward.start[router + 1]):
+            nearby[router] += weight[inward.other[arc]]
+    return nearby
+
+
+@kernel
+def sweep(inward: Arcs, weight: np.ndarray, total: float, hosts: np.ndarray, budget: np.ndarray) -> np.ndarray:
+    """Return the cost of each of up to 64 hosts, or inf where it passes the host's budget."""
+    start, other, _, step = inward
+    none, one = np.uint64(0), np.uint64(1)
+    seen, fresh, arriving = np.zeros((3, len(weight)), np.uint64)
+    cost, missing = np.zeros(len(hosts)), np.full(len(hosts), total)
+    for bit in range(len(hosts)):
+        arriving[hosts[bit]] = one << np.uint64(bit)
+    alive, level = ~none, 0
+    while True:
+        # Weights are summed by each byte of the word, then split by bit: 8 additions a router in place of 64.
+        by_byte = np.zeros((8, 256))
+        moved = none
+        for router in range(len(weight)):
+            word = arriving[router] & ~seen[router]
+            fresh[router] = word
+            if word:
+                seen[router] |= word
+                moved |= word
+                for byte in range(8):
+                    by_byte[byte, (word >> np.uint64(8 * byte)) & np.uint64(255)] += weight[router]
+        found = _split_by_bit(by_byte)
+        for bit in range(len(hosts)):
+            cost[bit] += found[bit] * level * step
+            missing[bit] -= found[bit]
+            if cost[bit] + missing[bit] * (level + 1) * step > budget[hosts[bit]]:
+                cost[bit] = np.inf
+                alive &= ~(one << np.uint64(bit))
+        if not moved & alive:
+            return cost
+        level += 1
+        for router in range(len(weight)):
+            word = fresh[router] & alive
+            if word:
+                for arc in range(start[router], start[router + 1]):
+                    arriving[np.uint32(other[arc])] |= word
+
+
+@kernel
+def _split_by_bit(by_byte: np.ndarray) -> np.ndarray:
+    found = np.zeros(WIDTH)
+    for byte in range(8):
+        for bit in range(7, -1, -1):
+            half, total = 1 << bit, 0.0
+            for value in range(half):
+                total += by_byte[byte, half + value]
+                by_byte[byte, value] += by_byte[byte, half + value]
+            found[8 * byte + bit] = total
+    return found

@@ -1,0 +1,69 @@
+"""Which hosts serve the most demand. Only they compete on cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
+
+from cdsma.model.errors import CdsmaError
+from cdsma.placement.arcs import Arcs, build_arcs
+from cdsma.placement.costs import TIE, is_less
+from cdsma.placement.graph import Graph
+from cdsma.placement.kernels.search import search_all
+
+
+@dataclass(frozen=True)
+class Reach:
+    """`contenders` marks the eligible routers that serve `most`. Routers of one `part` all reach each other."""
+
+    most: float
+    contenders: np.ndarray
+    part: np.ndarray
+
+    @classmethod
+    def of(cls, graph: Graph) -> "Reach":
+        if not graph.demand.any():
+            raise CdsmaError("No router has any demand, so no host is better than another.")
+        if not graph.eligible.any():
+            raise CdsmaError("No router can host: all are barred or drained.")
+        part = _components(graph.inward, "strong")
+        demand = np.bincount(part, graph.demand)
+        can_host = np.bincount(part, graph.eligible) > 0
+        served = demand if graph.symmetric else _served_by_parts(graph.inward, part, demand, can_host)
+        most = float(served[can_host].max())
+        return cls(most, graph.eligible & (served >= most * (1 - TIE))[part], part)
+
+    def default_start(self, graph: Graph) -> int:
+        """The contender of highest demand, and then of highest degree."""
+        busiest = np.flatnonzero(self.contenders & (graph.demand == graph.demand[self.contenders].max()))
+        degree = np.diff(graph.inward.start) + np.diff(graph.outward.start)
+        return int(busiest[np.argmax(degree[busiest])])
+
+
+def _components(arcs: Arcs, connection: str) -> np.ndarray:
+    matrix = csr_array((arcs.cost, arcs.other, arcs.start.astype(np.int32)), shape=(arcs.routers, arcs.routers))
+    labels: np.ndarray = connected_components(matrix, connection=connection)[1]
+    return labels
+
+
+def _served_by_parts(inward: Arcs, part: np.ndarray, demand: np.ndarray, can_host: np.ndarray) -> np.ndarray:
+    """Return the demand that reaches each part, or 0 for a part that is sure to serve less than another."""
+    head, tail = part[inward.owners()], part[inward.other]
+    crossing = head != tail
+    between = build_arcs(len(demand), head[crossing], tail[crossing], np.ones(crossing.sum()))
+    is_fed = np.diff(between.start) > 0
+    served = np.where(is_fed, 0.0, demand)
+    most = served[can_host].max()
+
+    island = _components(between, "weak")
+    at_most = np.bincount(island, demand)[island]
+    # SciPy numbers the parts downstream last. Those rule out the most, though any order is correct.
+    for downstream in np.flatnonzero(can_host & is_fed)[::-1]:
+        if is_less(at_most[downstream], most):
+            continue
+        feeding = search_all(between, int(downstream))[1]
+        served[downstream] = demand[feeding].sum()
+        most = max(most, served[downstream])
+        at_most[feeding[1:]] = np.minimum(at_most[feeding[1:]], demand[feeding[1:]].sum())
+    return served

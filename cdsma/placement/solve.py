@@ -1,0 +1,129 @@
+"""From a network and a search to an answer."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cdsma.model.errors import CdsmaError
+from cdsma.model.network import Network
+from cdsma.model.options import Search
+from cdsma.model.placement import Placement, Ranked, Site, Walk, ratio
+from cdsma.placement.costs import is_less
+from cdsma.placement.graph import Graph
+from cdsma.placement.kernels.search import search_all
+from cdsma.placement.memory import MemoryEngine
+from cdsma.placement.proof import prove
+from cdsma.placement.reach import Reach
+from cdsma.placement.sites import choose_sites
+from cdsma.placement.walk import Engine, walk
+
+
+def place(network: Network, **options: Any) -> Placement:
+    """Find where a service should run, with no database. The keywords match the flags of `cdsma place`.
+
+    >>> from cdsma.loader import read
+    >>> place(read("grid:3x3")).hosts
+    ['4']
+    """
+    search = Search(**options)
+    if search.engine == "database":
+        raise CdsmaError("The database engine needs a stored network. Load it first, or use the memory engine.")
+    return replace(solve(what_if(Graph.of(network, search.metric), search), search), network=network.name)
+
+
+def what_if(graph: Graph, search: Search) -> Graph:
+    if not search.without and not search.without_link:
+        return graph
+    return graph.without(map(graph.find, search.without), [graph.find_link(*ends) for ends in search.without_link])
+
+
+def solve(graph: Graph, search: Search, engine: Engine | None = None) -> Placement:
+    reach = Reach.of(graph)
+    if search.wants_sites:
+        return _several_sites(graph, reach, search)
+
+    start = reach.default_start(graph) if search.start is None else graph.find_host(search.start)
+    steps = list(walk(engine or MemoryEngine(graph), graph.ids[start], search))
+    last = steps[-1]
+    host = graph.number(last.host)
+    cdsma = Walk(steps[0].host, last.host, last.cost, len(steps) - 1, steps)
+    if not search.prove:
+        return replace(describe(graph, [host], search.routers), cdsma=cdsma)
+
+    proof = prove(graph, reach, [graph.number(member.id) for member in last.candidates], search.time_limit)
+    best, best_cost = proof.ranking[0]
+    answer = describe(graph, [best], search.routers)
+    excess = None
+    if reach.contenders[host]:
+        excess = ratio(last.cost - answer.cost if is_less(answer.cost, last.cost) else 0.0, answer.cost)
+    return replace(
+        answer,
+        optimal=proof.complete,
+        lower_bound=answer.cost if proof.complete else min(proof.lower_bound, answer.cost),
+        ranking=[
+            Ranked(graph.ids[router], graph.names[router], cost if is_less(best_cost, cost) else answer.cost)
+            for router, cost in proof.ranking
+        ],
+        cdsma=replace(cdsma, excess=excess),
+    )
+
+
+def describe(graph: Graph, hosts: list[int], with_routers: bool = False) -> Placement:
+    """Price hosts afresh, whatever chose them. A router goes to its nearest, and on a tie to the smallest id."""
+    hosts = sorted(hosts)
+    distance, nearest = np.full(len(graph.ids), np.inf), np.full(len(graph.ids), -1)
+    for host in hosts:
+        to_host = search_all(graph.inward, int(host))[0]
+        nearest = np.where(to_host < distance, host, nearest)
+        distance = np.minimum(distance, to_host)
+    is_served = (nearest >= 0) & (graph.demand > 0)
+    demand, distance = graph.demand[is_served], distance[is_served]
+    cost, served = float((demand * distance).sum()) / graph.scale, float(demand.sum())
+
+    def routers_of(host: int) -> list[str] | None:
+        return [graph.ids[router] for router in np.flatnonzero(nearest == host)] if with_routers else None
+
+    return Placement(
+        network=None,
+        revision=None,
+        metric=graph.metric,
+        hosts=[graph.ids[host] for host in hosts],
+        sites=[
+            Site(graph.ids[host], graph.names[host], float(graph.demand[nearest == host].sum()), routers_of(host))
+            for host in hosts
+        ],
+        cost=cost,
+        mean_distance=ratio(cost, served),
+        max_distance=float(distance.max(initial=0.0)) / graph.scale,
+        served_demand=served,
+        unserved_demand=float(graph.demand[nearest < 0].sum()),
+        optimal=False,
+        lower_bound=None,
+        ranking=[],
+        cdsma=None,
+        unserved_routers=routers_of(-1),
+        notes=list(graph.notes),
+    )
+
+
+def centrality(graph: Graph, target: str, engine: Engine | None = None) -> pd.DataFrame:
+    """Score the routers that reach a target, the highest wCBC first."""
+    scores = (engine or MemoryEngine(graph)).centrality(graph.ids[graph.find(target)])
+    scores.insert(1, "name", pd.Series([graph.names[graph.number(router)] for router in scores["id"]], dtype="str"))
+    denoised = (scores["wcbc"] / (graph.demand.sum() or 1.0)).round(12)
+    order = pd.DataFrame({"score": -denoised, "id": scores["id"]}).sort_values(["score", "id"]).index
+    return scores.loc[order].reset_index(drop=True)
+
+
+def _several_sites(graph: Graph, reach: Reach, search: Search) -> Placement:
+    if search.start is not None:
+        raise CdsmaError("A start is for cDSMA, which places one site. To keep an existing site among several, pin it.")
+    pinned = sorted({graph.find_host(router) for router in search.pin})
+    choice = choose_sites(graph, reach, int(search.sites), pinned, search.time_limit, search.prove)
+    answer = describe(graph, choice.hosts, search.routers)
+    if not search.prove:
+        return answer
+    lower_bound = answer.cost if choice.proved else min(choice.lower_bound, answer.cost)
+    return replace(answer, optimal=choice.proved, lower_bound=lower_bound)

@@ -1,0 +1,1 @@
+"""One module a format. Each turns a document into a network, or into part of one."""

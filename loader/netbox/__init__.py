@@ -1,0 +1,1 @@
+"""NetBox: three ways in (CSV, saved replies, the live API) and one cable tracer."""

@@ -1,0 +1,41 @@
+"""Rewrite cdsma/localdb/jars.lock. For maintainers: it needs Maven, which users do not."""
+
+import hashlib
+import subprocess
+import tempfile
+from pathlib import Path
+
+NEO4J, GDS, BROWSER = "5.26.30", "2.13.9", "5.24.0"
+GDS_PARTS = ["proc", "proc-sysinfo", "opengds-extension", "open-model-catalog", "open-write-services"]
+ROOTS = [
+    ("org.neo4j", "neo4j", NEO4J),
+    *[("org.neo4j.gds", part, GDS) for part in GDS_PARTS],
+    ("org.neo4j.client", "neo4j-browser", BROWSER),
+]
+LOCK = Path(__file__).parents[1] / "cdsma" / "localdb" / "jars.lock"
+
+
+def resolve() -> list[str]:
+    """Return Maven's lines: group:artifact:jar[:classifier]:version:scope:path."""
+    dependencies = "".join(
+        f"<dependency><groupId>{group}</groupId><artifactId>{name}</artifactId><version>{version}</version></dependency>"
+        for group, name, version in ROOTS
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "pom.xml").write_text(
+            "<project><modelVersion>4.0.0</modelVersion><groupId>cdsma</groupId><artifactId>lock</artifactId>"
+            f"<version>1</version><dependencies>{dependencies}</dependencies></project>"
+        )
+        options = ["-DincludeScope=runtime", "-DoutputAbsoluteArtifactFilename=true", "-DoutputFile=jars.txt"]
+        subprocess.run(["mvn", "-B", "-q", "dependency:list", *options], cwd=folder, check=True)
+        return [line.strip() for line in Path(folder, "jars.txt").read_text().splitlines() if ":jar:" in line]
+
+
+def lock_line(resolved: str) -> str:
+    group, artifact, _, *classifier, version, _, path = resolved.split(" -- ")[0].split(":")
+    digest = hashlib.sha256(Path(path).read_bytes()).hexdigest()
+    return f"{':'.join([group, artifact, version, *classifier])} {digest}\n"
+
+
+if __name__ == "__main__":
+    LOCK.write_text("".join(sorted(map(lock_line, resolve()))))
