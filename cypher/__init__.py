@@ -12,4 +12,6 @@ def statement(name: str) -> str:
 
 def names(folder: str) -> list[str]:
     """List a folder's statements, in the order of their file names."""
-    return sorted(f"{folder}/{file.name.removesuffix('.cypher')}" for file in files(__name__).joinpath(folder).iterdir())
+    return sorted(
+        f"{folder}/{file.name.removesuffix('.cypher')}" for file in files(__name__).joinpath(folder).iterdir()
+    )

@@ -178,7 +178,9 @@ class LocalServer:
         from cdsma import cypher
 
         if not self.password_file.exists():
-            raise UnavailableError(f"{self.password_file} is gone. Run `cdsma db stop`: the next start makes a new one.")
+            raise UnavailableError(
+                f"{self.password_file} is gone. Run `cdsma db stop`: the next start makes a new one."
+            )
         # Only a new server still takes the factory password.
         with (
             suppress(neo4j.exceptions.AuthError),

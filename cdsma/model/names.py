@@ -34,7 +34,13 @@ def not_found(kind: str, wanted: str, known: Sequence[str], otherwise: str = "")
 
 def check_name(kind: str, name: str) -> str:
     """Networks and services are named in URLs, so a name must be one path segment."""
-    if not name.isprintable() or name != name.strip() or "/" in name or not name.strip(".") or len(name) > MAX_NAME_LENGTH:
+    if (
+        not name.isprintable()
+        or name != name.strip()
+        or "/" in name
+        or not name.strip(".")
+        or len(name) > MAX_NAME_LENGTH
+    ):
         raise CdsmaError(
             f"{name[:80]!r} cannot name a {kind}. Use 1 to {MAX_NAME_LENGTH} printable characters, "
             "with no slash and no space at either end."

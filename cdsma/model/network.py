@@ -82,7 +82,7 @@ def check_routers(routers: pd.DataFrame) -> pd.DataFrame:
     types: dict[str, Typing] = {
         "id": _as_unique_ids,
         "name": as_text,
-        "demand": _as_demand,
+        "demand": as_demand,
         "can_host": as_flags,
         "drained": as_flags,
         "latitude": _as_degrees(90),
@@ -93,7 +93,13 @@ def check_routers(routers: pd.DataFrame) -> pd.DataFrame:
 
 def check_links(links: pd.DataFrame) -> pd.DataFrame:
     links = _plain(links, "links", ["source", "target"])
-    types: dict[str, Typing] = {"source": _as_ids, "target": _as_ids, "id": as_text, "oneway": as_flags, "down": as_flags}
+    types: dict[str, Typing] = {
+        "source": _as_ids,
+        "target": _as_ids,
+        "id": as_text,
+        "oneway": as_flags,
+        "down": as_flags,
+    }
     types |= dict.fromkeys(["metric", "metric_back", "km", "km_back"], as_costs)
     return _typed(links, "links", types, lambda position: link_label(links, position))
 
@@ -157,7 +163,7 @@ def _as_unique_ids(column: "pd.Series[Any]") -> "pd.Series[Any]":
     return ids
 
 
-def _as_demand(column: "pd.Series[Any]") -> "pd.Series[Any]":
+def as_demand(column: "pd.Series[Any]") -> "pd.Series[Any]":
     demand = as_numbers(column)
     refuse_first(demand < 0, "Demand cannot be negative")
     refuse_first(demand > limits.MAX_DEMAND, f"Demand cannot be above {limits.MAX_DEMAND:g}")

@@ -22,7 +22,9 @@ class Cluster:
     def __init__(self, client: Any = None) -> None:
         self._client = client
 
-    def map(self, work: Callable[[Shared, Job], Result], shared: Shared, jobs: Sequence[Job], label: str) -> list[Result]:
+    def map(
+        self, work: Callable[[Shared, Job], Result], shared: Shared, jobs: Sequence[Job], label: str
+    ) -> list[Result]:
         """Return `work(shared, job)` for each job. `shared` travels to each worker once."""
         results = (work(shared, job) for job in jobs) if self._client is None else self._on_dask(work, shared, jobs)
         return list(with_progress(results, len(jobs), label))

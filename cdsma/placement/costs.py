@@ -71,4 +71,6 @@ def _read(links: pd.DataFrame, column: str) -> np.ndarray:
         return as_costs(values).to_numpy()
     except CellError as error:
         value = to_text(values.iat[error.position])
-        raise CdsmaError(f'The {column} of {link_label(links, error.position)} is "{value}". {error.problem}.') from None
+        raise CdsmaError(
+            f'The {column} of {link_label(links, error.position)} is "{value}". {error.problem}.'
+        ) from None

@@ -24,7 +24,9 @@ class MemoryEngine:
         effective = paths.gather(graph.demand, absorbing=members)
         return Subgraph(
             members=[
-                Candidate(graph.ids[router], None if router == paths.target else float(wcbc[router]), float(effective[router]))
+                Candidate(
+                    graph.ids[router], None if router == paths.target else float(wcbc[router]), float(effective[router])
+                )
                 for router in members
             ],
             eligible=graph.eligible[members],

@@ -91,7 +91,12 @@ def _distances(graph: Graph, clients: np.ndarray, sites: np.ndarray) -> np.ndarr
 
 
 def _cover(
-    is_cut_off: np.ndarray, demand: np.ndarray, client_part: np.ndarray, site_part: np.ndarray, wanted: int, deadline: Deadline
+    is_cut_off: np.ndarray,
+    demand: np.ndarray,
+    client_part: np.ndarray,
+    site_part: np.ndarray,
+    wanted: int,
+    deadline: Deadline,
 ) -> tuple[np.ndarray, bool]:
     """Return sites that serve the most demand, and whether that is proved. One router stands for each part."""
     _, rows, row_of = np.unique(client_part, return_index=True, return_inverse=True)

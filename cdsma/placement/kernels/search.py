@@ -35,7 +35,9 @@ class Goal(NamedTuple):
 def new_scratch(arcs: Arcs) -> Scratch:
     routers = len(arcs.start) - 1
     entries = routers + len(arcs.other) + 2
-    return Scratch(np.full(routers, np.inf), np.empty(routers, np.int32), np.empty(entries), np.empty(entries, np.int32))
+    return Scratch(
+        np.full(routers, np.inf), np.empty(routers, np.int32), np.empty(entries), np.empty(entries, np.int32)
+    )
 
 
 @kernel

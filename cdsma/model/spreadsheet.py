@@ -1,0 +1,11 @@
+"""Keeps text as text in a spreadsheet."""
+
+import re
+
+GUARD = "'"
+
+
+def guarded(text: str) -> str:
+    """Put an apostrophe before text that would run as a formula, or that a reader would trim or unguard."""
+    is_risky = re.match(r"[-=+@'\uff1d\uff0b\uff0d\uff20]", text) or not text.isprintable() or text != text.strip()
+    return GUARD + text if is_risky else text

@@ -1,0 +1,22 @@
+"""Write a network to a file that loads back to the same network."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from cdsma.loader.formats import graphml, nodelink, records
+from cdsma.model.errors import CdsmaError
+from cdsma.model.files import write_whole
+from cdsma.model.network import Network
+
+WRITERS: dict[str, Callable[[Network], str]] = {"csv": records.write, "graphml": graphml.write, "json": nodelink.write}
+
+
+def write(network: Network, path: str | Path, format: str | None = None) -> None:
+    """The format is csv, graphml or json. By default it is the file's suffix."""
+    write_whole(Path(path), serialise(network, format or Path(path).suffix.lstrip(".")))
+
+
+def serialise(network: Network, format: str) -> bytes:
+    if format.lower() not in WRITERS:
+        raise CdsmaError("An export is csv, graphml or json. End the file's name with one, or use --format.")
+    return WRITERS[format.lower()](network).encode()

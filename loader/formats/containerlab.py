@@ -1,0 +1,61 @@
+"""containerlab topology files. A bridge is a LAN, and the lab's host is no router."""
+
+from typing import Any
+
+from scipy.cluster.hierarchy import DisjointSet
+
+from cdsma.loader.directions import lan_pairs
+from cdsma.loader.document import Document
+from cdsma.loader.part import Part, table
+from cdsma.loader.syntax import parse_yaml
+from cdsma.model.notes import count, note
+
+BRIDGES = ("bridge", "ovs-bridge")
+OUTSIDE = ("host", "mgmt-net", "macvlan")
+
+
+def read(document: Document) -> Part:
+    lab = parse_yaml(document)
+    topology = lab["topology"]
+    kinds = {name.strip(): _kind(node, topology) for name, node in topology["nodes"].items()}
+    bridges = DisjointSet(name for name, kind in kinds.items() if kind in BRIDGES)
+    links, on_bridge, leaving = [], [], 0
+    for position, link in enumerate(topology.get("links") or [], 1):
+        ends = [_node(end) for end in link.get("endpoints") or []]
+        if "endpoint" in link or any(kinds.get(end, "host" if end in OUTSIDE else "") == "host" for end in ends):
+            leaving += 1
+            continue
+        if len(ends) != 2:
+            raise document.error(f"link {position} has {count(len(ends), 'endpoint')}, where two are needed.")
+        near, far = sorted(ends, key=lambda end: end in bridges)
+        if near in bridges:
+            bridges.merge(near, far)
+        elif far in bridges:
+            on_bridge.append((far, near, position))
+        else:
+            links.append((near, far, position))
+
+    lans: dict[str, dict[str, int]] = {}
+    for bridge, router, position in on_bridge:
+        lans.setdefault(bridges[bridge], {})[router] = position
+    for members in lans.values():
+        links += [(one, other, members[other]) for one, other in lan_pairs(members, len(links))]
+    if leaving:
+        note(f"{document.name}: left out {count(leaving, 'link')} to the lab's host.")
+    routers = table({"id": name, "kind": kind} for name, kind in kinds.items() if kind not in (*BRIDGES, "host"))
+    rows = table(({"source": source, "target": target} for source, target, _ in links), [link[2] for link in links])
+    return Part(document.name, routers, rows, unit="link", name=str(lab.get("name") or "").strip() or None)
+
+
+def _kind(node: Any, topology: dict[str, Any]) -> str:
+    node, defaults = _settings(node), _settings(topology.get("defaults"))
+    group = _settings(_settings(topology.get("groups")).get(node.get("group")))
+    return str(node.get("kind") or group.get("kind") or defaults.get("kind") or "").strip().lower()
+
+
+def _settings(value: Any) -> dict[Any, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _node(end: Any) -> str:
+    return str(end["node"] if isinstance(end, dict) else end.partition(":")[0]).strip()

@@ -1,0 +1,49 @@
+"""Networks that are already in Python: DataFrames and NetworkX graphs."""
+
+from typing import Any
+
+import pandas as pd
+
+from cdsma.loader.assemble import assemble
+from cdsma.loader.part import Part, table, tidy
+from cdsma.loader.reading import Reading
+from cdsma.model.columns import to_records
+from cdsma.model.network import Network, back
+
+
+def from_frames(links: pd.DataFrame, routers: pd.DataFrame | None = None, **options: Any) -> Network:
+    """Like `Network(routers, links)`, but with the column names that people use, and with the routers optional.
+
+    >>> from_frames(pd.DataFrame({"From": ["a"], "To": ["b"], "Cost": [5]}))
+    <Network: 2 routers, 1 links, by metric>
+    """
+    return from_part(Part("DataFrame", routers, links, unit="row"), **options)
+
+
+def from_networkx(graph: Any, **options: Any) -> Network:
+    """Nodes become ids as text. In a directed graph, an edge is one direction of a link."""
+    routers = table({**values, "id": node} for node, values in graph.nodes(data=True))
+    links = table({**values, "source": source, "target": target} for source, target, values in graph.edges(data=True))
+    part = Part("NetworkX graph", routers, links, unit="entry", directed=graph.is_directed(), name=graph.name or None)
+    return from_part(part, **options)
+
+
+def to_networkx(network: Network) -> Any:
+    """Return a MultiDiGraph with an edge for each direction of each link."""
+    import networkx
+
+    graph = networkx.MultiDiGraph(name=network.name or "")
+    graph.add_nodes_from((router.pop("id"), router) for router in to_records(network.routers))
+    backs = {back(name): name for name in network.links if back(name) in network.links}
+    for link in to_records(network.links):
+        source, target, is_oneway = link.pop("source"), link.pop("target"), link.pop("oneway", False)
+        returning = {name: link.pop(name_back) for name_back, name in backs.items() if name_back in link}
+        graph.add_edges_from([(source, target, None, link)])
+        if not is_oneway:
+            graph.add_edges_from([(target, source, None, link | returning)])
+    return graph
+
+
+def from_part(part: Part, **options: Any) -> Network:
+    reading = Reading(**options)
+    return assemble([tidy(part, reading)], reading)
