@@ -1,0 +1,105 @@
+"""All networks, services and history as one gzipped JSON file, which any server can take back."""
+
+import gzip
+import json
+import zlib
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import neo4j.spatial
+import neo4j.time
+import pytz
+
+from cdsma.model.errors import CdsmaError, ConflictError
+from cdsma.model.files import write_whole
+from cdsma.model.names import check_name
+from cdsma.store import networks, schema
+from cdsma.store.database import Database, Row, Transaction
+from cdsma.store.snapshots import read_steadily
+from cdsma.store.sync import create_routers
+
+FORMAT = "cdsma-backup"
+# No property can be a map, so a map with this key can stand for the values that JSON lacks.
+TAG = "neo4j type"
+TIMES: dict[str, Any] = {kind.__name__: kind for kind in (neo4j.time.DateTime, neo4j.time.Date, neo4j.time.Time)}
+
+
+def save(database: Database, path: Path) -> list[str]:
+    def read(transaction: Transaction, name: str) -> Row:
+        return transaction.one("backup/network", network=name, uid=networks.find(transaction, name).uid)
+
+    names = list(database.transact(networks.headers))
+    saved = [_plain(read_steadily(database, name, partial(read, name=name))[0]) for name in names]
+    content = json.dumps({"format": FORMAT, "schema_version": schema.current_version(), "networks": saved})
+    write_whole(path, gzip.compress(content.encode(), compresslevel=3), mode=0o600)
+    return names
+
+
+def restore(database: Database, path: Path, force: bool) -> list[str]:
+    """One transaction brings back every network, or none."""
+
+    def restore_all(transaction: Transaction) -> list[str]:
+        names = [_restore(transaction, network, force) for network in saved["networks"]]
+        networks.upgrade_all(transaction)
+        return names
+
+    try:
+        content = path.read_bytes()
+        saved = json.loads(gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content, object_hook=_typed)
+        if saved["format"] != FORMAT:
+            raise ValueError
+        schema.check_version(saved["schema_version"], str(path))
+        database.transact(networks.headers)
+        schema.install_constraints(database)
+        return database.transact(restore_all)
+    except (AttributeError, EOFError, KeyError, RecursionError, TypeError, ValueError, gzip.BadGzipFile, zlib.error):
+        raise CdsmaError(f"{path} is not a whole backup from `cdsma db backup`. Nothing was changed.") from None
+    except OSError as error:
+        raise CdsmaError(f"Cannot read {path}: {error.strerror}.") from None
+
+
+def _restore(transaction: Transaction, saved: Row, force: bool) -> str:
+    name = check_name("network", saved["network"]["name"])
+    if name not in networks.headers(transaction):
+        networks.check_unclaimed(transaction, name)
+    elif force:
+        networks.drop(transaction, name)
+    else:
+        raise ConflictError(f'There is a network "{name}" already. To replace it, use --force. Nothing was changed.')
+    element = create_routers(transaction, name, saved["routers"])
+    links = [(element[source], element[target], properties) for source, target, properties in saved["links"]]
+    transaction.batched("edit/create_links", links)
+    transaction.run("backup/restore", **{key: saved[key] for key in ("network", "revisions", "services")})
+    return name
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, neo4j.time.Duration):
+        return {TAG: "Duration", "value": list(value)}
+    if isinstance(value, neo4j.spatial.Point):
+        return {TAG: "WGS84Point" if value.srid in (4326, 4979) else "CartesianPoint", "value": list(value)}
+    if isinstance(value, dict):
+        return {key: _plain(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [_plain(inner) for inner in value]
+    if isinstance(value, bytes | bytearray):
+        return {TAG: "bytes", "value": value.hex()}
+    if type(value).__name__ in TIMES:
+        zone = getattr(getattr(value, "tzinfo", None), "zone", None)
+        return {TAG: type(value).__name__, "value": value.iso_format(), "zone": None if zone == "UTC" else zone}
+    return value
+
+
+def _typed(found: dict[str, Any]) -> Any:
+    if found.keys() - {"zone"} != {TAG, "value"}:
+        return found
+    kind, value = found[TAG], found["value"]
+    if kind == "Duration":
+        return neo4j.time.Duration(months=value[0], days=value[1], seconds=value[2], nanoseconds=value[3])
+    if kind in ("WGS84Point", "CartesianPoint"):
+        return getattr(neo4j.spatial, kind)(value)
+    if kind == "bytes":
+        return bytes.fromhex(value)
+    time = TIMES[kind].from_iso_format(value)
+    return time.as_timezone(pytz.timezone(found["zone"])) if found.get("zone") else time

@@ -1,0 +1,104 @@
+"""What has to change for stored routers or links to match a snapshot's. It needs no database."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cdsma.model.changes import Delta
+from cdsma.model.columns import to_text, to_values
+from cdsma.model.network import LINK_DEFAULTS, ROUTER_DEFAULTS, back, with_default
+from cdsma.store.tables import Stored
+
+DEFAULTS = ROUTER_DEFAULTS | LINK_DEFAULTS
+
+
+@dataclass(frozen=True)
+class Difference:
+    """`added` has the new rows, `removed` the elements to delete, and `changed` each element's new values."""
+
+    added: pd.DataFrame
+    removed: list[str]
+    changed: dict[str, dict[str, Any]]
+    delta: Delta
+
+
+def carried(links: pd.DataFrame) -> list[str]:
+    """Name the link properties that a snapshot speaks of. A cost speaks for its way back too."""
+    names = [name for name in links if name not in ("source", "target")]
+    costs = [
+        name for name in names if pd.api.types.is_any_real_numeric_dtype(links[name]) and not name.endswith("_back")
+    ]
+    return list(dict.fromkeys(["id", *names, *map(back, costs)]))
+
+
+def compare_routers(stored: Stored, routers: pd.DataFrame) -> Difference:
+    if "name" in routers:
+        routers = routers.assign(name=routers["name"].fillna(routers["id"]))
+    return _compare(stored, stored.columns["id"], routers, _rows_of(stored.columns["id"], routers["id"]))
+
+
+def compare_links(stored: Stored, links: pd.DataFrame) -> Difference:
+    """A link is the stored one if it has its id and its ends. Either end may come first, unless it is one-way."""
+    links = links.assign(id=link_ids(links)).reindex(columns=["source", "target", *carried(links)])
+    old = stored.frame().astype({"source": "str", "target": "str"})
+    old_ids = link_ids(old[["source", "target"]].assign(id=old["id"].map(to_text, na_action="ignore").astype("str")))
+    rows = _rows_of(old_ids, links["id"])
+    old_source, old_target = (old[end].reindex(rows).set_axis(links.index) for end in ("source", "target"))
+    is_same = ((old_source == links["source"]) & (old_target == links["target"])).to_numpy()
+    is_turned = ((old_source == links["target"]) & (old_target == links["source"])).to_numpy() & ~is_same
+    is_turned &= ~with_default(links, "oneway")
+    for name in list(links):
+        if back(name) in links and (swapped := is_turned & links[back(name)].notna()).any():
+            forth, returning = links[name].astype(object), links[back(name)].astype(object)
+            links[name], links[back(name)] = forth.mask(swapped, returning), returning.mask(swapped, forth)
+    return _compare(stored, to_values(old_ids), links, np.where(is_same | is_turned, rows, -1))
+
+
+def link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
+    """Give each link an id of its own: the source's, or else its ends. Repeats are numbered, in no file's order."""
+    is_forward = links["source"] <= links["target"]
+    low, high = links["source"].where(is_forward, links["target"]), links["target"].where(is_forward, links["source"])
+    ends = low + "--" + high
+    ids = links["id"].fillna(ends) if "id" in links else ends
+    while (is_repeat := ids.duplicated(keep=False)).any():
+        content = links[is_repeat].drop(columns=["source", "target"]).sort_index(axis="columns")
+        ordered = pd.concat([ends[is_repeat], content, is_forward[is_repeat]], axis="columns", ignore_index=True)
+        repeats = ids[ordered.sort_values(list(ordered), kind="stable").index]
+        number = repeats.groupby(repeats).cumcount() + 1
+        ids = ids.mask(is_repeat, repeats.where(number == 1, repeats + "#" + number.astype("str")))
+    return ids
+
+
+def _rows_of(stored_ids: Any, ids: "pd.Series[Any]") -> np.ndarray:
+    """Return the stored row that has each id, or -1."""
+    known = pd.Series(stored_ids, dtype="str")
+    codes, _ = pd.factorize(pd.concat([known, ids]))
+    row_of_code = np.full(len(codes), -1)
+    row_of_code[codes[: len(known)]] = np.arange(len(known))
+    return row_of_code[codes[len(known) :]]
+
+
+def _compare(stored: Stored, stored_ids: list[str], new: pd.DataFrame, rows: np.ndarray) -> Difference:
+    kept, kept_rows = new[rows >= 0], rows[rows >= 0].tolist()
+    changed: dict[int, dict[str, Any]] = {}
+    for name in stored.columns.keys() & set(new) - {"source", "target"}:
+        old, default = stored.columns[name], DEFAULTS.get(name)
+        for row, value in zip(kept_rows, to_values(kept[name]), strict=True):
+            # A missing demand or flag says nothing, while any other missing value is gone.
+            is_silent = default is not None and (value is None or (old[row] is None and value == default))
+            if value != old[row] and not is_silent:
+                changed.setdefault(row, {})[name] = value
+    gone = np.setdiff1d(np.arange(len(stored_ids)), kept_rows).tolist()
+    added = new[rows < 0]
+    return Difference(
+        added,
+        [stored.elements[row] for row in gone],
+        {stored.elements[row]: values for row, values in changed.items()},
+        Delta(
+            sorted(to_values(added["id"])),
+            sorted(stored_ids[row] for row in gone),
+            sorted(stored_ids[row] for row in changed),
+        ),
+    )

@@ -1,0 +1,116 @@
+"""The database engine: cDSMA's questions answered by GDS and Cypher. Only the subgraph crosses the wire."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from cdsma.model.errors import TooLargeError, UnavailableError
+from cdsma.model.network import HOPS, ROUTER_DEFAULTS, back
+from cdsma.model.notes import note
+from cdsma.model.options import Search
+from cdsma.model.placement import Candidate
+from cdsma.placement.graph import Graph
+from cdsma.placement.paths import check_path_count
+from cdsma.placement.walk import GRAIN, SHIFT, Engine, Subgraph, check_subgraph_size
+from cdsma.store.database import Row, StatementError
+from cdsma.store.projections import NO_GDS, Projections
+from cdsma.store.snapshots import Snapshot, Snapshots
+
+Result = TypeVar("Result")
+
+
+class _ChangedError(Exception):
+    """The network is no longer the snapshot that the answer is for."""
+
+
+class DatabaseEngine:
+    def __init__(self, run: Callable[..., list[Row]], graph: Graph) -> None:
+        self._run, self._routers, self._scale = run, len(graph.ids), graph.scale
+
+    def subgraph(self, host: str, search: Search) -> Subgraph:
+        if search.radius is None:
+            found = self._towards(host, candidates=search.candidate_count(self._routers))
+        else:
+            found = self._towards(host, within=self._run("engine/within", host=host, radius=search.radius)[0]["ids"])
+        ids, eligible = found["ids"], np.array(found["eligible"])
+        check_subgraph_size(len(ids))
+        position = {router: row for row, router in enumerate(ids)}
+        distances = np.full((len(ids), len(ids)), np.inf)
+        distances[:, 0] = found["distance"]
+        hosts = [router for router, can_host in zip(ids[1:], eligible[1:], strict=True) if can_host]
+        for row in self._run("engine/distances", members=ids, hosts=hosts):
+            distances[[position[member] for member in row["members"]], position[row["host"]]] = row["distances"]
+        members = map(Candidate, ids, [None, *found["wcbc"][1:]], found["effective_demand"])
+        return Subgraph(list(members), eligible, distances, found["cost"] / self._scale)
+
+    def centrality(self, target: str) -> pd.DataFrame:
+        found, by_unit_demand = self._towards(target), self._towards(target, demand=None)
+        ids = pd.Series(found["ids"], dtype="str")
+        cbc = pd.Series(by_unit_demand["wcbc"], by_unit_demand["ids"])[ids].to_numpy() - 1
+        distance = np.array(found["distance"]) / self._scale
+        scores = pd.DataFrame(
+            {"id": ids, "distance": distance, "paths": found["paths"], "cbc": cbc, "wcbc": found["wcbc"]}
+        )
+        return scores[1:].reset_index(drop=True)
+
+    def _towards(self, host: str, **choice: Any) -> Row:
+        found = self._run(
+            "engine/wcbc", host=host, grain=GRAIN, shift=SHIFT, **{"candidates": None, "within": None} | choice
+        )[0]
+        check_path_count(found["most_paths"])
+        return found
+
+
+class Engines:
+    """Runs work on the engine that a search asks for. Both give the same steps, so memory can always stand in."""
+
+    def __init__(self, projections: Projections, snapshots: Snapshots) -> None:
+        self._projections, self._snapshots = projections, snapshots
+
+    def run(self, snapshot: Snapshot, search: Search, work: Callable[[Engine | None], Result]) -> Result:
+        """`work` gets None for the memory engine."""
+        if search.engine == "memory" or search.wants_sites or not snapshot.graph.ids:
+            return work(None)
+        if not self._projections.has_gds():
+            problem = NO_GDS.format(uri=self._projections.database.server.uri)
+            if search.engine == "database":
+                raise UnavailableError(f"{problem} Install it, or use the memory engine.")
+            note(f"{problem} The memory engine gives the same answers.")
+            return work(None)
+        try:
+            return self._in_database(snapshot, search, work)
+        except _ChangedError:
+            return work(None)
+        except (StatementError, TooLargeError) as error:
+            if not self._snapshots.is_current(snapshot):
+                return work(None)
+            if search.engine == "database":
+                raise
+            result = work(None)
+            note(f"The memory engine answered. {error}")
+            return result
+
+    def _in_database(self, snapshot: Snapshot, search: Search, work: Callable[[Engine | None], Result]) -> Result:
+        graph, database = snapshot.graph, self._projections.database
+        failed_pairs = [[graph.ids[end] for end in graph.find_link(*ends)] for ends in search.without_link]
+        routing = {
+            "network": snapshot.header.name,
+            "metric": None if graph.metric == HOPS else graph.metric,
+            "metric_back": None if graph.metric == HOPS else back(graph.metric),
+            "scale": graph.scale,
+            "without": [graph.ids[graph.find(router)] for router in search.without],
+            "without_links": [*failed_pairs, *(pair[::-1] for pair in failed_pairs)],
+        }
+        demand = {"demand": snapshot.view.demand, "no_demand": ROUTER_DEFAULTS.get(snapshot.view.demand, 0.0)}
+        with self._projections.project("engine/project", **routing) as projection:
+
+            def run(name: str, **parameters: Any) -> list[Row]:
+                rows = database.run(name, graph=projection.name(), **routing | demand | parameters)
+                # The statements read the live graph, so their results count only if it is still the snapshot.
+                if not self._snapshots.is_current(snapshot):
+                    raise _ChangedError
+                return rows
+
+            return work(DatabaseEngine(run, graph))

@@ -1,0 +1,103 @@
+"""Plans a migration on a snapshot, then stores it one hop at a time."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from functools import partial
+from typing import Literal, TypeVar
+
+from cdsma.model.errors import CdsmaError, ConflictError
+from cdsma.model.notes import note
+from cdsma.model.options import Search
+from cdsma.model.service import Migration, Move, Service
+from cdsma.placement.migration import Plan, plan_migration
+from cdsma.store import networks, services
+from cdsma.store.database import Database, Transaction
+from cdsma.store.engine import Engines
+from cdsma.store.snapshots import Snapshot, Snapshots
+
+Result = TypeVar("Result")
+
+REPLANS = 20
+
+
+@dataclass(frozen=True)
+class Restraint:
+    """A migration starts only with this gain, and this many seconds after the last move. A call makes `steps` hops."""
+
+    min_gain: float = 0.0
+    cooldown: float = 0.0
+    steps: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.steps is not None and self.steps < 1:
+            raise CdsmaError(f"The steps must be 1 or more, not {self.steps}.")
+
+    def holds(self, plan: Plan) -> Literal["min_gain", "cooldown"] | None:
+        service = plan.service
+        if not plan.moves or service.status in ("stranded", "migrating"):
+            return None
+        if (plan.gain or 0.0) < self.min_gain:
+            return "min_gain"
+        if (
+            self.cooldown
+            and service.moved_at
+            and (datetime.now(UTC) - service.moved_at).total_seconds() < self.cooldown
+        ):
+            return "cooldown"
+        return None
+
+
+class _OvertakenError(Exception):
+    """The service or the network changed after the plan was made."""
+
+
+@dataclass(frozen=True)
+class Migrator:
+    database: Database
+    snapshots: Snapshots
+    engines: Engines
+
+    def plan(self, network: str, name: str, search: Search) -> tuple[Service, Snapshot, Plan]:
+        """Return the service as stored, with the snapshot and the plan."""
+        stored = self.database.transact(lambda transaction: services.find(transaction, network, name))
+        service = replace(stored, metric=search.metric or stored.metric)
+        snapshot = self.snapshots.read(services.view_of(service))
+        plan = partial(plan_migration, service, snapshot.graph, snapshot.header.revision, search)
+        return stored, snapshot, self.engines.run(snapshot, search, plan)
+
+    def migrate(self, network: str, name: str, search: Search, restraint: Restraint, dry_run: bool) -> Migration:
+        made: list[Move] = []
+        for _ in range(REPLANS):
+            stored, snapshot, plan = self.plan(network, name, search)
+            held, answer = restraint.holds(plan), plan.placement
+            moves = [] if held else plan.moves[: restraint.steps and restraint.steps - len(made)]
+            try:
+                service = plan.service if dry_run else self._store(stored, snapshot, plan, moves, made)
+            except _OvertakenError:
+                continue
+            for remark in answer.notes:
+                note(remark)
+            best = plan.best_host, answer.cost, plan.gain, answer.optimal
+            return Migration(service, moves if dry_run else made, *best, answer.served_demand, dry_run, held)
+        raise ConflictError(f'The network "{network}" keeps changing faster than {name} can be moved. Try again.')
+
+    def _store(self, stored: Service, snapshot: Snapshot, plan: Plan, moves: list[Move], made: list[Move]) -> Service:
+        """Each hop is one transaction, and joins `made` once it is committed."""
+
+        def if_unchanged(write: Callable[[Transaction], Result], transaction: Transaction) -> Result:
+            networks.lock(transaction, stored.network)
+            is_same = services.find(transaction, stored.network, stored.name) == stored
+            if not is_same or Snapshot.read(transaction, snapshot.view).digest != snapshot.digest:
+                raise _OvertakenError
+            return write(transaction)
+
+        service = plan.service if plan.moves else replace(plan.service, status="converged")
+        if not moves and service != stored:
+            self.database.transact(partial(if_unchanged, partial(services.save, service=service)))
+        for move in moves:
+            hop = partial(services.record_move, service=service, move=move, is_last=move is plan.moves[-1])
+            service, recorded = self.database.transact(partial(if_unchanged, hop))
+            stored = service
+            made.append(recorded)
+        return service

@@ -1,0 +1,122 @@
+"""`Network` nodes: finding, locking, revising and dropping them."""
+
+import uuid
+from dataclasses import dataclass, fields
+from typing import Any, TypeVar
+
+import neo4j.time
+
+from cdsma.model.changes import Delta
+from cdsma.model.errors import ConflictError
+from cdsma.model.names import check_name, not_found
+from cdsma.model.notes import some
+from cdsma.model.summaries import Revision, Summary
+from cdsma.store import schema
+from cdsma.store.database import Transaction
+
+Stored = TypeVar("Stored")
+
+
+@dataclass(frozen=True)
+class Header:
+    name: str
+    uid: str
+    revision: int
+    schema_version: int
+    default_metric: str
+
+
+def headers(transaction: Transaction) -> dict[str, Header]:
+    """Every use of the database starts here, so a newer schema is refused before anything is touched."""
+    found = {row["name"]: Header(**row) for row in transaction.run("network/headers")}
+    for header in found.values():
+        schema.check_version(header.schema_version, f'The stored network "{header.name}"')
+    return found
+
+
+def find(transaction: Transaction, name: str) -> Header:
+    known = headers(transaction)
+    if name not in known:
+        raise not_found("network", name, list(known), f"There is {some(known)}." if known else "`cdsma load` adds one.")
+    return known[name]
+
+
+def lock(transaction: Transaction, name: str) -> Header:
+    """Wait for the network's other writers, and return it as they left it."""
+    find(transaction, name)
+    transaction.run("network/lock", network=name)
+    return find(transaction, name)
+
+
+def lock_or_create(transaction: Transaction, name: str, metric: str) -> Header:
+    if name not in headers(transaction):
+        uid = uuid.uuid4().hex
+        version = schema.current_version()
+        transaction.run("network/create", network=check_name("network", name), version=version, uid=uid, metric=metric)
+        if find(transaction, name).uid == uid:
+            check_unclaimed(transaction, name)
+    return lock(transaction, name)
+
+
+def check_unclaimed(transaction: Transaction, name: str) -> None:
+    if transaction.one("network/strangers", network=name)["found"]:
+        raise ConflictError(
+            f'Routers or services that cdsma did not load already have the network "{name}". Choose another name.'
+        )
+
+
+def upgrade_all(transaction: Transaction) -> None:
+    for name, found in headers(transaction).items():
+        if found.schema_version < schema.current_version():
+            header = lock(transaction, name)
+            schema.upgrade(transaction, name, header.uid, header.schema_version)
+
+
+def revise(transaction: Transaction, header: Header, source: str, routers: Delta, links: Delta) -> int:
+    """Record a change, and return the new revision."""
+    counts = transaction.one("network/counts", network=header.name)
+    del counts["services"]
+    for kind, delta in (("routers", routers), ("links", links)):
+        counts |= {f"{kind}_{change}": len(ids) for change, ids in vars(delta).items()}
+    transaction.run("network/revise", uid=header.uid, number=header.revision + 1, source=source, counts=counts)
+    return header.revision + 1
+
+
+def revisions(transaction: Transaction, header: Header, limit: int = 2**31) -> list[Revision]:
+    """The newest first."""
+    return [
+        from_node(Revision, row["revision"])
+        for row in transaction.run("network/revisions", uid=header.uid, limit=limit)
+    ]
+
+
+def summaries(transaction: Transaction) -> list[Summary]:
+    def summary(header: Header) -> Summary:
+        last = next(iter(revisions(transaction, header, limit=1)), None)
+        counts = transaction.one("network/counts", network=header.name)
+        source, at = (last.source, last.at) if last else (None, None)
+        return Summary(
+            header.name, header.revision, **counts, default_metric=header.default_metric, source=source, at=at
+        )
+
+    return [summary(header) for header in headers(transaction).values()]
+
+
+def drop(transaction: Transaction, name: str) -> None:
+    transaction.run("network/drop", network=name, uid=lock(transaction, name).uid)
+
+
+def from_node(kind: type[Stored], properties: dict[str, Any]) -> Stored:
+    """Fill a dataclass from a node. Properties that users have added stay on the node."""
+    known = {field.name for field in fields(kind)}  # type: ignore[arg-type]
+    values = {name: native(value) for name, value in properties.items() if name in known}
+    try:
+        return kind(**values)
+    except TypeError:
+        raise ConflictError(
+            f"A stored {kind.__name__} node lacks some of {some(sorted(known - values.keys()), 9)}."
+        ) from None
+
+
+def native(value: Any) -> Any:
+    return value.to_native() if isinstance(value, neo4j.time.DateTime) else value

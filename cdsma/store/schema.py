@@ -1,0 +1,51 @@
+"""The version of the stored graph, its migrations, and its constraints."""
+
+import time
+from collections.abc import Callable
+
+from cdsma.model.errors import ConflictError
+from cdsma.store.database import Database, StatementError, Transaction
+
+# MIGRATIONS[n] takes a network from version n + 1 to n + 2, in the transaction that holds its lock.
+# A change to the stored graph adds one here, and a fixture of the old version to tests/fixtures.
+MIGRATIONS: list[Callable[[Transaction, str], None]] = []
+
+
+def current_version() -> int:
+    return len(MIGRATIONS) + 1
+
+
+def check_version(version: object, holder: str) -> None:
+    if not isinstance(version, int) or not 1 <= version <= current_version():
+        raise ConflictError(
+            f"{holder} has schema version {version}, and this cdsma knows up to {current_version()}. "
+            "Upgrade cdsma. Nothing was changed."
+        )
+
+
+def upgrade(transaction: Transaction, network: str, uid: str, version: int) -> None:
+    for migration in MIGRATIONS[version - 1 :]:
+        migration(transaction, network)
+    transaction.run("schema/set_version", uid=uid, version=current_version())
+
+
+def install_constraints(database: Database) -> None:
+    installed = {row["name"] for row in database.run("schema/installed")}
+    if "cdsma_network" not in installed:
+        _create(database, "schema/network_constraint")
+    if not installed & {"cdsma_router", "cdsma_router_index"}:
+        try:
+            _create(database, "schema/router_constraint")
+        except StatementError as error:
+            if error.code not in ("ConstraintCreationFailed", "IndexAlreadyExists"):
+                raise
+            _create(database, "schema/router_index")
+
+
+def _create(database: Database, name: str) -> None:
+    try:
+        database.run(name)
+    except StatementError:
+        # Another client may be creating it this moment, which IF NOT EXISTS does not cover.
+        time.sleep(1)
+        database.run(name)

@@ -1,0 +1,41 @@
+"""Which Neo4j to talk to."""
+
+import os
+from dataclasses import dataclass, field
+
+from cdsma.localdb.server import USERNAME, LocalServer
+from cdsma.model.errors import CdsmaError
+
+
+@dataclass(frozen=True)
+class Server:
+    """`remedy` and `login_remedy` tell the user what to check when it cannot be reached, or logged in to."""
+
+    uri: str
+    username: str
+    password: str | None = field(repr=False)
+    database: str | None
+    remedy: str
+    login_remedy: str
+
+    @classmethod
+    def chosen(cls) -> "Server":
+        """The environment's server, or else the local one, which is started if need be."""
+        if uri := os.environ.get("NEO4J_URI", "").strip():
+            return cls.at(uri)
+        local = LocalServer()
+        local.start()
+        login_remedy = f"If its password was changed, write the new one to {local.password_file}."
+        return cls(local.ports.uri, USERNAME, local.password, "neo4j", "`cdsma db start` starts it.", login_remedy)
+
+    @classmethod
+    def at(cls, uri: str, prefix: str = "NEO4J") -> "Server":
+        """Take the login from the environment variables with this prefix."""
+        login = f"{prefix}_USERNAME and {prefix}_PASSWORD"
+        if "@" in uri:
+            raise CdsmaError(f"A Neo4j address cannot hold a login. Put that in {login}.")
+        username, password, database = (
+            os.environ.get(f"{prefix}_{key}") for key in ("USERNAME", "PASSWORD", "DATABASE")
+        )
+        remedy = "Check the address, and that the server is running."
+        return cls(uri, username or USERNAME, password or None, database or None, remedy, f"Check {login}.")

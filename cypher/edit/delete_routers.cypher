@@ -1,0 +1,3 @@
+UNWIND $rows AS element
+MATCH (router) WHERE elementId(router) = element
+DETACH DELETE router

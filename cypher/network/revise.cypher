@@ -1,0 +1,4 @@
+MATCH (network:Network {uid: $uid})
+SET network.revision = $number
+CREATE (network)-[:REVISED]->(revision:Revision {number: $number, source: $source, at: datetime()})
+SET revision += $counts
