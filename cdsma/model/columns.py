@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -20,10 +19,6 @@ class CellError(ValueError):
 def refuse_first(wrong: "pd.Series[Any]", problem: str) -> None:
     if wrong.any():
         raise CellError(int(np.argmax(wrong.to_numpy())), problem)
-
-
-def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
 
 
 def to_text(value: object) -> str:
@@ -80,6 +75,12 @@ def to_values(column: "pd.Series[Any]") -> list[Any]:
     """Return plain Python values, with None where one is missing."""
     values: list[Any] = column.to_numpy(dtype=object, na_value=None).tolist()
     return values
+
+
+def to_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """Return a dict of plain Python values for each row, with None where one is missing."""
+    rows = zip(*[to_values(table[name]) for name in table], strict=True)
+    return [dict(zip(map(str, table), row, strict=True)) for row in rows]
 
 
 def to_records(table: pd.DataFrame) -> list[dict[str, Any]]:

@@ -1,7 +1,7 @@
 """A service and its history, as stored on `Service` and `Move` nodes."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import UTC, datetime
 from typing import Literal
 
 Status = Literal["placed", "migrating", "converged", "stranded"]
@@ -42,6 +42,11 @@ class Service:
     revision: int
     cost: float | None = None
     moved_at: datetime | None = None
+
+    def is_cooling_down(self, seconds: float) -> bool:
+        return (
+            seconds > 0 and self.moved_at is not None and (datetime.now(UTC) - self.moved_at).total_seconds() < seconds
+        )
 
 
 @dataclass(frozen=True)

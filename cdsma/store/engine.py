@@ -100,11 +100,12 @@ class Engines:
             "metric": None if graph.metric == HOPS else graph.metric,
             "metric_back": None if graph.metric == HOPS else back(graph.metric),
             "scale": graph.scale,
+            "what_if": bool(search.without or search.without_link),
             "without": [graph.ids[graph.find(router)] for router in search.without],
             "without_links": [*failed_pairs, *(pair[::-1] for pair in failed_pairs)],
         }
         demand = {"demand": snapshot.view.demand, "no_demand": ROUTER_DEFAULTS.get(snapshot.view.demand, 0.0)}
-        with self._projections.project("engine/project", **routing) as projection:
+        with self._projections.project("engine/project", snapshot, **routing) as projection:
 
             def run(name: str, **parameters: Any) -> list[Row]:
                 rows = database.run(name, graph=projection.name(), **routing | demand | parameters)

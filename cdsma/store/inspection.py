@@ -30,7 +30,7 @@ def inspect(projections: Projections, snapshot: Snapshot, top: int) -> Inspectio
     live = links[~with_default(links, "down")]
     copies = Counter(map(frozenset, zip(live["source"], live["target"], strict=True)))
 
-    with projections.project("inspect/project", network=name) as graph:
+    with projections.project("inspect/project", snapshot, network=name) as graph:
         found = database.run("inspect/ids", network=name)[0]
         id_of = dict(zip(found["nodes"], found["ids"], strict=True))
 

@@ -62,6 +62,7 @@ class Inventory:
         self.close()
 
     def close(self) -> None:
+        self._projections.close()
         self._database.driver.close()
 
     def load(

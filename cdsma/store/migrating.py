@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 from functools import partial
 from typing import Literal, TypeVar
 
@@ -39,13 +38,7 @@ class Restraint:
             return None
         if (plan.gain or 0.0) < self.min_gain:
             return "min_gain"
-        if (
-            self.cooldown
-            and service.moved_at
-            and (datetime.now(UTC) - service.moved_at).total_seconds() < self.cooldown
-        ):
-            return "cooldown"
-        return None
+        return "cooldown" if service.is_cooling_down(self.cooldown) else None
 
 
 class _OvertakenError(Exception):

@@ -26,11 +26,13 @@ CALL (routers, distance) {
   WHERE (gap = units OR gap = 1 AND units = 0)
     AND NOT coalesce(link.down, false) AND (is_forth OR NOT coalesce(link.oneway, false))
     AND NOT coalesce(routers[near].drained, false)
-    AND (isEmpty($without_links) OR NOT [routers[far].id, routers[near].id] IN $without_links)
+    AND NOT ($what_if AND [routers[far].id, routers[near].id] IN $without_links)
   WITH DISTINCT near, far
   UNWIND [[far, near, null], [near, null, far]] AS side
   WITH side[0] AS i, collect(side[1]) AS hops, collect(side[2]) AS senders ORDER BY i
-  RETURN collect(hops) AS nearer, collect(senders) AS farther
+  WITH collect(hops) AS nearer, collect(senders) AS farther
+  // A host that nobody reaches has no row above.
+  RETURN CASE nearer WHEN [] THEN [[]] ELSE nearer END AS nearer, CASE farther WHEN [] THEN [[]] ELSE farther END AS farther
 }
 
 // Cut the order into blocks with no arc inside, so that a block depends on earlier blocks only.

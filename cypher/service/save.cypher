@@ -1,6 +1,8 @@
 // Runs under the network's lock, which makes the MERGE safe.
 MERGE (service:Service {network: $network, name: $name})
 SET service += $properties
+// The watch loop's advice was for the service as it was.
+REMOVE service.best_host, service.best_cost, service.gain
 WITH service
 
 CALL (service) {

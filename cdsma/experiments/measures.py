@@ -1,0 +1,68 @@
+"""What each experiment measures in one run."""
+
+from dataclasses import replace
+
+from cdsma.experiments import demand
+from cdsma.experiments.trials import RULES, Choice, Row, Trial, optimum
+from cdsma.model.options import Search
+
+TOLERANCE = 1.025
+ISP_SHARE = "3%"
+CHOICES: tuple[Choice, ...] = ("wcbc", "betweenness", "degree", "random")
+
+
+def by_share(percentages: tuple[int, ...], trial: Trial) -> list[Row]:
+    return [
+        {"alpha": percent / 100, **trial.walk(Search(candidates=f"{percent}%", rule=rule))}
+        for percent in percentages
+        for rule in RULES
+    ]
+
+
+def with_contrast(trial: Trial) -> list[Row]:
+    spread = "clustered" if trial.contrast > 0 else "random"
+    return [row | {"spread": spread, "contrast": trial.contrast} for row in by_share((10,), trial)]
+
+
+def smallest_subgraph(trial: Trial) -> list[Row]:
+    """Add candidates until the walk ends within 2.5% of the optimum: one at a time to 20, and then a tenth more."""
+    rows, routers = [], len(trial.graph.ids)
+    for rule in RULES:
+        candidates = 1
+        while (row := trial.walk(Search(candidates=candidates, rule=rule)))[
+            "beta"
+        ] > TOLERANCE and candidates < routers:
+            candidates = min(candidates + max(candidates // 10, 1), routers)
+        rows.append(row | {"candidates": candidates, "share": candidates / routers})
+    return rows
+
+
+def against_lom(trial: Trial) -> list[Row]:
+    searches = {"cdsma": Search(candidates=ISP_SHARE), "lom-1": Search(radius=1), "lom-2": Search(radius=2)}
+    return [
+        {"distance": hops, "method": method, **trial.walk(replace(search, rule=rule), start=start)}
+        for hops in (3, 4, 5, 7, 10, 13)
+        if (start := trial.start_at(hops)) is not None
+        for method, search in searches.items()
+        for rule in RULES
+    ]
+
+
+def with_wrong_demand(trial: Trial) -> list[Row]:
+    rows = []
+    for error in (0.0, 0.1, 0.25, 0.5, 0.75, 1.0):
+        believed = replace(trial.graph, demand=demand.misjudged(trial.graph.demand, error, trial.rng))
+        rows += [
+            {"error": error, **trial.walk(Search(candidates=ISP_SHARE, rule=rule), believed=believed)} for rule in RULES
+        ]
+        beta = trial.beta(optimum(believed))
+        rows.append({"error": error, "rule": "proved", "beta": beta, "optimal": beta < 1 + 1e-9})
+    return rows
+
+
+def by_choice(trial: Trial) -> list[Row]:
+    return [
+        {"choice": choice, **trial.walk(Search(candidates=ISP_SHARE, rule=rule), choice)}
+        for choice in CHOICES
+        for rule in RULES
+    ]

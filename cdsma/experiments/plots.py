@@ -1,0 +1,91 @@
+"""Draws an experiment's table."""
+
+import io
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+LABELS = {
+    "alpha": "candidates / routers",
+    "beta": "cost / optimum",
+    "cbc": "CBC",
+    "choice": "candidates chosen by",
+    "distance": "hops away",
+    "error": "largest error in demand",
+    "share": "share of routers",
+}
+COLOURS = ["#d1691f", "#1f6fb2", "#3d9156"]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """There is a panel for each value of the `panels` columns, and in it a series for each value of `series`."""
+
+    x: str
+    y: str
+    panels: Sequence[str]
+    series: Sequence[str] = ()
+    logarithmic: bool = False
+
+
+def draw(title: str, table: pd.DataFrame, chart: Chart) -> bytes:
+    """Return a PNG."""
+    from matplotlib.figure import Figure
+
+    panels = list(table.groupby(list(chart.panels), sort=False))
+    columns = len(panels) if len(panels) <= 4 else 3 if len(panels) in (5, 6, 9) else 4
+    rows = math.ceil(len(panels) / columns)
+    figure = Figure(figsize=(max(3.3 * columns, 8), 2.9 * rows + 0.9), layout="constrained")
+    legend = {}
+    for number, (values, cells) in enumerate(panels, 1):
+        axes = figure.add_subplot(rows, columns, number)
+        names = (
+            str(value) if name == "network" else f"{name} = {value:g}"
+            for name, value in zip(chart.panels, values, strict=True)
+        )
+        axes.set_title(", ".join(names), fontsize=10, parse_math=False)
+        _draw_panel(axes, cells, chart)
+        handles, labels = axes.get_legend_handles_labels()
+        legend |= dict(zip(labels, handles, strict=True))
+    figure.suptitle(title)
+    if legend:
+        figure.legend(
+            legend.values(), legend.keys(), loc="outside lower center", ncols=len(legend), frameon=False, fontsize=9
+        )
+    image = io.BytesIO()
+    figure.savefig(image, dpi=90, metadata={"Software": None})
+    return image.getvalue()
+
+
+def _draw_panel(axes: Any, cells: pd.DataFrame, chart: Chart) -> None:
+    is_category = not pd.api.types.is_numeric_dtype(cells[chart.x])
+    categories = list(dict.fromkeys(cells[chart.x]))
+    cells = cells.assign(at=cells[chart.x].map(categories.index) if is_category else cells[chart.x]).sort_values(
+        "at", kind="stable"
+    )
+    if not chart.series:
+        axes.plot(cells["at"], cells[chart.y], "o", markersize=4, color=COLOURS[1])
+    else:
+        colour_of = dict(zip(dict.fromkeys(cells[chart.series[0]]), COLOURS, strict=False))
+        for number, (values, line) in enumerate(cells.groupby(list(chart.series), sort=False)):
+            style = "none" if is_category else ":" if values[1:] == ("paper",) else "-"
+            axes.errorbar(
+                line["at"] + (0.2 * number - 0.1 if is_category else 0),
+                line[chart.y],
+                line[f"{chart.y}_ci"],
+                label=", ".join(map(str, values)),
+                color=colour_of[values[0]],
+                **{"linestyle": style, "marker": "o", "markersize": 3.5, "linewidth": 1.2, "elinewidth": 0.7},
+            )
+    if (published := f"published_{chart.y}") in cells and cells[published].notna().any():
+        axes.plot(cells["at"], cells[published], "x", color="black", label="published")
+    if is_category:
+        axes.set_xticks(range(len(categories)), categories, rotation=35, ha="right", parse_math=False)
+    if chart.logarithmic:
+        axes.set(xscale="log", yscale="log")
+    axes.set(xlabel=LABELS.get(chart.x, "" if is_category else chart.x), ylabel=LABELS.get(chart.y, chart.y))
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(axis="y", alpha=0.25)

@@ -1,0 +1,47 @@
+"""Runs experiments, and writes a table and a plot for each."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+
+import pandas as pd
+
+from cdsma.experiments.catalogue import EXPERIMENTS, Bench
+from cdsma.experiments.plots import draw
+from cdsma.experiments.summary import beside_published
+from cdsma.model.errors import CdsmaError
+from cdsma.model.files import write_whole
+from cdsma.model.names import not_found
+from cdsma.model.network import Network
+from cdsma.model.notes import log, note
+from cdsma.model.spreadsheet import to_csv
+from cdsma.placement.cluster import Cluster
+
+
+def chosen(name: str) -> list[str]:
+    if name != "all" and name not in EXPERIMENTS:
+        raise not_found("experiment", name, list(EXPERIMENTS), f"There are {', '.join(EXPERIMENTS)}, and all.")
+    return list(EXPERIMENTS) if name == "all" else [name]
+
+
+def run_experiments(
+    names: Sequence[str], isps: Mapping[str, Network], runs: int, seed: int, folder: Path, cluster: Cluster
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CdsmaError(f"Cannot write to {folder}: {error.strerror}.") from None
+    can_draw = find_spec("matplotlib") is not None
+    if not can_draw:
+        note("matplotlib is not installed, so there are no plots. The `plots` extra of cdsma brings it.")
+    bench = Bench(isps, runs, seed, cluster)
+    for name in names:
+        experiment = EXPERIMENTS[name]
+        log.info("%s: %s", name, experiment.title)
+        table = beside_published(name, experiment.table(bench))
+        write_whole(folder / f"{name}.csv", to_csv(table).encode())
+        if table.empty:
+            note(f"The networks are too small for the {name} experiment.")
+        elif can_draw:
+            write_whole(folder / f"{name}.png", draw(experiment.title, table, experiment.chart))
+        yield name, table

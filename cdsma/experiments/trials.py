@@ -1,0 +1,127 @@
+"""One run of an experiment: draw a demand and a start, and walk with the product's own loop."""
+
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from cdsma.experiments import demand, generators
+from cdsma.model.options import Rule, Search
+from cdsma.placement.graph import Graph
+from cdsma.placement.kernels.search import search_all
+from cdsma.placement.memory import MemoryEngine
+from cdsma.placement.paths import PathsTo
+from cdsma.placement.proof import prove
+from cdsma.placement.reach import Reach
+from cdsma.placement.walk import walk
+
+Row = dict[str, Any]
+Choice = Literal["wcbc", "degree", "betweenness", "random"]
+RULES: tuple[Rule, ...] = ("paper", "safe")
+
+
+class Topology:
+    """A network by hops, with what experiments derive from its shape alone."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+
+    @cached_property
+    def degree(self) -> np.ndarray:
+        return np.diff(self.graph.inward.start)
+
+    @cached_property
+    def betweenness(self) -> np.ndarray:
+        ones = np.ones(len(self.graph.ids))
+        total = np.zeros(len(ones))
+        for target in range(len(ones)):
+            through = PathsTo(self.graph, target).gather(ones) - 1
+            through[target] = 0
+            total += through
+        return total.round(6)
+
+
+@dataclass(frozen=True)
+class Run:
+    """`network` names a topology, or is `ba-N`: each run then draws its own. `measure` makes the run's rows."""
+
+    measure: Callable[["Trial"], list[Row]]
+    network: str
+    skew: float
+    seed: int
+    number: int
+    clustered: bool = False
+
+
+class Trial:
+    """All settings within a run share its demand and its start, so that they compare like with like."""
+
+    def __init__(self, topologies: Mapping[str, Topology], run: Run) -> None:
+        self.rng = np.random.default_rng([run.seed, run.number, zlib.crc32(run.network.encode())])
+        if run.network in topologies:
+            self.topology = topologies[run.network]
+        else:
+            drawn = generators.barabasi_albert(int(run.network.removeprefix("ba-")), int(self.rng.integers(2**31)))
+            self.topology = Topology(Graph.of(drawn))
+        graph = self.topology.graph
+        if run.clustered:
+            weights, cluster = demand.clustered(graph, run.skew, 1, self.rng)
+            self.contrast = demand.contrast(weights, cluster)
+        else:
+            weights, self.contrast = demand.zipf(len(graph.ids), run.skew, self.rng), np.nan
+        self.graph = replace(graph, demand=weights)
+        self.contenders = np.flatnonzero(Reach.of(self.graph).contenders)
+        self.start = int(self.rng.choice(self.contenders))
+        self.best = optimum(self.graph)
+        self.least_cost = PathsTo(self.graph, self.best).cost
+
+    def beta(self, host: int) -> float:
+        """A host's cost over the optimum's."""
+        return PathsTo(self.graph, host).cost / self.least_cost if self.least_cost else 1.0
+
+    def start_at(self, hops: int) -> int | None:
+        """Draw a start that is this far from the optimum, if there is one."""
+        found = self.contenders[search_all(self.graph.inward, self.best)[0][self.contenders] == hops]
+        return int(self.rng.choice(found)) if len(found) else None
+
+    def walk(
+        self, search: Search, choice: Choice = "wcbc", start: int | None = None, believed: Graph | None = None
+    ) -> Row:
+        """Walk on the `believed` demand, and price the end on the true one."""
+        graph = believed or self.graph
+        engine = MemoryEngine(graph) if choice == "wcbc" else _RankedBy(graph, self._scores(choice))
+        first = graph.ids[self.start if start is None else start]
+        steps = list(walk(engine, first, search, self.rng if search.rule == "paper" else None))
+        beta = self.beta(graph.number(steps[-1].host))
+        return {
+            "rule": search.rule,
+            "beta": beta,
+            "moves": len(steps) - 1,
+            "passes": len(steps),
+            "optimal": beta < 1 + 1e-9,
+        }
+
+    def _scores(self, choice: Choice) -> Callable[[], np.ndarray]:
+        if choice == "random":
+            return lambda: self.rng.random(len(self.graph.ids))
+        return lambda: self.topology.degree if choice == "degree" else self.topology.betweenness
+
+
+def carry_out(topologies: Mapping[str, Topology], run: Run) -> list[Row]:
+    return [{"network": run.network, "s": run.skew, **row} for row in run.measure(Trial(topologies, run))]
+
+
+def optimum(graph: Graph) -> int:
+    return prove(graph, Reach.of(graph), [], np.inf, runners_up=0).ranking[0][0]
+
+
+class _RankedBy(MemoryEngine):
+    def __init__(self, graph: Graph, scores: Callable[[], np.ndarray]) -> None:
+        super().__init__(graph)
+        self._scores = scores
+
+    def rank(self, paths: PathsTo, wcbc: np.ndarray) -> np.ndarray:
+        return self._scores()

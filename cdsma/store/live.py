@@ -1,0 +1,64 @@
+"""What a long-running service needs of the inventory, beyond the public interface."""
+
+from functools import partial
+
+from cdsma.model.options import TIME_LIMIT
+from cdsma.model.service import Advice, Service
+from cdsma.store import networks, services
+from cdsma.store.database import Database, Row, Transaction
+from cdsma.store.inventory import Inventory
+from cdsma.store.snapshots import Snapshot, View
+
+PROJECTIONS_KEPT = 4
+
+
+class LiveInventory(Inventory):
+    """It can be made while the database is down, and keeps projections and advice for as long as they hold."""
+
+    def __init__(self, database: Database) -> None:
+        super().__init__(database)
+        self._projections.keep = PROJECTIONS_KEPT
+        self._advised: dict[tuple[str, str], tuple[object, Advice]] = {}
+
+    def check(self) -> None:
+        self._database.transact(networks.upgrade_all)
+
+    def change_token(self) -> str:
+        """It differs after any commit, by the product or by plain Cypher."""
+        return self._database.bookmark()
+
+    def snapshot(self, network: str, metric: str | None = None, service: str | None = None) -> Snapshot:
+        return self._snapshot(network, metric, service)
+
+    def whole_snapshot(self, network: str) -> Snapshot:
+        return self._snapshots.read(View(network, everything=True))
+
+    def panel(self, name: str) -> list[Row]:
+        return [{key: networks.native(value) for key, value in row.items()} for row in self._database.run(name)]
+
+    def advise(self, network: str, name: str, *, time_limit: float = TIME_LIMIT) -> Advice:
+        stored = self._database.transact(partial(services.find, network=network, name=name))
+        basis = stored, self._snapshots.read(services.view_of(stored)).digest, time_limit
+        known = self._advised.get((network, name))
+        if known is None or known[0] != basis:
+            known = self._advised[network, name] = basis, super().advise(network, name, time_limit=time_limit)
+        return known[1]
+
+    def store_advice(self, advice: Advice) -> bool:
+        """Bring the service's node up to date, for the Cypher dashboards. Say whether it was behind."""
+        service = advice.service
+        values = {"best_host": advice.best_host, "best_cost": advice.best_cost, "gain": advice.gain}
+
+        def is_stored(transaction: Transaction) -> bool:
+            nodes = [row["service"] for row in transaction.run("service/all", network=service.network)]
+            same = [node for node in nodes if networks.from_node(Service, node) == service]
+            return any({key: node.get(key) for key in values} == values for node in same)
+
+        def store(transaction: Transaction) -> bool:
+            networks.lock(transaction, service.network)
+            if service not in services.refresh(transaction, service.network):
+                return False
+            transaction.run("service/advise", network=service.network, name=service.name, **values)
+            return True
+
+        return not self._database.transact(is_stored) and self._database.transact(store)

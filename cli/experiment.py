@@ -1,0 +1,70 @@
+"""`cdsma experiment`: the paper's evaluation."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import cdsma
+from cdsma.cli import options as o
+from cdsma.cli.output import print_data, print_json, print_table, remark, say
+
+NAMES = "accuracy, uniform, zipf, contrast, isp, lom, degrees, cbc, robustness, ablation, or all."
+DEFAULT_ISPS = ["caida/2024-08/3356", "caida/2024-08/7018", "caida/2024-08/7922", "topozoo/TataNld"]
+
+
+def experiment(
+    name: Annotated[str, Argument(metavar="NAME", help=NAMES)],
+    sources: Annotated[
+        list[str] | None, Argument(metavar="SOURCE...", help="ISPs to use, in place of topohub's.")
+    ] = None,
+    file: Annotated[list[str] | None, Option(metavar="PATH", help="The same as a SOURCE.")] = None,
+    network: Annotated[list[str] | None, Option(metavar="NAME", help="A stored network to use as an ISP.")] = None,
+    runs: Annotated[int, Option(min=1, max=100_000, metavar="N", help="Runs for each cell.")] = 20,
+    seed: Annotated[int, Option(min=0, metavar="N")] = 0,
+    out: Annotated[Path, Option(metavar="DIR", help="Where tables and plots go.")] = Path("results"),
+    workers: o.Workers = None,
+    scheduler: o.Scheduler = None,
+    as_json: o.Json = False,
+    as_csv: o.Csv = False,
+) -> None:
+    """Regenerate the paper's tables and figures, with the published values beside them.
+
+    Example: cdsma experiment contrast --runs 5
+    """
+    from cdsma.experiments.catalogue import EXPERIMENTS
+    from cdsma.experiments.report import chosen, run_experiments
+    from cdsma.model.columns import to_rows
+    from cdsma.placement.cluster import open_cluster
+
+    names = chosen(name)
+    needs_isps = any(EXPERIMENTS[name].uses_isps for name in names)
+    isps = _isps([*(sources or []), *(file or [])], network or []) if needs_isps else {}
+    with open_cluster(workers, scheduler) as cluster:
+        tables = dict(run_experiments(names, isps, runs, seed, out, cluster))
+    remark(f"The results are in {out}.")
+    if name != "all" and not print_data(tables[name], as_json, as_csv):
+        rows = [
+            ["-" if cell is None else f"{cell:.4g}" if isinstance(cell, float) else cell for cell in row.values()]
+            for row in to_rows(tables[name])
+        ]
+        print_table([f">{column}" for column in tables[name]], rows)
+    elif name == "all" and as_json:
+        print_json({name: to_rows(table) for name, table in tables.items()})
+    elif name == "all":
+        say(*(f"{name:11} {len(table):4} rows  {out / name}.csv" for name, table in tables.items()))
+
+
+def _isps(sources: list[str], stored: list[str]) -> "dict[str, cdsma.Network]":
+    from cdsma.loader import read
+
+    if not sources and not stored:
+        return {key.replace("/2024-08", ""): read(f"topohub:{key}") for key in DEFAULT_ISPS}
+    found = {}
+    for source in sources:
+        network = read(source)
+        found[source if network.name is None or network.name in found else network.name] = network
+    if stored:
+        with cdsma.connect() as inventory:
+            found |= {name: inventory.network(name) for name in stored}
+    return found

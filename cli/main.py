@@ -1,0 +1,68 @@
+"""The `cdsma` command. Commands import the library inside their bodies, so that `--help` is quick."""
+
+import io
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from cdsma.cli import database, demo, edits, experiment, loading, networks, placing, services, serving
+from cdsma.cli.output import Remarks, remark
+from cdsma.model.errors import CdsmaError
+from cdsma.model.notes import log
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
+
+PANELS = {
+    "Start here": [demo.demo],
+    "Inventory": [loading.load, loading.demand, networks.networks, networks.inspect, networks.export, networks.drop],
+    "Answers": [placing.place, placing.centrality, placing.failures, experiment.experiment],
+    "Services": [services.migrate, serving.serve, serving.dashboard],
+}
+for panel, commands in PANELS.items():
+    for command in commands:
+        app.command(rich_help_panel=panel, cls=placing.PlaceCommand if command is placing.place else None)(command)
+app.add_typer(edits.app, name="set", rich_help_panel="Inventory")
+app.add_typer(database.app, name="db", rich_help_panel="Inventory")
+app.add_typer(services.app, name="service", rich_help_panel="Services")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"cdsma {version('cdsma')}")
+        raise typer.Exit
+
+
+@app.callback()
+def root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Find where a service should run so that its users are closest to it, and keep that answer right.
+
+    NEO4J_URI, NEO4J_USERNAME and NEO4J_PASSWORD name a Neo4j server. Without them, cdsma runs its own.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A pipe gets UTF-8 whatever the locale, and a terminal that lacks a letter gets its escape.
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    handler = Remarks()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        app(arguments, prog_name="cdsma")
+    except CdsmaError as error:
+        remark(f"Error: {error}")
+        sys.exit(1)
+    except MemoryError:
+        remark("Error: This machine ran out of memory.")
+        sys.exit(1)
+    finally:
+        log.removeHandler(handler)

@@ -1,0 +1,201 @@
+"""Commands for services and their migration."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+import cdsma
+from cdsma.cli import options as o
+from cdsma.cli.output import print_data, print_json, print_table, say, when
+from cdsma.model.notes import count, some
+from cdsma.model.options import CANDIDATES, TIME_LIMIT
+from cdsma.model.wording import amount, mean_distance, percent
+
+app = typer.Typer(help="Record services, and show where they have been.", no_args_is_help=True)
+AUTOMATIC = "Let `serve --watch` migrate it, where it would only recommend."
+
+
+@app.command()
+def add(
+    network: o.NetworkName,
+    name: o.ServiceName,
+    at: Annotated[str, Option(metavar="ROUTER", help="Where it runs today.", show_default=False)],
+    metric: o.Metric = None,
+    automatic: Annotated[bool, Option("--automatic", help=AUTOMATIC)] = False,
+    as_json: o.Json = False,
+) -> None:
+    """Record a service and its host.
+
+    Example: cdsma service add geant cache --at uk1.uk --metric km
+    """
+    with cdsma.connect() as inventory:
+        _print_state(inventory.add_service(network, name, at, metric=metric, automatic=automatic), as_json)
+
+
+@app.command("set")
+def change(
+    network: o.NetworkName,
+    name: o.ServiceName,
+    automatic: Annotated[bool | None, Option("--automatic/--manual", help=AUTOMATIC)] = None,
+    metric: o.Metric = None,
+    as_json: o.Json = False,
+) -> None:
+    """Change a service's metric, or whether it moves by itself.
+
+    Example: cdsma service set geant cache --automatic
+    """
+    with cdsma.connect() as inventory:
+        _print_state(inventory.set_service(network, name, automatic=automatic, metric=metric), as_json)
+
+
+@app.command("list")
+def list_all(
+    network: Annotated[str | None, Argument(metavar="NETWORK")] = None, as_json: o.Json = False, as_csv: o.Csv = False
+) -> None:
+    """List the services.
+
+    Example: cdsma service list
+    """
+    with cdsma.connect() as inventory:
+        found = inventory.services(network)
+    if print_data(found, as_json, as_csv):
+        return
+    if not found:
+        say("There are no services yet. `cdsma service add` records one.")
+        return
+    print_table(
+        ["Network", "Service", "Host", "Status", ">Cost", "Metric", ">Hops", "Moves"],
+        [
+            (row.network, row.name, row.host, row.status, amount(row.cost), row.metric, row.hops, _mode(row))
+            for row in found
+        ],
+    )
+
+
+@app.command()
+def show(network: o.NetworkName, name: o.ServiceName, as_json: o.Json = False, as_csv: o.Csv = False) -> None:
+    """Show a service and every move that it has made.
+
+    Example: cdsma service show geant cache
+    """
+    with cdsma.connect() as inventory:
+        service = inventory.service(network, name)
+        moves = inventory.history(network, name)[: service.hops]
+    if as_json:
+        print_json(asdict(service) | {"moves": moves})
+    elif not print_data(moves, False, as_csv):
+        print_service(service, moves)
+
+
+@app.command()
+def remove(network: o.NetworkName, name: o.ServiceName, as_json: o.Json = False) -> None:
+    """Forget a service and its history.
+
+    Example: cdsma service remove geant cache
+    """
+    with cdsma.connect() as inventory:
+        inventory.remove_service(network, name)
+    if as_json:
+        print_json({"network": network, "removed": name})
+    else:
+        say(f"Removed {name} from {network}.")
+
+
+def migrate(
+    network: o.NetworkName,
+    name: o.ServiceName,
+    steps: Annotated[
+        int | None, Option(min=1, metavar="N", help="Stop after N hops. The next call carries on.")
+    ] = None,
+    min_gain: Annotated[str, Option(metavar="2%", help="Start only if the whole migration saves this.")] = "0%",
+    metric: Annotated[str | None, Option(metavar="M", help="Make this the service's metric.")] = None,
+    dry_run: o.DryRun = False,
+    candidates: o.Candidates = CANDIDATES,
+    radius: o.Radius = None,
+    engine: o.Engine = None,
+    prove: o.Prove = True,
+    time_limit: o.TimeLimit = TIME_LIMIT,
+    as_json: o.Json = False,
+) -> None:
+    """Move a service's record to its best host, hop by hop. Moving the software is up to you.
+
+    Example: cdsma migrate geant cache --min-gain 2%
+    """
+    with cdsma.connect() as inventory:
+        migration = inventory.migrate(
+            network, name, steps=steps, min_gain=min_gain, dry_run=dry_run,
+            metric=metric, candidates=candidates, radius=radius, engine=engine, prove=prove, time_limit=time_limit,
+        )  # fmt: skip
+    if as_json:
+        print_json(migration)
+    else:
+        print_migration(migration)
+
+
+def print_migration(migration: cdsma.Migration) -> None:
+    service, moves = migration.service, migration.moves
+    proof = "proved optimal" if migration.optimal else "not proved optimal"
+
+    def mean(cost: float | None) -> str:
+        return "stranded" if cost is None else mean_distance(cost, migration.served_demand, service.metric)
+
+    if migration.held:
+        say(
+            f"{service.name} stays at {service.host}. {migration.best_host} would save {percent(migration.gain)}, less than the minimum."
+        )
+    elif not moves:
+        say(f"{service.name} stays at {service.host}: mean distance {mean(service.cost)}, {proof}.")
+    else:
+        first, last = moves[0], moves[-1]
+        rest = (
+            f"It is on its way to {migration.best_host}." if last.target != migration.best_host else f"That is {proof}."
+        )
+        say(
+            f"{service.name} {'would move' if migration.dry_run else 'moved'} from {first.source} to {last.target}: "
+            f"mean distance {mean(last.cost_after)}, was {mean(first.cost_before)}. {rest}"
+        )
+        rows = [
+            (move.hop, move.source, move.target, mean(move.cost_after), move.reason, some(move.candidates, 4))
+            for move in moves
+        ]
+        print_table([">Hop", "From", "To", ">Mean distance", "Reason", "Candidates, by wCBC"], rows)
+
+
+def print_service(service: cdsma.Service, moves: list[cdsma.Move]) -> None:
+    _print_state(service, as_json=False)
+    if moves:
+        say(f"Path: {' > '.join(service.path)}")
+        print_table(
+            [">Hop", "From", "To", "Reason", ">Cost before", ">Cost after", ">Revision", "Time"],
+            [
+                (
+                    row.hop,
+                    row.source,
+                    row.target,
+                    row.reason,
+                    amount(row.cost_before),
+                    amount(row.cost_after),
+                    row.revision,
+                    when(row.at),
+                )
+                for row in moves
+            ],
+        )
+
+
+def _print_state(service: cdsma.Service, as_json: bool) -> None:
+    if as_json:
+        print_json(service)
+    elif service.status == "stranded":
+        say(f"{service.name} on {service.network} is stranded at {service.host}. `cdsma migrate` rescues it.")
+    else:
+        say(
+            f"{service.name} on {service.network} is at {service.host}: {service.status}, {_mode(service)}, "
+            f"cost {amount(service.cost)} by {service.metric}, {count(service.hops, 'move')} so far."
+        )
+
+
+def _mode(service: cdsma.Service) -> str:
+    return "automatic" if service.automatic else "manual"

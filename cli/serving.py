@@ -1,0 +1,62 @@
+"""Commands for the HTTP service and the Cypher dashboards."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from cdsma.cli import options as o
+from cdsma.cli.output import print_json, say
+
+WATCH = "Watch loop"
+
+
+def serve(
+    host: Annotated[str, Option(metavar="H", help="Any address but loopback needs CDSMA_TOKEN.")] = "127.0.0.1",
+    port: Annotated[int, Option(min=0, max=65535, metavar="P")] = 8000,
+    watch: Annotated[
+        bool, Option("--watch", help="Re-evaluate services on every change.", rich_help_panel=WATCH)
+    ] = False,
+    interval: Annotated[
+        float, Option(min=0.05, metavar="S", help="Seconds between looks.", rich_help_panel=WATCH)
+    ] = 2.0,
+    min_gain: Annotated[
+        str, Option(metavar="2%", help="The least that a move must save.", rich_help_panel=WATCH)
+    ] = "2%",
+    cooldown: Annotated[
+        float, Option(min=0, metavar="S", help="Seconds between migrations.", rich_help_panel=WATCH)
+    ] = 300,
+    sources: Annotated[
+        Path | None, Option(metavar="FILE.toml", help="Sources to re-sync.", rich_help_panel=WATCH)
+    ] = None,
+) -> None:
+    """Serve the HTTP API and the dashboard.
+
+    Example: cdsma serve --watch
+    """
+    from cdsma.model.options import parse_gain
+    from cdsma.web.feeds import read_feeds
+    from cdsma.web.server import run
+    from cdsma.web.watch import Watching
+
+    feeds = read_feeds(sources) if sources else []
+    watching = Watching(interval, parse_gain(min_gain), cooldown, feeds) if watch or sources else None
+    run(host, port, os.environ.get("CDSMA_TOKEN", "").strip() or None, watching)
+
+
+def dashboard(
+    out: Annotated[Path, Option(metavar="DIR", help="Where the files go.")] = Path("dashboards"),
+    as_json: o.Json = False,
+) -> None:
+    """Export the Cypher dashboards, for NeoDash and as Neo4j Browser favourites.
+
+    Example: cdsma dashboard --out dashboards
+    """
+    from cdsma.web.panels import export
+
+    neodash, favourites = export(out)
+    if as_json:
+        print_json({"neodash": str(neodash), "favourites": str(favourites)})
+    else:
+        say(f"In NeoDash, import {neodash}.", f"In Neo4j Browser, drop {favourites} onto the window.")

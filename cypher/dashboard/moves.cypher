@@ -1,0 +1,8 @@
+// Moves, and why
+MATCH (network:Network) WHERE network.schema_version IS NOT NULL
+MATCH (service:Service {network: network.name})
+CALL (service) { MATCH (service)-[:MOVED]->(move:Move) RETURN move ORDER BY move.hop DESC LIMIT 50 }
+RETURN network.name AS network, service.name AS service, move.hop AS hop, move.at AS at, move.source AS source,
+       move.target AS target, move.reason AS reason, move.cost_before AS cost_before, move.cost_after AS cost_after,
+       move.candidates AS candidates, move.revision AS revision
+ORDER BY at DESC, hop DESC

@@ -1,0 +1,59 @@
+"""The HTTP application: its routes, its probes, and how errors become replies."""
+
+from importlib.metadata import version
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from prometheus_client import CONTENT_TYPE_LATEST
+
+from cdsma.model.errors import CdsmaError, ConflictError, NotFoundError, TooLargeError, UnavailableError
+from cdsma.store.live import LiveInventory
+from cdsma.web import api, dashboard, metrics, page
+from cdsma.web.guard import Guard
+from cdsma.web.models import Problem
+from cdsma.web.turns import Turns
+from cdsma.web.watch import Watcher
+
+STATUS = {NotFoundError: 404, ConflictError: 409, TooLargeError: 413, UnavailableError: 503}
+
+
+def create_app(inventory: LiveInventory, host: str, token: str | None, watcher: Watcher | None = None) -> FastAPI:
+    # FastAPI's own documentation pages load their scripts from a CDN, so only the OpenAPI document is served.
+    app = FastAPI(title="cdsma", version=version("cdsma"), docs_url=None, redoc_url=None)
+    app.state.inventory, app.state.turns = inventory, Turns()
+    app.add_middleware(Guard, host=host, token=token)
+    app.include_router(api.router, responses={status: {"model": Problem} for status in (401, 422, *STATUS.values())})
+    app.include_router(dashboard.router, include_in_schema=False)
+    app.include_router(page.router, include_in_schema=False)
+
+    @app.exception_handler(CdsmaError)
+    async def explain(_: Request, error: CdsmaError) -> JSONResponse:
+        status = next((status for kind, status in STATUS.items() if isinstance(error, kind)), 422)
+        return JSONResponse({"detail": str(error).encode(errors="replace").decode()}, status)
+
+    @app.exception_handler(RequestValidationError)
+    async def explain_request(_: Request, error: RequestValidationError) -> JSONResponse:
+        problems = (
+            f"{'.'.join(map(str, problem['loc'][1:])) or 'body'}: {problem['msg']}." for problem in error.errors()
+        )
+        return JSONResponse({"detail": " ".join(problems).encode(errors="replace").decode()}, 422)
+
+    @app.exception_handler(Exception)
+    async def apologise(_: Request, __: Exception) -> JSONResponse:
+        return JSONResponse({"detail": "This is a fault in cdsma. The service's log has the details."}, 500)
+
+    @app.get("/healthz", summary="The process is alive")
+    async def healthz() -> dict[str, str]:
+        return {"status": "ok"}
+
+    @app.get("/readyz", summary="The database answers", responses={503: {"model": Problem}})
+    def readyz() -> dict[str, str]:
+        inventory.check()
+        return {"status": "ready"}
+
+    @app.get("/metrics", summary="Prometheus metrics", response_class=Response)
+    def scrape() -> Response:
+        return Response(metrics.render(inventory, watcher), media_type=CONTENT_TYPE_LATEST)
+
+    return app

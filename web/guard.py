@@ -1,0 +1,69 @@
+"""Stands before every route: who may ask, and how much they may send."""
+
+import hmac
+import re
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.responses import JSONResponse
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from cdsma.model.errors import TooLargeError
+
+MAX_UPLOAD_BYTES = 64 * 2**20
+TOO_LARGE = f"An upload is at most {MAX_UPLOAD_BYTES // 2**20} MiB. Compress it, or use `cdsma load`."
+WITHOUT_DATA = re.compile(r"/|/healthz|/readyz|/openapi\.json|/static/[\w.]+")
+HEADERS = {
+    "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "frame-ancestors 'none'; base-uri 'none'; form-action 'none'",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, host: str, token: str | None) -> None:
+        self.app, self._token = app, token
+        self._hosts = {"localhost", "127.0.0.1", "[::1]", host.lower()}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+        received = 0
+
+        async def receive_within_limit() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            if received > MAX_UPLOAD_BYTES:
+                raise TooLargeError(TOO_LARGE)
+            return message
+
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(HEADERS)
+            await send(message)
+
+        app = self._refusal(scope["path"], Headers(scope=scope)) or self.app
+        await app(scope, receive_within_limit, send_with_headers)
+
+    def _refusal(self, path: str, headers: Headers) -> JSONResponse | None:
+        host = headers.get("host", "").lower()
+        # A page can point its own name at 127.0.0.1. With a token that gains it nothing, and a proxy's name is fine.
+        if not self._token and re.sub(r":\d+$", "", host) not in self._hosts:
+            return JSONResponse({"detail": "Without CDSMA_TOKEN, the service answers only to its loopback name."}, 403)
+        if WITHOUT_DATA.fullmatch(path):
+            return None
+        is_foreign = headers.get("origin", f"http://{host}").lower().partition("://")[2] != host
+        if is_foreign or headers.get("sec-fetch-site", "none") not in ("none", "same-origin"):
+            return JSONResponse({"detail": "Pages from another origin may not use this service."}, 403)
+        scheme, _, given = headers.get("authorization", "").partition(" ")
+        if self._token and not (
+            scheme.lower() == "bearer" and hmac.compare_digest(given.encode("latin-1"), self._token.encode())
+        ):
+            return JSONResponse(
+                {"detail": "Send the token as `Authorization: Bearer TOKEN`."}, 401, {"WWW-Authenticate": "Bearer"}
+            )
+        if int(headers.get("content-length", "0")) > MAX_UPLOAD_BYTES:
+            return JSONResponse({"detail": TOO_LARGE}, 413)
+        return None

@@ -1,0 +1,53 @@
+"""Runs the service: the HTTP server, and the watch loop beside it."""
+
+import ipaddress
+import signal
+import socket
+import sys
+import threading
+
+import uvicorn
+
+from cdsma.model.errors import CdsmaError, UnavailableError
+from cdsma.model.notes import log, note
+from cdsma.store.database import Database
+from cdsma.store.live import LiveInventory
+from cdsma.store.server import Server
+from cdsma.web.app import create_app
+from cdsma.web.watch import Watcher, Watching
+
+
+def run(host: str, port: int, token: str | None, watching: Watching | None) -> None:
+    listener = _listen(host, port, token)
+    # uvicorn raises the signal again once it has stopped. As an exit, that lets the projections be dropped.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    with listener, LiveInventory(Database(Server.chosen())) as inventory:
+        try:
+            inventory.check()
+        except UnavailableError as error:
+            note(f"{error} Until then, the service answers 503.")
+        watcher = Watcher(inventory, watching) if watching else None
+        if watcher:
+            threading.Thread(target=watcher.run, name="watch", daemon=True).start()
+        shown = f"[{host}]" if ":" in host else host
+        log.info("The dashboard is at http://%s:%d/. Ctrl-C stops it.", shown, listener.getsockname()[1])
+        app = create_app(inventory, host, token, watcher)
+        config = uvicorn.Config(app, log_level="warning", server_header=False, timeout_graceful_shutdown=5)
+        uvicorn.Server(config).run([listener])
+
+
+def _listen(host: str, port: int, token: str | None) -> socket.socket:
+    try:
+        family, _, _, _, address = socket.getaddrinfo(
+            host or None, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE
+        )[0]
+        if not token and not ipaddress.ip_address(address[0]).is_loopback:
+            raise CdsmaError(
+                f"Other machines could reach {host}. Set CDSMA_TOKEN to a secret first, or stay on 127.0.0.1."
+            )
+        listener = socket.create_server(address, family=family)
+    except (OSError, UnicodeError) as error:
+        raise CdsmaError(f"Cannot listen on {host}, port {port}: {error}. Choose another --host or --port.") from None
+    # Accepted sockets inherit this. Without it, each small reply waits 40 ms for an acknowledgement.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

@@ -1,0 +1,107 @@
+"""The watch loop: re-sync the sources, and re-evaluate each service when anything changes."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
+from cdsma.model.notes import collecting_notes, log
+from cdsma.model.service import Service
+from cdsma.model.wording import percent
+from cdsma.store.live import LiveInventory
+from cdsma.web.feeds import Feed
+
+
+@dataclass(frozen=True)
+class Watching:
+    interval: float = 2.0
+    min_gain: float = 0.02
+    cooldown: float = 300.0
+    feeds: Sequence[Feed] = ()
+
+
+class Watcher:
+    """Copies need not know of each other: a hop is stored only if the service is still where it was planned from."""
+
+    def __init__(self, inventory: LiveInventory, watching: Watching) -> None:
+        self.inventory, self.watching = inventory, watching
+        self.last_round = 0.0
+        self.problems: dict[str, str] = {}
+        self._due = [0.0] * len(watching.feeds)
+        self._seen: str | None = None
+        self._noted: set[str] = set()
+
+    def run(self) -> None:
+        while True:
+            self.round()
+            time.sleep(self.watching.interval)
+
+    def round(self) -> None:
+        for number, feed in enumerate(self.watching.feeds):
+            if time.monotonic() >= self._due[number]:
+                self._due[number] = time.monotonic() + feed.every
+                with self._surviving(f"Source {number + 1}, of {feed.network}"):
+                    changes = feed.sync(self.inventory)
+                    if changes.routers or changes.links:
+                        log.info("%s is now at revision %d.", feed.network, changes.revision)
+        with self._surviving("The inventory"):
+            token = self.inventory.change_token()
+            if token != self._seen:
+                services = {
+                    f"The service {found.name} on {found.network}": found for found in self.inventory.services()
+                }
+                self._seen = token
+                for subject in [subject for subject in self.problems if subject.startswith("The service")]:
+                    if subject not in services:
+                        del self.problems[subject]
+                for subject, service in services.items():
+                    with self._surviving(subject):
+                        self._evaluate(service)
+            self.last_round = time.time()
+
+    def _evaluate(self, service: Service) -> None:
+        watching = self.watching
+        advice = self.inventory.advise(service.network, service.name)
+        service = advice.service
+        is_urgent = service.status in ("stranded", "migrating")
+        should_move = is_urgent or (advice.best_host != service.host and (advice.gain or 0.0) >= watching.min_gain)
+        if self.inventory.store_advice(advice) and should_move and not service.automatic:
+            why = "it is stranded" if service.status == "stranded" else f"that saves {percent(advice.gain)}"
+            log.info("Recommendation: move %s on %s to %s: %s.", service.name, service.network, advice.best_host, why)
+        if not should_move or not service.automatic:
+            return
+        if not is_urgent and service.is_cooling_down(watching.cooldown):
+            self._seen = None  # Time alone will change the answer, so look again next round.
+            return
+        migration = self.inventory.migrate(
+            service.network, service.name, min_gain=watching.min_gain, cooldown=watching.cooldown
+        )
+        for move in migration.moves:
+            log.info(
+                "Moved %s on %s from %s to %s (%s).",
+                service.name,
+                service.network,
+                move.source,
+                move.target,
+                move.reason,
+            )
+
+    @contextmanager
+    def _surviving(self, subject: str) -> Iterator[None]:
+        """The loop outlives any failure, and reports each problem and each note once."""
+        try:
+            with collecting_notes() as notes:
+                yield
+        except Exception as error:
+            if isinstance(error, UnavailableError | ConflictError):
+                self._seen = None
+            if self.problems.get(subject) != str(error):
+                log.warning("%s: %s", subject, error if isinstance(error, CdsmaError) else repr(error))
+            self.problems[subject] = str(error)
+        else:
+            if self.problems.pop(subject, None) is not None:
+                log.info("%s is fine again.", subject)
+        for remark in set(notes) - self._noted:
+            self._noted.add(remark)
+            log.warning("%s", remark)
