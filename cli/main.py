@@ -3,6 +3,7 @@
 import io
 import logging
 import sys
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -14,7 +15,7 @@ from cdsma.model.notes import log
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
 
-PANELS = {
+PANELS: dict[str, list[Callable[..., None]]] = {
     "Start here": [demo.demo],
     "Inventory": [loading.load, loading.demand, networks.networks, networks.inspect, networks.export, networks.drop],
     "Answers": [placing.place, placing.centrality, placing.failures, experiment.experiment],

@@ -143,7 +143,8 @@ def print_migration(migration: cdsma.Migration) -> None:
 
     if migration.held:
         say(
-            f"{service.name} stays at {service.host}. {migration.best_host} would save {percent(migration.gain)}, less than the minimum."
+            f"{service.name} stays at {service.host}. "
+            f"{migration.best_host} would save {percent(migration.gain)}, less than the minimum."
         )
     elif not moves:
         say(f"{service.name} stays at {service.host}: mean distance {mean(service.cost)}, {proof}.")

@@ -94,6 +94,6 @@ def _point_out_slips(network: Network, origin: str) -> None:
     differing = ((cheapest - cheapest.swaplevel().rename_axis(cheapest.index.names)).abs() > 0).sum() // 2
     if differing:
         note(
-            f"{origin}: {count(differing, 'pair')} of routers has a row each way, with different metrics. They count as "
+            f"{origin}: {count(differing, 'pair')} of routers have a row each way, with different metrics. These are "
             "parallel two-way links, so the cheaper is used. If a row is one direction, add --directed."
         )

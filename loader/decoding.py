@@ -107,7 +107,5 @@ def _guessed(name: str, content: bytes) -> str:
         best = from_bytes(sample, cp_isolation=WINDOWS_CODE_PAGES).best()
         encoding = best.encoding if best else encoding
     word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", sample[:400].decode(encoding, errors="replace"))
-    note(
-        f'{name} is not UTF-8. Read as {encoding}, it has "{word[0] if word else ""}". If that is wrong, use --encoding.'
-    )
+    note(f'{name} is not UTF-8. Read as {encoding}, it has "{word[0] if word else ""}". If not, use --encoding.')
     return encoding

@@ -14,7 +14,7 @@ Member = TypeVar("Member")
 
 def pair_arcs(arcs: pd.DataFrame) -> pd.DataFrame:
     """Join opposite arcs into one link, with an `x_back` where they differ. An arc with no partner is one-way."""
-    values = [name for name in arcs if name not in ("source", "target", "oneway", "down")]
+    values = [name for name in arcs.columns if name not in ("source", "target", "oneway", "down")]
     if any(back(name) in arcs for name in values):
         return arcs.assign(oneway=True)
     lines = arcs.index
@@ -35,7 +35,7 @@ def pair_arcs(arcs: pd.DataFrame) -> pd.DataFrame:
     pairs = key[is_forward].reset_index().merge(key[~is_forward].reset_index(), on=list(key), suffixes=("", "_back"))
     forth, reverse = pairs["index"], pairs["index_back"]
 
-    links = arcs.drop(index=reverse).sort_index()
+    links: pd.DataFrame = arcs.drop(index=reverse).sort_index()
     links["oneway"] = ~links.index.isin(forth)
     for name in values:
         returning = arcs[name][reverse].set_axis(forth)

@@ -20,7 +20,7 @@ LINK_NAMES = {
     "id": ["linkid", "edgeid"],
     "metric": ["cost", "weight", "igp", "igpmetric", "igpcost", "igpweight", "ospfcost", "ospfmetric", "isismetric",
                "linkcost", "linkmetric"],
-    "metric_back": ["costback", "weightback", "igpback", "reversecost", "reversemetric", "costreverse", "metricreverse"],
+    "metric_back": ["costback", "weightback", "igpback", "reversecost", "reversemetric", "costreverse"],
     "km": ["lengthkm", "distancekm", "distkm", "kilometres", "kilometers"],
     "km_back": [],
     "oneway": ["unidirectional"],

@@ -34,7 +34,7 @@ def to_networkx(network: Network) -> Any:
 
     graph = networkx.MultiDiGraph(name=network.name or "")
     graph.add_nodes_from((router.pop("id"), router) for router in to_records(network.routers))
-    backs = {back(name): name for name in network.links if back(name) in network.links}
+    backs = {back(name): name for name in network.links.columns if back(name) in network.links}
     for link in to_records(network.links):
         source, target, is_oneway = link.pop("source"), link.pop("target"), link.pop("oneway", False)
         returning = {name: link.pop(name_back) for name_back, name in backs.items() if name_back in link}

@@ -97,7 +97,7 @@ def set_demand(
         raise CdsmaError("Send one file of demand.")
     options = query.model_dump(include={"service", "keep", "skip_unknown"})
     with collecting_notes() as notes:
-        changes = inventory.set_demand(name, read_demand(files[0], **query.reading()), source="The upload", **options)
+        changes = inventory.set_demand(name, read_demand(files[0], **query.reading()), source="upload", **options)
     return models.NotedChanges(**vars(changes), notes=notes)
 
 
@@ -123,7 +123,7 @@ def place(name: str, query: Annotated[models.PlacementQuery, Query()], inventory
     _check_candidates(query, graph)
     ends = [end for given in query.without_link for end in ([given] if given in graph else given.split(","))]
     pairs = [ends[begin : begin + 2] for begin in range(0, len(ends), 2)]
-    return inventory.place(name, **query.model_dump() | {"without_link": pairs})
+    return inventory.place(name, without_link=pairs, **query.model_dump(exclude={"without_link"}))
 
 
 @router.get(NETWORK + "/centrality", response_model=list[models.Score])

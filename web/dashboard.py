@@ -53,11 +53,8 @@ def picture(network: str, inventory: Heavy, service: str | None = None) -> dict[
     else:
         is_best = is_hosted and any(row.id == found.host and row.cost == answer.cost for row in answer.ranking)
         marks = Marks([found.host] if is_hosted else [], candidates, found.path, [] if is_best else answer.hosts)
-        title = (
-            f"{found.name} runs at {found.host}, the best host."
-            if is_best
-            else f"{found.name} is {'at' if is_hosted else 'stranded at'} {found.host}. {headline(answer)}"
-        )
+        state = f"{found.name} is {'at' if is_hosted else 'stranded at'} {found.host}"
+        title = f"{state}, the best host." if is_best else f"{state}. {headline(answer)}"
     figure, remark = draw(graph, inventory.whole_snapshot(network).network.routers, marks)
     if answer.unserved_demand:
         remark += f" A demand of {amount(answer.unserved_demand)} cannot reach the host."
@@ -86,7 +83,8 @@ def what_about(network: str, router: str, inventory: Heavy, service: str | None 
     else:
         after = inventory.place(network, service=service, without=router, engine="memory", time_limit=SECONDS)
         lost = max(best.served_demand - after.served_demand, 0.0)
-        failure = f"It cuts off a demand of {amount(lost)} ({percent(ratio(lost, best.served_demand))}), its own included. {headline(after)}"
+        share = percent(ratio(lost, best.served_demand))
+        failure = f"It cuts off a demand of {amount(lost)} ({share}), its own included. {headline(after)}"
     return {
         "id": router,
         "name": graph.names[number],

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 from scipy.spatial.distance import cdist
+from scipy.stats import rankdata
 
 ROUNDS = 150
 
@@ -21,10 +22,28 @@ def positions(routers: pd.DataFrame, pairs: np.ndarray) -> np.ndarray:
         )
         is_known = np.isfinite(given).all(axis=1)
         if is_known.mean() >= 0.6 and np.ptp(given[is_known], axis=0).any():
-            if columns[0] == "longitude":
-                given[:, 0] *= max(np.cos(np.radians(given[is_known, 1].mean())), 0.2)
-            return _with_gaps_filled(given, is_known, _hops(len(routers), pairs))
-    return _by_stress(len(routers), pairs.astype(np.int64).tobytes())
+            return _spread(_with_gaps_filled(given, is_known, _hops(len(routers), pairs)), evenness=0.7)
+    return _spread(_by_stress(len(routers), pairs.astype(np.int64).tobytes()), evenness=0.35)
+
+
+def _spread(place: np.ndarray, evenness: float) -> np.ndarray:
+    """Fill the unit square, with room for each marker. North stays north, but the scale is lost.
+
+    One far router would otherwise squeeze all the others into a corner.
+    """
+    place = (1 - evenness) * _unit(place) + evenness * _unit(rankdata(place, axis=0))
+    room = 0.45 / np.sqrt(len(place))
+    jitter = np.random.default_rng(0).normal(0, 1e-6, place.shape)
+    for _ in range(30):
+        apart = (place + jitter)[:, None] - (place + jitter)[None]
+        gap = np.hypot(apart[..., 0], apart[..., 1]).clip(min=1e-12)
+        place = place + 0.3 * (apart * ((room - gap).clip(min=0) / gap)[..., None]).sum(axis=1)
+    return np.asarray(place)
+
+
+def _unit(values: np.ndarray) -> np.ndarray:
+    result: np.ndarray = (values - values.min(axis=0)) / np.ptp(values, axis=0).clip(min=1e-12)
+    return result
 
 
 def _hops(routers: int, pairs: np.ndarray) -> np.ndarray:
@@ -46,7 +65,7 @@ def _with_gaps_filled(given: np.ndarray, is_known: np.ndarray, hops: np.ndarray)
 
 @lru_cache(maxsize=16)
 def _by_stress(routers: int, pairs: bytes) -> np.ndarray:
-    """Stress majorisation (Gansner, Koren and North), from a classical scaling. NetworkX's is ten times slower."""
+    """Stress majorisation (Gansner, Koren and North), from a classical scaling."""
     if routers < 3:
         return np.column_stack([np.arange(routers), np.zeros(routers)])
     hops = _hops(routers, np.frombuffer(pairs, dtype=np.int64).reshape(-1, 2))

@@ -49,6 +49,7 @@ def save_plot(path: Path, network: Network, answer: Placement, demand_property: 
     plot = to_html(figure, config, full_html=False, default_height="85vh", validate=False)
     page = (
         f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{html.escape(answer.network or "cdsma")}</title>'
-        f'<body style="font-family: system-ui, sans-serif"><h3>{html.escape(headline(answer))}</h3><p>{remark}</p>{plot}'
+        f'<body style="font-family: system-ui, sans-serif"><h3>{html.escape(headline(answer))}</h3>'
+        f"<p>{remark}</p>{plot}"
     )
     write_whole(path, page.encode())

@@ -69,7 +69,7 @@ def draw(graph: Graph, routers: pd.DataFrame, marks: Marks) -> tuple[dict[str, A
 
     hosts, candidates, path, best = map(numbers, (marks.hosts, marks.candidates, marks.path, marks.best))
     flows = Flows(graph, hosts or best or [0])
-    shown, remark = np.arange(len(graph.ids)), ""
+    shown, remark = np.arange(len(graph.ids)), "Not to scale."
     if len(shown) > MAX_ROUTERS:
         busiest = np.lexsort((-np.diff(graph.inward.start), -flows.wcbc))[:MAX_ROUTERS].tolist()
         shown = np.array(sorted(flows.on_the_way({*busiest, *hosts, *candidates, *path, *best})))
@@ -95,13 +95,16 @@ def draw(graph: Graph, routers: pd.DataFrame, marks: Marks) -> tuple[dict[str, A
     axis = {"visible": False}
     layout = {
         "xaxis": axis,
-        "yaxis": axis | {"scaleanchor": "x"},
+        "yaxis": axis,
         "annotations": scene.arrows(path[-12:]),
         "legend": {"orientation": "h", "x": 0, "y": 0, "yanchor": "top", "font": {"size": 12}},
         "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
         "font": {"family": "system-ui, sans-serif", "color": INK},
         "hoverlabel": {"bgcolor": "white", "align": "left"},
-        **{"hovermode": "closest", "dragmode": "pan", "plot_bgcolor": "white", "paper_bgcolor": "white"},
+        "hovermode": "closest",
+        "dragmode": "pan",
+        "plot_bgcolor": "white",
+        "paper_bgcolor": "white",
     }
     return {
         "data": [{"type": "scatter", "hoverinfo": "skip"} | trace for trace in data if trace["x"]],
@@ -184,7 +187,7 @@ class _Scene:
 
     def names(self, routers: Any, bold: set[int]) -> Trace:
         routers = list(dict.fromkeys(routers))
-        names = [_text(self.graph.names[router][:24]) for router in routers]
+        names = [_text(self._short_name(router)) for router in routers]
         text = [f"<b>{name}</b>" if router in bold else name for router, name in zip(routers, names, strict=True)]
         size = [(self.size[router] + 14 * (router in bold)).item() for router in routers]
         font = {"size": 11, "shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"}
@@ -204,6 +207,10 @@ class _Scene:
             | {"standoff": self.size[target].item() / 2 + 3, "startstandoff": self.size[source].item() / 2}
             for source, target in pairwise(path)
         ]
+
+    def _short_name(self, router: int) -> str:
+        name = self.graph.names[router]
+        return name if len(name) <= 18 and len(self.shown) <= NAMED_UP_TO else self.graph.ids[router][:24]
 
     def _points(self, name: str, routers: Any) -> Trace:
         x, y = self.place[routers].T.tolist()

@@ -47,4 +47,4 @@ def contrast(demand: np.ndarray, cluster: np.ndarray) -> float:
 
 def misjudged(demand: np.ndarray, error: float, rng: np.random.Generator) -> np.ndarray:
     """Each router's estimate is off by up to this share, either way."""
-    return demand * rng.uniform(1 - error, 1 + error, len(demand))
+    return np.asarray(demand * rng.uniform(1 - error, 1 + error, len(demand)))

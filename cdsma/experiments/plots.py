@@ -39,7 +39,7 @@ def draw(title: str, table: pd.DataFrame, chart: Chart) -> bytes:
     columns = len(panels) if len(panels) <= 4 else 3 if len(panels) in (5, 6, 9) else 4
     rows = math.ceil(len(panels) / columns)
     figure = Figure(figsize=(max(3.3 * columns, 8), 2.9 * rows + 0.9), layout="constrained")
-    legend = {}
+    legend: dict[str, Any] = {}
     for number, (values, cells) in enumerate(panels, 1):
         axes = figure.add_subplot(rows, columns, number)
         names = (
@@ -51,10 +51,9 @@ def draw(title: str, table: pd.DataFrame, chart: Chart) -> bytes:
         handles, labels = axes.get_legend_handles_labels()
         legend |= dict(zip(labels, handles, strict=True))
     figure.suptitle(title)
+    below: Any = "outside lower center"
     if legend:
-        figure.legend(
-            legend.values(), legend.keys(), loc="outside lower center", ncols=len(legend), frameon=False, fontsize=9
-        )
+        figure.legend(legend.values(), legend.keys(), loc=below, ncols=len(legend), frameon=False, fontsize=9)
     image = io.BytesIO()
     figure.savefig(image, dpi=90, metadata={"Software": None})
     return image.getvalue()
@@ -78,7 +77,11 @@ def _draw_panel(axes: Any, cells: pd.DataFrame, chart: Chart) -> None:
                 line[f"{chart.y}_ci"],
                 label=", ".join(map(str, values)),
                 color=colour_of[values[0]],
-                **{"linestyle": style, "marker": "o", "markersize": 3.5, "linewidth": 1.2, "elinewidth": 0.7},
+                linestyle=style,
+                marker="o",
+                markersize=3.5,
+                linewidth=1.2,
+                elinewidth=0.7,
             )
     if (published := f"published_{chart.y}") in cells and cells[published].notna().any():
         axes.plot(cells["at"], cells[published], "x", color="black", label="published")

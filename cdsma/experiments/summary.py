@@ -31,5 +31,5 @@ def beside_published(experiment: str, table: pd.DataFrame) -> pd.DataFrame:
     rows = published[published["experiment"] == experiment].drop(columns="experiment").dropna(axis="columns", how="all")
     if rows.empty or table.empty:
         return table
-    settings = [name for name in rows if not name.startswith("published_")]
+    settings = [name for name in rows.columns if not name.startswith("published_")]
     return table.merge(rows.astype({name: table[name].dtype for name in settings}), on=settings, how="left")

@@ -73,7 +73,7 @@ def as_found(column: "pd.Series[Any]") -> "pd.Series[Any]":
 
 def to_values(column: "pd.Series[Any]") -> list[Any]:
     """Return plain Python values, with None where one is missing."""
-    values: list[Any] = column.to_numpy(dtype=object, na_value=None).tolist()
+    values: list[Any] = column.to_numpy(dtype=object, na_value=None).tolist()  # type: ignore[call-overload]
     return values
 
 

@@ -1,7 +1,6 @@
 """Answers and figures in the operator's words and units."""
 
 from cdsma.model.notes import some
-
 from cdsma.model.placement import Placement, ratio
 
 
@@ -11,7 +10,8 @@ def headline(answer: Placement) -> str:
     elif answer.lower_bound is None:
         verdict = "not proved"
     else:
-        verdict = f"not proved in time: the optimum is at most {percent(ratio(answer.cost - answer.lower_bound, answer.cost))} lower"
+        gap = ratio(answer.cost - answer.lower_bound, answer.cost)
+        verdict = f"not proved in time: the optimum is at most {percent(gap or 0.0)} lower"
     hosts = some((labelled(site.id, site.name) for site in answer.sites), 8)
     return f"Host it at {hosts}: mean distance {distance(answer.mean_distance, answer.metric)}, {verdict}."
 

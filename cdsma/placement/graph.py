@@ -69,7 +69,7 @@ class Graph:
 
     @cached_property
     def symmetric(self) -> bool:
-        return all(np.array_equal(ours, theirs) for ours, theirs in zip(self.inward, self.outward, strict=True))
+        return all(map(np.array_equal, self.inward[:3], self.outward[:3]))
 
     def number(self, router_id: str) -> int:
         """For an id that is known to be here. `find` takes what a user typed."""

@@ -50,7 +50,7 @@ class MemoryEngine:
 
     def rank(self, paths: PathsTo, wcbc: np.ndarray) -> np.ndarray:
         """Score every router as a candidate. Experiments put other scores in wCBC's place."""
-        return np.floor(wcbc / (GRAIN * (paths.served or 1.0)) + SHIFT)
+        return np.asarray(np.floor(wcbc / (GRAIN * (paths.served or 1.0)) + SHIFT))
 
     def _candidates(self, paths: PathsTo, score: np.ndarray, search: Search) -> np.ndarray:
         graph = self.graph

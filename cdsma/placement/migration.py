@@ -1,6 +1,7 @@
 """Plans a service's moves. Storing them is the store's job."""
 
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 from cdsma.model.errors import CdsmaError
 from cdsma.model.options import Search
@@ -66,7 +67,7 @@ def plan_migration(service: Service, graph: Graph, revision: int, search: Search
         return Plan(service, [move(placement.hosts[0], "rescue", placement.cost)], placement)
     assert placement.cdsma is not None
     steps = placement.cdsma.steps
-    for step, following in zip(steps, steps[1:], strict=False):
+    for step, following in pairwise(steps):
         candidates = step.candidates[1:]
         moves.append(
             replace(

@@ -26,7 +26,7 @@ class Difference:
 
 def carried(links: pd.DataFrame) -> list[str]:
     """Name the link properties that a snapshot speaks of. A cost speaks for its way back too."""
-    names = [name for name in links if name not in ("source", "target")]
+    names = [name for name in links.columns if name not in ("source", "target")]
     costs = [
         name for name in names if pd.api.types.is_any_real_numeric_dtype(links[name]) and not name.endswith("_back")
     ]
@@ -49,7 +49,7 @@ def compare_links(stored: Stored, links: pd.DataFrame) -> Difference:
     is_same = ((old_source == links["source"]) & (old_target == links["target"])).to_numpy()
     is_turned = ((old_source == links["target"]) & (old_target == links["source"])).to_numpy() & ~is_same
     is_turned &= ~with_default(links, "oneway")
-    for name in list(links):
+    for name in list(links.columns):
         if back(name) in links and (swapped := is_turned & links[back(name)].notna()).any():
             forth, returning = links[name].astype(object), links[back(name)].astype(object)
             links[name], links[back(name)] = forth.mask(swapped, returning), returning.mask(swapped, forth)
@@ -64,8 +64,8 @@ def link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
     ids = links["id"].fillna(ends) if "id" in links else ends
     while (is_repeat := ids.duplicated(keep=False)).any():
         content = links[is_repeat].drop(columns=["source", "target"]).sort_index(axis="columns")
-        ordered = pd.concat([ends[is_repeat], content, is_forward[is_repeat]], axis="columns", ignore_index=True)
-        repeats = ids[ordered.sort_values(list(ordered), kind="stable").index]
+        ordered = pd.DataFrame(dict(enumerate([ends[is_repeat], *map(content.get, content), is_forward[is_repeat]])))
+        repeats = ids[ordered.sort_values(list(ordered.columns), kind="stable").index]
         number = repeats.groupby(repeats).cumcount() + 1
         ids = ids.mask(is_repeat, repeats.where(number == 1, repeats + "#" + number.astype("str")))
     return ids
@@ -77,7 +77,7 @@ def _rows_of(stored_ids: Any, ids: "pd.Series[Any]") -> np.ndarray:
     codes, _ = pd.factorize(pd.concat([known, ids]))
     row_of_code = np.full(len(codes), -1)
     row_of_code[codes[: len(known)]] = np.arange(len(known))
-    return row_of_code[codes[len(known) :]]
+    return row_of_code.take(codes[len(known) :])
 
 
 def _compare(stored: Stored, stored_ids: list[str], new: pd.DataFrame, rows: np.ndarray) -> Difference:

@@ -42,31 +42,28 @@ class DemandUpdate:
             wanted |= dict.fromkeys(unlisted, 0.0)
             if unlisted:
                 names = some(sorted(stored.columns["id"][row] for row in unlisted))
-                note(
-                    f"Demand is now 0 at {count(len(unlisted), 'router')} not listed: {names}. --keep leaves such routers alone."
-                )
+                note(f"Demand is now 0 at {count(len(unlisted), 'router')} not listed: {names}. See --keep.")
         changed = _update(transaction, "routers", stored, {row: {key: demand} for row, demand in wanted.items()})
         return conclude(transaction, header, self.source, _router_delta(stored, changed), Delta())
 
     def _by_row(self, stored: Stored) -> dict[int, float]:
-        given = pd.Series(self.demand, dtype=object)
-        given = check_routers(pd.DataFrame({"id": given.index, "demand": given.to_numpy()})).dropna()
+        given = check_routers(pd.DataFrame(self.demand.items(), columns=["id", "demand"], dtype=object)).dropna()
         names = pd.Series(stored.columns["name"]).drop_duplicates(keep=False)
         row_of = {name: row for row, name in names.items()} | {
             router: row for row, router in enumerate(stored.columns["id"])
         }
         rows = given["id"].map(row_of)
         if unknown := to_values(given["id"][rows.isna()]):
-            problem = f'{self.source} has demand for {count(len(unknown), "router")} that "{self.network}" lacks: {some(unknown)}.'
+            problem = f"The demand from {self.source} names routers that {self.network} lacks: {some(unknown)}."
             if rows.isna().all():
                 raise CdsmaError(problem)
             if not self.skip_unknown:
                 raise CdsmaError(f"{problem} To set the rest all the same, use --skip-unknown.")
             note(problem)
         if given.empty:
-            raise CdsmaError(f"{self.source} holds no demand.")
+            raise CdsmaError(f"The demand from {self.source} is empty.")
         if (twice := rows.notna() & rows.duplicated(keep=False)).any():
-            raise CdsmaError(f"{self.source} names one router twice: {some(given['id'][twice])}.")
+            raise CdsmaError(f"The demand from {self.source} names one router twice: {some(given['id'][twice])}.")
         return dict(zip(rows.dropna().astype(int).tolist(), to_values(given["demand"][rows.notna()]), strict=True))
 
 

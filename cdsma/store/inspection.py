@@ -38,7 +38,7 @@ def inspect(projections: Projections, snapshot: Snapshot, top: int) -> Inspectio
             rows = sorted(
                 (-round(score, 9), id_of[node]) for node, score in zip(scores["nodeId"], scores["score"], strict=True)
             )
-            return [Scored(router, names.get(router, router), -score + 0.0) for score, router in rows[:top]]
+            return [Scored(router, str(names.get(router, router)), -score + 0.0) for score, router in rows[:top]]
 
         survey, gds = _Survey(projections, graph), projections.gds
         components = gds.wcc.stream(graph)["componentId"].value_counts()

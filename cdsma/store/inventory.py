@@ -115,7 +115,7 @@ class Inventory:
         service: str | None = None,
         keep: bool = False,
         skip_unknown: bool = False,
-        source: str = "The demand",
+        source: str = "python",
     ) -> Changes:
         """Set demand by router. Routers left out get 0, unless `keep`. With `service`, the demand is its own."""
         return self._database.transact(edits.DemandUpdate(network, demand, service, keep, skip_unknown, source).apply)
@@ -145,7 +145,7 @@ class Inventory:
         metric: str | None = None,
         id: str | None = None,
     ) -> Changes:
-        """Edit all links between two routers, or the one with `id`. `cost` is for both ways, unless `cost_back` is given."""
+        """Edit all links between two routers, or the one with `id`. `cost_back` is by default `cost`."""
         return self._database.transact(edits.LinkEdit(network, one, other, id, metric, cost, cost_back, down).apply)
 
     def place(self, network: str, *, service: str | None = None, **options: Any) -> Placement:

@@ -39,7 +39,7 @@ class Sync:
             transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
         elif header.default_metric == HOPS != self.network.default_metric and not self.metric:
             note(
-                f"The default metric of {self.name} stays hops. To change it, load with --metric {self.network.default_metric}."
+                f"{self.name} stays measured by hops. To change that, load with --metric {self.network.default_metric}."
             )
 
         transaction.batched("edit/delete_links", links.removed)
@@ -55,7 +55,7 @@ class Sync:
         return conclude(transaction, header, self.network.source, routers.delta, links.delta)
 
     def _compare(self, transaction: Transaction, only_warn: bool) -> tuple[Stored, Difference, Difference]:
-        old_routers = read_routers(transaction, self.name, list(self.network.routers), elements=True)
+        old_routers = read_routers(transaction, self.name, list(self.network.routers.columns), elements=True)
         old_links = read_links(transaction, self.name, carried(self.network.links), elements=True)
         routers, links = (
             compare_routers(old_routers, self.network.routers),

@@ -15,7 +15,7 @@ CALL (service) {
 }
 // The newest 500 changes of cost, for the dashboards.
 CALL (service) {
-  WITH * WHERE service.cost <> coalesce(service.cost_history[-1], -1)
+  WITH * WHERE abs(service.cost - coalesce(service.cost_history[-1], -1)) > 1e-11 * service.cost
   SET service.cost_history = coalesce(service.cost_history, [])[-499..] + service.cost,
       service.cost_history_at = coalesce(service.cost_history_at, [])[-499..] + datetime()
 }

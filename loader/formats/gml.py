@@ -65,7 +65,7 @@ def _value(key: str, token: str) -> Any:
 
 
 def _flat(entries: list[Entry]) -> dict[str, Any]:
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value, _ in entries:
         flat |= (
             {f"{key}_{name}": inner for name, inner in _flat(value).items()}

@@ -33,9 +33,7 @@ def read_cch(document: Document) -> Part:
     listed = {router["id"] for router in routers}
     unlisted = {end: number for ends, number in links.items() for end in ends if end not in listed}
     if unlisted:
-        note(
-            f"{document.name}: there is no line for {count(len(unlisted), 'neighbour')}. Is it cut short? They count as routers."
-        )
+        note(f"{document.name}: kept {count(len(unlisted), 'neighbour')} with no line of their own. Is it cut short?")
     return Part(
         document.name,
         table([*routers, *({"id": end} for end in unlisted)], [*lines, *unlisted.values()]),

@@ -29,9 +29,9 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Piec
         if not sheets[0].rows:
             raise CdsmaError(f"{sheets[0].origin}: it is empty, so it holds no links.")
         raise sheets[0].error(
-            f'no known format or header starts with "{some(cell[:30] for cell in sheets[0].rows[0])}". A link table needs '
-            "columns such as source and target, and a router table one such as id. Name others with "
-            "--column source=NAME, or use --format edgelist if there is no header.",
+            f'no known format or header starts with "{some(cell[:30] for cell in sheets[0].rows[0])}". '
+            "A link table needs columns such as source and target, and a router table one such as id. "
+            "Name others with --column source=NAME, or use --format edgelist if there is no header.",
             0,
         )
     for sheet, pieces in zip(sheets, found, strict=True):

@@ -28,7 +28,8 @@ class _TimedAdapter(HTTPAdapter):
         self.seconds = seconds
 
     def send(self, request: Any, *arguments: Any, **options: Any) -> requests.Response:
-        return super().send(request, *arguments, **options | {"timeout": self.seconds})
+        options["timeout"] = self.seconds
+        return super().send(request, *arguments, **options)
 
 
 def fetch(url: str, reading: Reading) -> Plant:

@@ -65,7 +65,7 @@ def _device(record: Record) -> Device:
         "tag": _spellings(*record.get("tags") or []),
         "status": [_choice(record.get("status")) or "active"],
     }
-    properties = {key: (labels[key] or [None])[0] for key in ("site", "role")}
+    properties: Record = {key: next(iter(labels[key]), None) for key in ("site", "role")}
     properties |= {key: record[key] for key in ("latitude", "longitude") if record.get(key) is not None}
     custom = record.get("custom_fields") or {}
     properties |= {key: custom[key] for key in ("demand", "can_host", "drained") if custom.get(key) is not None}
