@@ -3,7 +3,6 @@
 import io
 import logging
 import sys
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -15,15 +14,14 @@ from cdsma.model.notes import log
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
 
-PANELS: dict[str, list[Callable[..., None]]] = {
-    "Start here": [demo.demo],
-    "Inventory": [loading.load, loading.demand, networks.networks, networks.inspect, networks.export, networks.drop],
-    "Answers": [placing.place, placing.centrality, placing.failures, experiment.experiment],
-    "Services": [services.migrate, serving.serve, serving.dashboard],
-}
-for panel, commands in PANELS.items():
-    for command in commands:
-        app.command(rich_help_panel=panel, cls=placing.PlaceCommand if command is placing.place else None)(command)
+app.command(rich_help_panel="Start here")(demo.demo)
+for command in (loading.load, loading.demand, networks.networks, networks.inspect, networks.export, networks.drop):
+    app.command(rich_help_panel="Inventory")(command)
+app.command(rich_help_panel="Answers", cls=placing.PlaceCommand)(placing.place)
+for question in (placing.centrality, placing.failures, experiment.experiment):
+    app.command(rich_help_panel="Answers")(question)
+for duty in (services.migrate, serving.serve, serving.dashboard):
+    app.command(rich_help_panel="Services")(duty)
 app.add_typer(edits.app, name="set", rich_help_panel="Inventory")
 app.add_typer(database.app, name="db", rich_help_panel="Inventory")
 app.add_typer(services.app, name="service", rich_help_panel="Services")

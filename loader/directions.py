@@ -35,7 +35,7 @@ def pair_arcs(arcs: pd.DataFrame) -> pd.DataFrame:
     pairs = key[is_forward].reset_index().merge(key[~is_forward].reset_index(), on=list(key), suffixes=("", "_back"))
     forth, reverse = pairs["index"], pairs["index_back"]
 
-    links: pd.DataFrame = arcs.drop(index=reverse).sort_index()
+    links: pd.DataFrame = arcs.drop(index=pd.Index(reverse)).sort_index()
     links["oneway"] = ~links.index.isin(forth)
     for name in values:
         returning = arcs[name][reverse].set_axis(forth)

@@ -77,7 +77,7 @@ def _rows_of(stored_ids: Any, ids: "pd.Series[Any]") -> np.ndarray:
     codes, _ = pd.factorize(pd.concat([known, ids]))
     row_of_code = np.full(len(codes), -1)
     row_of_code[codes[: len(known)]] = np.arange(len(known))
-    return row_of_code.take(codes[len(known) :])
+    return np.asarray(row_of_code[codes[len(known) :]])
 
 
 def _compare(stored: Stored, stored_ids: list[str], new: pd.DataFrame, rows: np.ndarray) -> Difference:

@@ -1,0 +1,134 @@
+import json
+import os
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+
+import neo4j
+import pytest
+from hypothesis import HealthCheck, settings
+
+import cdsma
+from cdsma.cli.main import main
+from tests.support import ROOT, Service, throwaway_server
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--neo4j", choices=["local", "container"], default="local", help="where the tests' Neo4j runs")
+    parser.addoption("--rounds", type=int, default=3, help="how often each fault is injected")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_real_server(tmp_path_factory):
+    """Whatever the environment names, no test may reach it."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith(("NEO4J_", "SOURCE_NEO4J_", "NETBOX_", "CDSMA_TOKEN")):
+                patch.delenv(name)
+        patch.setenv("CDSMA_HOME", str(tmp_path_factory.mktemp("unused")))
+        patch.setenv("CDSMA_HEAP_MB", "1536")
+        yield
+
+
+@pytest.fixture(scope="session")
+def local_server(request, tmp_path_factory):
+    if request.config.getoption("--neo4j") == "container":
+        pytest.skip("needs the local Neo4j")
+    with throwaway_server(tmp_path_factory.mktemp("a home with spaces")) as server:
+        server.start()
+        yield server
+
+
+@pytest.fixture(scope="session")
+def login(request):
+    """The address and password of the throw-away Neo4j."""
+    if request.config.getoption("--neo4j") == "local":
+        server = request.getfixturevalue("local_server")
+        yield server.ports.uri, server.password
+        return
+    from testcontainers.community.neo4j import Neo4jContainer
+
+    with Neo4jContainer("neo4j:5.26").with_env("NEO4J_PLUGINS", '["graph-data-science"]') as container:
+        yield container.get_connection_url(), container.password
+
+
+@pytest.fixture
+def cypher(login, monkeypatch):
+    """Runs plain Cypher on an emptied database, which the environment now names."""
+    uri, password = login
+    monkeypatch.setenv("NEO4J_URI", uri)
+    monkeypatch.setenv("NEO4J_PASSWORD", password)
+    with neo4j.GraphDatabase.driver(uri, auth=("neo4j", password), notifications_min_severity="OFF") as driver:
+
+        def run(query, **parameters):
+            return [record.data() for record in driver.execute_query(query, parameters).records]
+
+        run("MATCH (node) DETACH DELETE node")
+        yield run
+
+
+@pytest.fixture
+def inventory(cypher):
+    with cdsma.connect() as opened:
+        yield opened
+
+
+@pytest.fixture
+def serve(cypher, tmp_path):
+    """Starts `cdsma serve` as a process of its own."""
+    started = []
+
+    def start(*flags, **environment):
+        started.append(Service(tmp_path / f"serve-{len(started)}.log", flags, environment))
+        return started[-1]
+
+    yield start
+    for service in started:
+        service.stop()
+
+
+@dataclass
+class Outcome:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs a command line in this process, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line, *more):
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as ended:
+            main([*shlex.split(line), *map(str, more)])
+        return Outcome(ended.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def file(tmp_path):
+    def write(name, content):
+        path = tmp_path / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = Path(os.environ.get("CDSMA_DATA") or ROOT.parent / "shared" / "data")
+    if not (folder / "expected.tsv").exists():
+        pytest.skip("CDSMA_DATA does not name the folder of public topologies")
+    return folder

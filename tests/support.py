@@ -1,0 +1,103 @@
+import json
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+import pandas as pd
+
+from cdsma import Network
+from cdsma.localdb.server import LocalServer
+from cdsma.model.columns import to_records
+
+ROOT = Path(__file__).parent.parent
+CDSMA = [sys.executable, "-P", "-m", "cdsma"]
+HOSTILE = [
+    "it's",
+    'say "x"',
+    "`x`",
+    "$network",
+    "{x}",
+    "[bold red]x[/]",
+    "\x1b[31mred",
+    "a\nb",
+    "=cmd()",
+    "<img src=x>",
+]
+
+
+def network(links, routers=None, **options):
+    """Build one from "a-b b-c:5", where a number is the metric. `routers` maps an id to its properties."""
+    rows = []
+    for link in links.split():
+        ends, _, metric = link.partition(":")
+        source, target = ends.split("-")
+        rows.append({"source": source, "target": target} | ({"metric": float(metric)} if metric else {}))
+    ids = dict.fromkeys([*(row[end] for row in rows for end in ("source", "target")), *(routers or {})])
+    table = pd.DataFrame([{"id": router, **(routers or {}).get(router, {})} for router in ids])
+    return Network(table, pd.DataFrame(rows), **options)
+
+
+def line(routers):
+    return network(" ".join(f"r{number:02}-r{number + 1:02}" for number in range(routers - 1)))
+
+
+def hostile_network():
+    links = pd.DataFrame({"source": HOSTILE[:-1], "target": HOSTILE[1:], "odd `cost` $x": 2.5})
+    return Network(pd.DataFrame({"id": HOSTILE, "note": HOSTILE[::-1]}), links)
+
+
+def content(found):
+    """A network's routers and links, in no particular order."""
+    tables = (found.routers, found.links)
+    return [sorted(to_records(table), key=lambda row: json.dumps(row, sort_keys=True)) for table in tables]
+
+
+def link_tuples(found, *columns):
+    rows = to_records(found.links)
+    return sorted((*sorted([row["source"], row["target"]]), *(row.get(name) for name in columns)) for row in rows)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def eventually(check, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := check()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.1)
+    return result
+
+
+@contextmanager
+def throwaway_server(home):
+    server = LocalServer(home)
+    server.home.mkdir(parents=True, exist_ok=True)
+    (server.home / "ports.json").write_text(json.dumps({"bolt": free_port(), "http": free_port()}))
+    try:
+        yield server
+    finally:
+        server.stop()
+
+
+class Service:
+    def __init__(self, log, flags, environment):
+        self.log = log
+        with log.open("wb") as output:
+            command = [*CDSMA, "serve", "--port", "0", *map(str, flags)]
+            self.process = subprocess.Popen(command, stdout=output, stderr=output, env=os.environ | environment)
+        eventually(lambda: "The dashboard is at" in log.read_text() or self.process.poll() is not None)
+        self.url = re.search(r"dashboard is at (\S+)/", log.read_text())[1]
+        self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
+
+    def stop(self):
+        self.http.close()
+        self.process.terminate()
+        self.process.wait(30)

@@ -1,0 +1,99 @@
+"""Public topologies, against answers that were computed elsewhere."""
+
+import csv
+
+import pytest
+from pytest import approx
+
+import cdsma
+from cdsma.loader import read, read_demand
+
+
+def test_every_expected_cost_is_met(data):
+    rows = list(csv.DictReader((data / "expected.tsv").read_text().splitlines(), delimiter="\t"))
+    assert len(rows) > 100
+    for row in rows:
+        gml = row["file"].replace("graphml", "gml")
+        xml = row["file"].replace("native/", "xml/").replace(".txt", ".xml") if "sndlib" in gml else gml
+        for name in {row["file"], gml, xml}:
+            found = read(data / name)
+            answer = cdsma.place(found)
+            ties = sum(ranked.cost == answer.cost for ranked in answer.ranking)
+            assert (answer.metric, len(found.routers), ties) == (
+                row["metric"],
+                int(row["routers"]),
+                int(row["ties"]),
+            ), name
+            assert (answer.served_demand, answer.cost) == approx((float(row["served"]), float(row["cost"]))), name
+            assert answer.optimal
+
+
+def test_the_or_library_optima_are_found(data):
+    optima = dict(map(str.split, (data / "orlib-pmed/pmedopt.txt").read_text().strip().splitlines()[1:]))
+    excess = []
+    for path in data.glob("orlib-pmed/pmed[0-9]*.txt"):
+        answer = cdsma.place(read(path), sites=int(path.read_text().split()[2]))
+        assert answer.lower_bound <= float(optima[path.stem]) + 1e-6
+        excess.append(answer.cost / float(optima[path.stem]) - 1)
+    assert len(excess) == 20 and excess.count(0) >= 18 and 0 <= min(excess) <= max(excess) < 0.001
+
+
+@pytest.mark.parametrize(
+    ("pattern", "routers", "links"),
+    [
+        ("as-graphs/caida/*.bz2", 55_809, 239_064),
+        ("as-graphs/snap/as2*.txt", 6474, 12_572 + 1323),
+        ("mrinfo/AS-2914.json", 180, 318),
+        ("topology-zoo/gml/Kdl.gml", 754, 899),
+        ("rocketfuel/intra/1239/weights.intra", 315, 972),
+        ("operator/netjson/netjson.json", 147, 191),
+        ("operator/containerlab/br01.clab.yml", 3, 3),
+        ("operator/containerlab/srl03.clab.yml", 8, 18),
+        ("operator/lsdb/frr/ospf-ted.json", 5, 5),
+        ("operator/lsdb/frr/isis-ted.json", 4, 7),
+        ("operator/netbox/csv-nrx/colo/*.csv", 2, 5),
+        ("operator/netbox/csv-nrx/dc1/*.csv", 10, 12),
+        ("repetita/2015DEFO/synth50*", 50, 138),
+    ],
+)
+def test_sources_have_their_known_size(data, pattern, routers, links):
+    found = read(*data.glob(pattern))
+    assert (len(found.routers), len(found.links)) == (routers, links)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "message"),
+    [
+        ("rocketfuel/cch/6461.r1.cch", "empty, so it holds no links"),
+        ("operator/netbox/api-pynetbox/cables.json", "Console and power cables are not links"),
+        ("operator/lsdb/*/[!L]*.txt", "CLI output.*The formats that work are"),
+    ],
+)
+def test_files_without_links_say_why(data, pattern, message):
+    paths = list(data.glob(pattern))
+    assert paths
+    for path in paths:
+        with pytest.raises(cdsma.CdsmaError, match=message):
+            read(path)
+
+
+def test_a_series_of_matrices_updates_demand(data, inventory):
+    folder = data / "repetita/2016RocketFuelUCL"
+    inventory.load(read(folder / "rf1755_real_hard.graph"), "rf")
+    for path in sorted(folder.glob("*.demands"))[:2]:
+        inventory.set_demand("rf", read_demand(path))
+        sent = sum(float(row.split()[3]) for row in path.read_text().strip().splitlines()[2:])
+        assert inventory.place("rf").served_demand == 2 * sent
+
+
+@pytest.mark.parametrize("name", ["mrinfo/AS-2914.json", "rocketfuel/cch/7018.cch", "topology-zoo/gml/Kdl.gml"])
+def test_the_whole_job_runs_in_the_database(data, inventory, name):
+    found = read(data / name)
+    inventory.load(found, "isp")
+    start = found.links["source"][0]
+    assert len(inventory.centrality("isp", start, engine="database")) > 100
+    inventory.add_service("isp", "dns", start)
+    migration = inventory.migrate("isp", "dns", engine="database")
+    in_memory = cdsma.place(found, start=start)
+    assert migration.service.path[: in_memory.cdsma.hops + 1] == [step.host for step in in_memory.cdsma.steps]
+    assert migration.service.cost == in_memory.cost

@@ -1,0 +1,182 @@
+import pandas as pd
+import pytest
+
+import cdsma
+from cdsma.loader import read, write
+from cdsma.model.changes import Delta
+from cdsma.model.notes import collecting_notes
+from tests.oracle import random_case
+from tests.support import content, line, link_tuples, network
+
+
+def test_a_sync_reports_and_records_what_changed(inventory):
+    inventory.load(network("a-b:1 b-c:1 c-d:1", source="monday"), "net")
+    tuesday = network("a-b:1 b-c:5 c-e:1", {"a": {"demand": 3}}, source="tuesday")
+    preview = inventory.load(tuesday, "net", dry_run=True)
+    assert (preview.revision, inventory.networks()[0].revision) == (1, 1)
+    changes = inventory.load(tuesday, "net")
+    assert changes.routers == preview.routers == Delta(["e"], ["d"], ["a"])
+    assert changes.links == preview.links == Delta(["c--e"], ["c--d"], ["b--c"])
+    assert link_tuples(inventory.network("net"), "metric") == link_tuples(tuesday, "metric")
+    latest, first = inventory.revisions("net")
+    assert (latest.number, latest.source, latest.routers, latest.links_changed, first.source) == (
+        2,
+        "tuesday",
+        4,
+        1,
+        "monday",
+    )
+    assert latest.at >= first.at
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_same_snapshot_in_any_order_changes_nothing(inventory, seed, tmp_path):
+    found = random_case(seed).network()
+    inventory.load(found, "net")
+    again = [cdsma.Network(found.routers[::-1], found.links[::-1])]
+    for format in ("csv", "graphml", "json"):
+        write(inventory.network("net"), tmp_path / f"net.{format}")
+        again.append(read(tmp_path / f"net.{format}"))
+    for snapshot in again:
+        assert inventory.load(snapshot, "net") == cdsma.Changes("net", 1)
+    inventory.load(again[1], "copy")
+    assert content(inventory.network("copy")) == content(inventory.network("net"))
+
+
+def test_any_snapshot_can_follow_any_other(inventory):
+    for seed in range(40):
+        case = random_case(seed, most=4)
+        inventory.load(case.network(), "net", force=True, metric=case.metric)
+        answer = inventory.place("net", engine="memory")
+        assert (answer.unserved_demand, answer.cost) == pytest.approx(case.ranking()[0][:2])
+        assert len(inventory.network("net").links) == len(case.links)
+
+
+def test_a_link_listed_from_its_other_end_is_the_same_link(inventory):
+    def snapshot(*row):
+        return cdsma.Network(
+            pd.DataFrame({"id": ["a", "b"]}), pd.DataFrame([row], columns=["source", "target", "metric", "metric_back"])
+        )
+
+    inventory.load(snapshot("a", "b", 1, 2), "net")
+    assert not inventory.load(snapshot("b", "a", 2, 1), "net").links
+    assert inventory.load(snapshot("b", "a", 1, 2), "net").links == Delta(changed=["a--b"])
+    assert link_tuples(inventory.network("net"), "metric", "metric_back") == [("a", "b", 2, 1)]
+
+
+def test_what_the_source_does_not_carry_survives(inventory, cypher):
+    inventory.load(network("a-b b-c c-a"), "net")
+    inventory.set_router("net", "a", demand=9, can_host=False)
+    inventory.set_link("net", "b", "a", down=True)
+    inventory.add_service("net", "dns", "b")
+    inventory.migrate("net", "dns")
+    cypher("MATCH (router:Router {id: 'c'}) SET router.owner = 'noc'")
+    before = content(inventory.network("net")), inventory.history("net", "dns")
+    assert not inventory.load(network("a-b b-c c-a"), "net").routers
+    assert (content(inventory.network("net")), inventory.history("net", "dns")) == before and len(before[1]) == 1
+
+
+def test_the_default_metric_never_changes_by_itself(inventory):
+    inventory.load(network("a-b"), "net")
+    with collecting_notes() as notes:
+        inventory.load(network("a-b:7"), "net")
+    assert inventory.place("net").metric == "hops" and "--metric metric" in notes[0]
+    inventory.load(network("a-b:7"), "net", metric="metric")
+    assert inventory.place("net").cost == 7
+
+
+@pytest.mark.parametrize(
+    ("routers", "message"), [(0, "is empty"), (4, "removes 6 of the 10 routers"), (5, "removes 5 of the 9 links")]
+)
+def test_a_mass_removal_needs_force(inventory, routers, message):
+    inventory.load(line(10), "net")
+    with pytest.raises(cdsma.ConflictError, match=message):
+        inventory.load(line(routers), "net")
+    assert inventory.networks()[0].routers == 10
+    inventory.load(line(routers), "net", force=True)
+    assert inventory.networks()[0].routers == routers
+
+
+def test_other_networks_and_other_peoples_nodes_are_left_alone(inventory, cypher):
+    cypher(
+        "CREATE (:Network {name: 'net'}), (:Router {network: 'theirs', id: 'a'})-[:LINK]->(:Router {id: 'b'}), (:Service)"
+    )
+    inventory.load(network("a-b"), "other")
+    inventory.load(network("a-b b-c"), "net")
+    cypher("MATCH (a:Router {network: 'theirs'}), (b:Router {network: 'other', id: 'b'}) CREATE (a)-[:LINK]->(b)")
+    assert inventory.place("other", engine="database", start="b").cdsma.cost == 1
+    with pytest.raises(cdsma.ConflictError, match="Choose another name"):
+        inventory.load(network("a-b"), "theirs")
+    inventory.add_service("net", "dns", "a")
+    inventory.migrate("net", "dns")
+    inventory.drop("net")
+    assert [(found.name, found.routers) for found in inventory.networks()] == [("other", 2)]
+    assert cypher("MATCH (n) RETURN count(n) AS nodes") == [{"nodes": 4 + 4}]
+
+
+def test_other_peoples_duplicate_routers_do_not_stop_a_load(inventory, cypher):
+    cypher("DROP CONSTRAINT cdsma_router IF EXISTS")
+    cypher("CREATE (:Router {network: 'x', id: 'a'}), (:Router {network: 'x', id: 'a'})")
+    try:
+        assert inventory.load(line(3), "net").revision == 1
+    finally:
+        cypher("DROP INDEX cdsma_router_index IF EXISTS")
+
+
+def demand_of(inventory, key="demand"):
+    return inventory.network("net").routers.set_index("id")[key].to_dict()
+
+
+def test_demand_is_set_by_id_or_name_and_strangers_are_reported(inventory):
+    inventory.load(network("a-b b-c", {"b": {"name": "Bern"}}), "net")
+    with pytest.raises(cdsma.CdsmaError, match=r"lacks: z\. .*--skip-unknown"):
+        inventory.set_demand("net", {"a": 5, "z": 1})
+    assert demand_of(inventory) == {"a": 1, "b": 1, "c": 1}
+    with collecting_notes() as notes:
+        inventory.set_demand("net", {"a": 5, "Bern": 2, "z": 1}, skip_unknown=True)
+    assert demand_of(inventory) == {"a": 5, "b": 2, "c": 0} and "lacks: z" in notes[0] and "not listed: c" in notes[1]
+    assert (
+        inventory.set_demand("net", {"c": 7}, keep=True).revision
+        == inventory.set_demand("net", {"c": 7}, keep=True).revision
+    )
+    assert demand_of(inventory) == {"a": 5, "b": 2, "c": 7}
+
+
+def test_a_service_can_have_a_demand_of_its_own(inventory):
+    inventory.load(line(5), "net")
+    inventory.add_service("net", "dns", "r02")
+    inventory.set_demand("net", {"r00": 9}, service="dns", keep=True)
+    assert list(demand_of(inventory, "demand_dns").values()) == [9, 1, 1, 1, 1]
+    inventory.load(line(6), "net")
+    for engine in ("database", "memory"):
+        answer = inventory.place("net", service="dns", engine=engine)
+        assert (answer.hosts, answer.served_demand, answer.cdsma.cost) == (["r00"], 13, 10)
+    assert inventory.place("net").hosts == ["r02"]
+
+
+def test_a_links_cost_is_set_in_the_direction_given(inventory):
+    inventory.load(network("a-b:1 a-b:2"), "net")
+    assert inventory.set_link("net", "b", "a", cost=5, cost_back=7, id="a--b#2").links == Delta(changed=["a--b#2"])
+    assert link_tuples(inventory.network("net"), "metric", "metric_back") == [("a", "b", 1, None), ("a", "b", 7, 5)]
+    inventory.set_link("net", "a", "b", cost=3)
+    assert link_tuples(inventory.network("net"), "metric", "metric_back") == [("a", "b", 3, None)] * 2
+
+
+@pytest.mark.parametrize(
+    ("edit", "message"),
+    [
+        (lambda inventory: inventory.set_router("net", "a", demand=-1), "cannot be negative"),
+        (lambda inventory: inventory.set_router("net", "a", demand=float("nan")), "must be a number"),
+        (lambda inventory: inventory.set_link("net", "a", "b", cost=-1), "cannot be negative"),
+        (lambda inventory: inventory.set_link("net", "a", "b", cost=1, metric="hops"), "no cost in hops"),
+        (lambda inventory: inventory.set_link("net", "a", "c", down=True), "no link between a and c"),
+        (lambda inventory: inventory.set_demand("net", {"a": -1}), "cannot be negative"),
+        (lambda inventory: inventory.set_demand("nett", {"a": 1}), "Did you mean net"),
+        (lambda inventory: inventory.load(line(2), "a/b"), "cannot name a network"),
+    ],
+)
+def test_a_bad_edit_changes_nothing(inventory, edit, message):
+    inventory.load(network("a-b:1 b-c:1"), "net")
+    with pytest.raises(cdsma.CdsmaError, match=message):
+        edit(inventory)
+    assert [found.revision for found in inventory.networks()] == [1]

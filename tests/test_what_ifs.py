@@ -1,0 +1,70 @@
+import networkx as nx
+import pytest
+from pytest import approx
+
+import cdsma
+from cdsma.loader import from_networkx, read
+from cdsma.model.columns import to_rows
+from cdsma.store import inspection
+from tests.oracle import random_case
+from tests.support import network
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_each_failure_equals_place_without_it_and_brute_force(inventory, seed):
+    case = random_case(seed)
+    inventory.load(found := case.network(), "case")
+    rows = to_rows(inventory.failures("case"))
+    assert sum(row["kind"] == "router" for row in rows) == len(case.routers)
+    assert [row["cut_off"] for row in rows] == approx(sorted((row["cut_off"] for row in rows), reverse=True))
+    for row in rows:
+        failure = (
+            {"without": [row["router"]]} if row["peer"] is None else {"without_link": [(row["router"], row["peer"])]}
+        )
+        ranking = case.after(**failure).ranking()
+        if not ranking:
+            assert row["best_host"] is None
+            continue
+        answer = cdsma.place(found, **failure)
+        assert (row["best_host"],) == tuple(answer.hosts) == ranking[0][2]
+        assert (row["unserved_demand"], row["cost"]) == approx((answer.unserved_demand, answer.cost))
+        assert (row["unserved_demand"], row["cost"]) == approx(ranking[0][:2])
+
+
+def test_failures_for_a_service_keep_it_where_it_is(inventory):
+    inventory.load(network("a-b b-c c-a c-d"), "net")
+    inventory.add_service("net", "dns", "a")
+    found = {
+        (row["router"], row["peer"]): (row["cut_off"], row["added_cost"])
+        for row in to_rows(inventory.failures("net", service="dns"))
+    }
+    assert (found["a", None], found["c", None], found["c", "d"], found["a", "c"]) == ((4, 0), (2, 0), (1, 0), (0, 2))
+
+
+def test_inspect_agrees_with_networkx(inventory):
+    graph = nx.relabel_nodes(nx.disjoint_union(nx.lollipop_graph(5, 4), nx.path_graph(2)), str)
+    doubled = nx.MultiGraph(graph)
+    doubled.add_edge("7", "8")
+    doubled.add_node("alone"), graph.add_node("alone")
+    inventory.load(from_networkx(doubled), "net")
+    found = inventory.inspect("net", top=12)
+    assert (found.routers, found.links, found.components, found.largest_component, found.diameter) == (12, 16, 3, 9, 5)
+    assert found.degrees == {degree: count for degree, count in enumerate(nx.degree_histogram(graph)) if count}
+    assert set(map(frozenset, found.bridges)) == set(map(frozenset, nx.bridges(doubled)))
+    assert found.articulation_points == sorted(nx.articulation_points(graph))
+    assert {row.id: row.score for row in found.betweenness} == approx(
+        nx.betweenness_centrality(graph, normalized=False)
+    )
+    assert {row.id: row.score for row in found.closeness} == approx(nx.closeness_centrality(graph))
+    assert found.estimated == {}
+
+
+def test_inspect_says_what_it_estimates(inventory, monkeypatch):
+    for name in ("EXACT_DIAMETER", "EXACT_BETWEENNESS", "EXACT_CLOSENESS"):
+        monkeypatch.setattr(inspection, name, 1)
+    inventory.load(read("grid:9x9"), "grid")
+    found = inventory.inspect("grid")
+    assert found.estimated.keys() == {"diameter", "betweenness", "closeness"}
+    assert found.diameter == 16
+    exact = nx.closeness_centrality(nx.grid_2d_graph(9, 9))
+    assert [row.score for row in found.closeness] == approx([exact[divmod(int(row.id), 9)] for row in found.closeness])
