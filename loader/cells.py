@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cdsma.model.columns import CellError, as_text, refuse_first
+from cdsma.model.columns import WHOLE_NUMBERS_END, CellError, as_text, refuse_first
 
 PADDING = " \t\r\n\f\v\0\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
@@ -62,13 +62,14 @@ def parse_unknown(text: "pd.Series[Any]", decimal: str | None, usual: str = ".")
     given = text.dropna()
     if len(given) and given.str.lower().isin(["true", "false"]).all():
         return parse_flags(text)
-    if given.str.contains(r"^\+?0[0-9]|^[0-9]{16,}$|^[^-+.,0-9]").any():
+    if given.str.contains(r"^\+?0[0-9]|^[^-+.,0-9]").any():
         return text
     try:
         numbers = parse_numbers(text, decimal, usual)
     except CellError:
         return text
-    return text if np.isinf(numbers).any() else numbers
+    loses_digits = text.str.fullmatch(r"[+-]?[0-9]+") & (numbers.abs() >= WHOLE_NUMBERS_END)
+    return text if (np.isinf(numbers) | loses_digits).any() else numbers
 
 
 def _number(typed: str, mark: str) -> float:

@@ -154,8 +154,8 @@ def test_py2neo_subgraphs_go_through_the_real_server_and_back(login, cypher):
 
 
 def test_a_graph_of_ones_own_is_read_by_the_shipped_queries(login, cypher, monkeypatch):
-    cypher("""CREATE (a:Device {name: 'a', subscribers: 9})-[:HAS_INTERFACE]->(a1:Interface {name: 'e1', cost: 10}),
-              (b:Device {name: 'b'})-[:HAS_INTERFACE]->(b1:Interface {name: 'e7', cost: 30}), (b1)-[:CONNECTED_TO]->(a1)""")
+    cypher("""CREATE (a:Device {name: 'a', subscribers: 9})-[:HAS_INTERFACE]->(a1:Interface {cost: 10}),
+              (b:Device {name: 'b'})-[:HAS_INTERFACE]->(b1:Interface {cost: 30}), (b1)-[:CONNECTED_TO]->(a1)""")
     queries = {f"{kind}_query": str(ROOT / f"examples/{kind}.cypher") for kind in ("routers", "links")}
     monkeypatch.setenv("SOURCE_NEO4J_PASSWORD", login[1])
     for source in ("neo4j:", login[0]):

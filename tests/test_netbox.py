@@ -180,7 +180,8 @@ def test_csv_panels_are_traced_by_port_name_or_by_their_mapping(file):
 
 
 def test_a_cable_lists_export_is_read(file):
-    text = 'ID,Device A,Termination A,Device B,Termination B,Status,Length\n1,r1,e1,"r2,r3","e1,e1",Connected,2 Kilometers\n'
+    text = "ID,Device A,Termination A,Device B,Termination B,Status,Length\n"
+    text += '1,r1,e1,"r2,r3","e1,e1",Connected,2 Kilometers\n'
     assert link_tuples(read(file("cables.csv", text + "2,r1,Console,r3,e9,Connected,\n")), "km") == [
         ("r1", "r2", 2),
         ("r1", "r3", 2),

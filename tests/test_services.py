@@ -21,8 +21,17 @@ def test_each_hop_is_stored_on_the_nodes(inventory, cypher, dns):
     assert row["s"]["path"] == [f"r0{hop}" for hop in range(6)] and row["s"]["cost_history"] == [55, 46, 39, 34, 31, 30]
     first = cypher("MATCH (:Service)-[:MOVED]->(m:Move {hop: 1}) RETURN m")[0]["m"]
     assert first.pop("at") and first == {
-        "hop": 1, "source": "r00", "target": "r01", "reason": "cdsma", "metric": "hops", "revision": 1,
-        "cost_before": 55, "cost_after": 46, "candidates": ["r01"], "wcbc": [10], "effective_demand": [10],
+        "hop": 1,
+        "source": "r00",
+        "target": "r01",
+        "reason": "cdsma",
+        "metric": "hops",
+        "revision": 1,
+        "cost_before": 55,
+        "cost_after": 46,
+        "candidates": ["r01"],
+        "wcbc": [10],
+        "effective_demand": [10],
     }
     assert migration.moves == inventory.history("net", "dns") and migration.service == inventory.service("net", "dns")
     assert inventory.migrate("net", "dns").moves == []

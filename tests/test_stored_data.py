@@ -15,7 +15,8 @@ def everything(cypher):
     def dump():
         nodes = cypher("MATCH (n) RETURN labels(n) AS labels, [key IN keys(n) | [key, n[key]]] AS properties")
         edges = cypher(
-            "MATCH (a)-[r]->(b) RETURN [a.id, a.name, type(r), b.id, b.hop, b.number] AS labels, [key IN keys(r) | [key, r[key]]] AS properties"
+            "MATCH (a)-[r]->(b) RETURN [a.id, a.name, type(r), b.id, b.hop, b.number] AS labels, "
+            "[key IN keys(r) | [key, r[key]]] AS properties"
         )
         return sorted(repr([row["labels"], sorted(row["properties"])]) for row in nodes + edges)
 
@@ -82,13 +83,16 @@ def test_a_backup_brings_everything_back(inventory, cypher, everything, tmp_path
     inventory.migrate("net", "dns", candidates=1, steps=2)
     inventory.load(line(8), "net")
     cypher(
-        """MATCH (r:Router {id: 'r01'}) SET r.since = date('2020-02-29'), r.seen = datetime('2026-07-01T12:00[Europe/Paris]'),
-              r.local = localdatetime('2026-01-01T00:00:00.123456789'), r.at = time('10:00+02:00'), r.age = duration('P1M2DT3.5S'),
+        """MATCH (r:Router {id: 'r01'}) SET r.since = date('2020-02-29'),
+              r.seen = datetime('2026-07-01T12:00[Europe/Paris]'),
+              r.local = localdatetime('2026-01-01T00:00:00.123456789'), r.at = time('10:00+02:00'),
+              r.age = duration('P1M2DT3.5S'),
               r.spot = point({latitude: 1, longitude: 2}), r.tags = ['a', 'b'], r.key = $key""",
         key=b"\0\xff",
     )
     before = everything()
-    assert inventory.backup(path := tmp_path / "backup") == ["net", "odd"]
+    path = tmp_path / "backup"
+    assert inventory.backup(path) == ["net", "odd"]
     with pytest.raises(cdsma.ConflictError, match="--force"):
         inventory.restore(path)
     inventory.drop("odd"), inventory.migrate("net", "dns")

@@ -99,7 +99,8 @@ def test_a_mass_removal_needs_force(inventory, routers, message):
 
 def test_other_networks_and_other_peoples_nodes_are_left_alone(inventory, cypher):
     cypher(
-        "CREATE (:Network {name: 'net'}), (:Router {network: 'theirs', id: 'a'})-[:LINK]->(:Router {id: 'b'}), (:Service)"
+        "CREATE (:Network {name: 'net'}), (:Service), "
+        "(:Router {network: 'theirs', id: 'a'})-[:LINK]->(:Router {id: 'b'})"
     )
     inventory.load(network("a-b"), "other")
     inventory.load(network("a-b b-c"), "net")

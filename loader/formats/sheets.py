@@ -62,10 +62,11 @@ class Sheet:
                     "A value that holds the separator needs quotes.",
                     row,
                 )
-        cells = pd.DataFrame([self.rows[row] for row in kept], index=[self.lines[row] for row in kept], dtype=object)
-        cells = cells.reindex(columns=range(len(names))).astype("str")
+        blanks = [""] * len(names)
+        rows = [(self.rows[row] + blanks)[: len(names)] for row in kept]
+        cells = pd.DataFrame(rows, index=[self.lines[row] for row in kept], columns=range(len(names)), dtype="str")
         for column, name in enumerate(names):
-            if not name and cells[column].str.strip(PADDING).fillna("").ne("").any():
+            if not name and cells[column].str.strip(PADDING).ne("").any():
                 note(f"{self.origin}: column {column + 1} has no name, and is left out.")
         named = [column for column, name in enumerate(names) if name]
         return cells[named].set_axis([names[column] for column in named], axis="columns")

@@ -89,11 +89,13 @@ def _is_link_header(cells: list[str], sheet: Sheet) -> bool:
     found = candidates(cells, "links", sheet.document.reading.columns)
     if "source" not in found or "target" not in found:
         return False
-    # Routers are often called a and b. A header's words do not come again below it, nor stand beside a number.
     ends = {found["source"][0], found["target"][0]}
-    is_terse = all(len(end.strip()) == 1 for end in ends)
-    recurs = is_terse and any(ends & set(row) for row in sheet.rows[:1000] if row != cells)
-    return not recurs and not (is_terse and any(map(_is_number, cells)))
+    if any(len(end.strip()) > 1 for end in ends):
+        return True
+    # Routers are often called a and b. As a header they come first, stand beside no number, and do not come again.
+    is_first = cells is next(row for row in sheet.rows if sum(map(bool, row)) > 1)
+    recurs = any(ends & set(row) for row in sheet.rows[:1000] if row is not cells)
+    return is_first and not recurs and not any(map(_is_number, cells))
 
 
 def _router_header(sheet: Sheet) -> int | None:

@@ -1,6 +1,7 @@
 """NetBox's REST API. The token comes from NETBOX_TOKEN."""
 
 import os
+from itertools import islice
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -8,11 +9,11 @@ import requests
 from requests.adapters import HTTPAdapter
 from urllib3.util import Retry
 
+from cdsma.loader.document import MAX_RECORDS
 from cdsma.loader.netbox import replies
 from cdsma.loader.netbox.plant import Plant
 from cdsma.loader.netbox.tracing import wanted_labels
 from cdsma.loader.reading import Reading
-from cdsma.model import limits
 from cdsma.model.errors import CdsmaError
 
 PAGE = 1000
@@ -47,10 +48,8 @@ def fetch(url: str, reading: Reading) -> Plant:
 
     def add(kind: str, endpoint: Any, **filters: Any) -> None:
         found = endpoint.filter(limit=PAGE, **filters) if filters else endpoint.all(limit=PAGE)
-        records = []
-        for record in found:
-            records.append(dict(record))
-            limits.check_size(links=len(found) // 4)
+        # Plain dicts: pynetbox's own records are slow to build, and fetch more when a field is missing.
+        records = list(islice(found.response, MAX_RECORDS))
         replies.add(plant, kind, records, promised=len(found))
 
     try:

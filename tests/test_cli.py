@@ -1,0 +1,130 @@
+import csv
+import io
+import json
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+from tests.support import HOSTILE, free_port, hostile_network
+
+LINKS = "from,to,cost\nams,fra,10\nfra,par,12\npar,lon,5\n"
+ANSWER = {"network", "revision", "metric", "hosts", "sites", "cost", "mean_distance", "max_distance", "served_demand"}
+ANSWER |= {"unserved_demand", "optimal", "lower_bound", "ranking", "cdsma"}
+
+
+def test_the_demo_ends_in_paris_and_can_be_run_again(cli, inventory):
+    first = cli("demo")
+    assert "from ny1.ny to fr1.fr: mean distance 1,017 km, was 6,105 km. That is proved optimal." in first.out
+    cli("set router geant fr1.fr --drain")
+    assert cli("demo --json").json["service"]["path"] == ["ny1.ny", "uk1.uk", "nl1.nl", "fr1.fr"]
+
+
+def test_the_demo_spares_a_users_own_geant(cli, inventory, file):
+    cli("load --network geant", file("links.csv", LINKS))
+    cli("demo")
+    assert [(row.name, row.routers) for row in inventory.networks()] == [("geant", 4), ("geant-demo", 22)]
+
+
+def test_place_leads_with_the_answer_and_needs_no_database(cli, file):
+    result = cli("place --start ams --file", file("links.csv", LINKS))
+    assert result.out.startswith("Host it at fra: mean distance 9.75 by metric, proved optimal.\nEqually good: par.")
+    assert cli("place --file links.csv --json").json.keys() >= ANSWER
+    failed = cli("place --file links.csv --json --without-link ams fra --without-link par lon").json
+    assert (failed["cost"], failed["unserved_demand"]) == (12, 2)
+
+
+def test_every_result_is_available_as_json_and_tables_as_csv(cli, inventory, file):
+    assert cli("load --json", file("net.csv", LINKS)).json["routers"]["added"] == ["ams", "fra", "lon", "par"]
+    assert (
+        cli("demand net --zipf 1 --seed 3 --json").json["revision"]
+        == cli("demand net --zipf 1 --seed 3 --json").json["revision"]
+    )
+    assert cli("set link net ams fra --cost 3 --json").json["links"]["changed"] == ["ams--fra"]
+    assert cli("service add net dns --at lon --json").json["host"] == "lon"
+    assert cli("set router net ams --demand 50 --json").json["routers"]["changed"] == ["ams"]
+    assert cli("migrate net dns --json").json["service"]["host"] == "ams"
+    assert cli("service show net dns --json").json["moves"][0]["source"] == "lon"
+    assert cli("inspect net --json").json["diameter"] == 3
+    for command in ("networks", "networks net", "service list", "centrality net --target ams", "failures net"):
+        rows = cli(f"{command} --json").json
+        assert (
+            [list(row) for row in csv.DictReader(io.StringIO(cli(f"{command} --csv").out))]
+            == [list(row) for row in rows]
+            != []
+        )
+    assert cli("drop net --json").json == {"dropped": "net"} and cli("networks --json").json == []
+
+
+def test_bad_input_is_one_line_on_standard_error_and_changes_nothing(cli, inventory, file):
+    result = cli("load", file("links.csv", LINKS + "lon,ams,-5\n").name)
+    expected = 'Error: links.csv, line 5: the metric of lon - ams is "-5". A link\'s cost cannot be negative. Nothing was loaded.\n'
+    assert (result.status, result.out, result.err) == (1, "", expected)
+    assert inventory.networks() == []
+
+
+@pytest.mark.parametrize(
+    "line", ["place", "place a --file b", "place a --rule x", "place a --without-link b", "demand a", "load"]
+)
+def test_a_wrong_call_exits_with_2(cli, line):
+    assert cli(line).status == 2
+
+
+def test_hostile_names_stay_text_in_the_terminal_and_in_csv(cli, inventory):
+    inventory.load(hostile_network(), "[red]net")
+    inventory.add_service("[red]net", "[b]dns", HOSTILE[6])
+    lines = [
+        "place {} --routers",
+        "centrality {} --target '`x`'",
+        "failures {}",
+        "inspect {}",
+        "migrate {} [b]dns",
+        "service show {} [b]dns",
+    ]
+    for line in lines:
+        out = cli(line.format("[red]net")).out
+        assert "\x1b" not in out and "\\x1b[31mred" in out and "[bold red]x[/]" in out, line
+    assert "\x1b" not in cli("place [red]net --start", "\x1b[31mrex").err
+    assert "'=cmd()" in cli("failures [red]net --csv").out
+
+
+def test_a_plot_is_one_file_with_names_as_text(cli, inventory):
+    inventory.load(hostile_network(), "net")
+    assert cli("place net --sites 2 --plot net.html").status == 0
+    page = Path("net.html").read_text(encoding="utf-8")
+    assert "Plotly.newPlot" in page and "<img src=x>" not in page and "<script src" not in page[:2000]
+
+
+def test_the_dashboards_are_exported_and_run_unchanged(cli, cypher):
+    cli("demo"), cli("set router geant uk1.uk --drain")
+    written = cli("dashboard --json").json
+    neodash = json.loads(Path(written["neodash"]).read_text())
+    queries = [report["query"] for report in neodash["pages"][0]["reports"]]
+    with zipfile.ZipFile(written["favourites"]) as archive:
+        assert [archive.read(name).decode() for name in archive.namelist()] == queries
+    assert neodash["version"] == "2.4" and len(queries) == 6
+    assert all(cypher(query)[0]["network"] == "geant" for query in queries)
+
+
+@pytest.mark.parametrize(
+    ("setting", "message"),
+    [
+        ({"NEO4J_URI": "bolt://127.0.0.1:{port}"}, "Cannot reach Neo4j"),
+        ({"NEO4J_PASSWORD": "not-the-secret"}, "refused the user or the password"),
+        ({"NEO4J_DATABASE": "nowhere"}, 'has no database "nowhere"'),
+        ({"NEO4J_URI": "nonsense"}, "is no Neo4j address"),
+        ({"NEO4J_URI": "bolt://neo4j:not-the-secret@127.0.0.1"}, "cannot hold a login"),
+    ],
+)
+def test_each_connection_problem_has_its_own_message(cli, cypher, monkeypatch, setting, message):
+    for name, value in setting.items():
+        monkeypatch.setenv(name, value.format(port=free_port()))
+    result = cli("networks")
+    assert result.status == 1 and message in result.err and "not-the-secret" not in result.err
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, cdsma.cli.main; print({'pandas', 'numpy', 'neo4j', 'fastapi'} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

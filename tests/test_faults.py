@@ -1,0 +1,166 @@
+"""Kills and races on the real server. `make soak` runs these with many more rounds."""
+
+import json
+import random
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack, contextmanager
+from itertools import pairwise
+
+import pytest
+from pytest import approx
+
+import cdsma
+from cdsma.loader import read
+from tests.fault_client import ROUTERS, snapshot
+from tests.support import CDSMA, ROOT, eventually
+
+PROJECTIONS = "CALL gds.graph.list() YIELD graphName RETURN graphName"
+
+
+@pytest.fixture
+def rounds(request):
+    return request.config.getoption("--rounds")
+
+
+@pytest.fixture
+def client(tmp_path):
+    """Runs a client until it has a first result, and kills it on leaving. The list then holds all its results."""
+
+    @contextmanager
+    def run(work, first=2):
+        results, output = [], tmp_path / f"{work}-{first}-{time.monotonic_ns()}"
+        with output.open("w") as file:
+            process = subprocess.Popen(
+                [sys.executable, "-m", "tests.fault_client", work, str(first)], stdout=file, cwd=ROOT
+            )
+        try:
+            eventually(lambda: output.read_text() or process.poll() is not None, 120)
+            yield process, results
+        finally:
+            process.kill(), process.wait()
+        results += map(json.loads, output.read_text().split("\n")[:-1])
+        assert results
+
+    return run
+
+
+def whole_snapshot(inventory, name="net"):
+    """Return the number of the snapshot that is stored, having checked that all of it is."""
+    stored = inventory.network(name)
+    (number,) = {*stored.routers["snapshot"], *stored.links["snapshot"]}
+    assert (len(stored.routers), len(stored.links)) == (len(snapshot(number).routers), len(snapshot(number).links))
+    loads = [revision for revision in inventory.revisions(name) if revision.source.startswith("snapshot")]
+    assert loads[0].source == f"snapshot {number}"
+    return number
+
+
+def check_history(cypher, acknowledged):
+    """One statement reads it all, since a killed client's last commit may still be landing."""
+    (row,) = cypher("""MATCH (s:Service) SET s.hops = s.hops
+                       RETURN s, COLLECT { MATCH (s)-[:HOSTED_AT]->(r) RETURN r.id } AS hosts,
+                              COLLECT { MATCH (s)-[:MOVED]->(m) RETURN properties(m) ORDER BY m.hop } AS moves""")
+    service, moves = row["s"], row["moves"]
+    assert [move["hop"] for move in moves] == list(range(1, service["hops"] + 1))
+    assert [(move["source"], move["target"]) for move in moves] == list(pairwise(service["path"]))
+    assert row["hosts"] == [service["host"]] == service["path"][-1:]
+    hops = [hop for result in acknowledged for hop in result.get("hops", [])]
+    assert len(hops) == len(set(hops)) and max(hops, default=0) <= service["hops"]
+    return moves
+
+
+@pytest.fixture
+def net(inventory):
+    inventory.load(snapshot(1), "net")
+    inventory.add_service("net", "dns", "r000")
+
+
+def test_a_killed_client_leaves_all_or_nothing(inventory, cypher, client, net, rounds):
+    rng, landed = random.Random(0), 0
+    for number in range(1, rounds + 1):
+        with client("load", 1000 * number) as (_, loads), client("first_load", 1000 * number) as (_, first_loads):
+            time.sleep(rng.uniform(0, 0.6))
+        stored = whole_snapshot(inventory)
+        assert stored - loads[-1]["snapshot"] in (0, 1)
+        landed += stored - loads[-1]["snapshot"]
+        names = [found.name for found in inventory.networks() if found.name != "net"]
+        assert {whole_snapshot(inventory, name) for name in names} >= {result["snapshot"] for result in first_loads}
+        for name in names:
+            inventory.drop(name)
+        inventory.load(snapshot(stored + 1), "net")
+
+        with client("wander") as (_, results):
+            time.sleep(rng.uniform(0, 1))
+        moves = check_history(cypher, results)
+    assert inventory.migrate("net", "dns", candidates=100).service.status == "converged"
+    assert cypher(PROJECTIONS) == []
+    print(f"\n{3 * rounds} clients killed, {len(moves)} hops stored, {landed} syncs stored but not acknowledged")
+
+
+def test_a_killed_server_loses_nothing_and_the_service_recovers(
+    inventory, cypher, client, net, rounds, local_server, serve
+):
+    rng, http = random.Random(0), serve().http
+    for number in range(1, max(rounds // 4, 1) + 1):
+        assert http.get("/api/v1/networks/net/placement").status_code == 200
+        with client("wander") as (mover, results), client("load", 1000 * number) as (loader, loads):
+            time.sleep(rng.uniform(0, 1))
+            local_server.process().kill()
+            assert mover.wait(60) == loader.wait(60) == 1
+        assert [http.get(path).status_code for path in ("/healthz", "/readyz", "/api/v1/networks")] == [200, 503, 503]
+        local_server.start()
+        assert whole_snapshot(inventory) - loads[-1]["snapshot"] in (0, 1)
+        check_history(cypher, results)
+        answer = http.get("/api/v1/networks/net/placement?engine=database").json()
+        assert answer["cost"] == inventory.place("net", engine="memory").cost
+    print(f"\n{number} servers killed")
+
+
+def test_every_answer_is_right_for_its_revision_while_others_write(inventory, cypher, client, net, rounds):
+    with ExitStack() as stack:
+        work = [("place", 0), ("migrate", 0), ("migrate", 0), ("demand", 0), ("load", 10**3), ("load", 10**6)]
+        clients = [stack.enter_context(client(*task)) for task in work]
+        time.sleep(3 * rounds)
+        assert [process.poll() for process, _ in clients] == [None] * len(work)
+    answers, *migrations = (results for _, results in clients[:3])
+
+    # Replay the revisions: each one's source says what it did.
+    states, peak = {}, None
+    for revision in inventory.revisions("net")[::-1]:
+        kind, number = revision.source.split()
+        if kind == "peak":
+            peak = int(number)
+        else:
+            metric = int(number)
+        states[revision.number] = revision.routers, metric, peak
+    assert list(states) == list(range(1, len(states) + 1))
+
+    def cost(revision, host):
+        routers, metric, peak = states[revision]
+        return metric * sum(abs(row - int(host[1:])) * (1000 if row == peak else 1) for row in range(routers))
+
+    for answer in answers:
+        assert answer["cost"] == approx(min(cost(answer["revision"], f"r{row}") for row in range(ROUTERS)))
+        assert all(step["cost"] == approx(cost(answer["revision"], step["host"])) for step in answer["cdsma"]["steps"])
+    moves = check_history(cypher, migrations[0] + migrations[1])
+    assert all(move["cost_after"] == approx(cost(move["revision"], move["target"])) for move in moves)
+    assert len({answer["revision"] for answer in answers}) > 1
+    whole_snapshot(inventory), inventory.place("net")
+    assert cypher(PROJECTIONS) == []
+    print(f"\n{len(states)} revisions, {len(answers)} placements and {len(moves)} hops checked")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
+def test_ctrl_c_ends_a_long_proof_without_a_traceback():
+    cdsma.place(read("grid:5x5"), sites=3)  # Compiled now, so that the signal meets the search.
+    command = [*CDSMA, "place", "--file", "grid:40x40", "--sites", "90", "--time-limit", "600"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+        time.sleep(6)
+        process.send_signal(signal.SIGINT)
+        try:
+            out, err = process.communicate(timeout=30)
+        finally:
+            process.kill()
+    assert (process.returncode, out, "Traceback" in err) == (130, "", False)
