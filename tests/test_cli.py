@@ -60,7 +60,8 @@ def test_every_result_is_available_as_json_and_tables_as_csv(cli, inventory, fil
 
 def test_bad_input_is_one_line_on_standard_error_and_changes_nothing(cli, inventory, file):
     result = cli("load", file("links.csv", LINKS + "lon,ams,-5\n").name)
-    expected = 'Error: links.csv, line 5: the metric of lon - ams is "-5". A link\'s cost cannot be negative. Nothing was loaded.\n'
+    expected = 'Error: links.csv, line 5: the metric of lon - ams is "-5". '
+    expected += "A link's cost cannot be negative. Nothing was loaded.\n"
     assert (result.status, result.out, result.err) == (1, "", expected)
     assert inventory.networks() == []
 

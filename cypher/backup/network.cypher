@@ -1,10 +1,11 @@
+// network/links.cypher explains the CASE.
 MATCH (network:Network {uid: $uid})
 RETURN properties(network) AS network,
   COLLECT { MATCH (network)-[:REVISED]->(revision:Revision) RETURN properties(revision) ORDER BY revision.number } AS revisions,
   COLLECT { MATCH (router:Router {network: $network}) WHERE router.id IS NOT NULL RETURN properties(router) } AS routers,
   COLLECT {
-    MATCH (source:Router {network: $network})-[link:LINK]->(target:Router {network: $network})
-    WHERE source.id IS NOT NULL AND target.id IS NOT NULL
+    MATCH (source:Router {network: $network})-[link:LINK]->(target)
+    WHERE source.id IS NOT NULL AND CASE WHEN target:Router THEN target.network END = $network AND target.id IS NOT NULL
     RETURN [source.id, target.id, properties(link)]
   } AS links,
   COLLECT {

@@ -4,7 +4,7 @@ CALL (network) {
   MATCH (router:Router {network: network.name}) WHERE router.id IS NOT NULL AND router.drained
   RETURN router.id AS what, 'drained' AS state LIMIT 25
   UNION ALL
-  MATCH (source:Router {network: network.name})-[link:LINK]->(target:Router) WHERE source.id IS NOT NULL AND link.down
+  MATCH (source:Router {network: network.name})-[link:LINK]->(target) WHERE source.id IS NOT NULL AND link.down
   RETURN source.id + ' - ' + target.id AS what, 'down' AS state LIMIT 25
 }
 RETURN network.name AS network, what, state

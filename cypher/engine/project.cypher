@@ -2,9 +2,10 @@
 // Costs are whole units of 1/$scale. For hops, $metric and $metric_back are null.
 // GDS plans this statement anew at each call. The rules are in a CASE because a WHERE takes far longer to plan.
 MATCH (router:Router {network: $network}) WHERE router.id IS NOT NULL
-OPTIONAL MATCH (router)-[link:LINK]-(sender:Router)
+OPTIONAL MATCH (router)-[link:LINK]-(sender)
 WITH router, sender, CASE
-  WHEN sender = router OR sender.id IS NULL OR coalesce(sender.network <> $network, true) OR link.down OR router.drained THEN null
+  WHEN NOT sender:Router OR sender.id IS NULL OR coalesce(sender.network <> $network, true) THEN null
+  WHEN sender = router OR link.down OR router.drained THEN null
   WHEN link.oneway AND endNode(link) = sender THEN null
   WHEN $what_if AND (router.id IN $without OR sender.id IN $without OR [sender.id, router.id] IN $without_links) THEN null
   WHEN $metric IS NULL THEN 1.0

@@ -1,3 +1,5 @@
+// links.cypher explains the CASE.
 MATCH (router:Router {network: $network}) WHERE router.id IS NOT NULL
-WITH count(router) AS routers, sum(COUNT { (router)-[:LINK]->(:Router {network: $network}) }) AS links
+WITH count(router) AS routers,
+     sum(COUNT { (router)-[:LINK]->(target) WHERE CASE WHEN target:Router THEN target.network END = $network }) AS links
 RETURN routers, links, COUNT { (:Service {network: $network}) } AS services

@@ -1,0 +1,107 @@
+"""What the benchmarks share: data, clocks, tables and a throw-away Neo4j."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+import pandas as pd
+import psutil
+
+import cdsma
+from cdsma.localdb.server import LocalServer
+
+Result = TypeVar("Result")
+CDSMA = [sys.executable, "-P", "-m", "cdsma"]
+ATT, CAIDA = "rocketfuel/cch/7018.cch", "as-graphs/caida/20161101.as-rel.txt.bz2"
+
+
+class MissingDataError(Exception):
+    pass
+
+
+def data(name: str) -> Path:
+    path = Path(os.environ.get("CDSMA_DATA", "../shared/data")) / name
+    if not path.exists():
+        raise MissingDataError(f"{name} is not in the folder that CDSMA_DATA names.")
+    return path
+
+
+def timed(work: Callable[[], Result], repeats: int = 1, warm_ups: int = 0) -> tuple[float, Result]:
+    """Return the median of the seconds, and the last result."""
+    seconds = []
+    for _ in range(warm_ups + repeats):
+        start = time.perf_counter()
+        result = work()
+        seconds.append(time.perf_counter() - start)
+    return statistics.median(seconds[warm_ups:]), result
+
+
+def command(*arguments: object, **environment: str) -> tuple[float, float]:
+    """Run `cdsma`, and return its seconds and its peak of resident megabytes, sampled every 10 ms."""
+    start, peak = time.perf_counter(), 0
+    quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    process = psutil.Popen([*CDSMA, *map(str, arguments)], env=os.environ | environment, **quiet)
+    while process.poll() is None:
+        peak = max(peak, process.memory_info().rss)
+        time.sleep(0.01)
+    assert process.returncode == 0, arguments
+    return time.perf_counter() - start, peak / 1e6
+
+
+def show(seconds: float) -> str:
+    return (
+        f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s" if seconds < 999 else f"{seconds:,.0f} s"
+    )
+
+
+def heading(*cells: str) -> None:
+    row(*cells)
+    row(*["---"] * len(cells))
+
+
+def row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+@contextmanager
+def throwaway_neo4j() -> Iterator[LocalServer]:
+    """The environment names it meanwhile."""
+    with tempfile.TemporaryDirectory() as home:
+        server = LocalServer(Path(home))
+        try:
+            server.start()
+            os.environ.update(
+                NEO4J_URI=server.ports.uri,
+                NEO4J_USERNAME="neo4j",
+                NEO4J_PASSWORD=server.password,
+                NEO4J_DATABASE="neo4j",
+            )
+            yield server
+        finally:
+            server.stop()
+
+
+def random_links(routers: int, links: int) -> pd.DataFrame:
+    """A connected small world, with metrics of 1 to 100."""
+    rng = np.random.default_rng(0)
+    source = np.concatenate([np.arange(1, routers), rng.integers(1, routers, links - routers + 1)])
+    target = (source * rng.random(links) ** 2).astype(int)
+    return pd.DataFrame({"source": source, "target": target, "metric": rng.integers(1, 101, links)})
+
+
+def tenfold(network: cdsma.Network) -> pd.DataFrame:
+    """Ten copies of a network's links, joined at their twenty best-connected routers."""
+    ends = network.links[["source", "target"]]
+    hubs = ends.stack().value_counts().index[:20]
+    joins = [pd.DataFrame({"source": f"{copy}/" + hubs, "target": f"{(copy + 1) % 10}/" + hubs}) for copy in range(10)]
+    alone = network.routers["id"][~network.routers["id"].isin(ends.stack())]
+    loops = pd.DataFrame({"source": alone, "target": alone})
+    return pd.concat([*(f"{copy}/" + pd.concat([ends, loops]) for copy in range(10)), *joins])

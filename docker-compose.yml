@@ -1,0 +1,39 @@
+# Set NEO4J_PASSWORD and CDSMA_TOKEN, in the environment or in .env, and run `docker compose up`.
+services:
+  neo4j:
+    image: neo4j:5.26
+    restart: unless-stopped
+    environment:
+      NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?Choose a password of 8 or more characters, with no slash}
+      NEO4J_PLUGINS: '["graph-data-science"]'
+      NEO4J_dbms_security_procedures_unrestricted: gds.*
+      NEO4J_dbms_usage__report_enabled: "false"
+      NEO4J_server_memory_heap_max__size: 4G
+    ports:
+      - 127.0.0.1:7474:7474
+      - 127.0.0.1:7687:7687
+    volumes:
+      - neo4j-data:/data
+    healthcheck:
+      # The image starts without GDS if the plugin's download fails, so an open port proves too little.
+      test: ["CMD-SHELL", 'cypher-shell -u neo4j -p "$${NEO4J_AUTH#neo4j/}" "RETURN gds.version()"']
+      interval: 10s
+      timeout: 20s
+      retries: 6
+      start_period: 180s
+
+  cdsma:
+    build: .
+    restart: unless-stopped
+    depends_on:
+      neo4j:
+        condition: service_healthy
+    environment:
+      NEO4J_URI: bolt://neo4j:7687
+      NEO4J_PASSWORD: ${NEO4J_PASSWORD:?Choose a password of 8 or more characters, with no slash}
+      CDSMA_TOKEN: ${CDSMA_TOKEN:?Choose a secret for the HTTP API}
+    ports:
+      - 127.0.0.1:8000:8000
+
+volumes:
+  neo4j-data:

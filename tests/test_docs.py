@@ -1,0 +1,107 @@
+"""The examples in the README and the docs are run, in the order in which they stand."""
+
+import doctest
+import re
+import shlex
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from pytest import approx
+from typer.main import get_command
+
+import cdsma
+from cdsma.cli.main import app
+from cdsma.loader import read, read_demand
+from cdsma.loader.formats import FORMATS
+from cdsma.web.feeds import read_feeds
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language=r"\w+"):
+    """Return the file name, if any, and the text of each block."""
+    return re.findall(rf"(?ms)^```(?:{language}) ?(\S*)\n(.*?)^```", page.read_text(encoding="utf-8"))
+
+
+def save_files(page):
+    for name, text in blocks(page):
+        if name:
+            Path(name).write_text(text, encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "sh")], ids=lambda page: page.name)
+def test_the_commands_run_and_print_what_their_comments_say(page, cli, cypher):
+    save_files(page)
+    cli("demo")
+    for _, text in blocks(page, "sh"):
+        for line in text.splitlines():
+            command, _, comment = line.partition(" # ")
+            result = cli(shlex.join(shlex.split(command)[1:]))
+            assert result.status == 0, (line, result.err)
+            assert comment.endswith("?") or comment in result.out
+
+
+def test_the_python_examples_run(cypher):
+    names = {}
+    for _, text in blocks(ROOT / "docs/python.md", "python"):
+        exec(text, names)
+    assert "inventory" in names
+
+
+@pytest.mark.parametrize("module", ["model.network", "placement.solve", "loader.sources", "loader.objects"])
+def test_the_docstring_examples_run(module):
+    result = doctest.testmod(import_module(f"cdsma.{module}"))
+    assert result.attempted and not result.failed
+
+
+def test_the_cookbook_runs_and_its_wcbc_is_the_products(cli, cypher, inventory):
+    cli("demo")
+    expected = inventory.centrality("geant", "fr1.fr").set_index("id")["wcbc"].to_dict()
+    results = [cypher(text) for _, text in blocks(ROOT / "docs/cypher.md", "cypher")]
+    assert all(results)
+    assert {row["id"]: row["wcbc"] for row in results[2]} == approx(expected)
+
+
+def test_the_service_examples_run(cli, serve):
+    page = ROOT / "docs/service.md"
+    save_files(page)
+    assert len(read_feeds(Path("sources.toml"))) == 2
+    cli("demo")
+    http = serve().http
+    assert {http.request(*line.split()).status_code for line in blocks(page, "http")[0][1].splitlines()} == {200}
+
+
+def test_each_format_example_is_the_same_three_routers(cli):
+    save_files(ROOT / "docs/formats.md")
+    for path in Path().iterdir():
+        if path.name in ("routers.csv", "matrix.csv", "traffic.csv"):
+            assert set(read_demand(path).index) == set(read("links.csv", path).routers["id"])
+        else:
+            found = read(path)
+            assert (len(found.routers), len(found.links), cdsma.place(found).unserved_demand) == (3, 2, 0), path
+
+
+def test_every_command_format_and_public_name_is_documented():
+    text = "".join(page.read_text(encoding="utf-8") for page in PAGES)
+
+    def leaves(command, words):
+        inner = getattr(command, "commands", {})
+        return [leaf for name, sub in inner.items() for leaf in leaves(sub, f"{words} {name}")] or [(words, command)]
+
+    for words, command in leaves(get_command(app), "cdsma"):
+        assert words in text and f"Example: {words}" in command.help
+    methods = [name for name in vars(cdsma.Inventory) if not name.startswith("_")]
+    for name in [*set(FORMATS) - {"json"}, *cdsma.__all__, *cdsma.loader.__all__, *methods]:
+        assert re.search(rf"`(cdsma\.)?{name}\b", text), name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#:]*)#?([\w-]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", path.read_text(encoding="utf-8"))
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
