@@ -3,7 +3,7 @@
 from cdsma.cli.output import print_table, say
 from cdsma.model.notes import count, some
 from cdsma.model.placement import Placement, Walk, ratio
-from cdsma.model.wording import amount, distance, headline, labelled, mean_distance, percent
+from cdsma.model.wording import amount, distance, excess, headline, labelled, mean_distance, percent
 
 
 def print_placement(answer: Placement) -> None:
@@ -13,10 +13,8 @@ def print_placement(answer: Placement) -> None:
     if ties:
         say(f"Equally good: {some(ties)}.")
     if dearer:
-        excess = [
-            f"{labelled(row.id, row.name)} +{percent(ratio(row.cost - answer.cost, answer.cost))}" for row in dearer
-        ]
-        say(f"Next best{'' if answer.optimal else ' found'}: {', '.join(excess)}.")
+        listed = [f"{labelled(row.id, row.name)} ({excess(row.cost, answer.cost)})" for row in dearer]
+        say(f"Next best{'' if answer.optimal else ' found'}: {', '.join(listed)}.")
     say(
         f"Cost {amount(answer.cost)} for a demand of {amount(answer.served_demand)}. "
         f"Farthest user: {distance(answer.max_distance, answer.metric)}."

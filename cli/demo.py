@@ -10,6 +10,7 @@ from cdsma.cli.output import print_json, say
 from cdsma.cli.services import print_migration, print_service
 
 SOURCE, SERVICE, START = "topohub:sndlib/geant", "resolver", "ny1.ny"
+MARK = f"cdsma demo, from {SOURCE}"
 
 
 def demo(as_json: o.Json = False) -> None:
@@ -20,6 +21,7 @@ def demo(as_json: o.Json = False) -> None:
     from cdsma.loader import read
 
     geant = read(SOURCE)
+    geant.source = MARK
     # Stated, so that a second run undoes any experiments with the first.
     geant.routers = geant.routers.assign(drained=False, can_host=True)
     geant.links = geant.links.assign(down=False)
@@ -55,6 +57,6 @@ def _free_name(inventory: "cdsma.Inventory") -> str:
     """A network of the user's own may be called geant too."""
     taken = {stored.name for stored in inventory.networks()}
     name = "geant"
-    while name in taken and [first.source for first in inventory.revisions(name)[-1:]] != [SOURCE]:
+    while name in taken and [first.source for first in inventory.revisions(name)[-1:]] != [MARK]:
         name += "-demo"
     return name

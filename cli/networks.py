@@ -10,6 +10,7 @@ import cdsma
 from cdsma.cli import options as o
 from cdsma.cli.output import print_data, print_json, print_table, printable, say, when
 from cdsma.model.notes import count, some
+from cdsma.model.summaries import Revision, Summary
 from cdsma.model.wording import amount, labelled
 
 
@@ -25,14 +26,14 @@ def networks(
     with cdsma.connect() as inventory:
         if network is not None:
             revisions = inventory.revisions(network)
-            if not print_data(revisions, as_json, as_csv):
+            if not print_data(revisions, as_json, as_csv, Revision):
                 rows = [
                     (row.number, when(row.at), f"{row.routers:,}", f"{row.links:,}", row.source) for row in revisions
                 ]
                 print_table([">Revision", "Time", ">Routers", ">Links", "Source"], rows)
             return
         stored = inventory.networks()
-    if print_data(stored, as_json, as_csv):
+    if print_data(stored, as_json, as_csv, Summary):
         return
     if not stored:
         say("There are no networks yet. Try `cdsma demo`, or `cdsma load FILE`.")

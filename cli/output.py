@@ -50,8 +50,8 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
         print(f"\033[1m{text}\033[0m" if not number and sys.stdout.isatty() else text)
 
 
-def print_data(rows: "pd.DataFrame | Sequence[Any]", as_json: bool, as_csv: bool) -> bool:
-    """Print a table for a program if that was asked for, and say whether it was."""
+def print_data(rows: "pd.DataFrame | Sequence[Any]", as_json: bool, as_csv: bool, kind: Any = None) -> bool:
+    """Print a table for a program if that was asked for, and say whether it was. `kind` is the rows' dataclass."""
     if not as_json and not as_csv:
         return False
     import pandas as pd
@@ -62,7 +62,11 @@ def print_data(rows: "pd.DataFrame | Sequence[Any]", as_json: bool, as_csv: bool
     if as_json:
         print_json(to_rows(rows) if isinstance(rows, pd.DataFrame) else rows)
     else:
-        table = rows if isinstance(rows, pd.DataFrame) else pd.DataFrame(map(_flat, rows))
+        table = (
+            rows
+            if isinstance(rows, pd.DataFrame)
+            else pd.DataFrame(map(_flat, rows), columns=list(kind.__annotations__))
+        )
         print(to_csv(table), end="")
     return True
 

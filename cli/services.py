@@ -60,7 +60,7 @@ def list_all(
     """
     with cdsma.connect() as inventory:
         found = inventory.services(network)
-    if print_data(found, as_json, as_csv):
+    if print_data(found, as_json, as_csv, cdsma.Service):
         return
     if not found:
         say("There are no services yet. `cdsma service add` records one.")
@@ -85,7 +85,7 @@ def show(network: o.NetworkName, name: o.ServiceName, as_json: o.Json = False, a
         moves = inventory.history(network, name)[: service.hops]
     if as_json:
         print_json(asdict(service) | {"moves": moves})
-    elif not print_data(moves, False, as_csv):
+    elif not print_data(moves, False, as_csv, cdsma.Move):
         print_service(service, moves)
 
 

@@ -5,15 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from cdsma.loader import slips
 from cdsma.loader.headers import squeeze
 from cdsma.loader.part import Part
 from cdsma.loader.reading import Reading
 from cdsma.model import limits
-from cdsma.model.errors import CdsmaError, RowError
+from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network, link_ends
-from cdsma.model.notes import count, note, some
-
-TOTALS = ["total", "totals", "sum", "grandtotal", "summe", "gesamt", "totaal"]
+from cdsma.model.notes import note, some
 
 
 def assemble(parts: Sequence[Part], reading: Reading) -> Network:
@@ -42,8 +41,10 @@ def assemble(parts: Sequence[Part], reading: Reading) -> Network:
     source = ", ".join(dict.fromkeys(part.origin for part in parts))
     with main.locating():
         network = Network(routers, links, name=main.name, source=source, default_metric=main.default_metric)
-    if not main.typed and not main.verbatim:
-        _point_out_slips(network, main.origin)
+    if len(with_links) > 1:
+        note(f"The links of {some(part.origin for part in with_links)} are all taken as one network.")
+    if main.is_free_table:
+        slips.point_out(network, source)
     return network
 
 
@@ -74,26 +75,8 @@ def _routers(parts: Sequence[Part], links: pd.DataFrame) -> pd.DataFrame:
     for part in parts:
         if part.routers is None:
             continue
-        last = part.routers["id"].tail(1)
-        if not part.typed and not part.verbatim and last.map(squeeze).isin(TOTALS).any() and not last.isin(ends).any():
-            with part.locating(part.routers):
-                raise RowError("This looks like a row of totals. Take it out.", "routers", -1)
+        if part.is_free_table:
+            slips.refuse_totals(part, part.routers["id"].isin(ends))
         given = part.routers.set_index("id")
         routers = given if routers is None else given.combine_first(routers)
     return ends.to_frame("id") if routers is None else routers.reset_index()
-
-
-def _point_out_slips(network: Network, origin: str) -> None:
-    ids, links = network.routers["id"], network.links
-    alike = ids[ids.str.lower().duplicated(keep=False)]
-    if len(alike):
-        note(f"{origin}: {some(sorted(alike, key=str.lower), 4)} differ only in case, and count as different routers.")
-    if "metric" not in links or "oneway" in links or "metric_back" in links:
-        return
-    cheapest = links.groupby(["source", "target"])["metric"].min()
-    differing = ((cheapest - cheapest.swaplevel().rename_axis(cheapest.index.names)).abs() > 0).sum() // 2
-    if differing:
-        note(
-            f"{origin}: {count(differing, 'pair')} of routers have a row each way, with different metrics. These are "
-            "parallel two-way links, so the cheaper is used. If a row is one direction, add --directed."
-        )

@@ -19,8 +19,12 @@ def trimmed(column: "pd.Series[Any]") -> "pd.Series[Any]":
     """Return text without padding, and with each accent in its one-character form."""
     text = as_text(column).str.strip(PADDING)
     if not text.dropna().str.isascii().all():
-        text = text.str.normalize("NFC")
+        text = text.str.normalize("NFC").str.replace("\xa0", " ")
     return text.mask(text == "")
+
+
+def is_number(cell: str) -> bool:
+    return bool(re.fullmatch(r"\s*[-+]?[.,]?[0-9][0-9.,]*([eE][-+]?[0-9]+)?\s*", cell))
 
 
 def parse_numbers(text: "pd.Series[Any]", decimal: str | None, usual: str = ".") -> "pd.Series[Any]":

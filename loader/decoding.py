@@ -22,6 +22,7 @@ MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 ]
+ENOUGH_TO_GUESS = 30
 WINDOWS_CODE_PAGES = [
     "cp1250",
     "cp1251",
@@ -105,7 +106,12 @@ def _guessed(name: str, content: bytes) -> str:
         from charset_normalizer import from_bytes
 
         best = from_bytes(sample, cp_isolation=WINDOWS_CODE_PAGES).best()
-        encoding = best.encoding if best else encoding
+        if best is None or sum(map(len, runs)) < ENOUGH_TO_GUESS:
+            raise CdsmaError(
+                f"{name} is not UTF-8, and has too little to tell its code page by. Save it as UTF-8, "
+                f"or name it, as in --encoding {best.encoding if best else 'cp1251'}."
+            )
+        encoding = best.encoding
     word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", sample[:400].decode(encoding, errors="replace"))
     note(f'{name} is not UTF-8. Read as {encoding}, it has "{word[0] if word else ""}". If not, use --encoding.')
     return encoding

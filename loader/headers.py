@@ -9,6 +9,7 @@ from cdsma.model.errors import CdsmaError
 
 def _ends(sides: str) -> list[str]:
     things = ["end", "side", "node", "router", "device", "site", "host", "pop", "endpoint"]
+    things += [f"end{thing}" for thing in ("node", "router", "device", "site")]
     return [name for side in sides.split() for thing in things for name in (side + thing, thing + side)]
 
 
@@ -44,6 +45,10 @@ def squeeze(header: str) -> str:
 
 def snake_case(header: str) -> str:
     return re.sub(r"\W+", "_", unicodedata.normalize("NFKC", header).lower()).strip("_")
+
+
+def is_total(name: str) -> bool:
+    return bool(re.match(r"(?i)((grand |sub)?totals?|sum|summe|gesamt|totaal)(:?$| [a-z])", name))
 
 
 def candidates(headers: Iterable[str], kind: str, chosen: Mapping[str, str]) -> dict[str, list[str]]:

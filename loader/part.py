@@ -11,6 +11,7 @@ from cdsma.loader.cells import parse_flags, parse_numbers, parse_unknown, trimme
 from cdsma.loader.directions import pair_arcs
 from cdsma.loader.headers import renaming, snake_case, squeeze
 from cdsma.loader.reading import Reading
+from cdsma.loader.status import with_links_down, without_foreign_hosts
 from cdsma.model import limits
 from cdsma.model.columns import CellError, to_text
 from cdsma.model.errors import CdsmaError, RowError, TooLargeError
@@ -20,7 +21,6 @@ from cdsma.model.notes import count, note
 TEXT = {"routers": ["id", "name"], "links": ["id", "source", "target"]}
 NUMBERS = {"routers": ["demand", "latitude", "longitude"], "links": ["metric", "metric_back", "km", "km_back"]}
 FLAGS = {"routers": ["can_host", "drained"], "links": ["oneway", "down"]}
-OUT_OF_SERVICE = ["down", "planned", "disabled", "shutdown", "offline", "failed", "inactive", "decommissioned"]
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,11 @@ class Part:
     name: str | None = None
     default_metric: str | None = None
     headers: frozenset[str] = field(default_factory=frozenset)
+
+    @property
+    def is_free_table(self) -> bool:
+        """Whether people may have typed it."""
+        return not self.typed and not self.verbatim
 
     @contextmanager
     def locating(self, table: pd.DataFrame | None = None) -> Iterator[None]:
@@ -85,6 +90,8 @@ def tidy(part: Part, reading: Reading) -> Part:
             links = check_links(_understood(links, "links", part, reading)).set_axis(links.index)
         if part.directed or reading.directed:
             links = pair_arcs(links)
+            if len(links) > 1 and links["oneway"].all():
+                note(f"{part.origin} is directed and no link has an opposite, so every link is one-way.")
     if traffic is not None:
         with part.locating(traffic):
             traffic = _checked_traffic(traffic.reset_index(drop=True), part, reading).set_axis(traffic.index)
@@ -104,9 +111,12 @@ def _understood(rows: pd.DataFrame, kind: str, part: Part, reading: Reading) -> 
     if kind == "routers" and "id" not in rows and "name" in rows:
         rows = rows.rename(columns={"name": "id"})
     rows = pd.DataFrame({name: _parsed(rows, name, kind, part, reading) for name in rows.columns})
+    if kind == "routers" and "demand" in rows and rows["demand"].dropna().ne(0).any() and rows["demand"].hasnans:
+        blank = count(rows["demand"].isna().sum(), "router")
+        note(f"{part.origin} gives no demand for {blank}, and the default is 1. Write 0 for none.")
     if not part.typed:
         rows = _with_blanks_filled(rows, part)
-    return _without_foreign_hosts(rows) if kind == "routers" else _with_status(rows, part)
+    return without_foreign_hosts(rows) if kind == "routers" else with_links_down(rows, part.origin)
 
 
 def _parsed(rows: pd.DataFrame, name: str, kind: str, part: Part, reading: Reading) -> "pd.Series[Any]":
@@ -140,30 +150,7 @@ def _checked_traffic(traffic: pd.DataFrame, part: Part, reading: Reading) -> pd.
 
 def _with_blanks_filled(rows: pd.DataFrame, part: Part) -> pd.DataFrame:
     """In a table, a blank flag is the ordinary case: clearing a cell brings a link back up."""
-    if "demand" in rows and "source" not in rows and (blank := rows["demand"].isna().sum()):
-        note(f"{part.origin}: the demand of {count(blank, 'router')} is blank. Write 0 for none.")
     if "can_host" in rows and rows["can_host"].hasnans and rows["can_host"].all():
         note(f"{part.origin}: a blank can_host counts as yes. Write no to bar a router.")
     flags = [name for name in rows if isinstance(rows[name].dtype, pd.BooleanDtype)]
     return rows.fillna({name: default for name, default in (ROUTER_DEFAULTS | LINK_DEFAULTS).items() if name in flags})
-
-
-def _without_foreign_hosts(routers: pd.DataFrame) -> pd.DataFrame:
-    """The Topology Zoo marks junctions and other operators' nodes. They carry traffic, but neither ask nor host."""
-    marks = routers.reindex(columns=["Internal", "hyperedge"]).map(to_text)
-    is_foreign = (marks["Internal"] == "0") | (marks["hyperedge"] == "1")
-    if not is_foreign.any():
-        return routers
-    given = routers.reindex(columns=["demand", "can_host"]).astype(object)
-    return routers.assign(
-        demand=given["demand"].mask(is_foreign, 0.0), can_host=given["can_host"].mask(is_foreign, False)
-    )
-
-
-def _with_status(links: pd.DataFrame, part: Part) -> pd.DataFrame:
-    if "status" not in links or "down" in links:
-        return links
-    is_down = trimmed(links["status"]).str.lower().isin(OUT_OF_SERVICE)
-    if is_down.any():
-        note(f"{part.origin}: by its status column, no traffic crosses {count(is_down.sum(), 'link')}.")
-    return links.assign(down=is_down)

@@ -12,6 +12,7 @@ from cdsma.loader.assemble import assemble, check_chosen_columns, traffic_demand
 from cdsma.loader.document import Document
 from cdsma.loader.formats import Piece, parse
 from cdsma.loader.formats.tables import as_traffic, read_demand_table
+from cdsma.loader.headers import ROUTER_NAMES
 from cdsma.loader.part import Part, tidy
 from cdsma.loader.reading import Reading
 from cdsma.model.errors import CdsmaError
@@ -40,7 +41,7 @@ def read(*sources: Source, **options: Any) -> Network:
     elif reading.filters:
         raise CdsmaError("Filters are for NetBox sources, and none of these is one.")
     if sum(part.links is not None for part in parts) > 1:
-        parts = [as_traffic(part, reading, ["demand"]) or part for part in parts]
+        parts = [as_traffic(part, reading, _amounts(part)) or part for part in parts]
     return assemble([tidy(part, reading) for part in parts], reading)
 
 
@@ -56,6 +57,12 @@ def read_demand(source: Source, **options: Any) -> "pd.Series[float]":
         if part.routers is not None and "demand" in part.routers and part.routers["demand"].notna().any():
             return part.routers.set_index("id")["demand"].dropna()
     raise CdsmaError(f"{pieces[0].origin} holds no demand. If a column has it, name that with --column demand=NAME.")
+
+
+def _amounts(part: Part) -> list[str]:
+    """Beside a link table, a table of nothing but two ends and their traffic is a matrix. So is one with a demand."""
+    is_bare = part.links is not None and len(part.links.columns) == 3
+    return ["demand", *(["volume", *ROUTER_NAMES["demand"]] if is_bare else [])]
 
 
 def _pieces(source: Source, reading: Reading, for_demand: bool = False) -> list[Piece]:

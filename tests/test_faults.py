@@ -7,7 +7,9 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
+from functools import partial
 from itertools import pairwise
+from subprocess import PIPE
 
 import pytest
 from pytest import approx
@@ -135,7 +137,7 @@ def test_every_answer_is_right_for_its_revision_while_others_write(inventory, cy
         else:
             metric = int(number)
         states[revision.number] = revision.routers, metric, peak
-    assert list(states) == list(range(1, len(states) + 1))
+    assert [revision.number for revision in inventory.revisions("net")] == list(range(len(states), 0, -1))
 
     def cost(revision, host):
         routers, metric, peak = states[revision]
@@ -156,7 +158,9 @@ def test_every_answer_is_right_for_its_revision_while_others_write(inventory, cy
 def test_ctrl_c_ends_a_long_proof_without_a_traceback():
     cdsma.place(read("grid:5x5"), sites=3)  # Compiled now, so that the signal meets the search.
     command = [*CDSMA, "place", "--file", "grid:40x40", "--sites", "90", "--time-limit", "600"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    # A test run in the background ignores SIGINT, and its children would inherit that.
+    listening = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stdout=PIPE, stderr=PIPE, text=True, preexec_fn=listening) as process:
         time.sleep(6)
         process.send_signal(signal.SIGINT)
         try:

@@ -76,6 +76,31 @@ def test_what_the_source_does_not_carry_survives(inventory, cypher):
     assert (content(inventory.network("net")), inventory.history("net", "dns")) == before and len(before[1]) == 1
 
 
+def test_a_flag_stays_with_its_own_parallel_link(inventory):
+    inventory.load(network("a-b:10 a-b:20 b-c:1"), "net")
+    inventory.set_link("net", "a", "b", id="a--b", down=True)
+    assert inventory.load(network("a-b:5 a-b:10 a-b:20 b-c:1"), "net").links == Delta(added=["a--b#3"])
+    assert inventory.load(network("b-a:20 b-c:1"), "net").links == Delta(removed=["a--b", "a--b#3"])
+    assert link_tuples(inventory.network("net"), "metric", "down") == [("a", "b", 20, None), ("b", "c", 1, None)]
+
+
+def test_a_new_link_gets_its_length_from_stored_coordinates(inventory):
+    inventory.load(
+        network("a-b b-c", {name: {"latitude": 0, "longitude": east} for east, name in enumerate("abc")}), "net"
+    )
+    inventory.load(network("a-b b-c a-c"), "net")
+    assert link_tuples(inventory.network("net"), "km")[1] == ("a", "c", pytest.approx(222.39, abs=0.01))
+
+
+def test_a_dry_run_names_whom_it_would_strand(inventory):
+    inventory.load(line(3), "net")
+    service = inventory.add_service("net", "dns", "r00")
+    assert inventory.load(network("r00-r01 r01-r02", {"r00": {"drained": True}}), "net", dry_run=True).stranded == [
+        "dns"
+    ]
+    assert inventory.service("net", "dns") == service
+
+
 def test_the_default_metric_never_changes_by_itself(inventory):
     inventory.load(network("a-b"), "net")
     with collecting_notes() as notes:

@@ -66,6 +66,7 @@ def test_a_saved_table_gives_the_clean_result(file, way):
         ("source,target,cost,weight\na,b,1,2\n", 'both "cost" and "weight".*--column metric'),
         ("left,right\na,b\nc,d\n", "line 1: .*--column source"),
         ("source,target,Target\na,b,c\n", "two columns"),
+        ("from,to\nx,y\n\nRouter,Users\nx,5\n", "line 4: a second table"),
         ("id,demand\na,1\n", "no links"),
         ("source,target\nKöln,Zürich\n".encode() + b"Gen\xe8ve,Bern\n", "line 3: this is not utf-8"),
         (gzip.compress(CLEAN.encode())[:-12], "damaged or cut short"),
@@ -108,8 +109,26 @@ def test_a_row_for_each_direction_is_pointed_out_and_can_be_paired(file):
     assert paired == [("a", "b", 1, 5, False), ("b", "c", 2, None, True)]
 
 
+@pytest.mark.parametrize(
+    ("links", "routers", "remark"),
+    [
+        ("from,to\nZürich,b\nzurich,b\n", None, "spelt almost alike"),
+        ("from,to\na1,TBD\n", None, "a router called TBD"),
+        ("from,to,Kosten\na1,b1,5\n", None, "--column metric=kosten"),
+        ("from,to\na1,b1\n", "router,No. of users\na1,5\nb1,7\n", "--column demand=no_of_users"),
+        ("from,to\na1,b1\n", "router\na1\nb1\nc1\n", "no link leads to c1"),
+        ("from,to,state\na1,b1,odd\n", None, "is odd is taken as up"),
+        ("from,to\na1,b1\n", "from,to\nb1,c1\n", "all taken as one network"),
+    ],
+)
+def test_a_likely_slip_is_pointed_out(file, links, routers, remark):
+    with collecting_notes() as notes:
+        read(file("links.csv", links), *([file("more.csv", routers)] if routers else []))
+    assert len(notes) == 1 and remark in notes[0]
+
+
 def test_a_status_column_takes_links_down(file):
-    found = read(file("links.csv", "from,to,Status\na,b,Up\nb,c,Planned\n"))
+    found = read(file("links.csv", "from,to,Status\na,b,Up\nb,c,Out of service\n"))
     assert link_tuples(found, "down") == [("a", "b", False), ("b", "c", True)]
 
 
@@ -130,7 +149,7 @@ def test_a_router_table_adds_demand_flags_and_lengths(file):
     with pytest.raises(cdsma.CdsmaError, match=r'links.csv, line 3: .*"c", which is not among the routers'):
         read(routers, file("links.csv", "from,to\na,b\nb,c\n"))
     with pytest.raises(cdsma.CdsmaError, match=r"line 4: .*totals"):
-        read(file("routers.csv", "id,demand\na,1\nb,2\nTotal,3\n"), file("links.csv", "from,to\na,b\n"))
+        read(file("routers.csv", "id,demand\na,1\nb,2\nAll sites,3\n"), file("links.csv", "from,to\na,b\n"))
 
 
 def test_a_workbook_may_hold_both_tables(file):
@@ -154,6 +173,7 @@ def test_a_workbook_may_hold_both_tables(file):
         "a;4\nb;7,0\nc;5\n",
         "src,dst,mbps\na,b,1\nb,a,2\nb,c,4\nc,a,1\n",
         "a b 3\nb c 4\nc a 1\n",
+        "From/To,A,B,C,Total\na,0,1,0,1\nb,2,0,4,6\nc,1,0,0,1\nTotal,3,1,4,8\n",
         "Peak traffic\n,a,b,c\na,-,1,0\nb,2,-,4\nc,1,,-\n",
     ],
 )
@@ -162,5 +182,5 @@ def test_demand_is_a_router_table_or_what_each_sends_and_receives(file, text):
 
 
 def test_a_traffic_table_can_be_loaded_with_the_links(file):
-    found = read(file("links.csv", "from,to\na,b\nb,c\n"), file("traffic.csv", "from,to,demand\na,b,3\n"))
+    found = read(file("links.csv", "from,to\na,b\nb,c\n"), file("traffic.csv", "from,to,traffic\na,b,3\n"))
     assert found.routers.set_index("id")["demand"].to_dict() == {"a": 3, "b": 3, "c": 0}

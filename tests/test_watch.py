@@ -68,3 +68,24 @@ def test_a_failed_fetch_leaves_the_inventory_as_it_was(live, file):
     links.write_text("from,to\n" + "".join(f"r{n:02},r{n + 1:02}\n" for n in range(10)))
     watcher.round()
     assert (live.networks()[0].routers, watcher.problems) == (11, {})
+
+
+def test_one_broken_network_does_not_stop_the_others(live, cypher):
+    live.load(line(3), "broken")
+    live.add_service("broken", "dns", "r00"), live.add_service("net", "dns", "r00", automatic=True)
+    cypher("CREATE (:Router {network: 'broken', id: 99}), (:Service {network: 'net', name: 'theirs'})")
+    watcher = Watcher(live, Watching())
+    watcher.round()
+    assert (live.service("net", "dns").host, list(watcher.problems)) == ("r04", ["The service dns on broken"])
+
+
+def test_a_service_set_to_manual_at_the_last_moment_stays(live):
+    live.add_service("net", "dns", "r00")
+    assert live.migrate_if_automatic("net", "dns", 0, 0).moves == []
+
+
+def test_a_kept_projection_is_not_used_for_a_router_that_was_made_again(live, cypher):
+    live.place("net", start="r00")
+    cypher("""MATCH (old:Router {id: 'r09'})<-[link]-(peer) WITH *, properties(old) AS was, properties(link) AS had
+              DETACH DELETE old CREATE (peer)-[again:LINK]->(new:Router) SET new = was, again = had""")
+    assert live.place("net", start="r00", engine="database").cdsma.steps[0].cost == 45

@@ -68,3 +68,20 @@ def test_inspect_says_what_it_estimates(inventory, monkeypatch):
     assert found.diameter == 16
     exact = nx.closeness_centrality(nx.grid_2d_graph(9, 9))
     assert [row.score for row in found.closeness] == approx([exact[divmod(int(row.id), 9)] for row in found.closeness])
+
+
+def test_inspect_takes_a_network_with_no_link_up(inventory):
+    inventory.load(network("a-b"), "net")
+    inventory.set_link("net", "a", "b", down=True)
+    found = inventory.inspect("net")
+    assert (found.components, found.diameter, found.bridges) == (2, 0, [])
+
+
+@pytest.mark.parametrize(
+    "graph", [nx.path_graph(2), nx.star_graph(6), *(nx.gnm_random_graph(14, 14, seed) for seed in range(3))]
+)
+def test_weak_points_agree_with_networkx_on_sparse_networks(inventory, graph):
+    inventory.load(from_networkx(graph := nx.relabel_nodes(graph, str)), "net")
+    found = inventory.inspect("net")
+    assert found.bridges == sorted(tuple(sorted(ends)) for ends in nx.bridges(graph))
+    assert found.articulation_points == sorted(nx.articulation_points(graph))

@@ -74,8 +74,8 @@ class Watcher:
         if not is_urgent and service.is_cooling_down(watching.cooldown):
             self._seen = None  # Time alone will change the answer, so look again next round.
             return
-        migration = self.inventory.migrate(
-            service.network, service.name, min_gain=watching.min_gain, cooldown=watching.cooldown
+        migration = self.inventory.migrate_if_automatic(
+            service.network, service.name, watching.min_gain, watching.cooldown
         )
         for move in migration.moves:
             log.info(

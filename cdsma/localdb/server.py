@@ -84,7 +84,12 @@ class LocalServer:
                 process = self._launch()
             elif self._ready_file.exists() and self.password_file.exists():
                 return
-            self._wait_until_started(process)
+            try:
+                self._wait_until_started(process)
+            except UnavailableError as error:
+                if "already in use" not in str(error):
+                    raise
+                self._wait_until_started(self._launch())  # A port that was free has been taken since.
             self._set_password()
             self._ready_file.touch()
             log.info("Neo4j is up at %s, and stays up until `cdsma db stop`.", self.ports.uri)

@@ -25,11 +25,14 @@ def find_router(wanted: object, ids: Sequence[str], names: Sequence[str]) -> int
 
 
 def not_found(kind: str, wanted: str, known: Sequence[str], otherwise: str = "") -> NotFoundError:
+    return NotFoundError(f'There is no {kind} "{wanted}". {suggestion(wanted, known) or otherwise}'.strip())
+
+
+def suggestion(wanted: str, known: Sequence[str]) -> str:
     folded = {name.casefold(): name for name in known}
     near = difflib.get_close_matches(wanted.casefold(), folded, n=3)
     near = near or [name for name in folded if wanted and wanted.casefold() in name][:3]
-    hint = f"Did you mean {' or '.join(folded[name] for name in near)}?" if near else otherwise
-    return NotFoundError(f'There is no {kind} "{wanted}". {hint}'.strip())
+    return f"Did you mean {' or '.join(folded[name] for name in near)}?" if near else ""
 
 
 def check_name(kind: str, name: str) -> str:

@@ -9,6 +9,8 @@ import pandas as pd
 from cdsma.model import limits
 from cdsma.model.columns import CellError, as_flags, as_found, as_numbers, as_text, refuse_first, to_text
 from cdsma.model.errors import CdsmaError, RowError, TooLargeError
+from cdsma.model.names import suggestion
+from cdsma.model.notes import some
 
 HOPS = "hops"
 EARTH_RADIUS_KM = 6371.0
@@ -114,7 +116,11 @@ def link_ends(routers: pd.DataFrame, links: pd.DataFrame) -> tuple[np.ndarray, n
             position = int(np.argmax(rows >= len(routers)))
             stranger = links[end].iat[position]
             message = f'The link {link_label(links, position)} ends at "{stranger}", which is not among the routers.'
-            raise RowError(message, "links", position)
+            hint = (
+                suggestion(stranger, routers["id"][:20_000].tolist())
+                or f"Their ids are {some(routers['id'], 3) or 'missing'}."
+            )
+            raise RowError(f"{message} {hint}", "links", position)
     return source, target
 
 

@@ -6,6 +6,7 @@ from typing import Literal
 
 Status = Literal["placed", "migrating", "converged", "stranded"]
 Reason = Literal["cdsma", "proof", "rescue"]
+Held = Literal["min_gain", "cooldown", "manual"]
 
 
 @dataclass(frozen=True)
@@ -72,4 +73,4 @@ class Migration:
     optimal: bool
     served_demand: float
     dry_run: bool = False
-    held: Literal["min_gain", "cooldown"] | None = None
+    held: Held | None = None

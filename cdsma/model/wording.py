@@ -38,5 +38,9 @@ def percent(share: float | None) -> str:
     return "<0.1%" if 0 < share < 0.0005 else f"{share:.1%}"
 
 
+def excess(cost: float, least: float) -> str:
+    return f"+{percent((cost - least) / least)}" if least else f"+{amount(cost)}"
+
+
 def labelled(router: str, name: str) -> str:
     return router if name == router else f"{router} ({name})"

@@ -34,10 +34,10 @@ def link_costs(links: pd.DataFrame, metric: str) -> Costs:
     lacking = np.flatnonzero(np.isnan(forth))
     if len(lacking):
         others = f", like {count(len(lacking) - 1, 'other')}" if len(lacking) > 1 else ""
-        remedy = "its routers coordinates or the link a length" if metric == "km" else "it one"
+        remedy = "it a length, or load coordinates for its routers" if metric == "km" else "it one"
         raise CdsmaError(
             f'The link {link_label(links, lacking[0])} has no "{metric}"{others}. '
-            f"Give {remedy}, or choose another metric, such as hops."
+            f"Give {remedy}, or choose another metric, such as hops. A source's cost or weight is called metric."
         )
     reverse = _read(links, back(metric))
     reverse = np.where(np.isnan(reverse), forth, reverse)

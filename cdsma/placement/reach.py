@@ -23,6 +23,8 @@ class Reach:
 
     @classmethod
     def of(cls, graph: Graph) -> "Reach":
+        if not graph.ids:
+            raise CdsmaError("The network is empty: it holds no routers and no links.")
         if not graph.demand.any():
             raise CdsmaError("No router has any demand, so no host is better than another.")
         if not graph.eligible.any():

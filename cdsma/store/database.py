@@ -55,6 +55,9 @@ class Transaction:
         batches = (rows[begin : begin + BATCH] for begin in range(0, len(rows), BATCH))
         return [row for batch in batches for row in self.run(name, rows=batch, **parameters)]
 
+    def roll_back(self) -> None:
+        self._transaction.rollback()
+
     def stream(self, query: str, /, **parameters: Any) -> neo4j.Result:
         return self._transaction.run(query, parameters)
 
@@ -117,6 +120,8 @@ class Database:
         server = self.server
         try:
             yield
+        except UnicodeEncodeError as error:
+            raise CdsmaError(f"{error.object[:80]!a} is not valid Unicode.") from None
         except exceptions.AuthError:
             raise UnavailableError(
                 f"Neo4j at {server.uri} refused the user or the password. {server.login_remedy}"

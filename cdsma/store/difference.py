@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cdsma.model.changes import Delta
-from cdsma.model.columns import to_text, to_values
+from cdsma.model.columns import to_values
 from cdsma.model.network import LINK_DEFAULTS, ROUTER_DEFAULTS, back, with_default
+from cdsma.store.link_ids import link_ids, renumbered, stored_link_ids
 from cdsma.store.tables import Stored
 
 DEFAULTS = ROUTER_DEFAULTS | LINK_DEFAULTS
@@ -41,9 +42,11 @@ def compare_routers(stored: Stored, routers: pd.DataFrame) -> Difference:
 
 def compare_links(stored: Stored, links: pd.DataFrame) -> Difference:
     """A link is the stored one if it has its id and its ends. Either end may come first, unless it is one-way."""
+    is_unnamed = links.reindex(columns=["id"])["id"].isna()
     links = links.assign(id=link_ids(links)).reindex(columns=["source", "target", *carried(links)])
     old = stored.frame().astype({"source": "str", "target": "str"})
-    old_ids = link_ids(old[["source", "target"]].assign(id=old["id"].map(to_text, na_action="ignore").astype("str")))
+    old_ids = stored_link_ids(old)
+    links["id"] = renumbered(links, is_unnamed, old.assign(id=old_ids))
     rows = _rows_of(old_ids, links["id"])
     old_source, old_target = (old[end].reindex(rows).set_axis(links.index) for end in ("source", "target"))
     is_same = ((old_source == links["source"]) & (old_target == links["target"])).to_numpy()
@@ -54,21 +57,6 @@ def compare_links(stored: Stored, links: pd.DataFrame) -> Difference:
             forth, returning = links[name].astype(object), links[back(name)].astype(object)
             links[name], links[back(name)] = forth.mask(swapped, returning), returning.mask(swapped, forth)
     return _compare(stored, to_values(old_ids), links, np.where(is_same | is_turned, rows, -1))
-
-
-def link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
-    """Give each link an id of its own: the source's, or else its ends. Repeats are numbered, in no file's order."""
-    is_forward = links["source"] <= links["target"]
-    low, high = links["source"].where(is_forward, links["target"]), links["target"].where(is_forward, links["source"])
-    ends = low + "--" + high
-    ids = links["id"].fillna(ends) if "id" in links else ends
-    while (is_repeat := ids.duplicated(keep=False)).any():
-        content = links[is_repeat].drop(columns=["source", "target"]).sort_index(axis="columns")
-        ordered = pd.DataFrame(dict(enumerate([ends[is_repeat], *map(content.get, content), is_forward[is_repeat]])))
-        repeats = ids[ordered.sort_values(list(ordered.columns), kind="stable").index]
-        number = repeats.groupby(repeats).cumcount() + 1
-        ids = ids.mask(is_repeat, repeats.where(number == 1, repeats + "#" + number.astype("str")))
-    return ids
 
 
 def _rows_of(stored_ids: Any, ids: "pd.Series[Any]") -> np.ndarray:

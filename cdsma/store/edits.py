@@ -14,7 +14,8 @@ from cdsma.model.network import HOPS, as_costs, back, check_routers
 from cdsma.model.notes import count, note, some
 from cdsma.store import networks, services
 from cdsma.store.database import Transaction
-from cdsma.store.difference import DEFAULTS, link_ids
+from cdsma.store.difference import DEFAULTS
+from cdsma.store.link_ids import stored_link_ids
 from cdsma.store.sync import conclude
 from cdsma.store.tables import Stored, read_links, read_routers
 
@@ -48,7 +49,7 @@ class DemandUpdate:
 
     def _by_row(self, stored: Stored) -> dict[int, float]:
         given = check_routers(pd.DataFrame(self.demand.items(), columns=["id", "demand"], dtype=object)).dropna()
-        names = pd.Series(stored.columns["name"]).drop_duplicates(keep=False)
+        names = pd.Series(stored.columns["name"], dtype=object).dropna().map(to_text).drop_duplicates(keep=False)
         row_of = {name: row for row, name in names.items()} | {
             router: row for row, router in enumerate(stored.columns["id"])
         }
@@ -98,8 +99,8 @@ class LinkEdit:
         routers = read_routers(transaction, self.network, ["name"])
         one, other = (routers.columns["id"][_find(routers, end)] for end in (self.one, self.other))
         stored = read_links(transaction, self.network, ["id", "down", metric, back(metric)], elements=True)
-        links = stored.frame()[["source", "target", "id"]].map(to_text, na_action="ignore").astype("str")
-        ids = link_ids(links)
+        links = stored.frame()
+        ids = stored_link_ids(links)
         is_forth = (links["source"] == one) & (links["target"] == other)
         between = ids[is_forth | ((links["source"] == other) & (links["target"] == one))]
         if between.empty:
@@ -107,13 +108,17 @@ class LinkEdit:
         chosen = between if self.id is None else between[between == self.id]
         if chosen.empty:
             raise NotFoundError(f'There is no link "{self.id}" between {one} and {other}. There is {some(between)}.')
+        if (self.cost, self.cost_back) != (None, None) and not any(cost is not None for cost in stored.columns[metric]):
+            note(
+                f'No link had a "{metric}" before. Answers use it only with --metric {metric}, once all links have it.'
+            )
         wanted = {row: self._values(stored, row, metric, bool(is_forth[row])) for row in chosen.index}
         changed = _update(transaction, "links", stored, wanted)
         return conclude(transaction, header, "edit", Delta(), Delta(changed=sorted(to_values(ids[changed]))))
 
     def _check(self, metric: str) -> None:
         costs = [cost for cost in (self.cost, self.cost_back) if cost is not None]
-        if costs and metric in (HOPS, "id", "source", "target", *DEFAULTS):
+        if costs and (metric in (HOPS, "id", "source", "target", *DEFAULTS) or not metric.isprintable()):
             raise CdsmaError(
                 f"A link has no cost in {metric} to set. Name a cost with --metric, such as --metric metric."
             )
@@ -149,7 +154,9 @@ def _own_demand(transaction: Transaction, network: str, name: str, keep: bool) -
     service = services.find(transaction, network, name)
     if service.demand_property != "demand":
         return service.demand_property
-    key = f"demand_{name}"
+    key, taken = f"demand_{name}", transaction.one("network/keys", network=network)["routers"]
+    while key in taken:
+        key += "_"
     services.save(transaction, replace(service, demand_property=key))
     if keep:
         stored = read_routers(transaction, network, ["demand", key], elements=True)

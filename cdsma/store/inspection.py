@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from cdsma.model.errors import CdsmaError, UnavailableError
-from cdsma.model.network import with_default
+from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
+from cdsma.model.network import HOPS, with_default
 from cdsma.model.summaries import Inspection, Scored
 from cdsma.store.projections import NO_GDS, Projections
-from cdsma.store.snapshots import Snapshot
+from cdsma.store.snapshots import Snapshots, View
 
 if TYPE_CHECKING:
     from graphdatascience import Graph
@@ -19,8 +19,8 @@ EXACT_DIAMETER, EXACT_BETWEENNESS, EXACT_CLOSENESS = 2e6, 5e7, 2e9
 LEAST_SAMPLE = 32
 
 
-def inspect(projections: Projections, snapshot: Snapshot, top: int) -> Inspection:
-    database, name = projections.database, snapshot.header.name
+def inspect(projections: Projections, snapshots: Snapshots, name: str, top: int) -> Inspection:
+    database, snapshot = projections.database, snapshots.read(View(name, HOPS))
     if not projections.has_gds():
         raise UnavailableError(f"{NO_GDS.format(uri=database.server.uri)} `inspect` needs it.")
     routers, links = snapshot.network.routers, snapshot.network.links
@@ -33,6 +33,8 @@ def inspect(projections: Projections, snapshot: Snapshot, top: int) -> Inspectio
     with projections.project("inspect/project", snapshot, network=name) as graph:
         found = database.run("inspect/ids", network=name)[0]
         id_of = dict(zip(found["nodes"], found["ids"], strict=True))
+        if not snapshots.is_current(snapshot):
+            raise ConflictError(f'The network "{name}" changed while it was inspected. Try again.')
 
         def highest(scores: pd.DataFrame) -> list[Scored]:
             rows = sorted(
@@ -45,9 +47,7 @@ def inspect(projections: Projections, snapshot: Snapshot, top: int) -> Inspectio
         degrees = gds.degree_centrality.stream(graph)
         betweenness = survey.betweenness()
         central = [int(node) for scores in (betweenness, degrees) for node in scores.nlargest(top, "score")["nodeId"]]
-        bridges = [
-            sorted([id_of[one], id_of[other]]) for one, other in gds.bridges.stream(graph)[["from", "to"]].to_numpy()
-        ]
+        bridges = [sorted([id_of[one], id_of[other]]) for one, other in survey.bridges()]
         return Inspection(
             network=name,
             revision=snapshot.header.revision,
@@ -58,7 +58,7 @@ def inspect(projections: Projections, snapshot: Snapshot, top: int) -> Inspectio
             diameter=survey.diameter(central[0]),
             degrees=dict(sorted(Counter(map(int, degrees["score"])).items())),
             bridges=sorted((one, other) for one, other in bridges if copies[frozenset([one, other])] == 1),
-            articulation_points=sorted(id_of[node] for node in gds.articulation_points.stream(graph)["nodeId"]),
+            articulation_points=sorted(id_of[node] for node in survey.articulation_points()),
             betweenness=highest(betweenness),
             closeness=highest(survey.closeness(central)),
             estimated=survey.estimated,
@@ -80,6 +80,13 @@ class _Survey:
         self.estimated["diameter"] = "at least this: the longest way from a router on the rim"
         rim = self._run("inspect/reach", nodes=[central])[0]["farthest"]
         return int(self._run("inspect/reach", nodes=[rim])[0]["most"])
+
+    def bridges(self) -> list[list[int]]:
+        # This and the next fail in GDS on a graph without links.
+        return self.projections.gds.bridges.stream(self.graph)[["from", "to"]].to_numpy().tolist() if self.links else []
+
+    def articulation_points(self) -> list[int]:
+        return self.projections.gds.articulation_points.stream(self.graph)["nodeId"].tolist() if self.links else []
 
     def betweenness(self) -> pd.DataFrame:
         sample = max(int(self.routers * EXACT_BETWEENNESS / self.work), LEAST_SAMPLE)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.network import HOPS, Network
+from cdsma.model.network import Network
 from cdsma.model.notes import collecting_notes, note
 from cdsma.model.options import TIME_LIMIT, EngineName, Search, parse_gain
 from cdsma.model.placement import Placement
@@ -84,7 +84,7 @@ class Inventory:
             Graph.of(network, metric)
         sync = Sync(name, network, metric, force)
         if dry_run:
-            return self._read(name, sync.preview)
+            return self._database.transact(sync.preview)
         self._database.transact(networks.headers)
         schema.install_constraints(self._database)
         return self._database.transact(sync.apply)
@@ -210,7 +210,7 @@ class Inventory:
             return _described(rank_failures(graph, host, Search(time_limit=time_limit).time_limit, cluster), snapshot)
 
     def inspect(self, network: str, *, top: int = 10) -> Inspection:
-        return inspection.inspect(self._projections, self._snapshots.read(View(network, HOPS)), max(top, 1))
+        return inspection.inspect(self._projections, self._snapshots, network, max(top, 1))
 
     def add_service(
         self, network: str, name: str, at: str, *, metric: str | None = None, automatic: bool = False

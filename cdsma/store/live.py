@@ -2,14 +2,15 @@
 
 from functools import partial
 
-from cdsma.model.options import TIME_LIMIT
-from cdsma.model.service import Advice, Service
+from cdsma.model.options import TIME_LIMIT, Search
+from cdsma.model.service import Advice, Migration, Service
 from cdsma.store import networks, services
 from cdsma.store.database import Database, Row, Transaction
 from cdsma.store.inventory import Inventory
+from cdsma.store.migrating import Restraint
 from cdsma.store.snapshots import Snapshot, View
 
-PROJECTIONS_KEPT = 4
+PROJECTIONS_KEPT, ADVICE_KEPT = 4, 10_000
 
 
 class LiveInventory(Inventory):
@@ -41,8 +42,15 @@ class LiveInventory(Inventory):
         basis = stored, self._snapshots.read(services.view_of(stored)).digest, time_limit
         known = self._advised.get((network, name))
         if known is None or known[0] != basis:
+            if len(self._advised) > ADVICE_KEPT:
+                self._advised.clear()
             known = self._advised[network, name] = basis, super().advise(network, name, time_limit=time_limit)
         return known[1]
+
+    def migrate_if_automatic(self, network: str, name: str, min_gain: float, cooldown: float) -> Migration:
+        """A service that is set to manual meanwhile makes no further hop."""
+        restraint = Restraint(min_gain, cooldown, only_automatic=True)
+        return self._migrator.migrate(network, name, Search(), restraint, dry_run=False)
 
     def store_advice(self, advice: Advice) -> bool:
         """Bring the service's node up to date, for the Cypher dashboards. Say whether it was behind."""

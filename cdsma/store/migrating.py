@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal, TypeVar
+from typing import TypeVar
 
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.notes import note
 from cdsma.model.options import Search
-from cdsma.model.service import Migration, Move, Service
+from cdsma.model.service import Held, Migration, Move, Service
 from cdsma.placement.migration import Plan, plan_migration
 from cdsma.store import networks, services
 from cdsma.store.database import Database, Transaction
@@ -27,13 +27,16 @@ class Restraint:
     min_gain: float = 0.0
     cooldown: float = 0.0
     steps: int | None = None
+    only_automatic: bool = False
 
     def __post_init__(self) -> None:
         if self.steps is not None and self.steps < 1:
             raise CdsmaError(f"The steps must be 1 or more, not {self.steps}.")
 
-    def holds(self, plan: Plan) -> Literal["min_gain", "cooldown"] | None:
+    def holds(self, plan: Plan) -> Held | None:
         service = plan.service
+        if self.only_automatic and not service.automatic:
+            return "manual"
         if not plan.moves or service.status in ("stranded", "migrating"):
             return None
         if (plan.gain or 0.0) < self.min_gain:

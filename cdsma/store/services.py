@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import cache, partial
 
-from cdsma.model.errors import CdsmaError, ConflictError
+from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.names import check_name, not_found
 from cdsma.model.network import HOPS
 from cdsma.model.notes import note, some
@@ -20,7 +20,8 @@ def view_of(service: Service) -> View:
 
 
 def read_all(transaction: Transaction, network: str) -> list[Service]:
-    return [networks.from_node(Service, row["service"]) for row in transaction.run("service/all", network=network)]
+    found = [networks.from_node(Service, row["service"]) for row in transaction.run("service/all", network=network)]
+    return [replace(service, host=str(service.host)) for service in found]
 
 
 def find(transaction: Transaction, network: str, name: str) -> Service:
@@ -56,7 +57,7 @@ def change(transaction: Transaction, network: str, name: str, automatic: bool | 
     service = find(transaction, network, name)
     if automatic is not None:
         service = replace(service, automatic=automatic)
-    if metric is not None:
+    if metric:
         service = replace(service, metric=metric)
         service = reassess(service, Snapshot.read(transaction, view_of(service)).graph, header.revision)
     return save(transaction, service)
@@ -100,9 +101,11 @@ def refresh(transaction: Transaction, network: str) -> list[Service]:
 def as_of_now(service: Service, read: Callable[[View], Snapshot]) -> Service:
     """A link that lacks the service's metric leaves it without a cost. Hops still tell whether it is stranded."""
     for view in (view_of(service), replace(view_of(service), metric=HOPS)):
-        snapshot = read(view)
         try:
+            snapshot = read(view)
             return reassess(service, snapshot.graph, snapshot.header.revision)
+        except UnavailableError:
+            raise
         except CdsmaError as error:
             note(f"The service {service.name} cannot be priced. {error}")
     return replace(service, cost=None)

@@ -49,7 +49,8 @@ class Snapshot:
         if view.everything:
             keys = transaction.one("network/keys", network=view.network)
             router_keys, link_keys = [key for key in keys["routers"] if key not in RESERVED], keys["links"]
-        routers = read_routers(transaction, view.network, router_keys)
+        # Elements count as content: a projection is of no use once a router has been deleted and made again.
+        routers = read_routers(transaction, view.network, router_keys, elements=True)
         return cls(view, header, routers, read_links(transaction, view.network, link_keys))
 
     @cached_property

@@ -1,6 +1,8 @@
 """Make a stored network match a snapshot, in one transaction."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import pandas as pd
 
 from cdsma.model.changes import Changes, Delta
 from cdsma.model.columns import to_records, to_values
@@ -24,24 +26,20 @@ class Sync:
     force: bool
 
     def preview(self, transaction: Transaction) -> Changes:
-        header = networks.headers(transaction).get(check_name("network", self.name))
-        if header is None:
+        if check_name("network", self.name) not in networks.headers(transaction):
             networks.check_unclaimed(transaction, self.name)
-        _, routers, links = self._compare(transaction, only_warn=True)
-        hosts = {service.name: service.host for service in services.read_all(transaction, self.name)}
-        lost = [name for name, host in hosts.items() if host in routers.delta.removed]
-        return Changes(self.name, header.revision if header else 0, routers.delta, links.delta, lost, dry_run=True)
+            _, routers, links = self._compare(transaction, only_warn=True)
+            return Changes(self.name, 0, routers.delta, links.delta, dry_run=True)
+        # Only the sync itself can tell which services it would strand.
+        revision = networks.lock(transaction, self.name).revision
+        changes = self.apply(transaction, only_warn=True)
+        transaction.roll_back()
+        return replace(changes, revision=revision, dry_run=True)
 
-    def apply(self, transaction: Transaction) -> Changes:
+    def apply(self, transaction: Transaction, only_warn: bool = False) -> Changes:
         header = networks.lock_or_create(transaction, self.name, self.metric or self.network.default_metric)
-        stored, routers, links = self._compare(transaction, only_warn=False)
-        if self.metric not in (None, header.default_metric):
-            transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
-        elif header.default_metric == HOPS != self.network.default_metric and not self.metric:
-            note(
-                f"{self.name} stays measured by hops. To change that, load with --metric {self.network.default_metric}."
-            )
-
+        stored, routers, links = self._compare(transaction, only_warn)
+        self._settle_metric(transaction, header)
         transaction.batched("edit/delete_links", links.removed)
         transaction.batched("edit/delete_routers", routers.removed)
         transaction.batched("edit/update_routers", list(routers.changed.items()))
@@ -50,9 +48,22 @@ class Sync:
         element = dict(zip(stored.columns["id"], stored.elements, strict=True))
         element |= create_routers(transaction, self.name, new_routers)
         ends = [map(element.get, to_values(links.added[end])) for end in ("source", "target")]
-        properties = to_records(links.added.drop(columns=["source", "target"]))
+        properties = to_records(self._with_lengths(transaction, links.added).drop(columns=["source", "target"]))
         transaction.batched("edit/create_links", list(zip(*ends, properties, strict=True)))
         return conclude(transaction, header, self.network.source, routers.delta, links.delta)
+
+    def _settle_metric(self, transaction: Transaction, header: networks.Header) -> None:
+        if self.metric and self.metric != header.default_metric:
+            transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
+            note(f"The default metric of {self.name} changes from {header.default_metric} to {self.metric}.")
+        elif not self.metric and header.default_metric == HOPS != (own := self.network.default_metric):
+            note(f"{self.name} stays measured by hops. To change that, load with --metric {own}.")
+
+    def _with_lengths(self, transaction: Transaction, links: pd.DataFrame) -> pd.DataFrame:
+        """New links get a length from stored coordinates too, which this snapshot may not carry."""
+        if links.empty or "km" in links or len(links) == len(self.network.links):
+            return links
+        return Network(read_routers(transaction, self.name, ["latitude", "longitude"]).frame(), links).links
 
     def _compare(self, transaction: Transaction, only_warn: bool) -> tuple[Stored, Difference, Difference]:
         old_routers = read_routers(transaction, self.name, list(self.network.routers.columns), elements=True)

@@ -12,7 +12,7 @@ from cdsma.store.database import Transaction
 
 @dataclass(frozen=True)
 class Stored:
-    """`elements` holds the database's own id of each row. It is good within the transaction that read it."""
+    """`elements` holds the database's own id of each row."""
 
     columns: dict[str, list[Any]]
     elements: list[str]

@@ -1,6 +1,9 @@
 MATCH (network:Network {uid: $uid})
 CALL (network) { MATCH (network)-[:REVISED]->(revision:Revision) DETACH DELETE revision }
-CALL () { MATCH (:Service {network: $network})-[:MOVED]->(move:Move) DETACH DELETE move }
-CALL () { MATCH (service:Service {network: $network}) DETACH DELETE service }
+CALL () {
+  MATCH (service:Service {network: $network}) WHERE service.demand_property IS NOT NULL
+  CALL (service) { MATCH (service)-[:MOVED]->(move:Move) DETACH DELETE move }
+  DETACH DELETE service
+}
 CALL () { MATCH (router:Router {network: $network}) DETACH DELETE router }
 DETACH DELETE network

@@ -1,1 +1,1 @@
-SHOW INDEXES YIELD name, state WHERE name STARTS WITH 'cdsma_' RETURN name, state
+SHOW INDEXES YIELD name WHERE name STARTS WITH 'cdsma_' RETURN name

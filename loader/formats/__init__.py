@@ -21,6 +21,7 @@ from cdsma.loader.formats import (
     tables,
 )
 from cdsma.loader.formats.sheets import Sheet, split_text, split_xlsx
+from cdsma.loader.headers import squeeze
 from cdsma.loader.netbox import Plant, replies
 from cdsma.loader.part import Part
 from cdsma.loader.syntax import parse_json
@@ -122,7 +123,7 @@ def _recognise_json(document: Document, data: Any) -> str:
     if isinstance(data, list) or (isinstance(data, dict) and "results" in data):
         return "netbox"
     keys = data if isinstance(data, dict) else {}
-    if keys.get("type") in ("NetworkGraph", "NetworkCollection"):
+    if squeeze(str(keys.get("type"))) in ("networkgraph", "networkcollection"):
         return "netjson"
     for key, name in {"ted": "frr", "topology": "mrinfo", "nodes": "node-link"}.items():
         if key in keys:

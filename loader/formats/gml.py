@@ -48,7 +48,7 @@ def _entries(document: Document, tokens: Iterator[tuple[str, int]], opened: list
         if key == "]" and opened:
             return entries
         token = next(tokens, ("]", line))[0]
-        if not re.fullmatch(r"[^\W\d][\w.-]*", key) or token == "]" or len(opened) > MAX_DEPTH:
+        if not re.match(r"[^\W\d]", key) or token == "]" or len(opened) > MAX_DEPTH:
             raise document.error(f'a key and its value should come here, not "{key[:40]}".', line)
         entries.append((key, _entries(document, tokens, [*opened, line]) if token == "[" else _value(key, token), line))
     if opened:

@@ -18,6 +18,8 @@ def read(document: Document, data: Any) -> Part:
     edges = data["edges"] if "edges" in data else data["links"]
     limits.check_size(len(data["nodes"]), len(edges) // 2)
     routers = table(node if isinstance(node, dict) else {"id": node} for node in data["nodes"])
+    if len(routers) and "id" not in routers and all(type(edge["source"]) is int for edge in edges):
+        routers["id"] = range(len(routers))  # D3 names a node by its position.
     about = dict(data.get("graph") or {})
     if MARK in about:
         name = str(about["name"]) if about.get("name") else None

@@ -1,14 +1,13 @@
 """Tables of links, of routers and of traffic, told apart by their headers."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import pandas as pd
 
-from cdsma.loader.cells import PADDING
+from cdsma.loader.cells import PADDING, is_number
 from cdsma.loader.document import Document
-from cdsma.loader.formats import records
+from cdsma.loader.formats import matrix, records
 from cdsma.loader.formats.sheets import Sheet, split_text
 from cdsma.loader.headers import ROUTER_NAMES, candidates, renaming, squeeze
 from cdsma.loader.netbox import Plant, exports
@@ -41,11 +40,12 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Piec
 
 
 def read_table(sheet: Sheet) -> list[Piece]:
-    if special := records.read(sheet) or _matrix(sheet):
+    if special := records.read(sheet) or matrix.read(sheet):
         return [special]
     if plant := exports.read(sheet):
         return [plant]
     if (header := sheet.find_header(lambda cells: _is_link_header(cells, sheet))) is not None:
+        _refuse_second_table(sheet, header)
         return [sheet.part(links=sheet.below(header))]
     if (header := _router_header(sheet)) is not None:
         return [sheet.part(routers=sheet.below(header))]
@@ -55,7 +55,7 @@ def read_table(sheet: Sheet) -> list[Piece]:
 def read_demand_table(sheet: Sheet) -> list[Piece]:
     """Here two columns with no header are a router and its demand, and three are traffic."""
     reading = sheet.document.reading
-    if len(sheet.rows[0]) == 2 and _is_number(sheet.rows[0][1]) and _router_header(sheet) is None:
+    if len(sheet.rows[0]) == 2 and is_number(sheet.rows[0][1]) and _router_header(sheet) is None:
         return [sheet.part(routers=_headless(sheet, ["id", "demand"]))]
     amounts = ["metric"] if _is_edge_list(sheet) else AMOUNTS
     return [as_traffic(part, reading, amounts) or part for part in read_table(sheet) if isinstance(part, Part)]
@@ -67,7 +67,7 @@ def read_edge_list(document: Document) -> Part:
 
 def as_traffic(part: Part, reading: Reading, amounts: list[str]) -> Part | None:
     """Take a table with two ends and one of these amounts for traffic between those ends."""
-    if part.links is None or part.typed or part.verbatim:
+    if part.links is None or not part.is_free_table:
         return None
     headers = list(part.links.columns)
     wanted = [squeeze(reading.columns["demand"])] if "demand" in reading.columns else amounts
@@ -95,14 +95,23 @@ def _is_link_header(cells: list[str], sheet: Sheet) -> bool:
     # Routers are often called a and b. As a header they come first, stand beside no number, and do not come again.
     is_first = cells is next(row for row in sheet.rows if sum(map(bool, row)) > 1)
     recurs = any(ends & set(row) for row in sheet.rows[:1000] if row is not cells)
-    return is_first and not recurs and not any(map(_is_number, cells))
+    return is_first and not recurs and not any(map(is_number, cells))
+
+
+def _refuse_second_table(sheet: Sheet, header: int) -> None:
+    for row, cells in enumerate(sheet.rows[header + 1 : 2000], header + 1):
+        if (
+            squeeze(cells[0]) in ["id", "name", *ROUTER_NAMES["id"]]
+            and {"id", "demand"} <= candidates(cells, "routers", {}).keys()
+        ):
+            raise sheet.error("a second table starts here. Give it a sheet or a file of its own.", row)
 
 
 def _router_header(sheet: Sheet) -> int | None:
     def is_header(cells: list[str]) -> bool:
         found = candidates(cells, "routers", sheet.document.reading.columns)
         is_title = sum(map(bool, cells)) < 2 and sum(map(bool, sheet.rows[-1])) > 1
-        return ("id" in found or "name" in found) and not is_title and not any(map(_is_number, cells))
+        return ("id" in found or "name" in found) and not is_title and not any(map(is_number, cells))
 
     return sheet.find_header(is_header)
 
@@ -111,8 +120,8 @@ def _is_edge_list(sheet: Sheet) -> bool:
     """With no known header, the first row is a link if it has a number or names a router that comes again."""
     first = [cell.strip(PADDING) for cell in sheet.rows[0]]
     if len(first) != 2:
-        return len(first) == 3 and _is_number(first[2])
-    return all(map(_is_number, first)) or any(cell.strip(PADDING) in first for row in sheet.rows[1:] for cell in row)
+        return len(first) == 3 and is_number(first[2])
+    return all(map(is_number, first)) or any(cell.strip(PADDING) in first for row in sheet.rows[1:] for cell in row)
 
 
 def _edge_list(sheet: Sheet) -> Part:
@@ -122,27 +131,3 @@ def _edge_list(sheet: Sheet) -> Part:
 
 def _headless(sheet: Sheet, names: list[str]) -> pd.DataFrame:
     return replace(sheet, lines=[0, *sheet.lines], rows=[names, *sheet.rows]).below(0)
-
-
-def _matrix(sheet: Sheet) -> Part | None:
-    """A square table has the same routers along its top and down its side. A row's router sends."""
-    sides = [cells[0].strip(PADDING) for cells in sheet.rows[:10_000]]
-
-    def is_top(cells: list[str]) -> bool:
-        top = [name for cell in cells[1:] if (name := cell.strip(PADDING))]
-        return len(top) > 1 and sorted(top) == sorted(sides[-len(top) :]) and sheet.rows[-len(top) - 1 :][0] is cells
-
-    header = sheet.find_header(is_top)
-    if header is None or (sides[header] and _is_number(sheet.rows[header][-1]) and len(sheet.rows[header]) == 3):
-        return None
-    sheet.rows[header][0] = "from/to"
-    cells = sheet.below(header)
-    receivers = cells.columns[1:]
-    traffic = cells.iloc[:, 0].repeat(len(receivers)).to_frame("source")
-    traffic["target"] = list(receivers) * len(cells)
-    traffic["demand"] = cells.iloc[:, 1:].replace("-", None).to_numpy().ravel()
-    return sheet.part(traffic=traffic)
-
-
-def _is_number(cell: str) -> bool:
-    return bool(re.fullmatch(r"\s*[-+]?[.,]?[0-9][0-9.,]*([eE][-+]?[0-9]+)?\s*", cell))

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 Row = dict[str, str]
 MARKS = {
-    "cables": [{"side_a_type", "side_b_type"}, {"device_a", "termination_a", "device_b", "termination_b"}],
+    "cables": [{"side_a_type", "side_b_type"}, {"termination_a", "termination_b"}],
     "front ports": [{"device", "name", "rear_port"}],
     "devices": [{"name", "manufacturer", "status", "site"}, {"name", "device_type", "site"}],
 }
@@ -28,10 +28,14 @@ def read(sheet: "Sheet") -> Plant | None:
     cells = cells.loc[:, ~cells.columns.duplicated()]
     rows = dict(zip(cells.index, to_records(cells.apply(trimmed)) if len(cells) else [], strict=True))
     kind, plant = _kind_of(sheet.rows[header]), Plant(sheet.origin)
+    if "termination_a" in cells and "device_a" not in cells:
+        raise sheet.error("NetBox's cables need the columns Device A and Device B. Export all data.", header)
     plant.cables, plant.devices = ([] if kind == "cables" else None), ({} if kind == "devices" else None)
+    sites: dict[str, str] = {}
     for line, row in rows.items():
         try:
             if plant.cables is not None:
+                _check_sites(row, sites)
                 plant.cables.append(_cable(row))
             elif plant.devices is None:
                 plant.passages.append(_passage(row))
@@ -60,6 +64,16 @@ def _device(row: Row) -> Device:
     return Device(row["name"], labels | {"status": [row.get("status", "active").lower()]}, properties)
 
 
+def _check_sites(row: Row, sites: dict[str, str]) -> None:
+    for side in "ab":
+        device = row.get(f"side_{side}_device") or row.get(f"device_{side}")
+        site = row.get(f"side_{side}_site") or row.get(f"site_{side}")
+        if device and site and sites.setdefault(device, site) != site:
+            raise ValueError(
+                f'{sites[device]} and {site} both have a device "{device}". Use the API, which has their ids'
+            )
+
+
 def _cable(row: Row) -> Cable:
     length, _, unit = row.get("length", "").partition(" ")
     km = kilometres(length, row.get("length_unit", unit))
@@ -69,8 +83,10 @@ def _cable(row: Row) -> Cable:
 def _ports(row: Row, side: str) -> list[Port]:
     if f"side_{side}_type" in row:
         kind = row[f"side_{side}_type"].lower().rpartition(".")[2]
-        owner = row.get(f"side_{side}_device") or row.get(f"side_{side}_circuit") or ""
-        return [Port(kind, owner, row.get(f"side_{side}_name", ""))]
+        if kind not in ("interface", "frontport", "rearport"):
+            owner = row.get(f"side_{side}_circuit") or row.get(f"side_{side}_device", "")
+            return [Port(kind, owner, row.get(f"side_{side}_name", ""))]
+        return [Port(kind, row[f"side_{side}_device"], row[f"side_{side}_name"])]
     names, owners = _listed(row.get(f"termination_{side}", "")), _listed(row.get(f"device_{side}", ""))
     owners = owners * len(names) if len(owners) == 1 else owners or [""] * len(names)
     return [_listed_port(owner, name, row.get("type", "")) for owner, name in zip(owners, names, strict=True)]

@@ -49,7 +49,9 @@ def trace(plants: Sequence[Plant], reading: Reading) -> Part:
         note(f"{plant.origin}: the cabling of {count(len(lost), 'interface')} reaches no other: {some(lost)}.")
     devices = plant.devices or {}
     routers = table({"id": name, **(devices[key].properties if key in devices else {})} for key, name in ids.items())
-    return Part(plant.origin, routers, table(links.values()), unit="entry", name=plant.name)
+    return Part(
+        plant.origin, routers, table(links.values()).dropna(axis="columns", how="all"), unit="entry", name=plant.name
+    )
 
 
 class Wiring:

@@ -1,0 +1,70 @@
+"""Ids for links whose source gives none, so that a reload can tell parallel links apart."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
+from itertools import chain, count
+from typing import Any
+
+import pandas as pd
+
+from cdsma.model.columns import as_text, to_text, to_values
+from cdsma.model.network import LINK_DEFAULTS
+
+
+def stored_link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
+    """Plain Cypher may have left a stored link without an id, or with another's."""
+    return link_ids(pd.DataFrame({name: as_text(links[name]) for name in ("source", "target", "id")}))
+
+
+def link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
+    """Give each link an id of its own: the source's, or else its ends. Repeats are numbered, in no file's order."""
+    is_forward, ends = links["source"] <= links["target"], _ends(links)
+    ids = links["id"].fillna(ends) if "id" in links else ends
+    while (is_repeat := ids.duplicated(keep=False)).any():
+        content = links[is_repeat].drop(columns=["source", "target"]).sort_index(axis="columns")
+        ordered = pd.DataFrame(dict(enumerate([ends[is_repeat], *map(content.get, content), is_forward[is_repeat]])))
+        repeats = ids[ordered.sort_values(list(ordered.columns), kind="stable").index]
+        number = repeats.groupby(repeats).cumcount() + 1
+        ids = ids.mask(is_repeat, repeats.where(number == 1, repeats + "#" + number.astype("str")))
+    return ids
+
+
+def _ends(links: pd.DataFrame) -> "pd.Series[Any]":
+    is_forward = links["source"] <= links["target"]
+    low, high = links["source"].where(is_forward, links["target"]), links["target"].where(is_forward, links["source"])
+    return low + "--" + high
+
+
+def renumbered(links: pd.DataFrame, is_unnamed: "pd.Series[bool]", old: pd.DataFrame) -> "pd.Series[Any]":
+    """Of parallel links without ids, one that is unchanged keeps its stored id, and with it its flags."""
+    ids = links["id"]
+    if not old["id"].str.contains("#", regex=False).any() and not ids.str.contains("#", regex=False).any():
+        return ids
+    ends, old_ends = _ends(links), _ends(old)
+    is_crowded = pd.concat([ends[ends.duplicated()], old_ends[old_ends.duplicated()]])
+    mine = links[is_unnamed & ends.isin(is_crowded)].sort_values("id")
+    theirs = old[old_ends.isin(is_crowded) & (old["id"].str.replace(r"#\d+$", "", regex=True) == old_ends)]
+    theirs = theirs[~theirs["id"].isin(ids[~is_unnamed])].sort_values("id")
+    values = [name for name in links.columns if name not in ("id", *LINK_DEFAULTS)]
+
+    def keys(rows: pd.DataFrame, their_ends: "pd.Series[Any]", names: list[str]) -> Iterator[tuple[str, ...]]:
+        columns = [their_ends[rows.index], *(rows[name] for name in names)]
+        return zip(*(map(to_text, to_values(column)) for column in columns), strict=True)
+
+    found: dict[Hashable, str] = {}
+    flags = [name for name in LINK_DEFAULTS if name in links]
+    for names in ([*values, *flags], values, [name for name in values if name not in ("source", "target")], []):
+        free = defaultdict(list)
+        for key, stored_id in zip(keys(theirs, old_ends, names), theirs["id"], strict=True):
+            free[key].append(stored_id)
+        found |= {
+            row: free[key].pop(0) for row, key in zip(mine.index, keys(mine, ends, names), strict=True) if free[key]
+        }
+        mine, theirs = mine[~mine.index.isin(found)], theirs[~theirs["id"].isin(found.values())]
+    taken = {*found.values(), *ids[~is_unnamed]}
+    for row, pair in ends[mine.index].items():
+        found[row] = next(
+            name for name in chain([pair], (f"{pair}#{number}" for number in count(2))) if name not in taken
+        )
+        taken.add(found[row])
+    return pd.Series(found, dtype="str").reindex(ids.index).fillna(ids)
