@@ -61,7 +61,7 @@ def whole_snapshot(inventory, name="net"):
 
 def check_history(cypher, acknowledged):
     """One statement reads it all, since a killed client's last commit may still be landing."""
-    (row,) = cypher("""MATCH (s:Service) SET s.hops = s.hops
+    (row,) = cypher("""MATCH (s:Service) SET s._lock = true REMOVE s._lock
                        RETURN s, COLLECT { MATCH (s)-[:HOSTED_AT]->(r) RETURN r.id } AS hosts,
                               COLLECT { MATCH (s)-[:MOVED]->(m) RETURN properties(m) ORDER BY m.hop } AS moves""")
     service, moves = row["s"], row["moves"]

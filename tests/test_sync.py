@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pandas as pd
 import pytest
 
@@ -74,6 +76,19 @@ def test_what_the_source_does_not_carry_survives(inventory, cypher):
     before = content(inventory.network("net")), inventory.history("net", "dns")
     assert not inventory.load(network("a-b b-c c-a"), "net").routers
     assert (content(inventory.network("net")), inventory.history("net", "dns")) == before and len(before[1]) == 1
+
+
+def test_writers_at_once_each_get_a_revision_of_their_own(inventory):
+    inventory.load(line(3), "net")
+    with ThreadPoolExecutor(6) as pool:
+        revisions = pool.map(lambda demand: inventory.set_router("net", "r00", demand=demand).revision, range(2, 32))
+    assert sorted(revisions) == list(range(2, 32))
+
+
+def test_first_loads_at_once_make_one_network(inventory):
+    with ThreadPoolExecutor(6) as pool:
+        revisions = set(pool.map(lambda _: inventory.load(line(9), "net").revision, range(6)))
+    assert (revisions, [(found.routers, found.links) for found in inventory.networks()]) == ({1}, [(9, 8)])
 
 
 def test_a_flag_stays_with_its_own_parallel_link(inventory):
