@@ -50,7 +50,6 @@ def beside_networkit(work: str, network: cdsma.Network) -> None:
     theirs = networkit.Graph(len(graph.ids))
     for one, other in pairs(graph)[0]:
         theirs.addEdge(one, other)
-    seconds, answer = ours(graph, repeats=21)
 
     def top(first: bool, second: bool) -> float:
         return float(networkit.centrality.TopCloseness(theirs, 1, first, second).run().topkScoresList()[0])
@@ -58,8 +57,10 @@ def beside_networkit(work: str, network: cdsma.Network) -> None:
     # Its second heuristic is meant for road networks, and takes minutes on the larger graph.
     settings = [(first, second) for first in (True, False) for second in (False, True)[: 1 + (len(graph.ids) < 20_000)]]
     best = min(settings, key=lambda setting: timed(lambda: top(*setting))[0])
-    peer, closeness = timed(lambda: top(*best), repeats=21 if len(graph.ids) < 20_000 else 5)
-    assert np.isclose((len(graph.ids) - 1) / closeness, answer.cost)
+    # They take turns, so that the machine's slow moments meet both.
+    turns = [(ours(graph, 3), timed(lambda: top(*best), 3)) for _ in range(30 if len(graph.ids) < 20_000 else 3)]
+    seconds, peer = np.median([[mine[0], other[0]] for mine, other in turns], axis=0)
+    assert all(np.isclose((len(graph.ids) - 1) / other[1], mine[1].cost) for mine, other in turns)
     row(work, show(seconds), "NetworKit TopCloseness", show(peer), f"{peer / seconds:.1f}x")
 
 

@@ -84,7 +84,8 @@ def _draw_panel(axes: Any, cells: pd.DataFrame, chart: Chart) -> None:
                 elinewidth=0.7,
             )
     if (published := f"published_{chart.y}") in cells and cells[published].notna().any():
-        axes.plot(cells["at"], cells[published], "x", color="black", label="published")
+        colours = cells["method"].map(colour_of) if "method" in cells else "black"
+        axes.scatter(cells["at"], cells[published], c=colours, marker="x", label="published", zorder=3)
     if is_category:
         axes.set_xticks(range(len(categories)), categories, rotation=35, ha="right", parse_math=False)
     if chart.logarithmic:

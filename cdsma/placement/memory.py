@@ -68,5 +68,6 @@ class MemoryEngine:
 def _highest(routers: np.ndarray, score: np.ndarray, wanted: int) -> np.ndarray:
     if len(routers) > wanted:
         scores = score[routers]
-        routers = routers[scores >= np.partition(scores, -wanted)[-wanted]]
+        # Sorting beats partitioning here, because so many routers tie.
+        routers = routers[scores >= np.sort(scores)[-wanted]]
     return routers[np.lexsort((routers, -score[routers]))][:wanted].astype(np.int64)

@@ -4,6 +4,7 @@ import numpy as np
 
 from cdsma.placement.arcs import Arcs
 from cdsma.placement.kernels.compiled import kernel
+from cdsma.placement.kernels.search import span
 
 
 @kernel
@@ -15,10 +16,12 @@ def count_paths(inward: Arcs, distance: np.ndarray, order: np.ndarray) -> tuple[
     far, near = np.empty(len(other), np.int32), np.empty(len(other), np.int32)
     arcs = 0
     for router in order:
-        for arc in range(start[router], start[router + 1]):
-            if distance[other[arc]] == distance[router] + cost[arc]:
-                paths[other[arc]] += paths[router]
-                far[arcs], near[arcs] = other[arc], router
+        here, ways = distance[router], paths[router]
+        for arc in span(start, router):
+            sender = np.uint32(other[arc])
+            if distance[sender] == here + cost[arc]:
+                paths[sender] += ways
+                far[arcs], near[arcs] = sender, router
                 arcs += 1
     return paths, far[:arcs], near[:arcs]
 
@@ -28,6 +31,7 @@ def gather(paths: np.ndarray, far: np.ndarray, near: np.ndarray, demand: np.ndar
     """Return the demand that reaches each router. One that absorbs passes none on."""
     gathered = demand.copy()
     for arc in range(len(far) - 1, -1, -1):
-        if not absorbs[far[arc]]:
-            gathered[near[arc]] += gathered[far[arc]] * (paths[near[arc]] / paths[far[arc]])
+        sender, receiver = np.uint32(far[arc]), np.uint32(near[arc])
+        if not absorbs[sender]:
+            gathered[receiver] += gathered[sender] * (paths[receiver] / paths[sender])
     return gathered

@@ -32,6 +32,12 @@ class Goal(NamedTuple):
 
 
 @kernel
+def span(start: np.ndarray, router: int) -> range:
+    """A router's arcs. Unsigned indexes spare numba its check for negative ones, which slows tight loops."""
+    return range(np.uint64(start[router]), np.uint64(start[router + 1]))
+
+
+@kernel
 def new_scratch(arcs: Arcs) -> Scratch:
     routers = len(arcs.start) - 1
     entries = routers + len(arcs.other) + 2
@@ -126,10 +132,11 @@ def _breadth_first(arcs: Arcs, scratch: Scratch, source: int, goal: Goal) -> int
     while position < reached and found < goal.enough:
         router = order[position]
         position += 1
-        for arc in range(start[router], start[router + 1]):
-            neighbour = other[arc]
+        through = distance[router] + step
+        for arc in span(start, router):
+            neighbour = np.uint32(other[arc])
             if distance[neighbour] == np.inf:
-                distance[neighbour], order[reached] = distance[router] + step, neighbour
+                distance[neighbour], order[reached] = through, neighbour
                 reached += 1
                 found += weight[neighbour]
     return reached

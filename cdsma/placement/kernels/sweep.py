@@ -4,17 +4,31 @@ import numpy as np
 
 from cdsma.placement.arcs import Arcs
 from cdsma.placement.kernels.compiled import kernel
+from cdsma.placement.kernels.search import span
 
 WIDTH = 64
+LEVELS = 4
 
 
 @kernel
-def weight_nearby(inward: Arcs, weight: np.ndarray) -> np.ndarray:
-    nearby = np.zeros(len(weight))
-    for router in range(len(weight)):
-        for arc in range(inward.start[router], inward.start[router + 1]):
-            nearby[router] += weight[inward.other[arc]]
-    return nearby
+def neighbourhood_bounds(inward: Arcs, weight: np.ndarray, total: float, symmetric: bool) -> np.ndarray:
+    """Demand that is not within k hops pays for hop k + 1. Walks of k hops overcount the demand that is."""
+    start, other, _, step = inward
+    before, level, within = np.zeros(len(weight)), weight.copy(), weight.copy()
+    bound = np.zeros(len(weight))
+    for hops in range(LEVELS):
+        following = np.empty(len(weight))
+        for router in range(len(weight)):
+            bound[router] += max(total - within[router], 0.0) * step
+            reached = 0.0
+            for arc in range(start[router], start[router + 1]):
+                reached += level[other[arc]]
+            if symmetric:  # Walks that turn straight back need not count.
+                reached -= (start[router + 1] - start[router] - (hops > 1)) * before[router]
+            following[router] = reached
+            within[router] += reached
+        before, level = level, following
+    return bound
 
 
 @kernel
@@ -52,7 +66,7 @@ def sweep(inward: Arcs, weight: np.ndarray, total: float, hosts: np.ndarray, bud
         for router in range(len(weight)):
             word = fresh[router] & alive
             if word:
-                for arc in range(start[router], start[router + 1]):
+                for arc in span(start, router):
                     arriving[np.uint32(other[arc])] |= word
 
 

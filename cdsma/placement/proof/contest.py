@@ -34,7 +34,7 @@ class Contest:
 
     def record(self, root: int, cost: float) -> None:
         """Close a router, with its exact cost or with inf if it passed its budget."""
-        if self.is_open[root] and cost < np.inf:
+        if self.is_open[root] and cost < np.inf and cost <= self._ceiling() - self._offset[root]:
             hosts = self.core.hosts_under(root)
             self.leaders.enter(hosts, (cost + self._gathering + self.core.extra[hosts]).clip(min=0))
             if cost < self.best_cost:
@@ -43,9 +43,12 @@ class Contest:
 
     def review(self) -> None:
         """Work out what each router may cost and still matter, and drop those that cannot. The likeliest go first."""
-        self.budget = self.leaders.threshold * (1 + SLACK) + self._slack - self._offset
+        self.budget = self._ceiling() - self._offset
         pending = self.pending[self.is_open[self.pending] & (self.bound[self.pending] <= self.budget[self.pending])]
         self.pending = pending[np.argsort(self.bound[pending] + self._offset[pending], kind="stable")]
+
+    def _ceiling(self) -> float:
+        return float(self.leaders.threshold * (1 + SLACK) + self._slack)
 
     def tighten(self, routers: np.ndarray, bound: np.ndarray) -> None:
         self.bound[routers] = np.maximum(self.bound[routers], bound)

@@ -6,6 +6,7 @@ A tactic is a generator. It yields after each short piece of work, so that the c
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from cdsma.placement.arcs import Arcs
 from cdsma.placement.kernels import bounds
 from cdsma.placement.kernels.search import Goal, search_all
-from cdsma.placement.kernels.sweep import WIDTH, sweep, weight_nearby
+from cdsma.placement.kernels.sweep import WIDTH, neighbourhood_bounds, sweep
 from cdsma.placement.proof.contest import Contest
 
 SMALL = 300
@@ -31,7 +32,10 @@ class Threads:
 
 def choose_tactic(contest: Contest, hints: np.ndarray, threads: Threads) -> Iterator[None]:
     inward, clients = contest.core.inward, contest.clients
-    hops = search_all(inward._replace(uniform=1.0), int(clients[0]))[0][clients]
+    if inward.uniform:
+        hops = contest.first_distance[clients] / inward.uniform
+    else:
+        hops = search_all(inward._replace(uniform=1.0), int(clients[0]))[0][clients]
     if len(clients) > SMALL and hops.mean() > np.log2(len(clients)):
         return by_landmarks(contest, threads)
     return by_sweeps(contest, threads) if inward.uniform else by_cut_searches(contest, hints, threads)
@@ -40,18 +44,17 @@ def choose_tactic(contest: Contest, hints: np.ndarray, threads: Threads) -> Iter
 def by_sweeps(contest: Contest, threads: Threads) -> Iterator[None]:
     """For small worlds priced in hops: bound every host from its neighbourhood, then price 64 at a time."""
     core = contest.core
-    one_away = weight_nearby(core.inward, core.weight)
-    within = np.cumsum([core.weight, one_away, weight_nearby(core.inward, one_away)], axis=0)
-    # Demand that is not within k hops pays for hop k + 1.
-    contest.bound = (core.served - within).clip(min=0).sum(axis=0) * core.inward.uniform
-    while True:
+    contest.bound = neighbourhood_bounds(core.inward, core.weight, core.served, core.symmetric)
+    # The first batches lower the budget the most. Later ones need less watching.
+    for rounds in chain([1, 2], repeat(16)):
         yield
-        batches = np.array_split(contest.pending[: WIDTH * threads.count], threads.count)
+        taken = contest.pending[: WIDTH * threads.count * rounds]
+        batches = [taken[begin : begin + WIDTH] for begin in range(0, len(taken), WIDTH)]
         work = partial(sweep, core.inward, core.weight, core.served, budget=contest.budget)
-        for batch, costs in zip(batches, threads.map(work, batches), strict=True):
-            for position in np.argsort(costs)[: np.isfinite(costs).sum()]:
-                contest.record(batch[position], costs[position])
-            contest.is_open[batch] = False
+        costs = np.concatenate([[], *threads.map(work, batches)])
+        for position in np.argsort(costs)[: np.isfinite(costs).sum()]:
+            contest.record(taken[position], costs[position])
+        contest.is_open[taken] = False
 
 
 def by_cut_searches(contest: Contest, hints: np.ndarray, threads: Threads) -> Iterator[None]:
