@@ -1,3 +1,4 @@
+import logging
 import os
 import platform
 import sys
@@ -14,6 +15,7 @@ def main() -> None:
     wanted = sys.argv[1:] or PARTS
     if unknown := set(wanted) - set(PARTS):
         sys.exit(f"There is no benchmark {min(unknown)}. There are {', '.join(PARTS)}.")
+    logging.getLogger("cdsma").setLevel(logging.ERROR)
     memory = psutil.virtual_memory().total / 2**30
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB")
     for part in wanted:

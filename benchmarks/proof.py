@@ -56,7 +56,7 @@ def beside_networkit(work: str, network: cdsma.Network) -> None:
 
     # Its second heuristic is meant for road networks, and takes minutes on the larger graph.
     settings = [(first, second) for first in (True, False) for second in (False, True)[: 1 + (len(graph.ids) < 20_000)]]
-    best = min(settings, key=lambda setting: timed(lambda: top(*setting))[0])
+    best = min(settings, key=lambda setting: timed(lambda: top(*setting), 5 if len(graph.ids) < 20_000 else 1)[0])
     # They take turns, so that the machine's slow moments meet both.
     turns = [(ours(graph, 3), timed(lambda: top(*best), 3)) for _ in range(30 if len(graph.ids) < 20_000 else 3)]
     seconds, peer = np.median([[mine[0], other[0]] for mine, other in turns], axis=0)

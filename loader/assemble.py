@@ -10,6 +10,7 @@ from cdsma.loader.headers import squeeze
 from cdsma.loader.part import Part
 from cdsma.loader.reading import Reading
 from cdsma.model import limits
+from cdsma.model.columns import is_among
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network, link_ends
 from cdsma.model.notes import note, some
@@ -76,7 +77,7 @@ def _routers(parts: Sequence[Part], links: pd.DataFrame) -> pd.DataFrame:
         if part.routers is None:
             continue
         if part.is_free_table:
-            slips.refuse_totals(part, part.routers["id"].isin(ends))
+            slips.refuse_totals(part, is_among(part.routers["id"], ends))
         given = part.routers.set_index("id")
         routers = given if routers is None else given.combine_first(routers)
     return ends.to_frame("id") if routers is None else routers.reset_index()

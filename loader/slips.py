@@ -8,6 +8,7 @@ import pandas as pd
 
 from cdsma.loader.headers import ROUTER_NAMES, is_total, squeeze
 from cdsma.loader.part import Part
+from cdsma.model.columns import is_among
 from cdsma.model.errors import RowError
 from cdsma.model.network import Network
 from cdsma.model.notes import count, note, some
@@ -16,7 +17,7 @@ PLACEHOLDERS = "(?i)[-?\u2013\u2014]+|tb[acd]|n/a|none|unknown|total"
 ALIKE_UP_TO = 20_000
 
 
-def refuse_totals(part: Part, is_linked: "pd.Series[bool]") -> None:
+def refuse_totals(part: Part, is_linked: np.ndarray) -> None:
     """A row of totals has no links and the most demand, so it would win as an island."""
     routers = part.routers
     assert routers is not None
@@ -43,7 +44,7 @@ def _about_ids(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
         )
     if len(odd := ids[ids.str.fullmatch(PLACEHOLDERS)]):
         remarks.append(f"there is a router called {some(odd)}. If that is a placeholder, take its row out.")
-    if len(alone := ids[~ids.isin(links["source"]) & ~ids.isin(links["target"])]):
+    if len(alone := ids[~is_among(ids, links["source"], links["target"])]):
         remarks.append(f"no link leads to {some(alone)}.")
     return remarks
 
@@ -67,8 +68,10 @@ def _about_columns(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
 def _about_directions(links: pd.DataFrame) -> list[str]:
     if "metric" not in links or "oneway" in links or "metric_back" in links:
         return []
-    cheapest = links.groupby(["source", "target"])["metric"].min()
-    differing = ((cheapest - cheapest.swaplevel().rename_axis(cheapest.index.names)).abs() > 0).sum() // 2
+    source, target = np.split(pd.factorize(pd.concat([links["source"], links["target"]]))[0], 2)
+    pair = np.minimum(source, target) * 2 * len(links) + np.maximum(source, target)
+    forth, returning = (links["metric"][way].groupby(pair[way]).min() for way in (source < target, source > target))
+    differing = ((forth - returning).abs() > 0).sum()
     remark = (
         f"there is a row each way, with different metrics, for {count(differing, 'pair')} of routers. These are "
         "parallel two-way links, so the cheaper is used. If a row is one direction, add --directed."

@@ -71,6 +71,12 @@ def as_found(column: "pd.Series[Any]") -> "pd.Series[Any]":
     return numbers.astype("Int64") if ((given % 1 == 0) & (given.abs() < WHOLE_NUMBERS_END)).all() else numbers
 
 
+def is_among(values: "pd.Series[Any]", *pools: "pd.Series[Any]") -> np.ndarray:
+    """Like `isin`, which takes seconds for a million Arrow strings."""
+    codes, distinct = pd.factorize(pd.concat([values, *pools]), use_na_sentinel=False)
+    return np.asarray(np.bincount(codes[len(values) :], minlength=len(distinct))[codes[: len(values)]] > 0)
+
+
 def to_values(column: "pd.Series[Any]") -> list[Any]:
     """Return plain Python values, with None where one is missing."""
     values: list[Any] = column.to_numpy(dtype=object, na_value=None).tolist()  # type: ignore[call-overload]

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.model.columns import as_text, to_text, to_values
+from cdsma.model.columns import as_text, is_among, to_text, to_values
 from cdsma.model.network import LINK_DEFAULTS
 
 
@@ -41,10 +41,10 @@ def renumbered(links: pd.DataFrame, is_unnamed: "pd.Series[bool]", old: pd.DataF
     if not old["id"].str.contains("#", regex=False).any() and not ids.str.contains("#", regex=False).any():
         return ids
     ends, old_ends = _ends(links), _ends(old)
-    is_crowded = pd.concat([ends[ends.duplicated()], old_ends[old_ends.duplicated()]])
-    mine = links[is_unnamed & ends.isin(is_crowded)].sort_values("id")
-    theirs = old[old_ends.isin(is_crowded) & (old["id"].str.replace(r"#\d+$", "", regex=True) == old_ends)]
-    theirs = theirs[~theirs["id"].isin(ids[~is_unnamed])].sort_values("id")
+    crowded = pd.concat([ends[ends.duplicated()], old_ends[old_ends.duplicated()]])
+    mine = links[is_unnamed & is_among(ends, crowded)].sort_values("id")
+    theirs = old[is_among(old_ends, crowded) & (old["id"].str.replace(r"#\d+$", "", regex=True) == old_ends)]
+    theirs = theirs[~is_among(theirs["id"], ids[~is_unnamed])].sort_values("id")
     values = [name for name in links.columns if name not in ("id", *LINK_DEFAULTS)]
 
     def keys(rows: pd.DataFrame, their_ends: "pd.Series[Any]", names: list[str]) -> Iterator[tuple[str, ...]]:

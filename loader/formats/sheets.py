@@ -63,7 +63,9 @@ class Sheet:
                     row,
                 )
         blanks = [""] * len(names)
-        rows = [(self.rows[row] + blanks)[: len(names)] for row in kept]
+        rows = [
+            row if len(row) == len(names) else (row + blanks)[: len(names)] for row in (self.rows[at] for at in kept)
+        ]
         cells = pd.DataFrame(rows, index=[self.lines[row] for row in kept], columns=range(len(names)), dtype="str")
         for column, name in enumerate(names):
             if not name and cells[column].str.strip(PADDING).ne("").any():
