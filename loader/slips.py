@@ -23,10 +23,10 @@ def refuse_totals(part: Part, is_linked: np.ndarray) -> None:
     assert routers is not None
     demand = routers.reindex(columns=["demand"])["demand"].fillna(0).to_numpy()
     is_sum = np.isclose(2 * demand, demand.sum()) & (demand > 0) & (np.count_nonzero(demand) > 2)
-    for row in np.flatnonzero(~is_linked):
+    for row in np.flatnonzero(~is_linked).tolist():
         if is_sum[row] or is_total(routers["id"].iat[row]):
             with part.locating(routers):
-                raise RowError("This looks like a row of totals. Take it out.", "routers", int(row))
+                raise RowError("This looks like a row of totals. Take it out.", "routers", row)
 
 
 def point_out(network: Network, origin: str) -> None:
