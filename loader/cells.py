@@ -10,7 +10,7 @@ import pandas as pd
 from cdsma.model.columns import WHOLE_NUMBERS_END, CellError, as_text, refuse_first
 
 PADDING = " \t\r\n\f\v\0\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
-PLAIN = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
+PLAIN = r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?"
 FLAGS = dict.fromkeys(["true", "t", "yes", "y", "on", "1", "1.0", "x", "wahr", "vrai"], True)
 FLAGS |= dict.fromkeys(["false", "f", "no", "n", "off", "0", "0.0", "falsch", "faux"], False)
 

@@ -132,6 +132,7 @@ BOMBS = {
     "deep JSON": (lambda: b'{"nodes":' + b"[" * 100_000, "nested too deeply"),
     "deep YAML": (lambda: b"topology: " + b"[" * 200, "nested too deeply"),
     "deep XML": (lambda: b"<graphml>" + b"<a>" * 100_000, "nested too deeply"),
+    "backtracking": (lambda: b"-1 = " * 2000, "no known format"),
     "promised routers": (lambda: b"999999999 1 1\n1 2 3\n", "200,000 routers"),
     "links": (lambda: b"source,target\n" + b"a,b\n" * 1_000_100, "1,000,000 links"),
     "LAN": (

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator
-from itertools import chain, count
+from itertools import count
 from typing import Any
 
 import pandas as pd
@@ -38,7 +38,7 @@ def _ends(links: pd.DataFrame) -> "pd.Series[Any]":
 def renumbered(links: pd.DataFrame, is_unnamed: "pd.Series[bool]", old: pd.DataFrame) -> "pd.Series[Any]":
     """Of parallel links without ids, one that is unchanged keeps its stored id, and with it its flags."""
     ids = links["id"]
-    if not old["id"].str.contains("#", regex=False).any() and not ids.str.contains("#", regex=False).any():
+    if old.empty or not pd.concat([old["id"], ids]).str.contains("#", regex=False).any():
         return ids
     ends, old_ends = _ends(links), _ends(old)
     crowded = pd.concat([ends[ends.duplicated()], old_ends[old_ends.duplicated()]])
@@ -51,6 +51,7 @@ def renumbered(links: pd.DataFrame, is_unnamed: "pd.Series[bool]", old: pd.DataF
         columns = [their_ends[rows.index], *(rows[name] for name in names)]
         return zip(*(map(to_text, to_values(column)) for column in columns), strict=True)
 
+    # The closest likeness is matched first, and last those that share only their ends.
     found: dict[Hashable, str] = {}
     flags = [name for name in LINK_DEFAULTS if name in links]
     for names in ([*values, *flags], values, [name for name in values if name not in ("source", "target")], []):
@@ -62,9 +63,8 @@ def renumbered(links: pd.DataFrame, is_unnamed: "pd.Series[bool]", old: pd.DataF
         }
         mine, theirs = mine[~mine.index.isin(found)], theirs[~theirs["id"].isin(found.values())]
     taken = {*found.values(), *ids[~is_unnamed]}
+    numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
     for row, pair in ends[mine.index].items():
-        found[row] = next(
-            name for name in chain([pair], (f"{pair}#{number}" for number in count(2))) if name not in taken
-        )
-        taken.add(found[row])
+        spellings = (pair if number == 1 else f"{pair}#{number}" for number in numbers[pair])
+        found[row] = next(name for name in spellings if name not in taken)
     return pd.Series(found, dtype="str").reindex(ids.index).fillna(ids)

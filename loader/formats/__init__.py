@@ -57,11 +57,11 @@ SIGNS = {
     "json": r"[{]|\[\s*[{\]]",
     "graphml": r"(?s)<.*<(\w+:)?graphml\b|<(\w+:)?graphml\b",
     "sndlib-xml": r"(?s)<.*<networkStructure\b",
-    "gml": r"(?i)((creator|version)\b.*\s+){0,2}graph\s*\[",
+    "gml": r"(?i)((creator|version)\b.*\n\s*){0,2}graph\s*\[",
     "sndlib": r"\?SNDlib|(META|NODES)\s*\(",
     "repetita": r"(NODES|DEMANDS) +\d+\s*\n\s*label\b",
     "containerlab": r"(?ms).*?^[ \t]*[\"']?topology[\"']?[ \t]*:",
-    "cch": r"(-\d+\s+=.*\s+)*\d+\s+@\S",
+    "cch": r"(-\d+[ \t]+=.*\n)*[ \t]*\d+\s+@\S",
     "as-rel": r"\d+\|\d+\|-?[01]\b",
 }
 VENDOR_TEXT = (

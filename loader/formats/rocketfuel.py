@@ -8,7 +8,7 @@ from cdsma.loader.part import Part, table
 from cdsma.model import limits
 from cdsma.model.notes import count, note
 
-ROUTER = re.compile(r"(?P<id>\d+)\s+@(?P<location>\S*)(?P<marks>[^>]*)->(?P<neighbours>[^=]*)=(?P<name>\S*)\s+r\d+")
+ROUTER = re.compile(r"(?P<id>\d+)\s+@(?P<location>\S*+)(?P<marks>[^>]*)->(?P<neighbours>[^=]*)=(?P<name>\S*)\s+r\d+")
 
 
 def read_cch(document: Document) -> Part:
@@ -43,7 +43,7 @@ def read_cch(document: Document) -> Part:
 
 def recognises_intra(document: Document, head: str) -> bool:
     """By its name, or by routers that are named like `Paris,+France123`."""
-    return document.path.suffix.lower() == ".intra" or bool(re.match(r"(\S+,\+\S+\d[ \t]+){2}[\d.]+(\n|$)", head))
+    return document.path.suffix.lower() == ".intra" or bool(re.match(r"(\S+,\+\S+\d[ \t]+){2}[\d.]+(\n|$)", head[:500]))
 
 
 def read_intra(document: Document) -> Part:
