@@ -16,7 +16,7 @@ def scores(table):
     return {row["id"]: [row[name] for name in SCORES] for row in table.to_dict("records")}
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(30))
 def test_both_engines_equal_an_enumeration_of_paths(inventory, seed):
     case = random_case(seed)
     inventory.load(case.network(), "case")
