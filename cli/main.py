@@ -60,6 +60,14 @@ def main(arguments: list[str] | None = None) -> None:
     except CdsmaError as error:
         remark(f"Error: {error}")
         sys.exit(1)
+    except SystemError as error:
+        # Ctrl-C that lands as a compiled kernel returns arrives wrapped in these.
+        cause: BaseException | None = error
+        while isinstance(cause, SystemError):
+            cause = cause.__cause__
+        if not isinstance(cause, KeyboardInterrupt):
+            raise
+        sys.exit(130)
     except MemoryError:
         remark("Error: This machine ran out of memory.")
         sys.exit(1)

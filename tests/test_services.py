@@ -117,6 +117,21 @@ def test_a_hop_planned_before_a_plain_edit_is_not_stored(inventory, cypher, dns,
     assert [move.target for move in inventory.migrate("net", "dns").moves] == ["r01"]
 
 
+def test_a_migration_ends_although_every_plan_is_overtaken(inventory, cypher, dns, monkeypatch):
+    plan = Migrator.plan
+
+    def plan_then_edit(*arguments):
+        planned = plan(*arguments)
+        cypher("MATCH (r:Router {id: 'r05'}) SET r.demand = r.demand + 1")
+        return planned
+
+    monkeypatch.setattr(Migrator, "plan", plan_then_edit)
+    assert [move.hop for move in inventory.migrate("net", "dns", candidates=1, steps=2).moves] == [1, 2]
+    rest = inventory.migrate("net", "dns", candidates=1)
+    assert ([move.target for move in rest.moves], rest.service.status) == (["r03", "r04", "r05"], "converged")
+    assert inventory.migrate("net", "dns").moves == []
+
+
 def test_services_are_added_once_and_removed_with_their_history(inventory, cypher, dns):
     with pytest.raises(cdsma.ConflictError, match="already has a service"):
         inventory.add_service("net", "dns", "r01")

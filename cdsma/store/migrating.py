@@ -1,11 +1,12 @@
 """Plans a migration on a snapshot, then stores it one hop at a time."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TypeVar
 
-from cdsma.model.errors import CdsmaError, ConflictError
+from cdsma.model.errors import CdsmaError
 from cdsma.model.notes import note
 from cdsma.model.options import Search
 from cdsma.model.service import Held, Migration, Move, Service
@@ -17,7 +18,7 @@ from cdsma.store.snapshots import Snapshot, Snapshots
 
 Result = TypeVar("Result")
 
-REPLANS = 20
+REPLANS, LOCKED_HOPS = 3, 200
 
 
 @dataclass(frozen=True)
@@ -66,17 +67,19 @@ class Migrator:
         made: list[Move] = []
         for _ in range(REPLANS):
             stored, snapshot, plan = self.plan(network, name, search)
-            held, answer = restraint.holds(plan), plan.placement
-            moves = [] if held else plan.moves[: restraint.steps and restraint.steps - len(made)]
-            try:
-                service = plan.service if dry_run else self._store(stored, snapshot, plan, moves, made)
-            except _OvertakenError:
-                continue
-            for remark in answer.notes:
-                note(remark)
-            best = plan.best_host, answer.cost, plan.gain, answer.optimal
-            return Migration(service, moves if dry_run else made, *best, answer.served_demand, dry_run, held)
-        raise ConflictError(f'The network "{network}" keeps changing faster than {name} can be moved. Try again.')
+            moves = [] if restraint.holds(plan) else plan.moves[: restraint.steps and restraint.steps - len(made)]
+            if dry_run:
+                return _report(plan, plan.service, moves, restraint, dry_run=True)
+            with suppress(_OvertakenError):
+                return _report(plan, self._store(stored, snapshot, plan, moves, made), made, restraint)
+
+        # The network changes faster than a plan can be made. So each further hop is planned under its lock.
+        for _ in range(LOCKED_HOPS):
+            plan, service, move = self.database.transact(partial(_locked_hop, network, name, search, restraint))
+            made += [move] if move else []
+            if not move or service.status == "converged" or len(made) == restraint.steps:
+                break
+        return _report(plan, service, made, restraint)
 
     def _store(self, stored: Service, snapshot: Snapshot, plan: Plan, moves: list[Move], made: list[Move]) -> Service:
         """Each hop is one transaction, and joins `made` once it is committed."""
@@ -88,7 +91,7 @@ class Migrator:
                 raise _OvertakenError
             return write(transaction)
 
-        service = plan.service if plan.moves else replace(plan.service, status="converged")
+        service = _at_rest(plan)
         if not moves and service != stored:
             self.database.transact(partial(if_unchanged, partial(services.save, service=service)))
         for move in moves:
@@ -97,3 +100,27 @@ class Migrator:
             stored = service
             made.append(recorded)
         return service
+
+
+def _locked_hop(
+    network: str, name: str, search: Search, restraint: Restraint, transaction: Transaction
+) -> tuple[Plan, Service, Move | None]:
+    revision = networks.lock(transaction, network).revision
+    service = services.find(transaction, network, name)
+    service = replace(service, metric=search.metric or service.metric)
+    plan = plan_migration(service, Snapshot.read(transaction, services.view_of(service)).graph, revision, search, None)
+    if not plan.moves or restraint.holds(plan):
+        return plan, services.save(transaction, _at_rest(plan)), None
+    return plan, *services.record_move(transaction, plan.service, plan.moves[0], is_last=len(plan.moves) == 1)
+
+
+def _at_rest(plan: Plan) -> Service:
+    return plan.service if plan.moves else replace(plan.service, status="converged")
+
+
+def _report(plan: Plan, service: Service, moves: list[Move], restraint: Restraint, dry_run: bool = False) -> Migration:
+    answer = plan.placement
+    for remark in answer.notes:
+        note(remark)
+    best = plan.best_host, answer.cost, plan.gain, answer.optimal
+    return Migration(service, moves, *best, answer.served_demand, dry_run, restraint.holds(plan))

@@ -132,7 +132,13 @@ def read_steadily(
                 return database.transact_after(before, read_locked)[0], before
             except StatementError:  # A read-only user cannot lock.
                 may_lock = False
-        result, after = database.transact_after(before, read)
+        try:
+            result, after = database.transact_after(before, read)
+        except CdsmaError:
+            # What looks broken may be half of a commit.
+            if database.bookmark() == before:
+                raise
+            continue
         if after == before or digest(result) == previous:
             return result, before
         previous = digest(result)
