@@ -1,5 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LINKS := $(addprefix cdsma/,cli cypher loader web)
 
 .PHONY: demo test lint types bench soak clean
 
@@ -13,12 +14,8 @@ lint: .venv/.has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy cannot follow the folder mapping of pyproject.toml, so it reads the unpacked wheel.
 types: .venv/.has-test
-	rm -rf build
-	$(BIN)/pip wheel --quiet --no-deps --wheel-dir build/wheel .
-	$(BIN)/python -m zipfile -e build/wheel/cdsma-*.whl build/unpacked
-	cd build/unpacked && ../../$(BIN)/mypy --config-file ../../pyproject.toml -p cdsma
+	$(BIN)/mypy
 
 bench: .venv/.has-bench
 	$(BIN)/python -m benchmarks $(ONLY)
@@ -27,15 +24,19 @@ soak: .venv/.has-test
 	$(BIN)/pytest tests/test_faults.py --rounds=20 -s
 
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv build *.egg-info $(LINKS)
+
+# pyproject.toml maps these top folders into the package. Editors and mypy cannot follow that, but they follow links.
+$(LINKS):
+	ln -s ../$(@F) $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
-.venv/.has-product: pyproject.toml | $(BIN)/python
+.venv/.has-product: pyproject.toml | $(BIN)/python $(LINKS)
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/.has-%: pyproject.toml | $(BIN)/python
+.venv/.has-%: pyproject.toml | $(BIN)/python $(LINKS)
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@

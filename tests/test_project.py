@@ -8,6 +8,7 @@ import subprocess
 import sys
 import sysconfig
 import zipfile
+from functools import partial
 
 import pytest
 import yaml
@@ -59,7 +60,9 @@ def test_the_wheel_runs_the_demo_away_from_the_checkout(tmp_path, cypher):
     context, place = tmp_path / "context", tmp_path / "a new place"
     context.mkdir()
     for name in re.findall(r"(?m)^!(.*)", (ROOT / ".dockerignore").read_text()):
-        (shutil.copytree if (ROOT / name).is_dir() else shutil.copy)(ROOT / name, context / name)
+        (partial(shutil.copytree, symlinks=True) if (ROOT / name).is_dir() else shutil.copy)(
+            ROOT / name, context / name
+        )
     subprocess.run([sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, context], check=True)
     with zipfile.ZipFile(next(tmp_path.glob("cdsma-*.whl"))) as wheel:
         wheel.extractall(place)
