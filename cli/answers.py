@@ -1,9 +1,9 @@
 """A placement in words: the decision first, then how it was reached."""
 
 from cdsma.cli.output import print_table, say
-from cdsma.model.notes import count, some
+from cdsma.model.names import count, some
 from cdsma.model.placement import Placement, Walk, ratio
-from cdsma.model.wording import amount, distance, excess, headline, labelled, mean_distance, percent
+from cdsma.output.wording import amount, distance, excess, headline, labelled, mean_distance, percent
 
 
 def print_placement(answer: Placement) -> None:

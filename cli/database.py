@@ -10,7 +10,7 @@ from typer import Argument, Option
 import cdsma
 from cdsma.cli import options as o
 from cdsma.cli.output import print_json, remark, say
-from cdsma.model.notes import count, some
+from cdsma.model.names import count, some
 
 app = typer.Typer(help="Control the local Neo4j. Back up and restore any.", no_args_is_help=True)
 File = Annotated[Path, Argument(metavar="FILE")]

@@ -9,7 +9,7 @@ from typer import Argument, Option
 import cdsma
 from cdsma.cli import options as o
 from cdsma.cli.output import print_json, say
-from cdsma.model.notes import count, some
+from cdsma.model.names import count, some
 
 QUERY = "A Cypher query, or a .cypher file, for a neo4j: source."
 

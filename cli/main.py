@@ -10,7 +10,7 @@ import typer
 from cdsma.cli import database, demo, edits, experiment, loading, networks, placing, services, serving
 from cdsma.cli.output import Remarks, remark
 from cdsma.model.errors import CdsmaError
-from cdsma.model.notes import log
+from cdsma.output.notes import log
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
 

@@ -9,9 +9,9 @@ from typer import Argument, Option
 import cdsma
 from cdsma.cli import options as o
 from cdsma.cli.output import print_data, print_json, print_table, printable, say, when
-from cdsma.model.notes import count, some
+from cdsma.model.names import count, some
 from cdsma.model.summaries import Revision, Summary
-from cdsma.model.wording import amount, labelled
+from cdsma.output.wording import amount, labelled
 
 
 def networks(

@@ -57,7 +57,7 @@ def print_data(rows: "pd.DataFrame | Sequence[Any]", as_json: bool, as_csv: bool
     import pandas as pd
 
     from cdsma.model.columns import to_rows
-    from cdsma.model.spreadsheet import to_csv
+    from cdsma.output.spreadsheet import to_csv
 
     if as_json:
         print_json(to_rows(rows) if isinstance(rows, pd.DataFrame) else rows)

@@ -12,9 +12,9 @@ import cdsma
 from cdsma.cli import options as o
 from cdsma.cli.answers import print_placement
 from cdsma.cli.output import print_data, print_json, print_table, remark, say
-from cdsma.model.notes import note
 from cdsma.model.options import CANDIDATES, TIME_LIMIT, Rule
-from cdsma.model.wording import amount, labelled
+from cdsma.output.notes import note
+from cdsma.output.wording import amount, labelled
 
 WHAT_IF = "What if"
 SHOWN = 20

@@ -9,9 +9,9 @@ from typer import Argument, Option
 import cdsma
 from cdsma.cli import options as o
 from cdsma.cli.output import print_data, print_json, print_table, say, when
-from cdsma.model.notes import count, some
+from cdsma.model.names import count, some
 from cdsma.model.options import CANDIDATES, TIME_LIMIT
-from cdsma.model.wording import amount, mean_distance, percent
+from cdsma.output.wording import amount, mean_distance, percent
 
 app = typer.Typer(help="Record services, and show where they have been.", no_args_is_help=True)
 AUTOMATIC = "Let `serve --watch` migrate it, where it would only recommend."

@@ -12,8 +12,9 @@ from cdsma.loader.reading import Reading
 from cdsma.model import limits
 from cdsma.model.columns import is_among
 from cdsma.model.errors import CdsmaError
+from cdsma.model.names import some
 from cdsma.model.network import Network, link_ends
-from cdsma.model.notes import note, some
+from cdsma.output.notes import note
 
 
 def assemble(parts: Sequence[Part], reading: Reading) -> Network:

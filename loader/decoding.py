@@ -10,7 +10,7 @@ from contextlib import suppress
 
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.limits import MAX_FILE_BYTES
-from cdsma.model.notes import note
+from cdsma.output.notes import note
 
 # Real topologies shrink to no less than a fiftieth. Small files may shrink as they like.
 MAX_RATIO, SMALL_BYTES = 200, 32 * 2**20

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from cdsma.loader.formats import graphml, nodelink, records
 from cdsma.model.errors import CdsmaError
-from cdsma.model.files import write_whole
 from cdsma.model.network import Network
+from cdsma.output.files import write_whole
 
 WRITERS: dict[str, Callable[[Network], str]] = {"csv": records.write, "graphml": graphml.write, "json": nodelink.write}
 

@@ -15,8 +15,9 @@ from cdsma.loader.status import with_links_down, without_foreign_hosts
 from cdsma.model import limits
 from cdsma.model.columns import CellError, to_text
 from cdsma.model.errors import CdsmaError, RowError, TooLargeError
+from cdsma.model.names import count
 from cdsma.model.network import LINK_DEFAULTS, ROUTER_DEFAULTS, as_demand, check_links, check_routers
-from cdsma.model.notes import count, note
+from cdsma.output.notes import note
 
 TEXT = {"routers": ["id", "name"], "links": ["id", "source", "target"]}
 NUMBERS = {"routers": ["demand", "latitude", "longitude"], "links": ["metric", "metric_back", "km", "km_back"]}

@@ -10,8 +10,9 @@ from cdsma.loader.headers import ROUTER_NAMES, is_total, squeeze
 from cdsma.loader.part import Part
 from cdsma.model.columns import is_among
 from cdsma.model.errors import RowError
+from cdsma.model.names import count, some
 from cdsma.model.network import Network
-from cdsma.model.notes import count, note, some
+from cdsma.output.notes import note
 
 PLACEHOLDERS = "(?i)[-?\u2013\u2014]+|tb[acd]|n/a|none|unknown|total"
 ALIKE_UP_TO = 20_000

@@ -5,7 +5,8 @@ import pandas as pd
 from cdsma.loader.cells import FLAGS, trimmed
 from cdsma.loader.headers import squeeze
 from cdsma.model.columns import to_text
-from cdsma.model.notes import count, note, some
+from cdsma.model.names import count, some
+from cdsma.output.notes import note
 
 UP = r"up|active|ok|live|connected|enabled|online|in.?service|in.?use|operational|production|installed"
 DOWN = (

@@ -11,7 +11,7 @@ from pytest import approx
 from cdsma.experiments import demand, generators
 from cdsma.experiments.catalogue import EXPERIMENTS, Bench
 from cdsma.experiments.summary import summarise
-from cdsma.model.notes import collecting_notes
+from cdsma.output.notes import collecting_notes
 from cdsma.placement.cluster import Cluster, open_cluster
 from cdsma.placement.graph import Graph
 from tests.support import ROOT

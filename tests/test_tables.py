@@ -10,7 +10,7 @@ import pytest
 
 import cdsma
 from cdsma.loader import read, read_demand
-from cdsma.model.notes import collecting_notes
+from cdsma.output.notes import collecting_notes
 from tests.support import content, link_tuples
 
 CLEAN = "source,target,metric\nZürich,007,1500.5\n007,NA,10\nNA,1e5,2.25\n"

@@ -11,11 +11,11 @@ from cdsma.loader import read, read_demand
 from cdsma.model.changes import Changes
 from cdsma.model.columns import to_rows
 from cdsma.model.errors import CdsmaError, NotFoundError, TooLargeError
-from cdsma.model.notes import collecting_notes
 from cdsma.model.options import Search
 from cdsma.model.placement import Placement
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.summaries import Revision, Summary
+from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
 from cdsma.placement.graph import Graph
 from cdsma.web import models

@@ -5,10 +5,10 @@ from typing import Any
 from fastapi import APIRouter
 
 from cdsma.model.errors import CdsmaError, UnavailableError
-from cdsma.model.notes import collecting_notes
 from cdsma.model.placement import ratio
 from cdsma.model.service import Service
-from cdsma.model.wording import amount, headline, mean_distance, percent
+from cdsma.output.notes import collecting_notes
+from cdsma.output.wording import amount, headline, mean_distance, percent
 from cdsma.placement.paths import PathsTo
 from cdsma.placement.reach import Reach
 from cdsma.store.live import LiveInventory

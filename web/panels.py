@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cdsma import cypher
 from cdsma.model.errors import CdsmaError
-from cdsma.model.files import write_whole
+from cdsma.output.files import write_whole
 
 ORDER = ["services", "cost_history", "moves", "demand", "out_of_service", "revisions"]
 # NeoDash draws a table unless it is told which columns make a chart.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cdsma.model.wording import amount, distance, labelled, percent
+from cdsma.output.wording import amount, distance, labelled, percent
 from cdsma.placement.graph import Graph
 from cdsma.placement.paths import PathsTo
 from cdsma.web.layout import positions

@@ -9,7 +9,7 @@ import threading
 import uvicorn
 
 from cdsma.model.errors import CdsmaError, UnavailableError
-from cdsma.model.notes import log, note
+from cdsma.output.notes import log, note
 from cdsma.store.database import Database
 from cdsma.store.live import LiveInventory
 from cdsma.store.server import Server

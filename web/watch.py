@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
-from cdsma.model.notes import collecting_notes, log
 from cdsma.model.service import Service
-from cdsma.model.wording import percent
+from cdsma.output.notes import collecting_notes, log
+from cdsma.output.wording import percent
 from cdsma.store.live import LiveInventory
 from cdsma.web.feeds import Feed
 

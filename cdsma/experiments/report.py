@@ -10,11 +10,11 @@ from cdsma.experiments.catalogue import EXPERIMENTS, Bench
 from cdsma.experiments.plots import draw
 from cdsma.experiments.summary import beside_published
 from cdsma.model.errors import CdsmaError
-from cdsma.model.files import write_whole
 from cdsma.model.names import not_found
 from cdsma.model.network import Network
-from cdsma.model.notes import log, note
-from cdsma.model.spreadsheet import to_csv
+from cdsma.output.files import write_whole
+from cdsma.output.notes import log, note
+from cdsma.output.spreadsheet import to_csv
 from cdsma.placement.cluster import Cluster
 
 

@@ -11,9 +11,10 @@ from filelock import FileLock
 from platformdirs import user_cache_path
 
 from cdsma.model.errors import UnavailableError
-from cdsma.model.files import write_whole
-from cdsma.model.notes import count, log
-from cdsma.model.progress import with_progress
+from cdsma.model.names import count
+from cdsma.output.files import write_whole
+from cdsma.output.notes import log
+from cdsma.output.progress import with_progress
 
 ATTEMPTS = 3
 

@@ -19,8 +19,8 @@ from platformdirs import user_data_path
 
 from cdsma.localdb import jars
 from cdsma.model.errors import UnavailableError
-from cdsma.model.files import write_whole
-from cdsma.model.notes import log, note
+from cdsma.output.files import write_whole
+from cdsma.output.notes import log, note
 
 MAIN_CLASS = "org.neo4j.server.CommunityEntryPoint"
 USERNAME = "neo4j"

@@ -1,1 +1,4 @@
-"""Data only: networks, options, answers and errors."""
+"""Data, options and errors, and nothing else: a network, a question, its answer, a service.
+
+Imports no other part of cdsma.
+"""

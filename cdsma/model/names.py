@@ -1,11 +1,10 @@
-"""Finding things by the names that people type."""
+"""Finding things by the names that people type, and naming them in messages."""
 
 import difflib
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from cdsma.model.errors import CdsmaError, NotFoundError
-from cdsma.model.notes import some
 
 MAX_NAME_LENGTH = 200
 
@@ -49,3 +48,14 @@ def check_name(kind: str, name: str) -> str:
             "with no slash and no space at either end."
         )
     return name
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def some(names: Iterable[object], most: int = 5) -> str:
+    """List the first few names, and say how many are left out."""
+    listed = [str(name) for name in names]
+    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest

@@ -9,8 +9,7 @@ import pandas as pd
 from cdsma.model import limits
 from cdsma.model.columns import CellError, as_flags, as_found, as_numbers, as_text, refuse_first, to_text
 from cdsma.model.errors import CdsmaError, RowError, TooLargeError
-from cdsma.model.names import suggestion
-from cdsma.model.notes import some
+from cdsma.model.names import some, suggestion
 
 HOPS = "hops"
 EARTH_RADIUS_KM = 6371.0

@@ -6,8 +6,8 @@ from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
 from cdsma.model.errors import CdsmaError
-from cdsma.model.notes import note
-from cdsma.model.progress import with_progress
+from cdsma.output.notes import note
+from cdsma.output.progress import with_progress
 
 Shared = TypeVar("Shared")
 Job = TypeVar("Job")

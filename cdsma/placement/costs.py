@@ -8,8 +8,8 @@ import pandas as pd
 
 from cdsma.model.columns import CellError, to_text
 from cdsma.model.errors import CdsmaError
+from cdsma.model.names import count
 from cdsma.model.network import HOPS, as_costs, back, link_label
-from cdsma.model.notes import count
 
 DIGITS = 9
 # Sums of demand that agree this closely differ by float noise only.

@@ -8,7 +8,7 @@ import numpy as np
 import psutil
 
 from cdsma.model.errors import CdsmaError, TooLargeError
-from cdsma.model.notes import count
+from cdsma.model.names import count
 from cdsma.placement.costs import is_less
 from cdsma.placement.graph import Graph
 from cdsma.placement.kernels.compiled import Deadline, available_cores

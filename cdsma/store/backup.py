@@ -12,8 +12,8 @@ import neo4j.time
 import pytz
 
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.files import write_whole
 from cdsma.model.names import check_name
+from cdsma.output.files import write_whole
 from cdsma.store import networks, schema
 from cdsma.store.database import Database, Row, Transaction
 from cdsma.store.snapshots import read_steadily

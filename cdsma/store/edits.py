@@ -9,9 +9,9 @@ import pandas as pd
 from cdsma.model.changes import Changes, Delta
 from cdsma.model.columns import CellError, to_records, to_text, to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
-from cdsma.model.names import find_router
+from cdsma.model.names import count, find_router, some
 from cdsma.model.network import HOPS, as_costs, back, check_routers
-from cdsma.model.notes import count, note, some
+from cdsma.output.notes import note
 from cdsma.store import networks, services
 from cdsma.store.database import Transaction
 from cdsma.store.difference import DEFAULTS

@@ -8,9 +8,9 @@ import pandas as pd
 
 from cdsma.model.errors import TooLargeError, UnavailableError
 from cdsma.model.network import HOPS, ROUTER_DEFAULTS, back
-from cdsma.model.notes import note
 from cdsma.model.options import Search
 from cdsma.model.placement import Candidate
+from cdsma.output.notes import note
 from cdsma.placement.graph import Graph
 from cdsma.placement.paths import check_path_count
 from cdsma.placement.walk import GRAIN, SHIFT, Engine, Subgraph, check_subgraph_size

@@ -11,11 +11,11 @@ import pandas as pd
 from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.network import Network
-from cdsma.model.notes import collecting_notes, note
 from cdsma.model.options import TIME_LIMIT, EngineName, Search, parse_gain
 from cdsma.model.placement import Placement
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.summaries import Inspection, Revision, Summary
+from cdsma.output.notes import collecting_notes, note
 from cdsma.placement import solve
 from cdsma.placement.cluster import open_cluster
 from cdsma.placement.failures import rank_failures

@@ -7,9 +7,9 @@ from functools import partial
 from typing import TypeVar
 
 from cdsma.model.errors import CdsmaError
-from cdsma.model.notes import note
 from cdsma.model.options import Search
 from cdsma.model.service import Held, Migration, Move, Service
+from cdsma.output.notes import note
 from cdsma.placement.migration import Plan, plan_migration
 from cdsma.store import networks, services
 from cdsma.store.database import Database, Transaction

@@ -8,8 +8,7 @@ import neo4j.time
 
 from cdsma.model.changes import Delta
 from cdsma.model.errors import ConflictError
-from cdsma.model.names import check_name, not_found
-from cdsma.model.notes import some
+from cdsma.model.names import check_name, not_found, some
 from cdsma.model.summaries import Revision, Summary
 from cdsma.store import schema
 from cdsma.store.database import Transaction

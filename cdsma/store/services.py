@@ -5,10 +5,10 @@ from dataclasses import asdict, replace
 from functools import cache, partial
 
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
-from cdsma.model.names import check_name, not_found
+from cdsma.model.names import check_name, not_found, some
 from cdsma.model.network import HOPS
-from cdsma.model.notes import note, some
 from cdsma.model.service import Move, Service
+from cdsma.output.notes import note
 from cdsma.placement.migration import reassess
 from cdsma.store import networks
 from cdsma.store.database import Transaction

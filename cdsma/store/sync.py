@@ -9,7 +9,7 @@ from cdsma.model.columns import to_records, to_values
 from cdsma.model.errors import ConflictError
 from cdsma.model.names import check_name
 from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network
-from cdsma.model.notes import note
+from cdsma.output.notes import note
 from cdsma.store import networks, services
 from cdsma.store.database import Transaction
 from cdsma.store.difference import Difference, carried, compare_links, compare_routers

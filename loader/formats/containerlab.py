@@ -8,7 +8,8 @@ from cdsma.loader.directions import lan_pairs
 from cdsma.loader.document import Document
 from cdsma.loader.part import Part, table
 from cdsma.loader.syntax import parse_yaml
-from cdsma.model.notes import count, note
+from cdsma.model.names import count
+from cdsma.output.notes import note
 
 BRIDGES = ("bridge", "ovs-bridge")
 OUTSIDE = ("host", "mgmt-net", "macvlan")

@@ -7,7 +7,8 @@ from typing import Any
 from cdsma.loader.directions import lan_pairs
 from cdsma.loader.document import Document
 from cdsma.loader.part import Part, table
-from cdsma.model.notes import count, note
+from cdsma.model.names import count
+from cdsma.output.notes import note
 
 COSTS = {"te-metric": "te_metric", "delay": "delay"}
 

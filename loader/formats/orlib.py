@@ -5,7 +5,7 @@ import re
 from cdsma.loader.document import Document
 from cdsma.loader.part import Part, table
 from cdsma.model import limits
-from cdsma.model.notes import note
+from cdsma.output.notes import note
 
 
 def recognises(document: Document, head: str) -> bool:

@@ -11,7 +11,7 @@ from cdsma.loader.formats.sheets import Sheet
 from cdsma.loader.part import TEXT, Part
 from cdsma.model.columns import to_records, to_text
 from cdsma.model.network import Network
-from cdsma.model.spreadsheet import GUARD, guarded
+from cdsma.output.spreadsheet import GUARD, guarded
 
 KINDS = ("network", "router", "link")
 

@@ -6,7 +6,8 @@ from typing import Any
 from cdsma.loader.document import Document
 from cdsma.loader.part import Part, table
 from cdsma.model import limits
-from cdsma.model.notes import count, note
+from cdsma.model.names import count
+from cdsma.output.notes import note
 
 ROUTER = re.compile(r"(?P<id>\d+)\s+@(?P<location>\S*+)(?P<marks>[^>]*)->(?P<neighbours>[^=]*)=(?P<name>\S*)\s+r\d+")
 

@@ -20,7 +20,7 @@ from cdsma.loader.part import Part
 from cdsma.model.columns import to_text
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.limits import MAX_LINKS
-from cdsma.model.notes import note
+from cdsma.output.notes import note
 
 HEADER_WITHIN = 30
 MAX_CELLS = 50_000_000

@@ -14,7 +14,8 @@ from cdsma.loader.netbox import Plant, exports
 from cdsma.loader.part import Part
 from cdsma.loader.reading import Reading
 from cdsma.model.errors import CdsmaError
-from cdsma.model.notes import note, some
+from cdsma.model.names import some
+from cdsma.output.notes import note
 
 Piece = Part | Plant
 AMOUNTS = ["demand", *ROUTER_NAMES["demand"], "volume", "value", "amount", "bw", "bandwidth", "mbps", "gbps", "weight"]

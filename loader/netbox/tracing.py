@@ -11,7 +11,8 @@ from cdsma.loader.part import Part, table
 from cdsma.loader.reading import Reading
 from cdsma.model import limits
 from cdsma.model.errors import CdsmaError
-from cdsma.model.notes import count, note, some
+from cdsma.model.names import count, some
+from cdsma.output.notes import note
 
 PANEL_PORTS = ("frontport", "rearport")
 

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from cdsma.model.notes import log
+from cdsma.output.notes import log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -1,7 +1,7 @@
 """Remarks that are neither results nor errors. They go to the `cdsma` logger."""
 
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
@@ -26,14 +26,3 @@ def collecting_notes() -> Iterator[list[str]]:
         yield collected
     finally:
         _collected.reset(token)
-
-
-def count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def some(names: Iterable[object], most: int = 5) -> str:
-    """List the first few names, and say how many are left out."""
-    listed = [str(name) for name in names]
-    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + rest

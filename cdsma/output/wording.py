@@ -1,6 +1,6 @@
 """Answers and figures in the operator's words and units."""
 
-from cdsma.model.notes import some
+from cdsma.model.names import some
 from cdsma.model.placement import Placement, ratio
 
 
