@@ -35,7 +35,7 @@ def experiment(
     from cdsma.experiments.catalogue import EXPERIMENTS
     from cdsma.experiments.report import chosen, run_experiments
     from cdsma.model.columns import to_rows
-    from cdsma.placement.cluster import open_cluster
+    from cdsma.parallel import open_cluster
 
     names = chosen(name)
     needs_isps = any(EXPERIMENTS[name].uses_isps for name in names)

@@ -11,9 +11,9 @@ from pytest import approx
 from cdsma.experiments import demand, generators
 from cdsma.experiments.catalogue import EXPERIMENTS, Bench
 from cdsma.experiments.summary import summarise
+from cdsma.graph.arrays import Graph
 from cdsma.output.notes import collecting_notes
-from cdsma.placement.cluster import Cluster, open_cluster
-from cdsma.placement.graph import Graph
+from cdsma.parallel import Cluster, open_cluster
 from tests.support import ROOT
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from fastapi import APIRouter, Depends, Query, Request, Response
 from starlette.datastructures import UploadFile
 
+from cdsma.graph.arrays import Graph
 from cdsma.loader import read, read_demand
 from cdsma.model.changes import Changes
 from cdsma.model.columns import to_rows
@@ -17,7 +18,6 @@ from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.summaries import Revision, Summary
 from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
-from cdsma.placement.graph import Graph
 from cdsma.web import models
 from cdsma.web.turns import Heavy, Light
 

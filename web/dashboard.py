@@ -4,13 +4,13 @@ from typing import Any
 
 from fastapi import APIRouter
 
+from cdsma.graph.paths import PathsTo
+from cdsma.graph.reach import Reach
 from cdsma.model.errors import CdsmaError, UnavailableError
 from cdsma.model.placement import ratio
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes
 from cdsma.output.wording import amount, headline, mean_distance, percent
-from cdsma.placement.paths import PathsTo
-from cdsma.placement.reach import Reach
 from cdsma.store.live import LiveInventory
 from cdsma.web.panels import panels
 from cdsma.web.picture import Marks, draw

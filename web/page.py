@@ -8,12 +8,12 @@ from typing import Any
 from fastapi import APIRouter, HTTPException
 from fastapi.responses import FileResponse
 
+from cdsma.graph.arrays import Graph
 from cdsma.model.network import Network
 from cdsma.model.options import Search
 from cdsma.model.placement import Placement
 from cdsma.output.files import write_whole
 from cdsma.output.wording import headline
-from cdsma.placement.graph import Graph
 from cdsma.placement.solve import what_if
 from cdsma.web.picture import Marks, draw
 

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cdsma.graph.arrays import Graph
+from cdsma.graph.paths import PathsTo
 from cdsma.output.wording import amount, distance, labelled, percent
-from cdsma.placement.graph import Graph
-from cdsma.placement.paths import PathsTo
 from cdsma.web.layout import positions
 
 MAX_ROUTERS, MAX_OTHER_LINKS, NAMED_UP_TO = 350, 1000, 40

@@ -10,9 +10,9 @@ from cdsma.experiments import generators, measures
 from cdsma.experiments.plots import Chart
 from cdsma.experiments.summary import summarise
 from cdsma.experiments.trials import Row, Run, Topology, Trial, carry_out
+from cdsma.graph.arrays import Graph
 from cdsma.model.network import HOPS, Network
-from cdsma.placement.cluster import Cluster
-from cdsma.placement.graph import Graph
+from cdsma.parallel import Cluster
 from cdsma.placement.solve import centrality
 
 GRIDS = [(10, 10), (25, 2), (25, 4), (40, 5)]

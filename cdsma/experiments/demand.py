@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from cdsma.graph.arrays import Graph
+from cdsma.graph.search import search_all
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import HOPS, Network
-from cdsma.placement.graph import Graph
-from cdsma.placement.kernels.search import search_all
 
 
 def drawn(network: Network, skew: float, seed: int, cluster_radius: int | None = None) -> "pd.Series[float]":

@@ -15,7 +15,7 @@ from cdsma.model.network import Network
 from cdsma.output.files import write_whole
 from cdsma.output.notes import log, note
 from cdsma.output.spreadsheet import to_csv
-from cdsma.placement.cluster import Cluster
+from cdsma.parallel import Cluster
 
 
 def chosen(name: str) -> list[str]:

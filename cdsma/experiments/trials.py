@@ -9,13 +9,13 @@ from typing import Any, Literal
 import numpy as np
 
 from cdsma.experiments import demand, generators
+from cdsma.graph.arrays import Graph
+from cdsma.graph.paths import PathsTo
+from cdsma.graph.reach import Reach
+from cdsma.graph.search import search_all
 from cdsma.model.options import Rule, Search
-from cdsma.placement.graph import Graph
-from cdsma.placement.kernels.search import search_all
 from cdsma.placement.memory import MemoryEngine
-from cdsma.placement.paths import PathsTo
 from cdsma.placement.proof import prove
-from cdsma.placement.reach import Reach
 from cdsma.placement.walk import walk
 
 Row = dict[str, Any]

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cdsma.placement.kernels.compiled import Deadline
+from cdsma.graph.compiled import Deadline
 from cdsma.placement.kernels.median import best_swap, site_values, slope
 
 # Sites count as proved when nothing can beat them by this share of their cost.

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from cdsma.graph.arrays import Graph
+from cdsma.graph.paths import PathsTo
+from cdsma.graph.search import distance_table, search_all
 from cdsma.model.options import Search
 from cdsma.model.placement import Candidate
-from cdsma.placement.graph import Graph
-from cdsma.placement.kernels.search import distance_table, search_all
-from cdsma.placement.paths import PathsTo
 from cdsma.placement.walk import GRAIN, SHIFT, Subgraph, check_subgraph_size
 
 

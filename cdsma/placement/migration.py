@@ -3,14 +3,14 @@
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from cdsma.graph.arrays import Graph
+from cdsma.graph.costs import is_less
+from cdsma.graph.paths import PathsTo
+from cdsma.graph.reach import Reach
 from cdsma.model.errors import CdsmaError
 from cdsma.model.options import Search
 from cdsma.model.placement import Placement, ratio
 from cdsma.model.service import Move, Reason, Service
-from cdsma.placement.costs import is_less
-from cdsma.placement.graph import Graph
-from cdsma.placement.paths import PathsTo
-from cdsma.placement.reach import Reach
 from cdsma.placement.solve import solve
 from cdsma.placement.walk import Engine
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 import psutil
 
+from cdsma.graph.arrays import Graph
+from cdsma.graph.compiled import Deadline, available_cores
+from cdsma.graph.costs import is_less
+from cdsma.graph.reach import Reach
+from cdsma.graph.search import distance_table
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.names import count
-from cdsma.placement.costs import is_less
-from cdsma.placement.graph import Graph
-from cdsma.placement.kernels.compiled import Deadline, available_cores
-from cdsma.placement.kernels.search import distance_table
 from cdsma.placement.median import Median
-from cdsma.placement.reach import Reach
 
 BYTES_A_PAIR = 16
 MAX_BYTES = 4 * 2**30

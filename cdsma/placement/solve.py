@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cdsma.graph.arrays import Graph
+from cdsma.graph.costs import is_less
+from cdsma.graph.reach import Reach
+from cdsma.graph.search import search_all
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
 from cdsma.model.options import Search
 from cdsma.model.placement import Placement, Ranked, Site, Walk, ratio
-from cdsma.placement.costs import is_less
-from cdsma.placement.graph import Graph
-from cdsma.placement.kernels.search import search_all
 from cdsma.placement.memory import MemoryEngine
 from cdsma.placement.proof import prove
-from cdsma.placement.reach import Reach
 from cdsma.placement.sites import choose_sites
 from cdsma.placement.walk import Engine, walk
 

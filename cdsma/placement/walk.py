@@ -8,10 +8,10 @@ from typing import Protocol
 import numpy as np
 import pandas as pd
 
+from cdsma.graph.costs import TIE, is_less
 from cdsma.model.errors import TooLargeError
 from cdsma.model.options import Search
 from cdsma.model.placement import Candidate, Step
-from cdsma.placement.costs import TIE, is_less
 
 MAX_MEMBERS = 5000
 # Engines rank by floor(wCBC / (GRAIN * served demand) + SHIFT), which rounds float noise away.

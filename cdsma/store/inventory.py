@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import pandas as pd
 
+from cdsma.graph.arrays import Graph
 from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.network import Network
@@ -16,10 +17,9 @@ from cdsma.model.placement import Placement
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.summaries import Inspection, Revision, Summary
 from cdsma.output.notes import collecting_notes, note
+from cdsma.parallel import open_cluster
 from cdsma.placement import solve
-from cdsma.placement.cluster import open_cluster
 from cdsma.placement.failures import rank_failures
-from cdsma.placement.graph import Graph
 from cdsma.store import backup, edits, inspection, networks, schema, services
 from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.engine import Engines

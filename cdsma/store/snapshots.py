@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
+from cdsma.graph.arrays import Graph
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back
-from cdsma.placement.graph import Graph
 from cdsma.store import networks
 from cdsma.store.database import Database, StatementError, Transaction
 from cdsma.store.tables import Stored, read_links, read_routers

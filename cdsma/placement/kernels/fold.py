@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdsma.placement.arcs import Arcs
-from cdsma.placement.kernels.compiled import kernel
+from cdsma.graph.arcs import Arcs
+from cdsma.graph.compiled import kernel
 
 
 class Folded(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cdsma.placement.kernels.compiled import kernel
+from cdsma.graph.compiled import kernel
 
 
 @kernel

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cdsma.placement.arcs import Arcs
-from cdsma.placement.kernels.compiled import kernel
-from cdsma.placement.kernels.search import span
+from cdsma.graph.arcs import Arcs
+from cdsma.graph.compiled import kernel
+from cdsma.graph.search import span
 
 WIDTH = 64
 LEVELS = 4

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cdsma.placement.kernels.search import search_all
+from cdsma.graph.search import search_all
 from cdsma.placement.proof.core import Core
 from cdsma.placement.proof.leaders import Leaders
 

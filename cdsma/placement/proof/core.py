@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from cdsma.placement.graph import Graph
+from cdsma.graph.arrays import Graph
+from cdsma.graph.reach import Reach
 from cdsma.placement.kernels.fold import fold, restrict
-from cdsma.placement.reach import Reach
 
 
 class Core:

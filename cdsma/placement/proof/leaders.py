@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cdsma.placement.costs import TIE
+from cdsma.graph.costs import TIE
 
 
 class Leaders:

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from cdsma.placement.arcs import Arcs
+from cdsma.graph.arcs import Arcs
+from cdsma.graph.search import Goal, search_all
 from cdsma.placement.kernels import bounds
-from cdsma.placement.kernels.search import Goal, search_all
 from cdsma.placement.kernels.sweep import WIDTH, neighbourhood_bounds, sweep
 from cdsma.placement.proof.contest import Contest
 

@@ -7,12 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
+from cdsma.graph.arcs import Arcs, build_arcs
+from cdsma.graph.costs import link_costs
 from cdsma.model.columns import to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.names import find_router
 from cdsma.model.network import Network, link_ends, with_default
-from cdsma.placement.arcs import Arcs, build_arcs
-from cdsma.placement.costs import link_costs
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,8 +4,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from cdsma.placement.arcs import Arcs
-from cdsma.placement.kernels.compiled import kernel
+from cdsma.graph.arcs import Arcs
+from cdsma.graph.compiled import kernel
 
 # The length of an empty queue. A literal 0 would make numba compile a second copy of each function that gets it.
 EMPTY = cast(int, np.int64(0))

@@ -3,7 +3,6 @@
 import os
 import time
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,6 +14,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def kernel(function: Function) -> Function:
+    """Compile a loop over arrays. It releases the GIL, so threads run kernels side by side."""
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
     except RuntimeError:  # No folder can be written, so each process compiles for itself.
@@ -48,8 +48,7 @@ class _CompileWatch(event.Listener):  # type: ignore[misc]
         if not self.depth:
             self.since = time.monotonic()
         self.depth += 1
-        source = Path(compiling.data["dispatcher"].py_func.__code__.co_filename)
-        if not self.announced and source.parent == Path(__file__).parent:
+        if not self.announced and compiling.data["dispatcher"].py_func.__module__.startswith("cdsma."):
             self.announced = True
             log.info("Compiling the search for this processor. Later runs skip this.")
 

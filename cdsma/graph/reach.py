@@ -6,11 +6,11 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
+from cdsma.graph.arcs import Arcs, build_arcs
+from cdsma.graph.arrays import Graph
+from cdsma.graph.costs import TIE, is_less
+from cdsma.graph.search import search_all
 from cdsma.model.errors import CdsmaError
-from cdsma.placement.arcs import Arcs, build_arcs
-from cdsma.placement.costs import TIE, is_less
-from cdsma.placement.graph import Graph
-from cdsma.placement.kernels.search import search_all
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
+from cdsma.graph.arrays import Graph
+from cdsma.graph.search import search_all
 from cdsma.model.errors import TooLargeError
-from cdsma.placement.graph import Graph
 from cdsma.placement.kernels.flow import count_paths, gather
-from cdsma.placement.kernels.search import search_all
 
 
 class PathsTo:

@@ -1,0 +1,4 @@
+"""A network as arrays, and the compiled shortest-path searches that `method` and `exact` both stand on.
+
+Imports `model` and `output`.
+"""
