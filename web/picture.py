@@ -11,6 +11,7 @@ import pandas as pd
 
 from cdsma.graph.arrays import Graph
 from cdsma.graph.paths import PathsTo
+from cdsma.method.wcbc import count_paths, wcbc
 from cdsma.output.wording import amount, distance, labelled, percent
 from cdsma.web.layout import positions
 
@@ -42,8 +43,9 @@ class Flows:
         self.wcbc = np.zeros(len(graph.ids))
         arcs = []
         for site, paths in enumerate(searches):
-            gathered = paths.gather(np.where((nearest == site) & np.isfinite(self.distance), graph.demand, 0.0))
-            counts, far, near = paths.counted
+            counted = count_paths(paths)
+            gathered = wcbc(counted, np.where((nearest == site) & np.isfinite(self.distance), graph.demand, 0.0))
+            counts, far, near = counted
             self.wcbc += gathered
             found = pd.DataFrame({"far": far, "near": near, "flow": gathered[far] * counts[near] / counts[far]})
             arcs.append(found[nearest[far] == site])

@@ -31,7 +31,7 @@ def clustered(graph: Graph, skew: float, radius: int, rng: np.random.Generator) 
     """
     degree = np.diff(graph.inward.start)
     head = int(rng.choice(np.flatnonzero(degree == degree.max())))
-    hops = search_all(graph.inward._replace(uniform=1.0), head)[0]
+    hops = search_all(graph.inward.by_hops(), head)[0]
     shuffled = rng.permutation(len(hops))
     by_rank = shuffled[np.argsort(np.minimum(hops, radius + 1)[shuffled], kind="stable")]
     demand = np.empty(len(hops))

@@ -13,10 +13,11 @@ from cdsma.graph.arrays import Graph
 from cdsma.graph.paths import PathsTo
 from cdsma.graph.reach import Reach
 from cdsma.graph.search import search_all
+from cdsma.method.memory_engine import MemoryEngine
+from cdsma.method.walk import walk
+from cdsma.method.wcbc import cbc, count_paths
 from cdsma.model.options import Rule, Search
-from cdsma.placement.memory import MemoryEngine
 from cdsma.placement.proof import prove
-from cdsma.placement.walk import walk
 
 Row = dict[str, Any]
 Choice = Literal["wcbc", "degree", "betweenness", "random"]
@@ -35,10 +36,9 @@ class Topology:
 
     @cached_property
     def betweenness(self) -> np.ndarray:
-        ones = np.ones(len(self.graph.ids))
-        total = np.zeros(len(ones))
-        for target in range(len(ones)):
-            through = PathsTo(self.graph, target).gather(ones) - 1
+        total = np.zeros(len(self.graph.ids))
+        for target in range(len(total)):
+            through = cbc(count_paths(PathsTo(self.graph, target)))
             through[target] = 0
             total += through
         return total.round(6)
@@ -123,5 +123,5 @@ class _RankedBy(MemoryEngine):
         super().__init__(graph)
         self._scores = scores
 
-    def rank(self, paths: PathsTo, wcbc: np.ndarray) -> np.ndarray:
+    def rank(self, towards: PathsTo, scores: np.ndarray) -> np.ndarray:
         return self._scores()

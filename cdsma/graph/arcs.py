@@ -24,6 +24,10 @@ class Arcs(NamedTuple):
         """Return the router that each arc is listed under."""
         return np.repeat(np.arange(self.routers, dtype=np.int32), np.diff(self.start))
 
+    def by_hops(self) -> "Arcs":
+        """The same arcs, for a search that counts hops."""
+        return self._replace(uniform=1.0)
+
     def keep(self, kept: np.ndarray) -> "Arcs":
         before = np.concatenate([[0], np.cumsum(kept)])
         return Arcs(before[self.start], self.other[kept], self.cost[kept], self.uniform)

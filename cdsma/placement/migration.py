@@ -7,12 +7,12 @@ from cdsma.graph.arrays import Graph
 from cdsma.graph.costs import is_less
 from cdsma.graph.paths import PathsTo
 from cdsma.graph.reach import Reach
+from cdsma.method.walk import Engine
 from cdsma.model.errors import CdsmaError
 from cdsma.model.options import Search
 from cdsma.model.placement import Placement, ratio
 from cdsma.model.service import Move, Reason, Service
 from cdsma.placement.solve import solve
-from cdsma.placement.walk import Engine
 
 
 @dataclass(frozen=True)

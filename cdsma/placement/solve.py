@@ -10,14 +10,14 @@ from cdsma.graph.arrays import Graph
 from cdsma.graph.costs import is_less
 from cdsma.graph.reach import Reach
 from cdsma.graph.search import search_all
+from cdsma.method.memory_engine import MemoryEngine
+from cdsma.method.walk import Engine, walk
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
 from cdsma.model.options import Search
 from cdsma.model.placement import Placement, Ranked, Site, Walk, ratio
-from cdsma.placement.memory import MemoryEngine
 from cdsma.placement.proof import prove
 from cdsma.placement.sites import choose_sites
-from cdsma.placement.walk import Engine, walk
 
 
 def place(network: Network, **options: Any) -> Placement:

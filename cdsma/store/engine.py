@@ -7,13 +7,14 @@ import numpy as np
 import pandas as pd
 
 from cdsma.graph.arrays import Graph
-from cdsma.graph.paths import check_path_count
+from cdsma.method.subgraph import GRAIN, SHIFT, Subgraph, check_subgraph_size
+from cdsma.method.walk import Engine
+from cdsma.method.wcbc import check_path_count
 from cdsma.model.errors import TooLargeError, UnavailableError
 from cdsma.model.network import HOPS, ROUTER_DEFAULTS, back
 from cdsma.model.options import Search
 from cdsma.model.placement import Candidate
 from cdsma.output.notes import note
-from cdsma.placement.walk import GRAIN, SHIFT, Engine, Subgraph, check_subgraph_size
 from cdsma.store.database import Row, StatementError
 from cdsma.store.projections import NO_GDS, Projections
 from cdsma.store.snapshots import Snapshot, Snapshots

@@ -35,7 +35,7 @@ def choose_tactic(contest: Contest, hints: np.ndarray, threads: Threads) -> Iter
     if inward.uniform:
         hops = contest.first_distance[clients] / inward.uniform
     else:
-        hops = search_all(inward._replace(uniform=1.0), int(clients[0]))[0][clients]
+        hops = search_all(inward.by_hops(), int(clients[0]))[0][clients]
     if len(clients) > SMALL and hops.mean() > np.log2(len(clients)):
         return by_landmarks(contest, threads)
     return by_sweeps(contest, threads) if inward.uniform else by_cut_searches(contest, hints, threads)

@@ -1,0 +1,57 @@
+"""The memory engine: cDSMA's questions answered from arrays."""
+
+import numpy as np
+import pandas as pd
+
+from cdsma.graph.arrays import Graph
+from cdsma.graph.paths import PathsTo
+from cdsma.graph.search import distance_table
+from cdsma.method.effective_demand import effective_demand
+from cdsma.method.subgraph import GRAIN, SHIFT, Subgraph, check_subgraph_size, nearby_candidates, top_candidates
+from cdsma.method.wcbc import cbc, count_paths, wcbc
+from cdsma.model.options import Search
+from cdsma.model.placement import Candidate
+
+
+class MemoryEngine:
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+
+    def subgraph(self, host: str, search: Search) -> Subgraph:
+        graph = self.graph
+        towards = PathsTo(graph, graph.number(host))
+        counts = count_paths(towards)
+        scores = wcbc(counts, graph.demand)
+        rank = self.rank(towards, scores)
+        if search.radius is None:
+            candidates = top_candidates(towards, rank, search.candidate_count(len(graph.ids)))
+        else:
+            candidates = nearby_candidates(towards, rank, search.radius)
+        members = np.concatenate([[towards.target], candidates])
+        check_subgraph_size(len(members))
+        ids = [graph.ids[router] for router in members]
+        effective = effective_demand(counts, graph.demand, members).tolist()
+        return Subgraph(
+            members=list(map(Candidate, ids, [None, *scores[candidates].tolist()], effective)),
+            eligible=graph.eligible[members],
+            distances=distance_table(graph.inward, members, members).T,
+            host_cost=towards.cost,
+        )
+
+    def centrality(self, target: str) -> pd.DataFrame:
+        graph = self.graph
+        towards = PathsTo(graph, graph.number(target))
+        counts, others = count_paths(towards), towards.order[1:]
+        return pd.DataFrame(
+            {
+                "id": pd.Series([graph.ids[router] for router in others], dtype="str"),
+                "distance": towards.distance[others] / graph.scale,
+                "paths": counts.paths[others],
+                "cbc": cbc(counts)[others],
+                "wcbc": wcbc(counts, graph.demand)[others],
+            }
+        )
+
+    def rank(self, towards: PathsTo, scores: np.ndarray) -> np.ndarray:
+        """Rank every router as a candidate, by its wCBC. Experiments rank in other ways."""
+        return np.asarray(np.floor(scores / (GRAIN * (towards.served or 1.0)) + SHIFT))

@@ -1,0 +1,74 @@
+"""wCBC, weighted conditional betweenness centrality: the demand that passes each router on its way to a target."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cdsma.graph.arcs import Arcs
+from cdsma.graph.compiled import kernel
+from cdsma.graph.paths import PathsTo
+from cdsma.graph.search import span
+from cdsma.model.errors import TooLargeError
+
+
+class PathCounts(NamedTuple):
+    """`paths[router]` counts its shortest paths to the target.
+
+    Each arc on such a path leads from `far[arc]` to `near[arc]`. The arcs nearest the target come first.
+    """
+
+    paths: np.ndarray
+    far: np.ndarray
+    near: np.ndarray
+
+
+def count_paths(towards: PathsTo) -> PathCounts:
+    counts = _count_paths(towards.graph.inward, towards.distance, towards.order)
+    check_path_count(counts.paths.max())
+    return counts
+
+
+def check_path_count(most: float) -> None:
+    if not np.isfinite(most):
+        raise TooLargeError("Some routers have over 1e308 equally short paths, too many to count. Use a finer metric.")
+
+
+def wcbc(counts: PathCounts, demand: np.ndarray) -> np.ndarray:
+    """A router's own demand, plus each other router's times the share of its shortest paths that come by."""
+    return gather(counts, demand, np.zeros(len(demand), dtype=bool))
+
+
+def cbc(counts: PathCounts) -> np.ndarray:
+    """wCBC under a demand of 1 everywhere, without the router's own."""
+    return np.asarray(wcbc(counts, np.ones(len(counts.paths))) - 1)
+
+
+@kernel
+def gather(counts: PathCounts, demand: np.ndarray, absorbs: np.ndarray) -> np.ndarray:
+    """Return the demand that reaches each router. One with `absorbs[router]` passes none on."""
+    paths, far, near = counts
+    gathered = demand.copy()
+    for arc in range(len(far) - 1, -1, -1):
+        sender, receiver = np.uint32(far[arc]), np.uint32(near[arc])
+        if not absorbs[sender]:
+            gathered[receiver] += gathered[sender] * (paths[receiver] / paths[sender])
+    return gathered
+
+
+@kernel
+def _count_paths(inward: Arcs, distance: np.ndarray, order: np.ndarray) -> PathCounts:
+    """`distance[router]` is towards `order[0]`, and `order` lists the routers that reach it, nearest first."""
+    start, other, cost, _ = inward
+    paths = np.zeros(len(distance))
+    paths[order[0]] = 1.0
+    far, near = np.empty(len(other), np.int32), np.empty(len(other), np.int32)
+    arcs = 0
+    for router in order:
+        here, ways = distance[router], paths[router]
+        for arc in span(start, router):
+            sender = np.uint32(other[arc])
+            if distance[sender] == here + cost[arc]:
+                paths[sender] += ways
+                far[arcs], near[arcs] = sender, router
+                arcs += 1
+    return PathCounts(paths, far[:arcs], near[:arcs])
