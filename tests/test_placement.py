@@ -10,8 +10,8 @@ from pytest import approx
 from scipy.sparse.csgraph import dijkstra
 
 import cdsma
+from cdsma.exact.one_host import proof
 from cdsma.loader import from_networkx, read
-from cdsma.placement import proof
 from tests.oracle import random_case
 from tests.support import line, network
 

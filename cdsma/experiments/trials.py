@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from cdsma.exact.one_host.proof import prove
 from cdsma.experiments import demand, generators
 from cdsma.graph.arrays import Graph
 from cdsma.graph.paths import PathsTo
@@ -17,7 +18,6 @@ from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import walk
 from cdsma.method.wcbc import cbc, count_paths
 from cdsma.model.options import Rule, Search
-from cdsma.placement.proof import prove
 
 Row = dict[str, Any]
 Choice = Literal["wcbc", "degree", "betweenness", "random"]

@@ -6,11 +6,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from cdsma.exact.one_host.proof import prove
 from cdsma.graph.arrays import Graph
 from cdsma.graph.paths import PathsTo
 from cdsma.graph.reach import Reach
 from cdsma.parallel import Cluster
-from cdsma.placement.proof import prove
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cdsma.exact.one_host.proof import prove
+from cdsma.exact.several_sites.sites import choose_sites
 from cdsma.graph.arrays import Graph
 from cdsma.graph.costs import is_less
 from cdsma.graph.reach import Reach
@@ -16,8 +18,6 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
 from cdsma.model.options import Search
 from cdsma.model.placement import Placement, Ranked, Site, Walk, ratio
-from cdsma.placement.proof import prove
-from cdsma.placement.sites import choose_sites
 
 
 def place(network: Network, **options: Any) -> Placement:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cdsma.exact.one_host.core import Core
+from cdsma.exact.one_host.incumbents import Leaders
 from cdsma.graph.search import search_all
-from cdsma.placement.proof.core import Core
-from cdsma.placement.proof.leaders import Leaders
 
 # Bounds are differences of large sums, so a host is ruled out only when it loses by more than their noise.
 SLACK = 1e-9

@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cdsma.exact.several_sites.p_median_kernels import best_swap, site_values, slope
 from cdsma.graph.compiled import Deadline
-from cdsma.placement.kernels.median import best_swap, site_values, slope
 
 # Sites count as proved when nothing can beat them by this share of their cost.
 GAP = 1e-9

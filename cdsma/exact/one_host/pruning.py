@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from cdsma.exact.one_host import bounds
+from cdsma.exact.one_host.bit_parallel_bfs import WIDTH, neighbourhood_bounds, sweep
+from cdsma.exact.one_host.component import Contest
 from cdsma.graph.arcs import Arcs
 from cdsma.graph.search import Goal, search_all
-from cdsma.placement.kernels import bounds
-from cdsma.placement.kernels.sweep import WIDTH, neighbourhood_bounds, sweep
-from cdsma.placement.proof.contest import Contest
 
 SMALL = 300
 FIRST_DETOUR_CELLS = 16

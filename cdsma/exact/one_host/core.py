@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from cdsma.exact.one_host.fold_trees import fold, restrict
 from cdsma.graph.arrays import Graph
 from cdsma.graph.reach import Reach
-from cdsma.placement.kernels.fold import fold, restrict
 
 
 class Core:

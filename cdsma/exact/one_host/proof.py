@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cdsma.exact.one_host.component import Contest
+from cdsma.exact.one_host.core import Core
+from cdsma.exact.one_host.incumbents import Leaders
+from cdsma.exact.one_host.pruning import Threads, choose_tactic
 from cdsma.graph.arrays import Graph
 from cdsma.graph.compiled import Deadline, available_cores
 from cdsma.graph.reach import Reach
-from cdsma.placement.proof.contest import Contest
-from cdsma.placement.proof.core import Core
-from cdsma.placement.proof.leaders import Leaders
-from cdsma.placement.proof.tactics import Threads, choose_tactic
 
 RUNNERS_UP = 3
 # Below this many arcs, handing a search to a thread takes longer than the search.

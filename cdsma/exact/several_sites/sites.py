@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import psutil
 
+from cdsma.exact.several_sites.p_median import Median
 from cdsma.graph.arrays import Graph
 from cdsma.graph.compiled import Deadline, available_cores
 from cdsma.graph.costs import is_less
@@ -14,7 +15,6 @@ from cdsma.graph.reach import Reach
 from cdsma.graph.search import distance_table
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.names import count
-from cdsma.placement.median import Median
 
 BYTES_A_PAIR = 16
 MAX_BYTES = 4 * 2**30
