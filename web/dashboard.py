@@ -71,7 +71,7 @@ def what_about(network: str, router: str, inventory: Heavy, service: str | None 
     mean = f"Mean distance {mean_distance(paths.cost, paths.served, graph.metric)}"
     if not graph.eligible[number]:
         hosting = f"It cannot host: it is {'drained' if graph.drained[number] else 'barred'}."
-    elif not Reach.of(graph).contenders[number]:
+    elif not Reach.of(graph).serves_most[number]:
         hosting = f"{mean}, but only {percent(ratio(paths.served, graph.demand.sum()))} of the demand reaches it."
     elif any(row.id == router and row.cost == best.cost for row in best.ranking):
         hosting = f"{mean}. No host is better."

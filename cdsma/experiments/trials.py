@@ -73,8 +73,8 @@ class Trial:
         else:
             weights, self.contrast = demand.zipf(len(graph.ids), run.skew, self.rng), np.nan
         self.graph = replace(graph, demand=weights)
-        self.contenders = np.flatnonzero(Reach.of(self.graph).contenders)
-        self.start = int(self.rng.choice(self.contenders))
+        self.possible_starts = np.flatnonzero(Reach.of(self.graph).serves_most)
+        self.start = int(self.rng.choice(self.possible_starts))
         self.best = optimum(self.graph)
         self.least_cost = PathsTo(self.graph, self.best).cost
 
@@ -84,7 +84,7 @@ class Trial:
 
     def start_at(self, hops: int) -> int | None:
         """Draw a start that is this far from the optimum, if there is one."""
-        found = self.contenders[search_all(self.graph.inward, self.best)[0][self.contenders] == hops]
+        found = self.possible_starts[search_all(self.graph.inward, self.best)[0][self.possible_starts] == hops]
         return int(self.rng.choice(found)) if len(found) else None
 
     def walk(

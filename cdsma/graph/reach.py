@@ -1,4 +1,4 @@
-"""Which hosts serve the most demand. Only they compete on cost."""
+"""Islands and one-way links: which hosts serve the most demand. Only they are compared by cost."""
 
 from dataclasses import dataclass
 
@@ -15,11 +15,11 @@ from cdsma.model.errors import CdsmaError
 
 @dataclass(frozen=True)
 class Reach:
-    """`contenders` marks the eligible routers that serve `most`. Routers of one `part` all reach each other."""
+    """`serves_most` marks the eligible routers that serve `most`. `component` numbers the strong components."""
 
     most: float
-    contenders: np.ndarray
-    part: np.ndarray
+    serves_most: np.ndarray
+    component: np.ndarray
 
     @classmethod
     def of(cls, graph: Graph) -> "Reach":
@@ -32,16 +32,16 @@ class Reach:
         is_whole = graph.symmetric and len(search_all(graph.inward.by_hops(), 0)[1]) == len(graph.ids)
         if is_whole:
             return cls(float(graph.demand.sum()), graph.eligible, np.zeros(len(graph.ids), dtype=np.int32))
-        part = _components(graph.inward, "strong")
-        demand = np.bincount(part, graph.demand)
-        can_host = np.bincount(part, graph.eligible) > 0
-        served = demand if graph.symmetric else _served_by_parts(graph.inward, part, demand, can_host)
+        component = _components(graph.inward, "strong")
+        demand = np.bincount(component, graph.demand)
+        can_host = np.bincount(component, graph.eligible) > 0
+        served = demand if graph.symmetric else _served_by_components(graph.inward, component, demand, can_host)
         most = float(served[can_host].max())
-        return cls(most, graph.eligible & (served >= most * (1 - TIE))[part], part)
+        return cls(most, graph.eligible & (served >= most * (1 - TIE))[component], component)
 
     def default_start(self, graph: Graph) -> int:
-        """The contender of highest demand, and then of highest degree."""
-        busiest = np.flatnonzero(self.contenders & (graph.demand == graph.demand[self.contenders].max()))
+        """Of the hosts that serve most, that of highest demand, and then of highest degree."""
+        busiest = np.flatnonzero(self.serves_most & (graph.demand == graph.demand[self.serves_most].max()))
         degree = np.diff(graph.inward.start) + np.diff(graph.outward.start)
         return int(busiest[np.argmax(degree[busiest])])
 
@@ -52,9 +52,9 @@ def _components(arcs: Arcs, connection: str) -> np.ndarray:
     return labels
 
 
-def _served_by_parts(inward: Arcs, part: np.ndarray, demand: np.ndarray, can_host: np.ndarray) -> np.ndarray:
-    """Return the demand that reaches each part, or 0 for a part that is sure to serve less than another."""
-    head, tail = part[inward.owners()], part[inward.other]
+def _served_by_components(inward: Arcs, component: np.ndarray, demand: np.ndarray, can_host: np.ndarray) -> np.ndarray:
+    """Return the demand that reaches each component, or 0 for a component that is sure to serve less than another."""
+    head, tail = component[inward.owners()], component[inward.other]
     crossing = head != tail
     between = build_arcs(len(demand), head[crossing], tail[crossing], np.ones(crossing.sum()))
     is_fed = np.diff(between.start) > 0
@@ -63,7 +63,7 @@ def _served_by_parts(inward: Arcs, part: np.ndarray, demand: np.ndarray, can_hos
 
     island = _components(between, "weak")
     at_most = np.bincount(island, demand)[island]
-    # SciPy numbers the parts downstream last. Those rule out the most, though any order is correct.
+    # SciPy numbers the components downstream last. Those rule out the most, though any order is correct.
     for downstream in np.flatnonzero(can_host & is_fed)[::-1]:
         if is_less(at_most[downstream], most):
             continue

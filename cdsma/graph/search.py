@@ -1,4 +1,4 @@
-"""Shortest-path searches that can stop early. They share a scratch space, so that a short one is cheap."""
+"""Dijkstra and breadth-first search. They can stop early, and share a scratch space so that a short one is cheap."""
 
 from typing import NamedTuple, cast
 
@@ -12,7 +12,10 @@ EMPTY = cast(int, np.int64(0))
 
 
 class Scratch(NamedTuple):
-    """After a search that reached n routers, `order[:n]` lists them nearest first, and only they have a distance."""
+    """After a search that reached n routers, `order[:n]` lists them nearest first, and only they have a `distance`.
+
+    `heap_key` and `heap_router` are a binary heap of distances and their routers, with its root at 1.
+    """
 
     distance: np.ndarray
     order: np.ndarray
@@ -20,8 +23,8 @@ class Scratch(NamedTuple):
     heap_router: np.ndarray
 
 
-class Goal(NamedTuple):
-    """A search adds up `weight` times distance, over routers whose weights sum to `total`.
+class Targets(NamedTuple):
+    """A search adds up `weight[router]` times distance, over routers whose weights sum to `total`.
 
     It stops once it has reached `enough` weight.
     """
@@ -48,16 +51,17 @@ def new_scratch(arcs: Arcs) -> Scratch:
 
 @kernel
 def forget(scratch: Scratch, reached: int) -> None:
+    """Make the scratch ready for the next search."""
     for position in range(reached):
         scratch.distance[scratch.order[position]] = np.inf
 
 
 @kernel
-def search(arcs: Arcs, scratch: Scratch, source: int, goal: Goal) -> int:
-    """Return how many routers were reached."""
+def search(arcs: Arcs, scratch: Scratch, source: int, targets: Targets) -> int:
+    """Fill the scratch from one source, and return how many routers were reached."""
     if arcs.uniform:
-        return _breadth_first(arcs, scratch, source, goal)
-    return dijkstra(arcs, scratch, enqueue(scratch, EMPTY, source, 0.0), goal, np.inf)[0]
+        return _breadth_first(arcs, scratch, source, targets)
+    return dijkstra(arcs, scratch, enqueue(scratch, EMPTY, source, 0.0), targets, np.inf)[0]
 
 
 @kernel
@@ -74,12 +78,12 @@ def enqueue(scratch: Scratch, queued: int, router: int, distance: float) -> int:
 
 
 @kernel
-def dijkstra(arcs: Arcs, scratch: Scratch, queued: int, goal: Goal, budget: float) -> tuple[int, float]:
-    """Return how many routers were reached, and the goal's sum. Past `budget`, stop and return a lower bound on it."""
+def dijkstra(arcs: Arcs, scratch: Scratch, queued: int, targets: Targets, budget: float) -> tuple[int, float]:
+    """Return how many routers were reached, and the targets' cost. Past `budget`, stop with a lower bound on it."""
     # The heap is spelled out here: calls that pass arrays cost more than the sifting does.
     start, other, cost, _ = arcs
     distance, order, keys, routers = scratch
-    weight = goal.weight
+    weight = targets.weight
     reached, found, total, radius = 0, 0.0, 0.0, 0.0
     while queued > 0:
         radius, router = keys[1], routers[1]
@@ -101,10 +105,10 @@ def dijkstra(arcs: Arcs, scratch: Scratch, queued: int, goal: Goal, budget: floa
         reached += 1
         found += weight[router]
         total += weight[router] * radius
-        if found >= goal.enough:
+        if found >= targets.enough:
             break
-        if total + (goal.total - found) * radius > budget:
-            total += (goal.total - found) * radius
+        if total + (targets.total - found) * radius > budget:
+            total += (targets.total - found) * radius
             break
         for arc in range(start[router], start[router + 1]):
             neighbour, through = other[arc], radius + cost[arc]
@@ -124,12 +128,12 @@ def dijkstra(arcs: Arcs, scratch: Scratch, queued: int, goal: Goal, budget: floa
 
 
 @kernel
-def _breadth_first(arcs: Arcs, scratch: Scratch, source: int, goal: Goal) -> int:
+def _breadth_first(arcs: Arcs, scratch: Scratch, source: int, targets: Targets) -> int:
     start, other, _, step = arcs
-    distance, order, weight = scratch.distance, scratch.order, goal.weight
+    distance, order, weight = scratch.distance, scratch.order, targets.weight
     distance[source], order[0] = 0.0, source
     position, reached, found = 0, 1, weight[source]
-    while position < reached and found < goal.enough:
+    while position < reached and found < targets.enough:
         router = order[position]
         position += 1
         through = distance[router] + step
@@ -143,30 +147,30 @@ def _breadth_first(arcs: Arcs, scratch: Scratch, source: int, goal: Goal) -> int
 
 
 @kernel
-def reaching(routers: int, targets: np.ndarray) -> Goal:
-    """The goal of a search that ends at the last of these targets."""
+def reaching(routers: int, targets: np.ndarray) -> Targets:
+    """For a search that ends at the last of these routers."""
     wanted = np.zeros(routers)
     for target in targets:
         wanted[target] = 1.0
-    return Goal(wanted, float(len(targets)), float(len(targets)))
+    return Targets(wanted, float(len(targets)), float(len(targets)))
 
 
 @kernel
 def search_all(arcs: Arcs, source: int) -> tuple[np.ndarray, np.ndarray]:
     """Return every router's distance, and the routers reached, nearest first."""
     scratch = new_scratch(arcs)
-    reached = search(arcs, scratch, source, Goal(np.zeros(len(scratch.distance)), 0.0, np.inf))
+    reached = search(arcs, scratch, source, Targets(np.zeros(len(scratch.distance)), 0.0, np.inf))
     return scratch.distance, scratch.order[:reached]
 
 
 @kernel
 def distance_table(arcs: Arcs, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """Return a row for each source and a column for each target."""
+    """`sources` and `targets` list routers. Return a row of distances for each source, a column for each target."""
     scratch = new_scratch(arcs)
-    goal = reaching(len(scratch.distance), targets)
+    wanted = reaching(len(scratch.distance), targets)
     table = np.empty((len(sources), len(targets)))
     for row in range(len(sources)):
-        reached = search(arcs, scratch, sources[row], goal)
+        reached = search(arcs, scratch, sources[row], wanted)
         for column in range(len(targets)):
             table[row, column] = scratch.distance[targets[column]]
         forget(scratch, reached)

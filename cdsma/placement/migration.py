@@ -37,7 +37,7 @@ def is_stranded(host: str, graph: Graph) -> bool:
     """True when the host is gone, barred, drained or on a lesser island."""
     if host not in graph or not graph.eligible[graph.number(host)]:
         return True
-    return bool(graph.demand.any()) and not Reach.of(graph).contenders[graph.number(host)]
+    return bool(graph.demand.any()) and not Reach.of(graph).serves_most[graph.number(host)]
 
 
 def reassess(service: Service, graph: Graph, revision: int) -> Service:

@@ -56,7 +56,7 @@ def solve(graph: Graph, search: Search, engine: Engine | None = None) -> Placeme
     best, best_cost = proof.ranking[0]
     answer = describe(graph, [best], search.routers)
     excess = None
-    if reach.contenders[host]:
+    if reach.serves_most[host]:
         excess = ratio(last.cost - answer.cost if is_less(answer.cost, last.cost) else 0.0, answer.cost)
     return replace(
         answer,

@@ -1,4 +1,7 @@
-"""For networks whose arcs all cost the same: 64 breadth-first searches at once, one to a bit."""
+"""For networks whose arcs all cost the same: 64 breadth-first searches at once, one to a bit.
+
+`weight[router]` is its demand, and `total` the demand that reaches the hosts.
+"""
 
 import numpy as np
 
@@ -12,7 +15,10 @@ LEVELS = 4
 
 @kernel
 def neighbourhood_bounds(inward: Arcs, weight: np.ndarray, total: float, symmetric: bool) -> np.ndarray:
-    """Demand that is not within k hops pays for hop k + 1. Walks of k hops overcount the demand that is."""
+    """Return a lower bound on each router's cost as the host.
+
+    Demand that is not within k hops pays for hop k + 1. Walks of k hops overcount the demand that is.
+    """
     start, other, _, step = inward
     before, level, within = np.zeros(len(weight)), weight.copy(), weight.copy()
     bound = np.zeros(len(weight))
@@ -32,8 +38,12 @@ def neighbourhood_bounds(inward: Arcs, weight: np.ndarray, total: float, symmetr
 
 
 @kernel
-def sweep(inward: Arcs, weight: np.ndarray, total: float, hosts: np.ndarray, budget: np.ndarray) -> np.ndarray:
-    """Return the cost of each of up to 64 hosts, or inf where it passes the host's budget."""
+def price_by_bits(inward: Arcs, weight: np.ndarray, total: float, hosts: np.ndarray, budget: np.ndarray) -> np.ndarray:
+    """Return the cost of each of up to 64 `hosts`, or inf where it passes `budget[host]`.
+
+    Each router has three words, with a bit for each host: the searches that have `seen` it, that are `fresh` there at
+    this level, and that are `arriving` at the next.
+    """
     start, other, _, step = inward
     none, one = np.uint64(0), np.uint64(1)
     seen, fresh, arriving = np.zeros((3, len(weight)), np.uint64)
@@ -72,6 +82,7 @@ def sweep(inward: Arcs, weight: np.ndarray, total: float, hosts: np.ndarray, bud
 
 @kernel
 def _split_by_bit(by_byte: np.ndarray) -> np.ndarray:
+    """From the weight at each value of each byte, `by_byte[byte, value]`, to the weight at each bit."""
     found = np.zeros(WIDTH)
     for byte in range(8):
         for bit in range(7, -1, -1):

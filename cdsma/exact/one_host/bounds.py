@@ -4,20 +4,21 @@ import numpy as np
 
 from cdsma.graph.arcs import Arcs
 from cdsma.graph.compiled import kernel
-from cdsma.graph.search import EMPTY, Goal, dijkstra, enqueue, forget, new_scratch, reaching
+from cdsma.graph.search import EMPTY, Targets, dijkstra, enqueue, forget, new_scratch, reaching
 
 
 @kernel
-def price(inward: Arcs, goal: Goal, hosts: np.ndarray, budget: np.ndarray, effort: int) -> tuple[int, int, float]:
+def price(inward: Arcs, targets: Targets, hosts: np.ndarray, budget: np.ndarray, effort: int) -> tuple[int, int, float]:
     """Search from each host in turn, until one stays within its budget or `effort` routers have been reached.
 
+    `hosts` lists routers, and `budget[router]` is the most that one may cost and still matter.
     Return the hosts dealt with, the routers reached, and the last host's cost if it stayed within budget, else inf.
     """
     scratch = new_scratch(inward)
     done = spent = 0
     while done < len(hosts) and spent < effort:
         host = hosts[done]
-        reached, cost = dijkstra(inward, scratch, enqueue(scratch, EMPTY, host, 0.0), goal, budget[host])
+        reached, cost = dijkstra(inward, scratch, enqueue(scratch, EMPTY, host, 0.0), targets, budget[host])
         forget(scratch, reached)
         done, spent = done + 1, spent + reached
         if cost <= budget[host]:
@@ -29,7 +30,10 @@ def price(inward: Arcs, goal: Goal, hosts: np.ndarray, budget: np.ndarray, effor
 def search_from_many(
     arcs: Arcs, sources: np.ndarray, head_start: np.ndarray, targets: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Return each target's least d(source, target) - head_start[source], by router, and the routers reached."""
+    """Return each target's least d(source, target) - head_start[source], by router, and the routers reached.
+
+    `sources` and `targets` list routers.
+    """
     scratch = new_scratch(arcs)
     queued = EMPTY
     for source in sources:
@@ -40,7 +44,7 @@ def search_from_many(
 
 @kernel
 def next_hops(outward: Arcs, distance: np.ndarray) -> np.ndarray:
-    """Return a next hop on a shortest path for each router, or the router itself where there is none."""
+    """Return each router's next hop down `distance[router]`, or the router itself where there is none."""
     hop = np.arange(len(distance))
     for router in range(len(distance)):
         for arc in range(outward.start[router], outward.start[router + 1]):
@@ -52,7 +56,10 @@ def next_hops(outward: Arcs, distance: np.ndarray) -> np.ndarray:
 
 @kernel
 def lay_out(hop: np.ndarray, order: np.ndarray, weight: np.ndarray) -> np.ndarray:
-    """Lay a shortest-path tree out on a line, each router as long as its demand, and return their middles."""
+    """Lay a shortest-path tree out on a line, each router as long as its `weight`, and return their middles.
+
+    `hop[router]` is its parent, and `order` lists the tree's routers with parents before children.
+    """
     below = weight.copy()
     for position in range(len(order) - 1, 0, -1):
         below[hop[order[position]]] += below[order[position]]
@@ -66,7 +73,10 @@ def lay_out(hop: np.ndarray, order: np.ndarray, weight: np.ndarray) -> np.ndarra
 
 @kernel
 def landmark_bounds(to_landmark: np.ndarray, mean: np.ndarray, weight: np.ndarray, symmetric: bool) -> np.ndarray:
-    """Bound each host's cost from `to_landmark[landmark, host]`, and each cell's `mean[landmark, cell]` distance."""
+    """Bound each host's cost by the triangle inequality.
+
+    `to_landmark[landmark, host]` is a host's distance, `mean[landmark, cell]` a cell's, and `weight[cell]` its demand.
+    """
     bound, least = np.zeros(to_landmark.shape[1]), np.empty(len(weight))
     mirror = -1.0 if symmetric else 0.0
     for host in range(len(bound)):

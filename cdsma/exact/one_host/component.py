@@ -1,25 +1,25 @@
-"""The state of the proof among hosts that all reach each other, and so serve the same routers."""
+"""The state of the proof within one strong component, whose hosts all serve the same routers."""
 
 import numpy as np
 
 from cdsma.exact.one_host.core import Core
-from cdsma.exact.one_host.incumbents import Leaders
+from cdsma.exact.one_host.incumbents import Incumbents
 from cdsma.graph.search import search_all
 
 # Bounds are differences of large sums, so a host is ruled out only when it loses by more than their noise.
 SLACK = 1e-9
 
 
-class Contest:
+class ComponentSearch:
     """`pending` lists the core routers still to price or rule out, and `bound` is at most a router's cost.
 
     Costs here leave out what it takes to gather each tree's demand at its root, which is the same for all.
     """
 
-    def __init__(self, core: Core, leaders: Leaders, first: int) -> None:
-        self.core, self.leaders = core, leaders
+    def __init__(self, core: Core, incumbents: Incumbents, first: int) -> None:
+        self.core, self.incumbents = core, incumbents
         self.first_distance, self.clients = search_all(core.inward, first)
-        self.is_open = (core.part == core.part[first]) & np.isfinite(core.least_extra)
+        self.is_open = (core.component == core.component[first]) & np.isfinite(core.least_extra)
         self.pending = np.flatnonzero(self.is_open)
         self.bound = np.zeros(len(core.weight))
         self.best, self.best_cost = first, np.inf
@@ -36,7 +36,7 @@ class Contest:
         """Close a router, with its exact cost or with inf if it passed its budget."""
         if self.is_open[root] and cost < np.inf and cost <= self._ceiling() - self._offset[root]:
             hosts = self.core.hosts_under(root)
-            self.leaders.enter(hosts, (cost + self._gathering + self.core.extra[hosts]).clip(min=0))
+            self.incumbents.enter(hosts, (cost + self._gathering + self.core.extra[hosts]).clip(min=0))
             if cost < self.best_cost:
                 self.best, self.best_cost = root, cost
         self.is_open[root] = False
@@ -48,7 +48,7 @@ class Contest:
         self.pending = pending[np.argsort(self.bound[pending] + self._offset[pending], kind="stable")]
 
     def _ceiling(self) -> float:
-        return float(self.leaders.threshold * (1 + SLACK) + self._slack)
+        return float(self.incumbents.threshold * (1 + SLACK) + self._slack)
 
     def tighten(self, routers: np.ndarray, bound: np.ndarray) -> None:
         self.bound[routers] = np.maximum(self.bound[routers], bound)

@@ -8,7 +8,7 @@ from cdsma.graph.reach import Reach
 
 
 class Core:
-    """A host costs as much as its `root`, plus its `extra`, which is infinite unless it is a contender."""
+    """A host costs as much as its `root`, plus its `extra`, which is infinite unless it serves the most."""
 
     def __init__(self, graph: Graph, reach: Reach) -> None:
         folded = fold(graph.inward, graph.outward, graph.demand, reach.most)
@@ -22,9 +22,9 @@ class Core:
         self.outward = self.inward if self.symmetric else restrict(graph.outward, kept, number)
         self.weight = folded.weight[kept]
         self.gathering = folded.gathering[kept]
-        self.part = reach.part[kept]
+        self.component = reach.component[kept]
         self.root = number[folded.root]
-        self.extra = np.where(reach.contenders, folded.extra, np.inf)
+        self.extra = np.where(reach.serves_most, folded.extra, np.inf)
         self.least_extra = np.full(len(kept), np.inf)
         np.minimum.at(self.least_extra, self.root, self.extra)
 

@@ -9,9 +9,9 @@ from cdsma.graph.compiled import kernel
 
 
 class Folded(NamedTuple):
-    """For each router: the core router it hangs from, and how much more than that root it costs as a host.
+    """For each router: the core router that is its `root`, and the `extra` that it costs as a host over that root.
 
-    For each core router: its demand with its trees', and the cost of bringing theirs to it.
+    For each core router: its `weight`, the demand with its trees', and the cost of `gathering` theirs at it.
     """
 
     root: np.ndarray
@@ -58,7 +58,7 @@ def fold(inward: Arcs, outward: Arcs, demand: np.ndarray, served: float) -> Fold
 
 @kernel
 def restrict(arcs: Arcs, kept: np.ndarray, number: np.ndarray) -> Arcs:
-    """Return the arcs among `kept`, whose new numbers are in `number`. Others have -1 there."""
+    """Return the arcs among the routers listed in `kept`. `number[router]` is its new number, or else -1."""
     start = np.zeros(len(kept) + 1, np.int64)
     other, cost = np.empty(len(arcs.other), np.int32), np.empty(len(arcs.other))
     count = 0

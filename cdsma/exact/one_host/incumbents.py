@@ -5,7 +5,7 @@ import numpy as np
 from cdsma.graph.costs import TIE
 
 
-class Leaders:
+class Incumbents:
     """All that tie for the best, then the runners-up. A host dearer than `threshold` cannot join them."""
 
     def __init__(self, runners_up: int) -> None:

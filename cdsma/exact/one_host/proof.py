@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cdsma.exact.one_host.component import Contest
+from cdsma.exact.one_host.component import ComponentSearch
 from cdsma.exact.one_host.core import Core
-from cdsma.exact.one_host.incumbents import Leaders
-from cdsma.exact.one_host.pruning import Threads, choose_tactic
+from cdsma.exact.one_host.incumbents import Incumbents
+from cdsma.exact.one_host.pruning import Threads, choose_pruning
 from cdsma.graph.arrays import Graph
 from cdsma.graph.compiled import Deadline, available_cores
 from cdsma.graph.reach import Reach
@@ -29,30 +29,30 @@ class Proof:
 
 
 def prove(graph: Graph, reach: Reach, hints: Sequence[int], seconds: float, runners_up: int = RUNNERS_UP) -> Proof:
-    """Find the best hosts. `hints` are likely winners, the best first: good ones only make it quicker."""
+    """Find the best hosts. `hints` are likely hosts, the best first: good ones only make it quicker."""
     deadline = Deadline(seconds)
-    core, leaders = Core(graph, reach), Leaders(runners_up)
-    hinted = core.root[[hint for hint in hints if reach.contenders[hint]] or [reach.default_start(graph)]]
+    core, incumbents = Core(graph, reach), Incumbents(runners_up)
+    hinted = core.root[[hint for hint in hints if reach.serves_most[hint]] or [reach.default_start(graph)]]
     count = available_cores() if len(core.inward.other) >= THREADED_FROM else 1
     unvisited = np.isfinite(core.least_extra)
     first = int(hinted[0])
     with ThreadPoolExecutor(count) as pool:
         threads = Threads(count, pool.map if count > 1 else map)
-        # There is one contest, unless several islands serve equally much.
+        # There is one component to search, unless several islands serve equally much.
         while True:
-            contest = Contest(core, leaders, first)
-            tactic = choose_tactic(contest, hinted, threads)
-            while len(contest.pending) and not deadline.has_passed():
-                next(tactic)
-                contest.review()
-            unvisited &= core.part != core.part[first]
+            search = ComponentSearch(core, incumbents, first)
+            pruning = choose_pruning(search, hinted, threads)
+            while len(search.pending) and not deadline.has_passed():
+                next(pruning)
+                search.review()
+            unvisited &= core.component != core.component[first]
             if deadline.has_passed() or not unvisited.any():
                 break
             first = int(np.argmax(unvisited))
 
-    lower_bound = 0.0 if unvisited.any() else max(min(contest.lower_bound(), leaders.costs[0]), 0.0)
+    lower_bound = 0.0 if unvisited.any() else max(min(search.lower_bound(), incumbents.costs[0]), 0.0)
     return Proof(
-        ranking=list(zip(leaders.hosts.tolist(), (leaders.costs / graph.scale).tolist(), strict=True)),
-        complete=not len(contest.pending) and not unvisited.any(),
+        ranking=list(zip(incumbents.hosts.tolist(), (incumbents.costs / graph.scale).tolist(), strict=True)),
+        complete=not len(search.pending) and not unvisited.any(),
         lower_bound=float(lower_bound) / graph.scale,
     )

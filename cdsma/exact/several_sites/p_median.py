@@ -1,4 +1,4 @@
-"""The k-median on a cost matrix: swaps find the sites, and Lagrangian bounds with branching prove them."""
+"""The p-median on a cost matrix: swaps find the sites, and Lagrangian bounds with branching prove them."""
 
 from dataclasses import dataclass, replace
 
@@ -35,14 +35,14 @@ class Branch:
     bound: float
 
 
-class Median:
+class PMedian:
     """Chooses `wanted` columns of `cost`, so that the sum of each row's least entry among them is smallest.
 
-    Every such sum is a multiple of `granule`, if that is not 0. `constant` is a part of it that `GAP` ignores.
+    Every such sum is a multiple of `cost_gcd`, if that is not 0. `constant` is a part of it that `GAP` ignores.
     """
 
-    def __init__(self, cost: np.ndarray, wanted: int, granule: float = 0.0, constant: float = 0.0) -> None:
-        self.cost, self.wanted, self.granule, self.constant = cost, wanted, granule, constant
+    def __init__(self, cost: np.ndarray, wanted: int, cost_gcd: float = 0.0, constant: float = 0.0) -> None:
+        self.cost, self.wanted, self.cost_gcd, self.constant = cost, wanted, cost_gcd, constant
         self.order = np.empty(cost.shape, dtype=np.int32)
         for begin in range(0, len(cost), 256):
             self.order[begin : begin + 256] = np.argsort(cost[begin : begin + 256], axis=1)
@@ -144,5 +144,5 @@ class Median:
         return best_price, best_bound, share
 
     def _cannot_win(self, bound: float | np.ndarray) -> np.ndarray:
-        margin = max(0.99 * self.granule, GAP * (self.total - self.constant)) + 1e-13 * self.total
+        margin = max(0.99 * self.cost_gcd, GAP * (self.total - self.constant)) + 1e-13 * self.total
         return np.asarray(bound >= self.total - margin)

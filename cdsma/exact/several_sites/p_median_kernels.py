@@ -1,4 +1,8 @@
-"""The k-median's inner loops. `cost[client, site]` is demand times distance, and `order[client]` sorts its row."""
+"""The p-median's inner loops.
+
+`cost[client, site]` is demand times distance, and `order[client]` lists the sites from its cheapest to its dearest.
+`price[client]` is its Lagrange multiplier. `chosen` lists sites, and `is_chosen[site]` marks them.
+"""
 
 import numpy as np
 

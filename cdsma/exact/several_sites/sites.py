@@ -1,4 +1,4 @@
-"""Several sites for one service: turns a network into a k-median problem, islands and pinned sites included."""
+"""Several sites for one service: turns a network into a p-median problem, islands and pinned sites included."""
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import psutil
 
-from cdsma.exact.several_sites.p_median import Median
+from cdsma.exact.several_sites.p_median import PMedian
 from cdsma.graph.arrays import Graph
 from cdsma.graph.compiled import Deadline, available_cores
 from cdsma.graph.costs import is_less
@@ -54,11 +54,11 @@ def choose_sites(graph: Graph, reach: Reach, wanted: int, pinned: Sequence[int],
     def unserved(chosen: np.ndarray) -> float:
         return float(demand[is_cut_off[:, chosen].all(axis=1)].sum())
 
-    widest, is_widest = _cover(is_cut_off, demand, reach.part[clients], reach.part[sites], missing, deadline)
+    widest, is_widest = _cover(is_cut_off, demand, reach.component[clients], reach.component[sites], missing, deadline)
     # Unserved demand pays a penalty distance. A low one gives better bounds, so it rises only if it has to.
     for _ in range(PENALTY_RISES):
         np.copyto(cost, penalty * demand[:, None], where=is_cut_off)
-        median = Median(cost, missing, _granule(graph, demand), constant=penalty * unserved(widest))
+        median = PMedian(cost, missing, _cost_gcd(graph, demand), constant=penalty * unserved(widest))
         median.solve(deadline, prove)
         serves_less = is_less(unserved(widest), unserved(median.chosen))
         chosen = widest if serves_less else median.chosen
@@ -93,24 +93,24 @@ def _distances(graph: Graph, clients: np.ndarray, sites: np.ndarray) -> np.ndarr
 def _cover(
     is_cut_off: np.ndarray,
     demand: np.ndarray,
-    client_part: np.ndarray,
-    site_part: np.ndarray,
+    client_component: np.ndarray,
+    site_component: np.ndarray,
     wanted: int,
     deadline: Deadline,
 ) -> tuple[np.ndarray, bool]:
-    """Return sites that serve the most demand, and whether that is proved. One router stands for each part."""
-    _, rows, row_of = np.unique(client_part, return_index=True, return_inverse=True)
-    columns = np.unique(site_part, return_index=True)[1]
+    """Return sites that serve the most demand, and whether that is proved. One router stands for each component."""
+    _, rows, row_of = np.unique(client_component, return_index=True, return_inverse=True)
+    columns = np.unique(site_component, return_index=True)[1]
     is_proved = True
     if len(columns) > wanted:
-        median = Median(is_cut_off[np.ix_(rows, columns)] * np.bincount(row_of, demand)[:, None], wanted)
+        median = PMedian(is_cut_off[np.ix_(rows, columns)] * np.bincount(row_of, demand)[:, None], wanted)
         median.solve(deadline)
         columns, is_proved = columns[median.chosen], median.is_proved
-    spare = np.setdiff1d(np.arange(len(site_part)), columns)
+    spare = np.setdiff1d(np.arange(len(site_component)), columns)
     return np.concatenate([columns, spare])[:wanted], is_proved
 
 
-def _granule(graph: Graph, demand: np.ndarray) -> float:
+def _cost_gcd(graph: Graph, demand: np.ndarray) -> float:
     """Return a number that divides the cost of every choice, or 0 if none is known."""
     if (demand % 1).any() or demand.max() >= 2**53:
         return 0.0
