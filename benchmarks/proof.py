@@ -15,11 +15,11 @@ from spopt.locate import PMedian
 
 import cdsma
 from benchmarks.harness import ATT, CAIDA, data, heading, row, show, timed
-from cdsma.experiments.demand import drawn
 from cdsma.graph.arrays import Graph
 from cdsma.loader import from_frames, read
 from cdsma.model.options import Search
 from cdsma.placement.solve import solve
+from cdsma.synthetic.demand import drawn
 
 
 def run() -> None:

@@ -11,8 +11,8 @@ import numpy as np
 
 import cdsma
 from benchmarks.harness import ATT, CDSMA, data, heading, row, show, throwaway_neo4j, timed
-from cdsma.experiments.demand import drawn
 from cdsma.loader import read
+from cdsma.synthetic.demand import drawn
 
 CLIENTS, SECONDS = 16, 20
 

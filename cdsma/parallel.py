@@ -31,10 +31,10 @@ class Cluster:
 
     def _on_dask(self, work: Callable[[Shared, Job], Result], shared: Shared, jobs: Sequence[Job]) -> Iterator[Result]:
         # A task, where scatter would be the usual way: the scheduler can run it again if its worker dies.
-        held = self._client.submit(_Parcel(shared), pure=False)
+        held = self._client.submit(_Opaque(shared), pure=False)
         size = math.ceil(len(jobs) / BATCHES) or 1
         batches = [
-            self._client.submit(_run_batch, work, held, _Parcel(jobs[begin : begin + size]), pure=False)
+            self._client.submit(_run_batch, work, held, _Opaque(jobs[begin : begin + size]), pure=False)
             for begin in range(0, len(jobs), size)
         ]
         for batch in batches:
@@ -65,15 +65,15 @@ def open_cluster(workers: int | None = None, scheduler: str | None = None) -> It
         yield Cluster(client)
 
 
-class _Parcel:
+class _Opaque:
     """Keeps Dask from searching a value for task keys, and from rebuilding its dataclasses."""
 
     def __init__(self, content: Any) -> None:
         self.content = content
 
-    def __call__(self) -> "_Parcel":
+    def __call__(self) -> "_Opaque":
         return self
 
 
-def _run_batch(work: Callable[[Any, Any], Result], shared: _Parcel, jobs: _Parcel) -> list[Result]:
+def _run_batch(work: Callable[[Any, Any], Result], shared: _Opaque, jobs: _Opaque) -> list[Result]:
     return [work(shared.content, job) for job in jobs.content]

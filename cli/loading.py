@@ -76,8 +76,8 @@ def demand(
     """
     if (file is None) == (zipf is None):
         raise typer.BadParameter("Give either a file or --zipf.")
-    from cdsma.experiments.demand import drawn
     from cdsma.loader import read_demand
+    from cdsma.synthetic.demand import drawn
 
     given = None if file is None else read_demand(file, **o.reading(format, column, encoding, decimal))
     with cdsma.connect() as inventory:

@@ -4,10 +4,10 @@ import re
 from importlib.resources import files
 from pathlib import Path
 
-from cdsma.experiments import generators
 from cdsma.loader.part import Part, table
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import not_found
+from cdsma.synthetic import topologies
 
 SCHEMES = ("topohub", "ring", "grid", "ba")
 
@@ -16,11 +16,11 @@ def fetch(scheme: str, detail: str) -> Part:
     if scheme == "topohub":
         return _from_topohub(detail)
     if scheme == "ring" and re.fullmatch(r"[0-9]{1,9}", detail):
-        network = generators.ring(int(detail))
+        network = topologies.ring(int(detail))
     elif scheme == "grid" and (size := re.fullmatch(r"([0-9]{1,9})x([0-9]{1,9})", detail)):
-        network = generators.grid(int(size[1]), int(size[2]))
+        network = topologies.grid(int(size[1]), int(size[2]))
     elif scheme == "ba" and (size := re.fullmatch(r"([0-9]{1,9})(?::([0-9]{1,9}))?", detail)):
-        network = generators.barabasi_albert(int(size[1]), seed=int(size[2] or 0))
+        network = topologies.barabasi_albert(int(size[1]), seed=int(size[2] or 0))
     else:
         raise CdsmaError(
             f'"{scheme}:{detail}" is no generated network. Examples: ring:20, grid:10x10, ba:100, ba:100:7.'

@@ -8,24 +8,24 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-from cdsma.experiments import demand, generators
-from cdsma.experiments.catalogue import EXPERIMENTS, Bench
+from cdsma.experiments.catalogue import EXPERIMENTS, Testbed
 from cdsma.experiments.summary import summarise
 from cdsma.graph.arrays import Graph
 from cdsma.output.notes import collecting_notes
 from cdsma.parallel import Cluster, open_cluster
+from cdsma.synthetic import demand, topologies
 from tests.support import ROOT
 
 
 @pytest.mark.parametrize(("skew", "contrast"), [(1, 0.786), (2, 8.540)])
 def test_clustered_demand_has_the_papers_contrast(skew, contrast):
     for seed in range(5):
-        drawn = demand.clustered(Graph.of(generators.grid(10, 10)), skew, 1, np.random.default_rng(seed))
+        drawn = demand.clustered(Graph.of(topologies.grid(10, 10)), skew, 1, np.random.default_rng(seed))
         assert demand.contrast(*drawn) == approx(contrast, abs=1e-3)
 
 
 def test_generators_are_seeded():
-    one, same, other = (generators.barabasi_albert(30, seed).links for seed in (1, 1, 2))
+    one, same, other = (topologies.barabasi_albert(30, seed).links for seed in (1, 1, 2))
     assert one.equals(same) and not one.equals(other) and len(one) == 56
 
 
@@ -35,7 +35,7 @@ def test_intervals_are_students():
 
 
 def test_every_experiment_writes_a_table_and_a_plot(cli, inventory):
-    inventory.load(generators.grid(6, 9), "AS-2914")
+    inventory.load(topologies.grid(6, 9), "AS-2914")
     tables = cli("experiment all ba:40 --network AS-2914 --runs 2 --json").json
     assert {path.name for path in Path("results").iterdir()} == {
         f"{name}.{kind}" for name in EXPERIMENTS for kind in ("csv", "png")
@@ -65,9 +65,9 @@ def test_dask_gives_the_same_tables_although_a_worker_dies(tmp_path, inventory, 
     from distributed import LocalCluster
 
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
-    inventory.load(generators.barabasi_albert(30), "net")
-    alone = EXPERIMENTS["uniform"].table(Bench({}, 4, 7, Cluster()))
-    assert not alone.equals(EXPERIMENTS["uniform"].table(Bench({}, 4, 8, Cluster())))
+    inventory.load(topologies.barabasi_albert(30), "net")
+    alone = EXPERIMENTS["uniform"].table(Testbed({}, 4, 7, Cluster()))
+    assert not alone.equals(EXPERIMENTS["uniform"].table(Testbed({}, 4, 8, Cluster())))
     options = {
         "threads_per_worker": 1,
         "host": "127.0.0.1",
@@ -80,7 +80,7 @@ def test_dask_gives_the_same_tables_although_a_worker_dies(tmp_path, inventory, 
         cluster.map = lambda work, shared, jobs, label: run(
             FatalOnce(work, jobs[len(jobs) // 2], tmp_path / "died"), shared, jobs, label
         )
-        assert EXPERIMENTS["uniform"].table(Bench({}, 4, 7, cluster)).equals(alone)
+        assert EXPERIMENTS["uniform"].table(Testbed({}, 4, 7, cluster)).equals(alone)
     assert (tmp_path / "died").exists()
 
 

@@ -6,7 +6,7 @@ from functools import partial
 
 import pandas as pd
 
-from cdsma.experiments import generators, measures
+from cdsma.experiments import measures
 from cdsma.experiments.plots import Chart
 from cdsma.experiments.summary import summarise
 from cdsma.experiments.trials import Row, Run, Topology, Trial, carry_out
@@ -14,17 +14,18 @@ from cdsma.graph.arrays import Graph
 from cdsma.model.network import HOPS, Network
 from cdsma.parallel import Cluster
 from cdsma.placement.solve import centrality
+from cdsma.synthetic.topologies import grid, ring
 
 GRIDS = [(10, 10), (25, 2), (25, 4), (40, 5)]
 SIZES = ["ba-50", "ba-100", "ba-200", "ba-300", "grid-25x2", "grid-25x4", "grid-40x5"]
 
 
-class Bench:
+class Testbed:
     """What all experiments share: the networks, the number of runs, the seed and the workers."""
 
     def __init__(self, isps: Mapping[str, Network], runs: int, seed: int, cluster: Cluster) -> None:
         self.isps, self.runs, self.seed, self.cluster = list(isps), runs, seed, cluster
-        networks = {str(grid.name): grid for grid in (generators.grid(*size) for size in GRIDS)} | dict(isps)
+        networks = {str(network.name): network for network in (grid(*size) for size in GRIDS)} | dict(isps)
         self.topologies = {name: Topology(Graph.of(network, HOPS)) for name, network in networks.items()}
 
     def repeat(
@@ -48,19 +49,19 @@ class Bench:
 @dataclass(frozen=True)
 class Experiment:
     title: str
-    table: Callable[[Bench], pd.DataFrame]
+    table: Callable[[Testbed], pd.DataFrame]
     chart: Chart
     uses_isps: bool = False
 
 
-def _degrees(bench: Bench) -> pd.DataFrame:
-    counts = {name: pd.Series(bench.topologies[name].degree).value_counts().sort_index() for name in bench.isps}
+def _degrees(testbed: Testbed) -> pd.DataFrame:
+    counts = {name: pd.Series(testbed.topologies[name].degree).value_counts().sort_index() for name in testbed.isps}
     table = pd.concat(counts, names=["network", "degree"]).rename("routers").reset_index()
     return table.assign(share=table["routers"] / table.groupby("network")["routers"].transform("sum"))
 
 
-def _cbc(_: Bench) -> pd.DataFrame:
-    networks = [generators.ring(20), generators.ring(21), generators.grid(7, 7)]
+def _cbc(_: Testbed) -> pd.DataFrame:
+    networks = [ring(20), ring(21), grid(7, 7)]
     scores = {
         str(network.name): centrality(Graph.of(network), "0").sort_values(["distance", "id"]) for network in networks
     }
@@ -73,33 +74,33 @@ _ALL_SHARES = partial(measures.by_share, (5, 10, 20, 30, 40, 50, 60, 80, 100))
 EXPERIMENTS = {
     "accuracy": Experiment(
         "Excess cost against the share of routers that are candidates",
-        lambda bench: bench.repeat(_ALL_SHARES, ["ba-100", "grid-10x10"], [0, 1]),
+        lambda testbed: testbed.repeat(_ALL_SHARES, ["ba-100", "grid-10x10"], [0, 1]),
         Chart("alpha", "beta", ["network", "s"], ["rule"]),
     ),
     "uniform": Experiment(
         "Excess cost and hops under uniform demand",
-        lambda bench: bench.repeat(_TABLE_SHARES, SIZES, [0]),
+        lambda testbed: testbed.repeat(_TABLE_SHARES, SIZES, [0]),
         Chart("network", "beta", ["alpha"], ["rule"]),
     ),
     "zipf": Experiment(
         "Excess cost and hops under Zipf demand",
-        lambda bench: bench.repeat(_TABLE_SHARES, SIZES, [1]),
+        lambda testbed: testbed.repeat(_TABLE_SHARES, SIZES, [1]),
         Chart("network", "beta", ["alpha"], ["rule"]),
     ),
     "contrast": Experiment(
         "Demand spread at random, against demand in one cluster",
-        lambda bench: bench.repeat(measures.with_contrast, ["grid-10x10"], [1, 2], spreads=[False, True]),
+        lambda testbed: testbed.repeat(measures.with_contrast, ["grid-10x10"], [1, 2], spreads=[False, True]),
         Chart("spread", "beta", ["s"], ["rule"]),
     ),
     "isp": Experiment(
         "The fewest candidates that end within 2.5% of the optimum",
-        lambda bench: bench.repeat(measures.smallest_subgraph, bench.isps, [0, 1, 2]),
+        lambda testbed: testbed.repeat(measures.smallest_subgraph, testbed.isps, [0, 1, 2]),
         Chart("network", "candidates", ["s"], ["rule"]),
         uses_isps=True,
     ),
     "lom": Experiment(
         "cDSMA against LOM, by the start's distance from the optimum",
-        lambda bench: bench.repeat(measures.against_lom, bench.isps, [1]),
+        lambda testbed: testbed.repeat(measures.against_lom, testbed.isps, [1]),
         Chart("distance", "beta", ["network"], ["method", "rule"]),
         uses_isps=True,
     ),
@@ -109,13 +110,13 @@ EXPERIMENTS = {
     "cbc": Experiment("CBC towards router 0 of a ring and a grid", _cbc, Chart("distance", "cbc", ["network"])),
     "robustness": Experiment(
         "Excess cost when each router's demand is misjudged",
-        lambda bench: bench.repeat(measures.with_wrong_demand, bench.isps, [1]),
+        lambda testbed: testbed.repeat(measures.with_wrong_demand, testbed.isps, [1]),
         Chart("error", "beta", ["network"], ["rule"]),
         uses_isps=True,
     ),
     "ablation": Experiment(
         "Candidates by wCBC, against as many chosen in other ways",
-        lambda bench: bench.repeat(measures.by_choice, [*bench.isps, "ba-300", "grid-10x10"], [1]),
+        lambda testbed: testbed.repeat(measures.by_choice, [*testbed.isps, "ba-300", "grid-10x10"], [1]),
         Chart("choice", "beta", ["network"], ["rule"]),
         uses_isps=True,
     ),

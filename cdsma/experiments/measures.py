@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from cdsma.experiments import demand
 from cdsma.experiments.trials import RULES, Choice, Row, Trial, optimum
 from cdsma.model.options import Search
+from cdsma.synthetic import demand
 
 TOLERANCE = 1.025
 ISP_SHARE = "3%"

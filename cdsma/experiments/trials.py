@@ -9,7 +9,6 @@ from typing import Any, Literal
 import numpy as np
 
 from cdsma.exact.one_host.proof import prove
-from cdsma.experiments import demand, generators
 from cdsma.graph.arrays import Graph
 from cdsma.graph.paths import PathsTo
 from cdsma.graph.reach import Reach
@@ -18,6 +17,8 @@ from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import walk
 from cdsma.method.wcbc import cbc, count_paths
 from cdsma.model.options import Rule, Search
+from cdsma.synthetic import demand
+from cdsma.synthetic.topologies import barabasi_albert
 
 Row = dict[str, Any]
 Choice = Literal["wcbc", "degree", "betweenness", "random"]
@@ -64,7 +65,7 @@ class Trial:
         if run.network in topologies:
             self.topology = topologies[run.network]
         else:
-            drawn = generators.barabasi_albert(int(run.network.removeprefix("ba-")), int(self.rng.integers(2**31)))
+            drawn = barabasi_albert(int(run.network.removeprefix("ba-")), int(self.rng.integers(2**31)))
             self.topology = Topology(Graph.of(drawn))
         graph = self.topology.graph
         if run.clustered:
