@@ -12,9 +12,9 @@ from cdsma.model.placement import Placement
 from cdsma.model.service import Advice, Migration, Move, Service
 
 if TYPE_CHECKING:
+    from cdsma.inventory import Inventory, connect
     from cdsma.model.network import Network
     from cdsma.placement.solve import place
-    from cdsma.store.inventory import Inventory, connect
 
 __all__ = [
     "Advice",
@@ -38,8 +38,8 @@ __all__ = [
 _LATE = {
     "Network": "cdsma.model.network",
     "place": "cdsma.placement.solve",
-    "Inventory": "cdsma.store.inventory",
-    "connect": "cdsma.store.inventory",
+    "Inventory": "cdsma.inventory",
+    "connect": "cdsma.inventory",
 }
 
 if not TYPE_CHECKING:

@@ -1,7 +1,7 @@
 import pytest
 
 import cdsma
-from cdsma.store.migrating import Migrator
+from cdsma.store.services.hops import Migrator
 from tests.support import line, network
 
 

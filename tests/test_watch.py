@@ -2,9 +2,9 @@ import random
 
 import pytest
 
+from cdsma.store.address import Address
 from cdsma.store.database import Database
 from cdsma.store.live import LiveInventory
-from cdsma.store.server import Server
 from cdsma.web.feeds import Feed
 from cdsma.web.watch import Watcher, Watching
 from tests.support import line
@@ -12,7 +12,7 @@ from tests.support import line
 
 @pytest.fixture
 def live(cypher):
-    with LiveInventory(Database(Server.chosen())) as inventory:
+    with LiveInventory(Database(Address.chosen())) as inventory:
         inventory.load(line(10), "net")
         yield inventory
 

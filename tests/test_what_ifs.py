@@ -5,7 +5,7 @@ from pytest import approx
 import cdsma
 from cdsma.loader import from_networkx, read
 from cdsma.model.columns import to_rows
-from cdsma.store import inspection
+from cdsma.store.gds import inspection
 from tests.oracle import random_case
 from tests.support import network
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from cdsma.inventory import Inventory
 from cdsma.loader import read, read_demand
 from cdsma.loader.document import Document
 from cdsma.loader.reading import Reading
 from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError
-from cdsma.store.inventory import Inventory
 
 
 class Feed(BaseModel):

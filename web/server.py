@@ -10,9 +10,9 @@ import uvicorn
 
 from cdsma.model.errors import CdsmaError, UnavailableError
 from cdsma.output.notes import log, note
+from cdsma.store.address import Address
 from cdsma.store.database import Database
 from cdsma.store.live import LiveInventory
-from cdsma.store.server import Server
 from cdsma.web.app import create_app
 from cdsma.web.watch import Watcher, Watching
 
@@ -21,7 +21,7 @@ def run(host: str, port: int, token: str | None, watching: Watching | None) -> N
     listener = _listen(host, port, token)
     # uvicorn raises the signal again once it has stopped. As an exit, that lets the projections be dropped.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with listener, LiveInventory(Database(Server.chosen())) as inventory:
+    with listener, LiveInventory(Database(Address.chosen())) as inventory:
         try:
             inventory.check()
         except UnavailableError as error:

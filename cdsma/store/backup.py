@@ -14,10 +14,11 @@ import pytz
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.names import check_name
 from cdsma.output.files import write_whole
-from cdsma.store import networks, schema
+from cdsma.store import schema
 from cdsma.store.database import Database, Row, Transaction
-from cdsma.store.snapshots import read_steadily
-from cdsma.store.sync import create_routers
+from cdsma.store.networks import catalog
+from cdsma.store.networks.snapshots import read_steadily
+from cdsma.store.writes.sync import create_routers
 
 FORMAT = "cdsma-backup"
 # No property can be a map, so a map with this key can stand for the values that JSON lacks.
@@ -27,9 +28,9 @@ TIMES: dict[str, Any] = {kind.__name__: kind for kind in (neo4j.time.DateTime, n
 
 def save(database: Database, path: Path) -> list[str]:
     def read(transaction: Transaction, name: str) -> Row:
-        return transaction.one("backup/network", network=name, uid=networks.find(transaction, name).uid)
+        return transaction.one("backup/network", network=name, uid=catalog.find(transaction, name).uid)
 
-    names = list(database.transact(networks.headers))
+    names = list(database.transact(catalog.headers))
     saved = [_plain(read_steadily(database, name, partial(read, name=name))[0]) for name in names]
     content = json.dumps({"format": FORMAT, "schema_version": schema.current_version(), "networks": saved})
     write_whole(path, gzip.compress(content.encode(), compresslevel=3), mode=0o600)
@@ -41,7 +42,7 @@ def restore(database: Database, path: Path, force: bool) -> list[str]:
 
     def restore_all(transaction: Transaction) -> list[str]:
         names = [_restore(transaction, network, force) for network in saved["networks"]]
-        networks.upgrade_all(transaction)
+        catalog.upgrade_all(transaction)
         return names
 
     try:
@@ -50,7 +51,7 @@ def restore(database: Database, path: Path, force: bool) -> list[str]:
         if saved["format"] != FORMAT:
             raise ValueError
         schema.check_version(saved["schema_version"], str(path))
-        database.transact(networks.headers)
+        database.transact(catalog.headers)
         schema.install_constraints(database)
         return database.transact(restore_all)
     except (AttributeError, EOFError, KeyError, RecursionError, TypeError, ValueError, gzip.BadGzipFile, zlib.error):
@@ -61,10 +62,10 @@ def restore(database: Database, path: Path, force: bool) -> list[str]:
 
 def _restore(transaction: Transaction, saved: Row, force: bool) -> str:
     name = check_name("network", saved["network"]["name"])
-    if name not in networks.headers(transaction):
-        networks.check_unclaimed(transaction, name)
+    if name not in catalog.headers(transaction):
+        catalog.check_unclaimed(transaction, name)
     elif force:
-        networks.drop(transaction, name)
+        catalog.drop(transaction, name)
     else:
         raise ConflictError(f'There is a network "{name}" already. To replace it, use --force. Nothing was changed.')
     element = create_routers(transaction, name, saved["routers"])

@@ -12,7 +12,7 @@ from neo4j import exceptions
 
 from cdsma.cypher import statement
 from cdsma.model.errors import CdsmaError, TooLargeError, UnavailableError
-from cdsma.store.server import Server
+from cdsma.store.address import Address
 
 Result = TypeVar("Result")
 Row = dict[str, Any]
@@ -63,12 +63,12 @@ class Transaction:
 
 
 class Database:
-    def __init__(self, server: Server) -> None:
-        self.server = server
+    def __init__(self, address: Address) -> None:
+        self.address = address
         with self.explaining():
             self.driver = neo4j.GraphDatabase.driver(
-                server.uri,
-                auth=(server.username, server.password) if server.password else None,
+                address.uri,
+                auth=(address.username, address.password) if address.password else None,
                 connection_timeout=5,
                 max_transaction_retry_time=1,
                 notifications_min_severity="OFF",
@@ -105,7 +105,7 @@ class Database:
                 attempt += 1
                 try:
                     with self.driver.session(
-                        database=self.server.database, bookmarks=bookmarks, default_access_mode=access
+                        database=self.address.database, bookmarks=bookmarks, default_access_mode=access
                     ) as session:
                         with session.begin_transaction(timeout=TIMEOUT_SECONDS) as transaction:
                             result = work(Transaction(transaction))
@@ -117,26 +117,26 @@ class Database:
 
     @contextmanager
     def explaining(self) -> Iterator[None]:
-        server = self.server
+        address = self.address
         try:
             yield
         except UnicodeEncodeError as error:
             raise CdsmaError(f"{error.object[:80]!a} is not valid Unicode.") from None
         except exceptions.AuthError:
             raise UnavailableError(
-                f"Neo4j at {server.uri} refused the user or the password. {server.login_remedy}"
+                f"Neo4j at {address.uri} refused the user or the password. {address.login_remedy}"
             ) from None
         except exceptions.ConfigurationError:
-            raise UnavailableError(f'"{server.uri}" is no Neo4j address. One looks like neo4j://host:7687.') from None
+            raise UnavailableError(f'"{address.uri}" is no Neo4j address. One looks like neo4j://host:7687.') from None
         except exceptions.IncompleteCommit as error:
             raise UnavailableError(
-                f"The connection to Neo4j at {server.uri} broke as a transaction ended. It was stored wholly or not "
+                f"The connection to Neo4j at {address.uri} broke as a transaction ended. It was stored wholly or not "
                 "at all, and the command can be repeated."
             ) from error
         except exceptions.DriverError as error:
-            raise UnavailableError(f"Cannot reach Neo4j at {server.uri}. {server.remedy}") from error
+            raise UnavailableError(f"Cannot reach Neo4j at {address.uri}. {address.remedy}") from error
         except exceptions.Neo4jError as error:
-            raise _explained(error, server) from error
+            raise _explained(error, address) from error
 
 
 def _code(error: Exception) -> str:
@@ -151,14 +151,14 @@ def _attempts_for(error: exceptions.Neo4jError | exceptions.DriverError) -> int:
     return ATTEMPTS if is_passing and _code(error) not in OUT_OF_MEMORY else 1
 
 
-def _explained(error: exceptions.Neo4jError, server: Server) -> CdsmaError:
+def _explained(error: exceptions.Neo4jError, address: Address) -> CdsmaError:
     code, said = _code(error), (error.message or "").strip().partition("\n")[0][:500]
     if code in OUT_OF_MEMORY:
         return TooLargeError("Neo4j ran out of memory. Give it a larger heap: for the local one, set CDSMA_HEAP_MB.")
     if code == "DatabaseNotFound":
-        return UnavailableError(f'Neo4j at {server.uri} has no database "{server.database}".')
+        return UnavailableError(f'Neo4j at {address.uri} has no database "{address.database}".')
     if code == "AuthenticationRateLimit":
-        return UnavailableError(f"Neo4j at {server.uri} refused the password too often. {server.login_remedy}")
+        return UnavailableError(f"Neo4j at {address.uri} refused the password too often. {address.login_remedy}")
     if isinstance(error, exceptions.TransientError) or code in ("Terminated", "LockClientStopped"):
-        return UnavailableError(f"Neo4j at {server.uri} cannot answer now: {said}")
+        return UnavailableError(f"Neo4j at {address.uri} cannot answer now: {said}")
     return StatementError(f"Neo4j refused: {said}", code)

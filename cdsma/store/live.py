@@ -2,13 +2,14 @@
 
 from functools import partial
 
+from cdsma.inventory import Inventory
 from cdsma.model.options import TIME_LIMIT, Search
 from cdsma.model.service import Advice, Migration, Service
-from cdsma.store import networks, services
 from cdsma.store.database import Database, Row, Transaction
-from cdsma.store.inventory import Inventory
-from cdsma.store.migrating import Restraint
-from cdsma.store.snapshots import Snapshot, View
+from cdsma.store.networks import catalog
+from cdsma.store.networks.snapshots import Snapshot, View
+from cdsma.store.services import records
+from cdsma.store.services.hops import Restraint
 
 PROJECTIONS_KEPT, ADVICE_KEPT = 4, 10_000
 
@@ -22,7 +23,7 @@ class LiveInventory(Inventory):
         self._advised: dict[tuple[str, str], tuple[object, Advice]] = {}
 
     def check(self) -> None:
-        self._database.transact(networks.upgrade_all)
+        self._database.transact(catalog.upgrade_all)
 
     def change_token(self) -> str:
         """It differs after any commit, by the product or by plain Cypher."""
@@ -35,11 +36,11 @@ class LiveInventory(Inventory):
         return self._snapshots.read(View(network, everything=True))
 
     def panel(self, name: str) -> list[Row]:
-        return [{key: networks.native(value) for key, value in row.items()} for row in self._database.run(name)]
+        return [{key: catalog.native(value) for key, value in row.items()} for row in self._database.run(name)]
 
     def advise(self, network: str, name: str, *, time_limit: float = TIME_LIMIT) -> Advice:
-        stored = self._database.transact(partial(services.find, network=network, name=name))
-        basis = stored, self._snapshots.read(services.view_of(stored)).digest, time_limit
+        stored = self._database.transact(partial(records.find, network=network, name=name))
+        basis = stored, self._snapshots.read(records.view_of(stored)).digest, time_limit
         known = self._advised.get((network, name))
         if known is None or known[0] != basis:
             if len(self._advised) > ADVICE_KEPT:
@@ -59,12 +60,12 @@ class LiveInventory(Inventory):
 
         def is_stored(transaction: Transaction) -> bool:
             nodes = [row["service"] for row in transaction.run("service/all", network=service.network)]
-            same = [node for node in nodes if networks.from_node(Service, node) == service]
+            same = [node for node in nodes if catalog.from_node(Service, node) == service]
             return any({key: node.get(key) for key in values} == values for node in same)
 
         def store(transaction: Transaction) -> bool:
-            networks.lock(transaction, service.network)
-            if service not in services.refresh(transaction, service.network):
+            catalog.lock(transaction, service.network)
+            if service not in records.refresh(transaction, service.network):
                 return False
             transaction.run("service/advise", network=service.network, name=service.name, **values)
             return True

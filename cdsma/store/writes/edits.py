@@ -12,12 +12,13 @@ from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.names import count, find_router, some
 from cdsma.model.network import HOPS, as_costs, back, check_routers
 from cdsma.output.notes import note
-from cdsma.store import networks, services
 from cdsma.store.database import Transaction
-from cdsma.store.difference import DEFAULTS
-from cdsma.store.link_ids import stored_link_ids
-from cdsma.store.sync import conclude
-from cdsma.store.tables import Stored, read_links, read_routers
+from cdsma.store.networks import catalog
+from cdsma.store.networks.tables import Stored, read_links, read_routers
+from cdsma.store.services import records
+from cdsma.store.writes.difference import DEFAULTS
+from cdsma.store.writes.link_ids import stored_link_ids
+from cdsma.store.writes.sync import conclude
 
 SCORES = ["distance", "paths", "cbc", "wcbc", "wcbc_target"]
 
@@ -34,7 +35,7 @@ class DemandUpdate:
     source: str
 
     def apply(self, transaction: Transaction) -> Changes:
-        header = networks.lock(transaction, self.network)
+        header = catalog.lock(transaction, self.network)
         key = "demand" if self.service is None else _own_demand(transaction, self.network, self.service, self.keep)
         stored = read_routers(transaction, self.network, ["name", key], elements=True)
         wanted = self._by_row(stored)
@@ -69,7 +70,7 @@ class DemandUpdate:
 
 
 def edit_router(transaction: Transaction, network: str, router: str, values: dict[str, Any]) -> Changes:
-    header = networks.lock(transaction, network)
+    header = catalog.lock(transaction, network)
     stored = read_routers(transaction, network, ["name", *values], elements=True)
     row = _find(stored, router)
     checked = to_records(check_routers(pd.DataFrame([values | {"id": stored.columns["id"][row]}])))[0]
@@ -93,7 +94,7 @@ class LinkEdit:
     down: bool | None
 
     def apply(self, transaction: Transaction) -> Changes:
-        header = networks.lock(transaction, self.network)
+        header = catalog.lock(transaction, self.network)
         metric = self.metric or header.default_metric
         self._check(metric)
         routers = read_routers(transaction, self.network, ["name"])
@@ -151,13 +152,13 @@ def write_scores(transaction: Transaction, network: str, target: str, scores: pd
 
 def _own_demand(transaction: Transaction, network: str, name: str, keep: bool) -> str:
     """Give a service a demand property of its own. For a partial update it starts as a copy of the shared one."""
-    service = services.find(transaction, network, name)
+    service = records.find(transaction, network, name)
     if service.demand_property != "demand":
         return service.demand_property
     key, taken = f"demand_{name}", transaction.one("network/keys", network=network)["routers"]
     while key in taken:
         key += "_"
-    services.save(transaction, replace(service, demand_property=key))
+    records.save(transaction, replace(service, demand_property=key))
     if keep:
         stored = read_routers(transaction, network, ["demand", key], elements=True)
         shared = [DEFAULTS["demand"] if demand is None else demand for demand in stored.columns["demand"]]

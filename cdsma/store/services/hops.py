@@ -11,10 +11,11 @@ from cdsma.model.options import Search
 from cdsma.model.service import Held, Migration, Move, Service
 from cdsma.output.notes import note
 from cdsma.placement.migration import Plan, plan_migration
-from cdsma.store import networks, services
 from cdsma.store.database import Database, Transaction
-from cdsma.store.engine import Engines
-from cdsma.store.snapshots import Snapshot, Snapshots
+from cdsma.store.gds.database_engine import Engines
+from cdsma.store.networks import catalog
+from cdsma.store.networks.snapshots import Snapshot, Snapshots
+from cdsma.store.services import records
 
 Result = TypeVar("Result")
 
@@ -57,9 +58,9 @@ class Migrator:
 
     def plan(self, network: str, name: str, search: Search) -> tuple[Service, Snapshot, Plan]:
         """Return the service as stored, with the snapshot and the plan."""
-        stored = self.database.transact(lambda transaction: services.find(transaction, network, name))
+        stored = self.database.transact(lambda transaction: records.find(transaction, network, name))
         service = replace(stored, metric=search.metric or stored.metric)
-        snapshot = self.snapshots.read(services.view_of(service))
+        snapshot = self.snapshots.read(records.view_of(service))
         plan = partial(plan_migration, service, snapshot.graph, snapshot.header.revision, search)
         return stored, snapshot, self.engines.run(snapshot, search, plan)
 
@@ -85,17 +86,17 @@ class Migrator:
         """Each hop is one transaction, and joins `made` once it is committed."""
 
         def if_unchanged(write: Callable[[Transaction], Result], transaction: Transaction) -> Result:
-            networks.lock(transaction, stored.network)
-            is_same = services.find(transaction, stored.network, stored.name) == stored
+            catalog.lock(transaction, stored.network)
+            is_same = records.find(transaction, stored.network, stored.name) == stored
             if not is_same or Snapshot.read(transaction, snapshot.view).digest != snapshot.digest:
                 raise _OvertakenError
             return write(transaction)
 
         service = _at_rest(plan)
         if not moves and service != stored:
-            self.database.transact(partial(if_unchanged, partial(services.save, service=service)))
+            self.database.transact(partial(if_unchanged, partial(records.save, service=service)))
         for move in moves:
-            hop = partial(services.record_move, service=service, move=move, is_last=move is plan.moves[-1])
+            hop = partial(records.record_move, service=service, move=move, is_last=move is plan.moves[-1])
             service, recorded = self.database.transact(partial(if_unchanged, hop))
             stored = service
             made.append(recorded)
@@ -105,13 +106,13 @@ class Migrator:
 def _locked_hop(
     network: str, name: str, search: Search, restraint: Restraint, transaction: Transaction
 ) -> tuple[Plan, Service, Move | None]:
-    revision = networks.lock(transaction, network).revision
-    service = services.find(transaction, network, name)
+    revision = catalog.lock(transaction, network).revision
+    service = records.find(transaction, network, name)
     service = replace(service, metric=search.metric or service.metric)
-    plan = plan_migration(service, Snapshot.read(transaction, services.view_of(service)).graph, revision, search, None)
+    plan = plan_migration(service, Snapshot.read(transaction, records.view_of(service)).graph, revision, search, None)
     if not plan.moves or restraint.holds(plan):
-        return plan, services.save(transaction, _at_rest(plan)), None
-    return plan, *services.record_move(transaction, plan.service, plan.moves[0], is_last=len(plan.moves) == 1)
+        return plan, records.save(transaction, _at_rest(plan)), None
+    return plan, *records.record_move(transaction, plan.service, plan.moves[0], is_last=len(plan.moves) == 1)
 
 
 def _at_rest(plan: Plan) -> Service:

@@ -10,7 +10,7 @@ from cdsma.model.errors import CdsmaError
 from cdsma.store.database import Database, Row, StatementError, Transaction
 
 
-def read_foreign(database: Database, routers_query: str, links_query: str) -> tuple[list[Row], list[Row]]:
+def run_source_queries(database: Database, routers_query: str, links_query: str) -> tuple[list[Row], list[Row]]:
     def read(transaction: Transaction) -> tuple[list[Row], list[Row]]:
         routers = [_flat(record) for record in islice(transaction.stream(routers_query), limits.MAX_ROUTERS + 1)]
         limits.check_size(routers=len(routers))

@@ -20,25 +20,29 @@ from cdsma.output.notes import collecting_notes, note
 from cdsma.parallel import open_cluster
 from cdsma.placement import solve
 from cdsma.placement.failures import rank_failures
-from cdsma.store import backup, edits, inspection, networks, schema, services
+from cdsma.store import backup, schema
+from cdsma.store.address import Address
 from cdsma.store.database import Database, Result, Transaction
-from cdsma.store.engine import Engines
-from cdsma.store.migrating import Migrator, Restraint
-from cdsma.store.projections import Projections
-from cdsma.store.server import Server
-from cdsma.store.snapshots import Snapshot, Snapshots, View, read_steadily
-from cdsma.store.sync import Sync
+from cdsma.store.gds import inspection
+from cdsma.store.gds.database_engine import Engines
+from cdsma.store.gds.projections import Projections
+from cdsma.store.networks import catalog
+from cdsma.store.networks.snapshots import Snapshot, Snapshots, View, read_steadily
+from cdsma.store.services import records
+from cdsma.store.services.hops import Migrator, Restraint
+from cdsma.store.writes import edits
+from cdsma.store.writes.sync import Sync
 
 
 def connect(
     uri: str | None = None, *, username: str | None = None, password: str | None = None, database: str | None = None
 ) -> "Inventory":
     """Open the server at `uri`, or else the environment's, or else the local one. Close it with `with`."""
-    server = Server.at(uri) if uri else Server.chosen()
+    address = Address.at(uri) if uri else Address.chosen()
     login = {"username": username, "password": password, "database": database}
-    inventory = Inventory(Database(replace(server, **{key: value for key, value in login.items() if value})))
+    inventory = Inventory(Database(replace(address, **{key: value for key, value in login.items() if value})))
     try:
-        inventory._database.transact(networks.upgrade_all)
+        inventory._database.transact(catalog.upgrade_all)
     except BaseException:
         inventory.close()
         raise
@@ -85,12 +89,12 @@ class Inventory:
         sync = Sync(name, network, metric, force)
         if dry_run:
             return self._database.transact(sync.preview)
-        self._database.transact(networks.headers)
+        self._database.transact(catalog.headers)
         schema.install_constraints(self._database)
         return self._database.transact(sync.apply)
 
     def networks(self) -> list[Summary]:
-        return self._database.transact(networks.summaries)
+        return self._database.transact(catalog.summaries)
 
     def network(self, name: str) -> Network:
         """Read a stored network back, with all its properties but the written scores."""
@@ -100,12 +104,12 @@ class Inventory:
     def revisions(self, network: str) -> list[Revision]:
         """The newest first."""
         return self._database.transact(
-            lambda transaction: networks.revisions(transaction, networks.find(transaction, network))
+            lambda transaction: catalog.revisions(transaction, catalog.find(transaction, network))
         )
 
     def drop(self, network: str) -> None:
         """Delete a network with its services and their history."""
-        self._database.transact(partial(networks.drop, name=network))
+        self._database.transact(partial(catalog.drop, name=network))
 
     def set_demand(
         self,
@@ -179,7 +183,7 @@ class Inventory:
         scores = self._engines.run(snapshot, Search(engine=engine), partial(solve.centrality, graph, target))
 
         def store(transaction: Transaction) -> None:
-            networks.lock(transaction, network)
+            catalog.lock(transaction, network)
             if Snapshot.read(transaction, snapshot.view).digest != snapshot.digest:
                 raise ConflictError(f'The network "{network}" changed while it was scored. Try again.')
             edits.write_scores(transaction, network, target, scores)
@@ -217,35 +221,35 @@ class Inventory:
     ) -> Service:
         """Record where a service runs today. The watch loop migrates one that is `automatic`."""
         return self._database.transact(
-            lambda transaction: services.add(transaction, network, name, at, metric, automatic)
+            lambda transaction: records.add(transaction, network, name, at, metric, automatic)
         )
 
     def set_service(
         self, network: str, name: str, *, automatic: bool | None = None, metric: str | None = None
     ) -> Service:
         return self._database.transact(
-            lambda transaction: services.change(transaction, network, name, automatic, metric)
+            lambda transaction: records.change(transaction, network, name, automatic, metric)
         )
 
     def remove_service(self, network: str, name: str) -> None:
-        self._database.transact(partial(services.remove, network=network, name=name))
+        self._database.transact(partial(records.remove, network=network, name=name))
 
     def services(self, network: str | None = None) -> list[Service]:
         """Status and cost are as of now, even after an edit in plain Cypher."""
 
         def read(transaction: Transaction) -> list[Service]:
-            names = networks.headers(transaction) if network is None else [networks.find(transaction, network).name]
-            return [service for name in names for service in services.read_all(transaction, name)]
+            names = catalog.headers(transaction) if network is None else [catalog.find(transaction, network).name]
+            return [service for name in names for service in records.read_all(transaction, name)]
 
-        return [services.as_of_now(service, self._snapshots.read) for service in self._database.transact(read)]
+        return [records.as_of_now(service, self._snapshots.read) for service in self._database.transact(read)]
 
     def service(self, network: str, name: str) -> Service:
-        return services.as_of_now(
-            self._read(network, partial(services.find, network=network, name=name)), self._snapshots.read
+        return records.as_of_now(
+            self._read(network, partial(records.find, network=network, name=name)), self._snapshots.read
         )
 
     def history(self, network: str, name: str) -> list[Move]:
-        return self._read(network, partial(services.history, network=network, name=name))
+        return self._read(network, partial(records.history, network=network, name=name))
 
     def advise(self, network: str, name: str, *, time_limit: float = TIME_LIMIT) -> Advice:
         """Compare a service's host with the best one, and change nothing."""
@@ -284,7 +288,7 @@ class Inventory:
     def _snapshot(self, network: str, metric: str | None, service: str | None) -> Snapshot:
         if service is None:
             return self._snapshots.read(View(network, metric))
-        view = services.view_of(self._database.transact(partial(services.find, network=network, name=service)))
+        view = records.view_of(self._database.transact(partial(records.find, network=network, name=service)))
         return self._snapshots.read(replace(view, metric=metric or view.metric))
 
 

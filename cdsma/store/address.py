@@ -1,4 +1,4 @@
-"""Which Neo4j to talk to."""
+"""Which Neo4j to talk to, and with which login."""
 
 import os
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from cdsma.model.errors import CdsmaError
 
 
 @dataclass(frozen=True)
-class Server:
+class Address:
     """`remedy` and `login_remedy` tell the user what to check when it cannot be reached, or logged in to."""
 
     uri: str
@@ -19,7 +19,7 @@ class Server:
     login_remedy: str
 
     @classmethod
-    def chosen(cls) -> "Server":
+    def chosen(cls) -> "Address":
         """The environment's server, or else the local one, which is started if need be."""
         if uri := os.environ.get("NEO4J_URI", "").strip():
             return cls.at(uri)
@@ -29,7 +29,7 @@ class Server:
         return cls(local.ports.uri, USERNAME, local.password, "neo4j", "`cdsma db start` starts it.", login_remedy)
 
     @classmethod
-    def at(cls, uri: str, prefix: str = "NEO4J") -> "Server":
+    def at(cls, uri: str, prefix: str = "NEO4J") -> "Address":
         """Take the login from the environment variables with this prefix."""
         login = f"{prefix}_USERNAME and {prefix}_PASSWORD"
         if "@" in uri:

@@ -8,8 +8,8 @@ import pandas as pd
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.network import HOPS, with_default
 from cdsma.model.summaries import Inspection, Scored
-from cdsma.store.projections import NO_GDS, Projections
-from cdsma.store.snapshots import Snapshots, View
+from cdsma.store.gds.projections import NO_GDS, Projections
+from cdsma.store.networks.snapshots import Snapshots, View
 
 if TYPE_CHECKING:
     from graphdatascience import Graph
@@ -22,7 +22,7 @@ LEAST_SAMPLE = 32
 def inspect(projections: Projections, snapshots: Snapshots, name: str, top: int) -> Inspection:
     database, snapshot = projections.database, snapshots.read(View(name, HOPS))
     if not projections.has_gds():
-        raise UnavailableError(f"{NO_GDS.format(uri=database.server.uri)} `inspect` needs it.")
+        raise UnavailableError(f"{NO_GDS.format(uri=database.address.uri)} `inspect` needs it.")
     routers, links = snapshot.network.routers, snapshot.network.links
     if routers.empty:
         raise CdsmaError(f'The network "{name}" has no routers.')

@@ -10,10 +10,11 @@ from cdsma.model.errors import ConflictError
 from cdsma.model.names import check_name
 from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network
 from cdsma.output.notes import note
-from cdsma.store import networks, services
 from cdsma.store.database import Transaction
-from cdsma.store.difference import Difference, carried, compare_links, compare_routers
-from cdsma.store.tables import Stored, read_links, read_routers
+from cdsma.store.networks import catalog
+from cdsma.store.networks.tables import Stored, read_links, read_routers
+from cdsma.store.services import records
+from cdsma.store.writes.difference import Difference, carried, compare_links, compare_routers
 
 
 @dataclass(frozen=True)
@@ -26,18 +27,18 @@ class Sync:
     force: bool
 
     def preview(self, transaction: Transaction) -> Changes:
-        if check_name("network", self.name) not in networks.headers(transaction):
-            networks.check_unclaimed(transaction, self.name)
+        if check_name("network", self.name) not in catalog.headers(transaction):
+            catalog.check_unclaimed(transaction, self.name)
             _, routers, links = self._compare(transaction, only_warn=True)
             return Changes(self.name, 0, routers.delta, links.delta, dry_run=True)
         # Only the sync itself can tell which services it would strand.
-        revision = networks.lock(transaction, self.name).revision
+        revision = catalog.lock(transaction, self.name).revision
         changes = self.apply(transaction, only_warn=True)
         transaction.roll_back()
         return replace(changes, revision=revision, dry_run=True)
 
     def apply(self, transaction: Transaction, only_warn: bool = False) -> Changes:
-        header = networks.lock_or_create(transaction, self.name, self.metric or self.network.default_metric)
+        header = catalog.lock_or_create(transaction, self.name, self.metric or self.network.default_metric)
         stored, routers, links = self._compare(transaction, only_warn)
         self._settle_metric(transaction, header)
         transaction.batched("edit/delete_links", links.removed)
@@ -52,7 +53,7 @@ class Sync:
         transaction.batched("edit/create_links", list(zip(*ends, properties, strict=True)))
         return conclude(transaction, header, self.network.source, routers.delta, links.delta)
 
-    def _settle_metric(self, transaction: Transaction, header: networks.Header) -> None:
+    def _settle_metric(self, transaction: Transaction, header: catalog.Header) -> None:
         if self.metric and self.metric != header.default_metric:
             transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
             note(f"The default metric of {self.name} changes from {header.default_metric} to {self.metric}.")
@@ -99,10 +100,10 @@ def create_routers(transaction: Transaction, network: str, routers: list[dict[st
     )
 
 
-def conclude(transaction: Transaction, header: networks.Header, source: str, routers: Delta, links: Delta) -> Changes:
+def conclude(transaction: Transaction, header: catalog.Header, source: str, routers: Delta, links: Delta) -> Changes:
     """End every write to routers, links or demand: raise the revision if anything changed, and update the services."""
     revision = header.revision
     if routers or links or not revision:
-        revision = networks.revise(transaction, header, source, routers, links)
-    stranded = [service.name for service in services.refresh(transaction, header.name) if service.status == "stranded"]
+        revision = catalog.revise(transaction, header, source, routers, links)
+    stranded = [service.name for service in records.refresh(transaction, header.name) if service.status == "stranded"]
     return Changes(header.name, revision, routers, links, stranded)

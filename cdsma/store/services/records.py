@@ -10,9 +10,9 @@ from cdsma.model.network import HOPS
 from cdsma.model.service import Move, Service
 from cdsma.output.notes import note
 from cdsma.placement.migration import reassess
-from cdsma.store import networks
 from cdsma.store.database import Transaction
-from cdsma.store.snapshots import Snapshot, View
+from cdsma.store.networks import catalog
+from cdsma.store.networks.snapshots import Snapshot, View
 
 
 def view_of(service: Service) -> View:
@@ -20,12 +20,12 @@ def view_of(service: Service) -> View:
 
 
 def read_all(transaction: Transaction, network: str) -> list[Service]:
-    found = [networks.from_node(Service, row["service"]) for row in transaction.run("service/all", network=network)]
+    found = [catalog.from_node(Service, row["service"]) for row in transaction.run("service/all", network=network)]
     return [replace(service, host=str(service.host)) for service in found]
 
 
 def find(transaction: Transaction, network: str, name: str) -> Service:
-    networks.find(transaction, network)
+    catalog.find(transaction, network)
     known = {service.name: service for service in read_all(transaction, network)}
     if name not in known:
         hint = f"There is {some(known)}." if known else "`cdsma service add` adds one."
@@ -36,12 +36,12 @@ def find(transaction: Transaction, network: str, name: str) -> Service:
 def history(transaction: Transaction, network: str, name: str) -> list[Move]:
     find(transaction, network, name)
     return [
-        networks.from_node(Move, row["move"]) for row in transaction.run("service/moves", network=network, name=name)
+        catalog.from_node(Move, row["move"]) for row in transaction.run("service/moves", network=network, name=name)
     ]
 
 
 def add(transaction: Transaction, network: str, name: str, at: str, metric: str | None, automatic: bool) -> Service:
-    header = networks.lock(transaction, network)
+    header = catalog.lock(transaction, network)
     if any(service.name == name for service in read_all(transaction, network)):
         raise ConflictError(f'The network "{network}" already has a service "{name}".')
     graph = Snapshot.read(transaction, View(network, metric)).graph
@@ -53,7 +53,7 @@ def add(transaction: Transaction, network: str, name: str, at: str, metric: str 
 
 
 def change(transaction: Transaction, network: str, name: str, automatic: bool | None, metric: str | None) -> Service:
-    header = networks.lock(transaction, network)
+    header = catalog.lock(transaction, network)
     service = find(transaction, network, name)
     if automatic is not None:
         service = replace(service, automatic=automatic)
@@ -64,7 +64,7 @@ def change(transaction: Transaction, network: str, name: str, automatic: bool | 
 
 
 def remove(transaction: Transaction, network: str, name: str) -> None:
-    networks.lock(transaction, network)
+    catalog.lock(transaction, network)
     transaction.run("service/remove", network=network, name=find(transaction, network, name).name)
 
 
@@ -87,7 +87,7 @@ def record_move(transaction: Transaction, service: Service, move: Move, is_last:
     )
     save(transaction, service)
     at = transaction.one("service/add_move", network=service.network, name=service.name, move=asdict(move))["at"]
-    return replace(service, moved_at=networks.native(at)), replace(move, at=networks.native(at))
+    return replace(service, moved_at=catalog.native(at)), replace(move, at=catalog.native(at))
 
 
 def refresh(transaction: Transaction, network: str) -> list[Service]:

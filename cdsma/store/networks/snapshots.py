@@ -13,9 +13,9 @@ from typing import TypeVar
 from cdsma.graph.arrays import Graph
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back
-from cdsma.store import networks
 from cdsma.store.database import Database, StatementError, Transaction
-from cdsma.store.tables import Stored, read_links, read_routers
+from cdsma.store.networks import catalog
+from cdsma.store.networks.tables import Stored, read_links, read_routers
 
 Result = TypeVar("Result")
 
@@ -36,13 +36,13 @@ class View:
 @dataclass(frozen=True, eq=False)
 class Snapshot:
     view: View
-    header: networks.Header
+    header: catalog.Header
     routers: Stored
     links: Stored
 
     @classmethod
     def read(cls, transaction: Transaction, view: View) -> "Snapshot":
-        header = networks.find(transaction, view.network)
+        header = catalog.find(transaction, view.network)
         metric = view.metric or header.default_metric
         router_keys = ["name", view.demand, "can_host", "drained"]
         link_keys = [*LINK_DEFAULTS, *([] if metric == HOPS else [metric, back(metric)])]
@@ -121,7 +121,7 @@ def read_steadily(
     """
 
     def read_locked(transaction: Transaction) -> Result:
-        networks.lock(transaction, network)
+        catalog.lock(transaction, network)
         return read(transaction)
 
     previous, may_lock = None, True

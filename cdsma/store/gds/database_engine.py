@@ -16,8 +16,8 @@ from cdsma.model.options import Search
 from cdsma.model.placement import Candidate
 from cdsma.output.notes import note
 from cdsma.store.database import Row, StatementError
-from cdsma.store.projections import NO_GDS, Projections
-from cdsma.store.snapshots import Snapshot, Snapshots
+from cdsma.store.gds.projections import NO_GDS, Projections
+from cdsma.store.networks.snapshots import Snapshot, Snapshots
 
 Result = TypeVar("Result")
 
@@ -75,7 +75,7 @@ class Engines:
         if search.engine == "memory" or search.wants_sites or not snapshot.graph.ids:
             return work(None)
         if not self._projections.has_gds():
-            problem = NO_GDS.format(uri=self._projections.database.server.uri)
+            problem = NO_GDS.format(uri=self._projections.database.address.uri)
             if search.engine == "database":
                 raise UnavailableError(f"{problem} Install it, or use the memory engine.")
             note(f"{problem} The memory engine gives the same answers.")

@@ -9,8 +9,8 @@ import pandas as pd
 from cdsma.model.changes import Delta
 from cdsma.model.columns import to_values
 from cdsma.model.network import LINK_DEFAULTS, ROUTER_DEFAULTS, back, with_default
-from cdsma.store.link_ids import link_ids, renumbered, stored_link_ids
-from cdsma.store.tables import Stored
+from cdsma.store.networks.tables import Stored
+from cdsma.store.writes.link_ids import link_ids, renumbered, stored_link_ids
 
 DEFAULTS = ROUTER_DEFAULTS | LINK_DEFAULTS
 

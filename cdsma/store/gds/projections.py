@@ -17,7 +17,7 @@ import psutil
 from cdsma.cypher import statement
 from cdsma.model.errors import CdsmaError
 from cdsma.store.database import TIMEOUT_SECONDS, Database, StatementError
-from cdsma.store.snapshots import Snapshot
+from cdsma.store.networks.snapshots import Snapshot
 
 if TYPE_CHECKING:
     from graphdatascience import Graph, GraphDataScience
@@ -54,7 +54,7 @@ class Projections:
     def gds(self) -> "GraphDataScience":
         from graphdatascience import GraphDataScience
 
-        driver, name = self.database.driver, self.database.server.database
+        driver, name = self.database.driver, self.database.address.database
         with self.database.explaining():
             return GraphDataScience(driver, database=name, arrow=False, aura_ds=False, show_progress=False)
 
