@@ -24,13 +24,15 @@ from cdsma.store import backup, schema
 from cdsma.store.address import Address
 from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.gds import inspection
-from cdsma.store.gds.database_engine import Engines
+from cdsma.store.gds.engine_choice import Engines
 from cdsma.store.gds.projections import Projections
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, Snapshots, View, read_steadily
 from cdsma.store.services import records
 from cdsma.store.services.hops import Migrator, Restraint
 from cdsma.store.writes import edits
+from cdsma.store.writes.demand import DemandUpdate
+from cdsma.store.writes.scores import write_scores
 from cdsma.store.writes.sync import Sync
 
 
@@ -122,7 +124,7 @@ class Inventory:
         source: str = "python",
     ) -> Changes:
         """Set demand by router. Routers left out get 0, unless `keep`. With `service`, the demand is its own."""
-        return self._database.transact(edits.DemandUpdate(network, demand, service, keep, skip_unknown, source).apply)
+        return self._database.transact(DemandUpdate(network, demand, service, keep, skip_unknown, source).apply)
 
     def set_router(
         self,
@@ -186,7 +188,7 @@ class Inventory:
             catalog.lock(transaction, network)
             if Snapshot.read(transaction, snapshot.view).digest != snapshot.digest:
                 raise ConflictError(f'The network "{network}" changed while it was scored. Try again.')
-            edits.write_scores(transaction, network, target, scores)
+            write_scores(transaction, network, target, scores)
 
         if write:
             self._database.transact(store)

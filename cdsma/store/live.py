@@ -8,6 +8,7 @@ from cdsma.model.service import Advice, Migration, Service
 from cdsma.store.database import Database, Row, Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, View
+from cdsma.store.nodes import from_node, native
 from cdsma.store.services import records
 from cdsma.store.services.hops import Restraint
 
@@ -36,7 +37,7 @@ class LiveInventory(Inventory):
         return self._snapshots.read(View(network, everything=True))
 
     def panel(self, name: str) -> list[Row]:
-        return [{key: catalog.native(value) for key, value in row.items()} for row in self._database.run(name)]
+        return [{key: native(value) for key, value in row.items()} for row in self._database.run(name)]
 
     def advise(self, network: str, name: str, *, time_limit: float = TIME_LIMIT) -> Advice:
         stored = self._database.transact(partial(records.find, network=network, name=name))
@@ -60,7 +61,7 @@ class LiveInventory(Inventory):
 
         def is_stored(transaction: Transaction) -> bool:
             nodes = [row["service"] for row in transaction.run("service/all", network=service.network)]
-            same = [node for node in nodes if catalog.from_node(Service, node) == service]
+            same = [node for node in nodes if from_node(Service, node) == service]
             return any({key: node.get(key) for key in values} == values for node in same)
 
         def store(transaction: Transaction) -> bool:

@@ -1,10 +1,7 @@
 """`Network` nodes: finding, locking, revising and dropping them."""
 
 import uuid
-from dataclasses import dataclass, fields
-from typing import Any, TypeVar
-
-import neo4j.time
+from dataclasses import dataclass
 
 from cdsma.model.changes import Delta
 from cdsma.model.errors import ConflictError
@@ -12,8 +9,7 @@ from cdsma.model.names import check_name, not_found, some
 from cdsma.model.summaries import Revision, Summary
 from cdsma.store import schema
 from cdsma.store.database import Transaction
-
-Stored = TypeVar("Stored")
+from cdsma.store.nodes import from_node
 
 
 @dataclass(frozen=True)
@@ -58,7 +54,7 @@ def lock_or_create(transaction: Transaction, name: str, metric: str) -> Header:
 
 
 def check_unclaimed(transaction: Transaction, name: str) -> None:
-    if transaction.one("network/strangers", network=name)["found"]:
+    if transaction.one("network/name_in_use", network=name)["found"]:
         raise ConflictError(
             f'Routers or services that cdsma did not load already have the network "{name}". Choose another name.'
         )
@@ -103,19 +99,3 @@ def summaries(transaction: Transaction) -> list[Summary]:
 
 def drop(transaction: Transaction, name: str) -> None:
     transaction.run("network/drop", network=name, uid=lock(transaction, name).uid)
-
-
-def from_node(kind: type[Stored], properties: dict[str, Any]) -> Stored:
-    """Fill a dataclass from a node. Properties that users have added stay on the node."""
-    known = {field.name for field in fields(kind)}  # type: ignore[arg-type]
-    values = {name: native(value) for name, value in properties.items() if name in known}
-    try:
-        return kind(**values)
-    except TypeError:
-        raise ConflictError(
-            f"A stored {kind.__name__} node lacks some of {some(sorted(known - values.keys()), 9)}."
-        ) from None
-
-
-def native(value: Any) -> Any:
-    return value.to_native() if isinstance(value, neo4j.time.DateTime) else value

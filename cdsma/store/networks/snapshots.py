@@ -15,7 +15,7 @@ from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back
 from cdsma.store.database import Database, StatementError, Transaction
 from cdsma.store.networks import catalog
-from cdsma.store.networks.tables import Stored, read_links, read_routers
+from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 
 Result = TypeVar("Result")
 
@@ -37,8 +37,8 @@ class View:
 class Snapshot:
     view: View
     header: catalog.Header
-    routers: Stored
-    links: Stored
+    routers: StoredTable
+    links: StoredTable
 
     @classmethod
     def read(cls, transaction: Transaction, view: View) -> "Snapshot":
@@ -146,7 +146,7 @@ def read_steadily(
     raise ConflictError(f'The network "{network}" keeps changing faster than it can be read. Try again.')
 
 
-def _check_types(stored: Stored, naming: list[str], flags: list[str], numbers: list[str]) -> None:
+def _check_types(stored: StoredTable, naming: list[str], flags: list[str], numbers: list[str]) -> None:
     """A table would take "5" for 5, and 1 for true. Cypher does not, and the two engines have to agree."""
     for name in stored.columns.keys() & {*flags, *numbers}:
         values = stored.columns[name]

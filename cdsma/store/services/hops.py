@@ -12,7 +12,7 @@ from cdsma.model.service import Held, Migration, Move, Service
 from cdsma.output.notes import note
 from cdsma.placement.migration import Plan, plan_migration
 from cdsma.store.database import Database, Transaction
-from cdsma.store.gds.database_engine import Engines
+from cdsma.store.gds.engine_choice import Engines
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, Snapshots
 from cdsma.store.services import records

@@ -13,6 +13,7 @@ from cdsma.placement.migration import reassess
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, View
+from cdsma.store.nodes import from_node, native
 
 
 def view_of(service: Service) -> View:
@@ -20,7 +21,7 @@ def view_of(service: Service) -> View:
 
 
 def read_all(transaction: Transaction, network: str) -> list[Service]:
-    found = [catalog.from_node(Service, row["service"]) for row in transaction.run("service/all", network=network)]
+    found = [from_node(Service, row["service"]) for row in transaction.run("service/all", network=network)]
     return [replace(service, host=str(service.host)) for service in found]
 
 
@@ -35,9 +36,7 @@ def find(transaction: Transaction, network: str, name: str) -> Service:
 
 def history(transaction: Transaction, network: str, name: str) -> list[Move]:
     find(transaction, network, name)
-    return [
-        catalog.from_node(Move, row["move"]) for row in transaction.run("service/moves", network=network, name=name)
-    ]
+    return [from_node(Move, row["move"]) for row in transaction.run("service/moves", network=network, name=name)]
 
 
 def add(transaction: Transaction, network: str, name: str, at: str, metric: str | None, automatic: bool) -> Service:
@@ -87,7 +86,7 @@ def record_move(transaction: Transaction, service: Service, move: Move, is_last:
     )
     save(transaction, service)
     at = transaction.one("service/add_move", network=service.network, name=service.name, move=asdict(move))["at"]
-    return replace(service, moved_at=catalog.native(at)), replace(move, at=catalog.native(at))
+    return replace(service, moved_at=native(at)), replace(move, at=native(at))
 
 
 def refresh(transaction: Transaction, network: str) -> list[Service]:

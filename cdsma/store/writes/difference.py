@@ -9,7 +9,7 @@ import pandas as pd
 from cdsma.model.changes import Delta
 from cdsma.model.columns import to_values
 from cdsma.model.network import LINK_DEFAULTS, ROUTER_DEFAULTS, back, with_default
-from cdsma.store.networks.tables import Stored
+from cdsma.store.networks.tables import StoredTable
 from cdsma.store.writes.link_ids import link_ids, renumbered, stored_link_ids
 
 DEFAULTS = ROUTER_DEFAULTS | LINK_DEFAULTS
@@ -34,13 +34,13 @@ def carried(links: pd.DataFrame) -> list[str]:
     return list(dict.fromkeys(["id", *names, *map(back, costs)]))
 
 
-def compare_routers(stored: Stored, routers: pd.DataFrame) -> Difference:
+def compare_routers(stored: StoredTable, routers: pd.DataFrame) -> Difference:
     if "name" in routers:
         routers = routers.assign(name=routers["name"].fillna(routers["id"]))
     return _compare(stored, stored.columns["id"], routers, _rows_of(stored.columns["id"], routers["id"]))
 
 
-def compare_links(stored: Stored, links: pd.DataFrame) -> Difference:
+def compare_links(stored: StoredTable, links: pd.DataFrame) -> Difference:
     """A link is the stored one if it has its id and its ends. Either end may come first, unless it is one-way."""
     is_unnamed = links.reindex(columns=["id"])["id"].isna()
     links = links.assign(id=link_ids(links)).reindex(columns=["source", "target", *carried(links)])
@@ -68,7 +68,7 @@ def _rows_of(stored_ids: Any, ids: "pd.Series[Any]") -> np.ndarray:
     return np.asarray(row_of_code[codes[len(known) :]])
 
 
-def _compare(stored: Stored, stored_ids: list[str], new: pd.DataFrame, rows: np.ndarray) -> Difference:
+def _compare(stored: StoredTable, stored_ids: list[str], new: pd.DataFrame, rows: np.ndarray) -> Difference:
     kept, kept_rows = new[rows >= 0], rows[rows >= 0].tolist()
     changed: dict[int, dict[str, Any]] = {}
     for name in stored.columns.keys() & set(new) - {"source", "target"}:

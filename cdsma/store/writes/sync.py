@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import pandas as pd
 
-from cdsma.model.changes import Changes, Delta
+from cdsma.model.changes import Changes
 from cdsma.model.columns import to_records, to_values
 from cdsma.model.errors import ConflictError
 from cdsma.model.names import check_name
@@ -12,9 +12,9 @@ from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
-from cdsma.store.networks.tables import Stored, read_links, read_routers
-from cdsma.store.services import records
+from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 from cdsma.store.writes.difference import Difference, carried, compare_links, compare_routers
+from cdsma.store.writes.revision import record_revision
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Sync:
         ends = [map(element.get, to_values(links.added[end])) for end in ("source", "target")]
         properties = to_records(self._with_lengths(transaction, links.added).drop(columns=["source", "target"]))
         transaction.batched("edit/create_links", list(zip(*ends, properties, strict=True)))
-        return conclude(transaction, header, self.network.source, routers.delta, links.delta)
+        return record_revision(transaction, header, self.network.source, routers.delta, links.delta)
 
     def _settle_metric(self, transaction: Transaction, header: catalog.Header) -> None:
         if self.metric and self.metric != header.default_metric:
@@ -66,7 +66,7 @@ class Sync:
             return links
         return Network(read_routers(transaction, self.name, ["latitude", "longitude"]).frame(), links).links
 
-    def _compare(self, transaction: Transaction, only_warn: bool) -> tuple[Stored, Difference, Difference]:
+    def _compare(self, transaction: Transaction, only_warn: bool) -> tuple[StoredTable, Difference, Difference]:
         old_routers = read_routers(transaction, self.name, list(self.network.routers.columns), elements=True)
         old_links = read_links(transaction, self.name, carried(self.network.links), elements=True)
         routers, links = (
@@ -98,12 +98,3 @@ def create_routers(transaction: Transaction, network: str, routers: list[dict[st
             strict=True,
         )
     )
-
-
-def conclude(transaction: Transaction, header: catalog.Header, source: str, routers: Delta, links: Delta) -> Changes:
-    """End every write to routers, links or demand: raise the revision if anything changed, and update the services."""
-    revision = header.revision
-    if routers or links or not revision:
-        revision = catalog.revise(transaction, header, source, routers, links)
-    stranded = [service.name for service in records.refresh(transaction, header.name) if service.status == "stranded"]
-    return Changes(header.name, revision, routers, links, stranded)

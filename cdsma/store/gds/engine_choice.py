@@ -1,0 +1,74 @@
+"""Which engine answers: the database's, or the one in memory."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from cdsma.method.walk import Engine
+from cdsma.model.errors import TooLargeError, UnavailableError
+from cdsma.model.network import HOPS, ROUTER_DEFAULTS, back
+from cdsma.model.options import Search
+from cdsma.output.notes import note
+from cdsma.store.database import Row, StatementError
+from cdsma.store.gds.database_engine import DatabaseEngine
+from cdsma.store.gds.projections import NO_GDS, Projections
+from cdsma.store.networks.snapshots import Snapshot, Snapshots
+
+Result = TypeVar("Result")
+
+
+class _ChangedError(Exception):
+    """The network is no longer the snapshot that the answer is for."""
+
+
+class Engines:
+    """Runs work on the engine that a search asks for. Both give the same steps, so memory can always stand in."""
+
+    def __init__(self, projections: Projections, snapshots: Snapshots) -> None:
+        self._projections, self._snapshots = projections, snapshots
+
+    def run(self, snapshot: Snapshot, search: Search, work: Callable[[Engine | None], Result]) -> Result:
+        """`work` gets None for the memory engine."""
+        if search.engine == "memory" or search.wants_sites or not snapshot.graph.ids:
+            return work(None)
+        if not self._projections.has_gds():
+            problem = NO_GDS.format(uri=self._projections.database.address.uri)
+            if search.engine == "database":
+                raise UnavailableError(f"{problem} Install it, or use the memory engine.")
+            note(f"{problem} The memory engine gives the same answers.")
+            return work(None)
+        try:
+            return self._in_database(snapshot, search, work)
+        except _ChangedError:
+            return work(None)
+        except (StatementError, TooLargeError) as error:
+            if not self._snapshots.is_current(snapshot):
+                return work(None)
+            if search.engine == "database":
+                raise
+            result = work(None)
+            note(f"The memory engine answered. {error}")
+            return result
+
+    def _in_database(self, snapshot: Snapshot, search: Search, work: Callable[[Engine | None], Result]) -> Result:
+        graph, database = snapshot.graph, self._projections.database
+        failed_pairs = [[graph.ids[end] for end in graph.find_link(*ends)] for ends in search.without_link]
+        routing = {
+            "network": snapshot.header.name,
+            "metric": None if graph.metric == HOPS else graph.metric,
+            "metric_back": None if graph.metric == HOPS else back(graph.metric),
+            "scale": graph.scale,
+            "what_if": bool(search.without or search.without_link),
+            "without": [graph.ids[graph.find(router)] for router in search.without],
+            "without_links": [*failed_pairs, *(pair[::-1] for pair in failed_pairs)],
+        }
+        demand = {"demand": snapshot.view.demand, "no_demand": ROUTER_DEFAULTS.get(snapshot.view.demand, 0.0)}
+        with self._projections.project("engine/project", snapshot, **routing) as projection:
+
+            def run(name: str, **parameters: Any) -> list[Row]:
+                rows = database.run(name, graph=projection.name(), **routing | demand | parameters)
+                # The statements read the live graph, so their results count only if it is still the snapshot.
+                if not self._snapshots.is_current(snapshot):
+                    raise _ChangedError
+                return rows
+
+            return work(DatabaseEngine(run, graph))

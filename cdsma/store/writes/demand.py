@@ -1,0 +1,83 @@
+"""Setting the demand of a network, or of one of its services."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import pandas as pd
+
+from cdsma.model.changes import Changes, Delta
+from cdsma.model.columns import to_text, to_values
+from cdsma.model.errors import CdsmaError
+from cdsma.model.names import count, some
+from cdsma.model.network import check_routers
+from cdsma.output.notes import note
+from cdsma.store.database import Transaction
+from cdsma.store.networks import catalog
+from cdsma.store.networks.tables import StoredTable, read_routers
+from cdsma.store.services import records
+from cdsma.store.writes.difference import DEFAULTS
+from cdsma.store.writes.revision import record_revision
+from cdsma.store.writes.updates import router_delta, update
+
+
+@dataclass(frozen=True)
+class DemandUpdate:
+    """`demand` is by id or unique name. Routers that it leaves out get 0, unless `keep` is set."""
+
+    network: str
+    demand: "Mapping[Any, float] | pd.Series[float]"
+    service: str | None
+    keep: bool
+    skip_unknown: bool
+    source: str
+
+    def apply(self, transaction: Transaction) -> Changes:
+        header = catalog.lock(transaction, self.network)
+        key = "demand" if self.service is None else _own_demand(transaction, self.network, self.service, self.keep)
+        stored = read_routers(transaction, self.network, ["name", key], elements=True)
+        wanted = self._by_row(stored)
+        if not self.keep:
+            unlisted = [row for row in range(len(stored.elements)) if row not in wanted]
+            wanted |= dict.fromkeys(unlisted, 0.0)
+            if unlisted:
+                names = some(sorted(stored.columns["id"][row] for row in unlisted))
+                note(f"Demand is now 0 at {count(len(unlisted), 'router')} not listed: {names}. See --keep.")
+        changed = update(transaction, "routers", stored, {row: {key: demand} for row, demand in wanted.items()})
+        return record_revision(transaction, header, self.source, router_delta(stored, changed), Delta())
+
+    def _by_row(self, stored: StoredTable) -> dict[int, float]:
+        given = check_routers(pd.DataFrame(self.demand.items(), columns=["id", "demand"], dtype=object)).dropna()
+        names = pd.Series(stored.columns["name"], dtype=object).dropna().map(to_text).drop_duplicates(keep=False)
+        row_of = {name: row for row, name in names.items()} | {
+            router: row for row, router in enumerate(stored.columns["id"])
+        }
+        rows = given["id"].map(row_of)
+        if unknown := to_values(given["id"][rows.isna()]):
+            problem = f"The demand from {self.source} names routers that {self.network} lacks: {some(unknown)}."
+            if rows.isna().all():
+                raise CdsmaError(problem)
+            if not self.skip_unknown:
+                raise CdsmaError(f"{problem} To set the rest all the same, use --skip-unknown.")
+            note(problem)
+        if given.empty:
+            raise CdsmaError(f"The demand from {self.source} is empty.")
+        if (twice := rows.notna() & rows.duplicated(keep=False)).any():
+            raise CdsmaError(f"The demand from {self.source} names one router twice: {some(given['id'][twice])}.")
+        return dict(zip(rows.dropna().astype(int).tolist(), to_values(given["demand"][rows.notna()]), strict=True))
+
+
+def _own_demand(transaction: Transaction, network: str, name: str, keep: bool) -> str:
+    """Give a service a demand property of its own. For a partial update it starts as a copy of the shared one."""
+    service = records.find(transaction, network, name)
+    if service.demand_property != "demand":
+        return service.demand_property
+    key, taken = f"demand_{name}", transaction.one("network/keys", network=network)["routers"]
+    while key in taken:
+        key += "_"
+    records.save(transaction, replace(service, demand_property=key))
+    if keep:
+        stored = read_routers(transaction, network, ["demand", key], elements=True)
+        shared = [DEFAULTS["demand"] if demand is None else demand for demand in stored.columns["demand"]]
+        update(transaction, "routers", stored, {row: {key: demand} for row, demand in enumerate(shared)})
+    return key

@@ -1,0 +1,17 @@
+"""How every write to routers, links or demand ends."""
+
+from cdsma.model.changes import Changes, Delta
+from cdsma.store.database import Transaction
+from cdsma.store.networks import catalog
+from cdsma.store.services import records
+
+
+def record_revision(
+    transaction: Transaction, header: catalog.Header, source: str, routers: Delta, links: Delta
+) -> Changes:
+    """Raise the revision if anything changed, and update the services."""
+    revision = header.revision
+    if routers or links or not revision:
+        revision = catalog.revise(transaction, header, source, routers, links)
+    stranded = [service.name for service in records.refresh(transaction, header.name) if service.status == "stranded"]
+    return Changes(header.name, revision, routers, links, stranded)
