@@ -1,4 +1,7 @@
-"""Every source of a network, and the files that it can be exported to."""
+"""From any source to a `Network` or to demand, and from a `Network` to a file. The names here are public.
+
+Imports `store`, `synthetic` and what lies below them.
+"""
 
 from cdsma.loader.export import write
 from cdsma.loader.objects import from_frames, from_networkx, to_networkx

@@ -3,12 +3,17 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from cdsma.loader.formats import graphml, nodelink, records
+from cdsma.loader.formats.graphs import graphml, nodelink
+from cdsma.loader.formats.tables import own_export
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
 from cdsma.output.files import write_whole
 
-WRITERS: dict[str, Callable[[Network], str]] = {"csv": records.write, "graphml": graphml.write, "json": nodelink.write}
+WRITERS: dict[str, Callable[[Network], str]] = {
+    "csv": own_export.write,
+    "graphml": graphml.write,
+    "json": nodelink.write,
+}
 
 
 def write(network: Network, path: str | Path, format: str | None = None) -> None:

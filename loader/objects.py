@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.loader.assemble import assemble
-from cdsma.loader.part import Part, table, tidy
-from cdsma.loader.reading import Reading
+from cdsma.loader.tidy.assemble import assemble
+from cdsma.loader.tidy.dataset import Part, table, tidy
 from cdsma.model.columns import to_records
 from cdsma.model.network import Network, back
+from cdsma.model.reading import Reading
 
 
 def from_frames(links: pd.DataFrame, routers: pd.DataFrame | None = None, **options: Any) -> Network:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cdsma.loader.objects import from_part
-from cdsma.loader.part import Part, table
+from cdsma.loader.tidy.dataset import Part, table
 from cdsma.model.columns import to_records
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network

@@ -7,16 +7,20 @@ from typing import Any, BinaryIO
 
 import pandas as pd
 
-from cdsma.loader import named, netbox, queries
-from cdsma.loader.assemble import assemble, check_chosen_columns, traffic_demand
-from cdsma.loader.document import Document
-from cdsma.loader.formats import Piece, parse
-from cdsma.loader.formats.tables import as_traffic, read_demand_table
-from cdsma.loader.headers import ROUTER_NAMES
-from cdsma.loader.part import Part, tidy
-from cdsma.loader.reading import Reading
+from cdsma.loader import generated
+from cdsma.loader.formats.netbox.cabling import Plant
+from cdsma.loader.formats.netbox.tracing import trace
+from cdsma.loader.formats.recognise import Piece, parse
+from cdsma.loader.formats.research import topohub
+from cdsma.loader.formats.tables.plain import as_traffic, read_demand_table
+from cdsma.loader.live import neo4j, netbox
+from cdsma.loader.text.document import Document
+from cdsma.loader.tidy.assemble import assemble, check_chosen_columns, traffic_demand
+from cdsma.loader.tidy.dataset import Part, tidy
+from cdsma.loader.tidy.headers import ROUTER_NAMES
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
+from cdsma.model.reading import Reading
 
 Source = str | Path | BinaryIO
 
@@ -35,9 +39,9 @@ def read(*sources: Source, **options: Any) -> Network:
     reading = Reading(**options)
     pieces = [piece for source in sources for piece in _pieces(source, reading)]
     parts = [piece for piece in pieces if isinstance(piece, Part)]
-    plants = [piece for piece in pieces if isinstance(piece, netbox.Plant)]
+    plants = [piece for piece in pieces if isinstance(piece, Plant)]
     if plants:
-        parts.insert(0, netbox.trace(plants, reading))
+        parts.insert(0, trace(plants, reading))
     elif reading.filters:
         raise CdsmaError("Filters are for NetBox sources, and none of these is one.")
     if sum(part.links is not None for part in parts) > 1:
@@ -68,12 +72,14 @@ def _amounts(part: Part) -> list[str]:
 def _pieces(source: Source, reading: Reading, for_demand: bool = False) -> list[Piece]:
     if isinstance(source, str):
         scheme, _, rest = source.partition(":")
-        if scheme in named.SCHEMES and rest:
-            return [named.fetch(scheme, rest)]
+        if scheme in generated.SCHEMES and rest:
+            return [generated.generate(scheme, rest)]
+        if scheme == "topohub" and rest:
+            return [topohub.read(rest)]
         if scheme == "netbox" and rest:
             return [netbox.fetch(rest, reading)]
         if re.match(r"neo4j:$|(neo4j|bolt)(\+s|\+ssc)?://", source):
-            return [queries.fetch(source, reading)]
+            return [neo4j.fetch(source, reading)]
     document = Document.open(source, reading)
     pieces = parse(document, read_demand_table if for_demand else None)
     name = None if source == "-" else document.path.stem.removesuffix(".clab")

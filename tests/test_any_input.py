@@ -17,7 +17,7 @@ from hypothesis import strategies as st
 import cdsma
 from cdsma.loader import read, read_demand, write
 from cdsma.loader.export import serialise
-from cdsma.loader.formats import FORMATS
+from cdsma.loader.formats.recognise import FORMATS
 from tests.support import HOSTILE, ROOT, content, hostile_network
 
 EXAMPLES = dict(re.findall(r"(?ms)^```\w+ (\S+)\n(.*?)^```", (ROOT / "docs/formats.md").read_text()))

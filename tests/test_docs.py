@@ -13,7 +13,7 @@ from typer.main import get_command
 import cdsma
 from cdsma.cli.main import app
 from cdsma.loader import read, read_demand
-from cdsma.loader.formats import FORMATS
+from cdsma.loader.formats.recognise import FORMATS
 from cdsma.web.feeds import read_feeds
 from tests.support import ROOT
 

@@ -7,10 +7,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from cdsma.inventory import Inventory
 from cdsma.loader import read, read_demand
-from cdsma.loader.document import Document
-from cdsma.loader.reading import Reading
+from cdsma.loader.text.document import Document
 from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError
+from cdsma.model.reading import Reading
 
 
 class Feed(BaseModel):

@@ -4,10 +4,10 @@ from typing import Any
 
 from scipy.cluster.hierarchy import DisjointSet
 
-from cdsma.loader.directions import lan_pairs
-from cdsma.loader.document import Document
-from cdsma.loader.part import Part, table
-from cdsma.loader.syntax import parse_yaml
+from cdsma.loader.text.document import Document
+from cdsma.loader.text.json_xml_yaml import parse_yaml
+from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.directions import lan_pairs
 from cdsma.model.names import count
 from cdsma.output.notes import note
 

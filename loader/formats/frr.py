@@ -4,9 +4,9 @@ from collections import defaultdict
 from ipaddress import ip_interface
 from typing import Any
 
-from cdsma.loader.directions import lan_pairs
-from cdsma.loader.document import Document
-from cdsma.loader.part import Part, table
+from cdsma.loader.text.document import Document
+from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.directions import lan_pairs
 from cdsma.model.names import count
 from cdsma.output.notes import note
 

@@ -1,0 +1,121 @@
+"""The file formats, and how a file is recognised as one of them."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+from cdsma.loader.formats import containerlab, frr
+from cdsma.loader.formats.graphs import gml, graphml, netjson, nodelink
+from cdsma.loader.formats.netbox import api_replies
+from cdsma.loader.formats.netbox.cabling import Plant
+from cdsma.loader.formats.research import asrel, mrinfo, orlib, repetita, rocketfuel, sndlib
+from cdsma.loader.formats.tables import plain
+from cdsma.loader.text.document import Document
+from cdsma.loader.text.json_xml_yaml import parse_json
+from cdsma.loader.text.sheets import Sheet, split_text, split_xlsx
+from cdsma.loader.tidy.dataset import Part
+from cdsma.loader.tidy.headers import squeeze
+from cdsma.model.errors import CdsmaError, TooLargeError
+
+Piece = Part | Plant
+
+TEXT_FORMATS: dict[str, Callable[[Document], Part]] = {
+    "as-rel": asrel.read,
+    "cch": rocketfuel.read_cch,
+    "containerlab": containerlab.read,
+    "edgelist": plain.read_edge_list,
+    "gml": gml.read,
+    "graphml": graphml.read,
+    "intra": rocketfuel.read_intra,
+    "orlib": orlib.read,
+    "repetita": repetita.read,
+    "sndlib": sndlib.read_native,
+    "sndlib-xml": sndlib.read_xml,
+}
+JSON_FORMATS: dict[str, Callable[[Document, Any], Piece]] = {
+    "frr": frr.read,
+    "mrinfo": mrinfo.read,
+    "netbox": api_replies.read,
+    "netjson": netjson.read,
+    "node-link": nodelink.read,
+}
+FORMATS = sorted([*TEXT_FORMATS, *JSON_FORMATS, "csv", "json", "tsv", "xlsx"])
+LISTED = f"The formats that work are {', '.join(FORMATS)}."
+
+# Each is matched at the start of the text, once its opening comments are gone.
+SIGNS = {
+    "json": r"[{]|\[\s*[{\]]",
+    "graphml": r"(?s)<.*<(\w+:)?graphml\b|<(\w+:)?graphml\b",
+    "sndlib-xml": r"(?s)<.*<networkStructure\b",
+    "gml": r"(?i)((creator|version)\b.*\n\s*){0,2}graph\s*\[",
+    "sndlib": r"\?SNDlib|(META|NODES)\s*\(",
+    "repetita": r"(NODES|DEMANDS) +\d+\s*\n\s*label\b",
+    "containerlab": r"(?ms).*?^[ \t]*[\"']?topology[\"']?[ \t]*:",
+    "cch": r"(-\d+[ \t]+=.*\n)*[ \t]*\d+\s+@\S",
+    "as-rel": r"\d+\|\d+\|-?[01]\b",
+}
+VENDOR_TEXT = (
+    r"(?im)\bsh(ow?)? +(ip +)?(ospf|isis) +da|Link State Database|Router Link States|OSPF database, Area|^\s*LSPID\s"
+)
+
+
+def parse(document: Document, read_sheet: Callable[[Sheet], list[Piece]] | None = None) -> list[Piece]:
+    name = (document.reading.format or "").lower()
+    if name in ("", "netbox"):  # NetBox writes both tables and JSON.
+        name = _recognise(document)
+    if name not in FORMATS:
+        raise CdsmaError(f'There is no format "{name}". {LISTED}')
+    try:
+        if name in TEXT_FORMATS:
+            return [TEXT_FORMATS[name](document)]
+        if name == "json" or name in JSON_FORMATS:
+            data = parse_json(document)
+            name = _recognise_json(document, data) if name == "json" else name
+            return [JSON_FORMATS[name](document, data)]
+        sheets = split_xlsx(document) if name == "xlsx" else [split_text(document)]
+        return plain.read_sheets(sheets, read_sheet or plain.read_table)
+    except TooLargeError as error:
+        raise error if document.name in str(error) else TooLargeError(f"{document.name}: {error}") from None
+    # A reader states the shape that it expects by using it. Any other shape ends here.
+    except KeyError as error:
+        raise document.error(f"it lacks {error}, which {name} needs.") from None
+    except (AttributeError, IndexError, OverflowError, RecursionError, TypeError, ValueError) as error:
+        raise document.error(f"it is not laid out as {name} is ({str(error)[:200]}).") from None
+
+
+def _recognise(document: Document) -> str:
+    if document.content.startswith(b"PK\x03\x04"):
+        return "xlsx"
+    lines = document.text[: 2**16].lstrip().splitlines()
+    head = "\n".join(line.rstrip() for line in lines if line.strip() and not line.lstrip().startswith("#"))
+    if not document.text.strip():
+        raise document.error("it is empty, so it holds no links.")
+    for name, sign in SIGNS.items():
+        if re.match(sign, head):
+            return name
+    if re.search(VENDOR_TEXT, head[:4000]):
+        raise document.error(
+            "this is a router's CLI output, which is not read. From FRR, save `show ip ospf mpls-te database json` "
+            f"or `show isis mpls-te database json`. {LISTED}"
+        )
+    if head.startswith("<"):
+        raise document.error(f"this XML or HTML is neither GraphML nor SNDlib. {LISTED}")
+    if orlib.recognises(document, head):
+        return "orlib"
+    if rocketfuel.recognises_intra(document, head):
+        return "intra"
+    by_suffix = {".gml": "gml", ".cch": "cch", ".yml": "containerlab", ".yaml": "containerlab", ".json": "json"}
+    by_suffix |= {".graphml": "graphml", ".edges": "edgelist", ".edgelist": "edgelist"}
+    return by_suffix.get(document.path.suffix.lower(), "csv")
+
+
+def _recognise_json(document: Document, data: Any) -> str:
+    if isinstance(data, list) or (isinstance(data, dict) and "results" in data):
+        return "netbox"
+    keys = data if isinstance(data, dict) else {}
+    if squeeze(str(keys.get("type"))) in ("networkgraph", "networkcollection"):
+        return "netjson"
+    for key, name in {"ted": "frr", "topology": "mrinfo", "nodes": "node-link"}.items():
+        if key in keys:
+            return name
+    raise document.error(f"this JSON is no topology: it has none of the keys nodes, topology, ted or results. {LISTED}")

@@ -1,0 +1,49 @@
+"""REPETITA's .graph and .demands files. Both name a node by its row in the graph."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from cdsma.loader.text.document import Document
+from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.numbers import parse_unknown
+
+COLUMNS = {
+    "NODES": ["name", "x", "y"],
+    "EDGES": ["label", "source", "target", "metric", "bw", "delay"],
+    "DEMANDS": ["label", "source", "target", "demand"],
+}
+
+
+def read(document: Document) -> Part:
+    sections = _sections(document)
+    part = Part(document.name, traffic=sections.get("DEMANDS"), directed=True)
+    if "NODES" not in sections:
+        return part
+    routers, links = sections["NODES"], sections["EDGES"].drop(columns="label")
+    routers["id"] = range(len(routers))
+    for rows, names in ((routers, ["x", "y"]), (links, ["bw", "delay"])):
+        for name in names:
+            rows[name] = parse_unknown(rows[name].astype("str"), ".")
+    return replace(part, routers=routers, links=links)
+
+
+def _sections(document: Document) -> dict[str, pd.DataFrame]:
+    sections: dict[str, dict[int, dict[str, Any]]] = {}
+    promised, name = {}, ""
+    for number, line in document.lines():
+        cells = line.split()
+        if len(cells) == 2 and cells[0] in COLUMNS and cells[1].isdecimal():
+            name = cells[0]
+            sections[name], promised[name] = {}, int(cells[1])
+        elif not name or len(cells) != len(COLUMNS[name]):
+            raise document.error(
+                f"this line should have {', '.join(COLUMNS.get(name, ['NODES and a count']))}.", number
+            )
+        elif cells[0] != "label" or sections[name]:
+            sections[name][number] = dict(zip(COLUMNS[name], cells, strict=True))
+    for name, rows in sections.items():
+        if len(rows) != promised[name]:
+            raise document.error(f"it promises {promised[name]:,} {name}, but {len(rows):,} follow.")
+    return {name: table(rows.values(), rows).reindex(columns=COLUMNS[name]) for name, rows in sections.items()}

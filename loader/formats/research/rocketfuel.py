@@ -1,0 +1,58 @@
+"""Rocketfuel's router maps (.cch), and its inferred weights and latencies (.intra)."""
+
+import re
+from typing import Any
+
+from cdsma.loader.text.document import Document
+from cdsma.loader.tidy.dataset import Part, table
+from cdsma.model import limits
+from cdsma.model.names import count
+from cdsma.output.notes import note
+
+ROUTER = re.compile(r"(?P<id>\d+)\s+@(?P<location>\S*+)(?P<marks>[^>]*)->(?P<neighbours>[^=]*)=(?P<name>\S*)\s+r\d+")
+
+
+def read_cch(document: Document) -> Part:
+    routers: list[dict[str, Any]] = []
+    lines: list[int] = []
+    links: dict[tuple[str, ...], int] = {}
+    for number, line in document.lines():
+        if line.startswith("-"):  # An address in another network.
+            continue
+        found = ROUTER.fullmatch(line)
+        if not found or re.search(r"[^\s\d<>{}-]", found["neighbours"]):
+            raise document.error("a router's line should be like `7 @Paris (1) -> <8> =name r0`.", number)
+        location, name = found["location"].replace("+", " "), found["name"].rstrip("!")
+        routers.append(
+            {"id": found["id"], "name": name, "location": location, "backbone": "bb" in found["marks"].split()}
+        )
+        lines.append(number)
+        for neighbour in re.findall(r"<(\d+)>", found["neighbours"]):
+            links.setdefault(tuple(sorted([found["id"], neighbour])), number)
+        limits.check_size(len(routers), len(links))
+
+    listed = {router["id"] for router in routers}
+    unlisted = {end: number for ends, number in links.items() for end in ends if end not in listed}
+    if unlisted:
+        note(f"{document.name}: kept {count(len(unlisted), 'neighbour')} with no line of their own. Is it cut short?")
+    return Part(
+        document.name,
+        table([*routers, *({"id": end} for end in unlisted)], [*lines, *unlisted.values()]),
+        table(({"source": source, "target": target} for source, target in links), links.values()),
+    )
+
+
+def recognises_intra(document: Document, head: str) -> bool:
+    """By its name, or by routers that are named like `Paris,+France123`."""
+    return document.path.suffix.lower() == ".intra" or bool(re.match(r"(\S+,\+\S+\d[ \t]+){2}[\d.]+(\n|$)", head[:500]))
+
+
+def read_intra(document: Document) -> Part:
+    arcs = {}
+    for number, line in document.lines():
+        if len(cells := line.split()) != 3:
+            raise document.error(
+                f"there are {count(len(cells), 'value')}, where a source, a target and a cost are needed.", number
+            )
+        arcs[number] = dict(zip(("source", "target", "metric"), cells, strict=True))
+    return Part(document.name, links=table(arcs.values(), arcs), directed=True)

@@ -1,0 +1,135 @@
+"""Tables of links, of routers and of traffic, told apart by their headers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import pandas as pd
+
+from cdsma.loader.formats.netbox import csv_exports
+from cdsma.loader.formats.netbox.cabling import Plant
+from cdsma.loader.formats.tables import matrix, own_export
+from cdsma.loader.text.document import Document
+from cdsma.loader.text.sheets import PADDING, Sheet, split_text
+from cdsma.loader.tidy.dataset import Part
+from cdsma.loader.tidy.headers import ROUTER_NAMES, candidates, renaming, squeeze
+from cdsma.loader.tidy.numbers import is_number
+from cdsma.model.errors import CdsmaError
+from cdsma.model.names import some
+from cdsma.model.reading import Reading
+from cdsma.output.notes import note
+
+Piece = Part | Plant
+AMOUNTS = ["demand", *ROUTER_NAMES["demand"], "volume", "value", "amount", "bw", "bandwidth", "mbps", "gbps", "weight"]
+
+
+def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Piece]]) -> list[Piece]:
+    """A workbook may hold links on one sheet and routers on another."""
+    sheets = [sheet for sheet in sheets if sheet.rows] or sheets[:1]
+    found = [read_sheet(sheet) if sheet.rows else [] for sheet in sheets]
+    if not any(found):
+        if not sheets[0].rows:
+            raise CdsmaError(f"{sheets[0].origin}: it is empty, so it holds no links.")
+        raise sheets[0].error(
+            f'no known format or header starts with "{some(cell[:30] for cell in sheets[0].rows[0])}". '
+            "A link table needs columns such as source and target, and a router table one such as id. "
+            "Name others with --column source=NAME, or use --format edgelist if there is no header.",
+            0,
+        )
+    for sheet, pieces in zip(sheets, found, strict=True):
+        if not pieces:
+            note(f"{sheet.origin} has no known header, and is left out.")
+    return [piece for pieces in found for piece in pieces]
+
+
+def read_table(sheet: Sheet) -> list[Piece]:
+    if special := own_export.read(sheet) or matrix.read(sheet):
+        return [special]
+    if plant := csv_exports.read(sheet):
+        return [plant]
+    if (header := sheet.find_header(lambda cells: _is_link_header(cells, sheet))) is not None:
+        _refuse_second_table(sheet, header)
+        return [Part.from_sheet(sheet, links=sheet.below(header))]
+    if (header := _router_header(sheet)) is not None:
+        return [Part.from_sheet(sheet, routers=sheet.below(header))]
+    return [_edge_list(sheet)] if _is_edge_list(sheet) else []
+
+
+def read_demand_table(sheet: Sheet) -> list[Piece]:
+    """Here two columns with no header are a router and its demand, and three are traffic."""
+    reading = sheet.document.reading
+    if len(sheet.rows[0]) == 2 and is_number(sheet.rows[0][1]) and _router_header(sheet) is None:
+        return [Part.from_sheet(sheet, routers=_headless(sheet, ["id", "demand"]))]
+    amounts = ["metric"] if _is_edge_list(sheet) else AMOUNTS
+    return [as_traffic(part, reading, amounts) or part for part in read_table(sheet) if isinstance(part, Part)]
+
+
+def read_edge_list(document: Document) -> Part:
+    return _edge_list(split_text(document))
+
+
+def as_traffic(part: Part, reading: Reading, amounts: list[str]) -> Part | None:
+    """Take a table with two ends and one of these amounts for traffic between those ends."""
+    if part.links is None or not part.is_free_table:
+        return None
+    headers = list(part.links.columns)
+    wanted = [squeeze(reading.columns["demand"])] if "demand" in reading.columns else amounts
+    found = [header for header in headers if squeeze(header) in wanted]
+    found = [header for header in found if squeeze(header) == "demand"] or found
+    if not found:
+        return None
+    with part.locating():
+        if len(found) > 1:
+            raise CdsmaError(
+                f'both "{found[0]}" and "{found[1]}" could be the demand. Choose with --column demand=NAME.'
+            )
+        renamed = renaming([header for header in headers if header != found[0]], "links", reading.columns)
+    traffic = part.links.rename(columns=renamed | {found[0]: "demand"})[["source", "target", "demand"]]
+    return replace(part, links=None, traffic=traffic, headers=frozenset(map(squeeze, headers)))
+
+
+def _is_link_header(cells: list[str], sheet: Sheet) -> bool:
+    found = candidates(cells, "links", sheet.document.reading.columns)
+    if "source" not in found or "target" not in found:
+        return False
+    ends = {found["source"][0], found["target"][0]}
+    if any(len(end.strip()) > 1 for end in ends):
+        return True
+    # Routers are often called a and b. As a header they come first, stand beside no number, and do not come again.
+    is_first = cells is next(row for row in sheet.rows if sum(map(bool, row)) > 1)
+    recurs = any(ends & set(row) for row in sheet.rows[:1000] if row is not cells)
+    return is_first and not recurs and not any(map(is_number, cells))
+
+
+def _refuse_second_table(sheet: Sheet, header: int) -> None:
+    for row, cells in enumerate(sheet.rows[header + 1 : 2000], header + 1):
+        if (
+            squeeze(cells[0]) in ["id", "name", *ROUTER_NAMES["id"]]
+            and {"id", "demand"} <= candidates(cells, "routers", {}).keys()
+        ):
+            raise sheet.error("a second table starts here. Give it a sheet or a file of its own.", row)
+
+
+def _router_header(sheet: Sheet) -> int | None:
+    def is_header(cells: list[str]) -> bool:
+        found = candidates(cells, "routers", sheet.document.reading.columns)
+        is_title = sum(map(bool, cells)) < 2 and sum(map(bool, sheet.rows[-1])) > 1
+        return ("id" in found or "name" in found) and not is_title and not any(map(is_number, cells))
+
+    return sheet.find_header(is_header)
+
+
+def _is_edge_list(sheet: Sheet) -> bool:
+    """With no known header, the first row is a link if it has a number or names a router that comes again."""
+    first = [cell.strip(PADDING) for cell in sheet.rows[0]]
+    if len(first) != 2:
+        return len(first) == 3 and is_number(first[2])
+    return all(map(is_number, first)) or any(cell.strip(PADDING) in first for row in sheet.rows[1:] for cell in row)
+
+
+def _edge_list(sheet: Sheet) -> Part:
+    has_metric = any(len(cells) > 2 and cells[2] for cells in sheet.rows)
+    return Part.from_sheet(sheet, links=_headless(sheet, ["source", "target", "metric"][: 2 + has_metric]))
+
+
+def _headless(sheet: Sheet, names: list[str]) -> pd.DataFrame:
+    return replace(sheet, lines=[0, *sheet.lines], rows=[names, *sheet.rows]).below(0)

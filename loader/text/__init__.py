@@ -1,0 +1,4 @@
+"""From bytes to rows: unpacking, encodings, a table's separator, and safe JSON, XML and YAML.
+
+Imports none of its sibling folders.
+"""

@@ -1,0 +1,69 @@
+"""One file that is being read, and the errors that point into it."""
+
+import io
+import sys
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import BinaryIO
+
+from cdsma.loader.text.decoding import check_bytes, decode, decompress
+from cdsma.model.errors import CdsmaError, TooLargeError
+from cdsma.model.limits import MAX_FILE_BYTES, MAX_LINKS, MAX_ROUTERS
+from cdsma.model.reading import Reading
+
+# Enough for a network at the limit, with a line for each direction of a link.
+MAX_RECORDS = MAX_ROUTERS + 2 * MAX_LINKS + 100
+
+
+class Document:
+    def __init__(self, name: str, content: bytes, reading: Reading) -> None:
+        check_bytes(name, len(content))
+        self.name, self.reading = name, reading
+        self.content = decompress(name, content)
+
+    @classmethod
+    def open(cls, source: str | Path | BinaryIO, reading: Reading) -> "Document":
+        """Take a path, "-" for standard input, or an open binary file."""
+        if source == "-":
+            return cls("standard input", sys.stdin.buffer.read(MAX_FILE_BYTES + 1), reading)
+        if not isinstance(source, str | Path):
+            return cls(str(getattr(source, "name", None) or "upload"), source.read(MAX_FILE_BYTES + 1), reading)
+        path = Path(source).expanduser()
+        try:
+            check_bytes(str(source), path.stat().st_size)
+            with path.open("rb") as file:
+                return cls(str(source), file.read(MAX_FILE_BYTES + 1), reading)
+        except (OSError, ValueError) as error:
+            raise CdsmaError(f"Cannot read {source}: {getattr(error, 'strerror', error)}.") from None
+
+    @cached_property
+    def path(self) -> Path:
+        """The name without the suffix of its compression."""
+        path = Path(self.name)
+        return path.with_suffix("") if path.suffix.lower() in (".gz", ".bz2") else path
+
+    @cached_property
+    def text(self) -> str:
+        return decode(self.name, self.content, self.reading.encoding)
+
+    def raw_lines(self) -> Iterator[str]:
+        """Yield each line with its own line end, whichever system wrote it."""
+        return io.TextIOWrapper(io.BytesIO(self.text.encode(errors="replace")), encoding="utf-8", newline="")
+
+    def lines(self, comment: str = "#") -> Iterator[tuple[int, str]]:
+        """Yield the number and the trimmed text of each line that is neither blank nor a comment."""
+        self.check_line_count()
+        for number, line in enumerate(self.raw_lines(), 1):
+            if (line := line.strip()) and not line.startswith(comment):
+                yield number, line
+
+    def check_line_count(self, most: int = MAX_RECORDS) -> None:
+        if max(self.text.count("\n"), self.text.count("\r")) > most:
+            raise self.too_large()
+
+    def too_large(self) -> TooLargeError:
+        return TooLargeError(f"{self.name} is past the limit of {MAX_ROUTERS:,} routers and {MAX_LINKS:,} links.")
+
+    def error(self, problem: str, line: int | None = None) -> CdsmaError:
+        return CdsmaError(f"{self.name}{f', line {line}' if line else ''}: {problem}")

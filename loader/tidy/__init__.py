@@ -1,0 +1,4 @@
+"""From rows to a network, once for all formats: headers, numbers, directions, likely mistakes.
+
+Of its sibling folders, imports `text`.
+"""
