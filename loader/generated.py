@@ -2,14 +2,14 @@
 
 import re
 
-from cdsma.loader.tidy.dataset import Part
+from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.errors import CdsmaError
 from cdsma.synthetic import topologies
 
 SCHEMES = ("ring", "grid", "ba")
 
 
-def generate(scheme: str, detail: str) -> Part:
+def generate(scheme: str, detail: str) -> Dataset:
     if scheme == "ring" and re.fullmatch(r"[0-9]{1,9}", detail):
         network = topologies.ring(int(detail))
     elif scheme == "grid" and (size := re.fullmatch(r"([0-9]{1,9})x([0-9]{1,9})", detail)):
@@ -20,4 +20,4 @@ def generate(scheme: str, detail: str) -> Part:
         raise CdsmaError(
             f'"{scheme}:{detail}" is no generated network. Examples: ring:20, grid:10x10, ba:100, ba:100:7.'
         )
-    return Part(f"{scheme}:{detail}", network.routers, network.links, verbatim=True, name=network.name)
+    return Dataset(f"{scheme}:{detail}", network.routers, network.links, verbatim=True, name=network.name)

@@ -5,7 +5,8 @@ from typing import Any
 import pandas as pd
 
 from cdsma.loader.tidy.assemble import assemble
-from cdsma.loader.tidy.dataset import Part, table, tidy
+from cdsma.loader.tidy.columns import tidy
+from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.columns import to_records
 from cdsma.model.network import Network, back
 from cdsma.model.reading import Reading
@@ -17,15 +18,17 @@ def from_frames(links: pd.DataFrame, routers: pd.DataFrame | None = None, **opti
     >>> from_frames(pd.DataFrame({"From": ["a"], "To": ["b"], "Cost": [5]}))
     <Network: 2 routers, 1 links, by metric>
     """
-    return from_part(Part("DataFrame", routers, links, unit="row"), **options)
+    return from_dataset(Dataset("DataFrame", routers, links, unit="row"), **options)
 
 
 def from_networkx(graph: Any, **options: Any) -> Network:
     """Nodes become ids as text. In a directed graph, an edge is one direction of a link."""
     routers = table({**values, "id": node} for node, values in graph.nodes(data=True))
     links = table({**values, "source": source, "target": target} for source, target, values in graph.edges(data=True))
-    part = Part("NetworkX graph", routers, links, unit="entry", directed=graph.is_directed(), name=graph.name or None)
-    return from_part(part, **options)
+    dataset = Dataset(
+        "NetworkX graph", routers, links, unit="entry", directed=graph.is_directed(), name=graph.name or None
+    )
+    return from_dataset(dataset, **options)
 
 
 def to_networkx(network: Network) -> Any:
@@ -44,6 +47,6 @@ def to_networkx(network: Network) -> Any:
     return graph
 
 
-def from_part(part: Part, **options: Any) -> Network:
+def from_dataset(dataset: Dataset, **options: Any) -> Network:
     reading = Reading(**options)
-    return assemble([tidy(part, reading)], reading)
+    return assemble([tidy(dataset, reading)], reading)

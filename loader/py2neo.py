@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from cdsma.loader.objects import from_part
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.objects import from_dataset
+from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.columns import to_records
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
@@ -16,7 +16,7 @@ def from_py2neo(subgraph: Any, key: str = "id", **options: Any) -> Network:
         {**link, "source": link.start_node.get(key), "target": link.end_node.get(key)}
         for link in subgraph.relationships
     )
-    return from_part(Part("py2neo subgraph", routers, links, unit="entry"), **options)
+    return from_dataset(Dataset("py2neo subgraph", routers, links, unit="entry"), **options)
 
 
 def to_py2neo(network: Network, label: str = "Router", link_type: str = "LINK") -> Any:

@@ -6,7 +6,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import parse_yaml
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.loader.tidy.directions import lan_pairs
 from cdsma.model.names import count
 from cdsma.output.notes import note
@@ -15,7 +15,7 @@ BRIDGES = ("bridge", "ovs-bridge")
 OUTSIDE = ("host", "mgmt-net", "macvlan")
 
 
-def read(document: Document) -> Part:
+def read(document: Document) -> Dataset:
     lab = parse_yaml(document)
     topology = lab["topology"]
     kinds = {name.strip(): _kind(node, topology) for name, node in topology["nodes"].items()}
@@ -45,7 +45,7 @@ def read(document: Document) -> Part:
         note(f"{document.name}: left out {count(leaving, 'link')} to the lab's host.")
     routers = table({"id": name, "kind": kind} for name, kind in kinds.items() if kind not in (*BRIDGES, "host"))
     rows = table(({"source": source, "target": target} for source, target, _ in links), [link[2] for link in links])
-    return Part(document.name, routers, rows, unit="link", name=str(lab.get("name") or "").strip() or None)
+    return Dataset(document.name, routers, rows, unit="link", name=str(lab.get("name") or "").strip() or None)
 
 
 def _kind(node: Any, topology: dict[str, Any]) -> str:

@@ -5,7 +5,7 @@ from ipaddress import ip_interface
 from typing import Any
 
 from cdsma.loader.text.document import Document
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.loader.tidy.directions import lan_pairs
 from cdsma.model.names import count
 from cdsma.output.notes import note
@@ -13,7 +13,7 @@ from cdsma.output.notes import note
 COSTS = {"te-metric": "te_metric", "delay": "delay"}
 
 
-def read(document: Document, data: Any) -> Part:
+def read(document: Document, data: Any) -> Dataset:
     ted = data["ted"]
     routers = {
         vertex["vertex-id"]: _router(vertex) for vertex in ted["vertices"] if vertex.get("vertex-type") != "Pseudo"
@@ -45,7 +45,7 @@ def read(document: Document, data: Any) -> Part:
     links = table(arcs)
     # A cost that only some edges announce cannot serve as a metric.
     partial = [name for name in COSTS.values() if name in links and links[name].isna().any()]
-    return Part(document.name, table(routers.values()), links.drop(columns=partial), unit="entry", directed=True)
+    return Dataset(document.name, table(routers.values()), links.drop(columns=partial), unit="entry", directed=True)
 
 
 def _router(vertex: dict[str, Any]) -> dict[str, Any]:

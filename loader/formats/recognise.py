@@ -7,19 +7,19 @@ from typing import Any
 from cdsma.loader.formats import containerlab, frr
 from cdsma.loader.formats.graphs import gml, graphml, netjson, nodelink
 from cdsma.loader.formats.netbox import api_replies
-from cdsma.loader.formats.netbox.cabling import Plant
 from cdsma.loader.formats.research import asrel, mrinfo, orlib, repetita, rocketfuel, sndlib
 from cdsma.loader.formats.tables import plain
+from cdsma.loader.formats.tables.plain import Parsed
+from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import parse_json
-from cdsma.loader.text.sheets import Sheet, split_text, split_xlsx
-from cdsma.loader.tidy.dataset import Part
+from cdsma.loader.text.sheets import Sheet
+from cdsma.loader.text.workbooks import split_xlsx
+from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.headers import squeeze
 from cdsma.model.errors import CdsmaError, TooLargeError
 
-Piece = Part | Plant
-
-TEXT_FORMATS: dict[str, Callable[[Document], Part]] = {
+TEXT_FORMATS: dict[str, Callable[[Document], Dataset]] = {
     "as-rel": asrel.read,
     "cch": rocketfuel.read_cch,
     "containerlab": containerlab.read,
@@ -32,7 +32,7 @@ TEXT_FORMATS: dict[str, Callable[[Document], Part]] = {
     "sndlib": sndlib.read_native,
     "sndlib-xml": sndlib.read_xml,
 }
-JSON_FORMATS: dict[str, Callable[[Document, Any], Piece]] = {
+JSON_FORMATS: dict[str, Callable[[Document, Any], Parsed]] = {
     "frr": frr.read,
     "mrinfo": mrinfo.read,
     "netbox": api_replies.read,
@@ -59,7 +59,7 @@ VENDOR_TEXT = (
 )
 
 
-def parse(document: Document, read_sheet: Callable[[Sheet], list[Piece]] | None = None) -> list[Piece]:
+def parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]] | None = None) -> list[Parsed]:
     name = (document.reading.format or "").lower()
     if name in ("", "netbox"):  # NetBox writes both tables and JSON.
         name = _recognise(document)

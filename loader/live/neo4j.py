@@ -1,12 +1,12 @@
 """An inventory graph of the user's own, read through two Cypher queries."""
 
 from cdsma.loader.text.document import Document
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.errors import CdsmaError
 from cdsma.model.reading import Reading
 
 
-def fetch(address: str, reading: Reading) -> Part:
+def fetch(address: str, reading: Reading) -> Dataset:
     """`neo4j:` is the product's own server. Another has its login in SOURCE_NEO4J_USERNAME and _PASSWORD."""
     from cdsma.store.address import Address
     from cdsma.store.database import Database
@@ -18,7 +18,7 @@ def fetch(address: str, reading: Reading) -> Part:
     found = Address.chosen() if address == "neo4j:" else Address.at(address, prefix="SOURCE_NEO4J")
     with Database(found) as database:
         routers, links = run_source_queries(database, *queries)
-    return Part(found.uri, table(routers), table(links), unit="row")
+    return Dataset(found.uri, table(routers), table(links), unit="row")
 
 
 def _text(query: str) -> str:

@@ -10,7 +10,7 @@ from requests.adapters import HTTPAdapter
 from urllib3.util import Retry
 
 from cdsma.loader.formats.netbox import api_replies
-from cdsma.loader.formats.netbox.cabling import Plant
+from cdsma.loader.formats.netbox.cabling import Cabling
 from cdsma.loader.formats.netbox.tracing import wanted_labels
 from cdsma.loader.text.document import MAX_RECORDS
 from cdsma.model.errors import CdsmaError
@@ -33,7 +33,7 @@ class _TimedAdapter(HTTPAdapter):
         return super().send(request, *arguments, **options)
 
 
-def fetch(url: str, reading: Reading) -> Plant:
+def fetch(url: str, reading: Reading) -> Cabling:
     """Only devices are filtered: a cable between two of them may pass through panels anywhere."""
     try:
         import pynetbox
@@ -44,18 +44,18 @@ def fetch(url: str, reading: Reading) -> Plant:
         raise CdsmaError("Name NetBox as netbox:https://netbox.example.net, with its token in NETBOX_TOKEN.")
     api = pynetbox.api(url.rstrip("/").removesuffix("/api"), token=os.environ.get("NETBOX_TOKEN", "").strip() or None)
     api.http_session.mount(f"{address.scheme}://", _TimedAdapter(_timeout()))
-    plant = Plant(f"netbox:{url}", name="netbox", is_filtered=True)
+    cabling = Cabling(f"netbox:{url}", name="netbox", is_filtered=True)
 
     def add(kind: str, endpoint: Any, **filters: Any) -> None:
         found = endpoint.filter(limit=PAGE, **filters) if filters else endpoint.all(limit=PAGE)
         # Plain dicts: pynetbox's own records are slow to build, and fetch more when a field is missing.
         records = list(islice(found.response, MAX_RECORDS))
-        api_replies.add(plant, kind, records, promised=len(found))
+        api_replies.add(cabling, kind, records, promised=len(found))
 
     try:
         add("devices", api.dcim.devices, exclude="config_context", **wanted_labels(reading))
         add("cables", api.dcim.cables)
-        kinds = {port.kind for cable in plant.cables or [] for end in cable.ends for port in end}
+        kinds = {port.kind for cable in cabling.cables or [] for end in cable.ends for port in end}
         if kinds & {"frontport", "rearport"}:
             add("front ports", api.dcim.front_ports)
             add("rear ports", api.dcim.rear_ports)
@@ -71,7 +71,7 @@ def fetch(url: str, reading: Reading) -> Plant:
         raise CdsmaError(f"Cannot reach NetBox at {url} ({type(error).__name__}).") from None
     except (pynetbox.ContentError, AttributeError, KeyError, TypeError, ValueError):
         raise CdsmaError(f"{url} does not answer as NetBox's API does.") from None
-    return plant
+    return cabling
 
 
 def _timeout() -> float:

@@ -44,11 +44,11 @@ class Element:
     line: int
     parent: "Element | None"
     children: list["Element"] = field(default_factory=list)
-    pieces: list[str] = field(default_factory=list)
+    chunks: list[str] = field(default_factory=list)
 
     @property
     def text(self) -> str:
-        return "".join(self.pieces)
+        return "".join(self.chunks)
 
     def find(self, tag: str) -> str | None:
         """Return the text of the first element below with this tag."""
@@ -79,7 +79,7 @@ def xml_elements(document: Document, tags: Collection[str]) -> Iterator[Element]
 
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler, parser.EntityDeclHandler = start, end, refuse_entity
-    parser.CharacterDataHandler = lambda piece: open_elements[-1].pieces.append(piece)
+    parser.CharacterDataHandler = lambda chunk: open_elements[-1].chunks.append(chunk)
     try:
         for begin in range(0, len(text) + 1, 2**20):
             parser.Parse(text[begin : begin + 2**20], begin + 2**20 > len(text))

@@ -1,4 +1,4 @@
-"""What is valid in a typed table, but more likely a slip. It is pointed out, and never corrected in silence."""
+"""What is valid in a typed table, but more likely a mistake. It is pointed out, and never corrected in silence."""
 
 import re
 import unicodedata
@@ -6,7 +6,7 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
-from cdsma.loader.tidy.dataset import Part
+from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.headers import ROUTER_NAMES, is_total, squeeze
 from cdsma.model.columns import is_among
 from cdsma.model.errors import RowError
@@ -18,15 +18,15 @@ PLACEHOLDERS = "(?i)[-?\u2013\u2014]+|tb[acd]|n/a|none|unknown|total"
 ALIKE_UP_TO = 20_000
 
 
-def refuse_totals(part: Part, is_linked: np.ndarray) -> None:
+def refuse_totals(dataset: Dataset, is_linked: np.ndarray) -> None:
     """A row of totals has no links and the most demand, so it would win as an island."""
-    routers = part.routers
+    routers = dataset.routers
     assert routers is not None
     demand = routers.reindex(columns=["demand"])["demand"].fillna(0).to_numpy()
     is_sum = np.isclose(2 * demand, demand.sum()) & (demand > 0) & (np.count_nonzero(demand) > 2)
     for row in np.flatnonzero(~is_linked).tolist():
         if is_sum[row] or is_total(routers["id"].iat[row]):
-            with part.locating(routers):
+            with dataset.locating(routers):
                 raise RowError("This looks like a row of totals. Take it out.", "routers", row)
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from cdsma.loader.text.document import MAX_RECORDS, Document
 from cdsma.loader.text.json_xml_yaml import MAX_DEPTH
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.loader.tidy.numbers import PLAIN
 
 TOKEN = re.compile(r'"[^"]*"|[\[\]"]|#[^\r\n]*|\r\n?|\n|[^\s\[\]"]+')
@@ -16,7 +16,7 @@ NAMING = ("id", "source", "target", "label")
 Entry = tuple[str, Any, int]
 
 
-def read(document: Document) -> Part:
+def read(document: Document) -> Dataset:
     if document.text.count("[") > 2 * MAX_RECORDS:
         raise document.too_large()
     graphs = [value for key, value, _ in _entries(document, _tokens(document), []) if key.lower() == "graph"]
@@ -27,7 +27,7 @@ def read(document: Document) -> Part:
         found = [(value, line) for key, value, line in graphs[0] if key.lower() == kind]
         tables.append(table((_flat(value) for value, _ in found), [line for _, line in found]))
     is_directed = any(key.lower() == "directed" and value == 1 for key, value, _ in graphs[0])
-    return Part(document.name, tables[0], tables[1], directed=is_directed)
+    return Dataset(document.name, tables[0], tables[1], directed=is_directed)
 
 
 def _tokens(document: Document) -> Iterator[tuple[str, int]]:

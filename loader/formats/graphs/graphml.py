@@ -10,15 +10,13 @@ import pandas as pd
 
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import Element, xml_elements
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import EXPORT_MARK, Dataset, table
 from cdsma.loader.tidy.numbers import FLAGS
 from cdsma.model import limits
 from cdsma.model.columns import to_records
 from cdsma.model.network import Network
 
 NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
-# A graph that has this key is the product's own export.
-MARK = "cdsma_default_metric"
 # XML cannot hold these, so they are written as _x001B_, the way spreadsheets do it.
 UNWRITABLE = re.compile("[\0-\x08\x0b-\x1f\ufffe\uffff]|_(?=x[0-9A-F]{4})")
 ENDS = {"node": ["id"], "edge": ["source", "target"], "graph": []}
@@ -32,7 +30,7 @@ class Key:
     default: str | None
 
 
-def read(document: Document) -> Part:
+def read(document: Document) -> Dataset:
     limits.check_size(document.text.count("<node "), document.text.count("<edge ") // 2)
     keys: dict[str, Key] = {}
     rows: dict[str, list[dict[str, Any]]] = {kind: [] for kind in ENDS}
@@ -58,17 +56,19 @@ def read(document: Document) -> Part:
         raise document.error(f"it holds {len(rows['graph'])} graphs, where one is needed.")
 
     about = _unescaped(rows["graph"][0])
-    restore = _unescaped if MARK in about else dict
+    restore = _unescaped if EXPORT_MARK in about else dict
     routers, links = (table(map(restore, rows[kind]), lines[kind]) for kind in ("node", "edge"))
-    if MARK in about:
-        return Part(document.name, routers, links, verbatim=True, name=about.get("name"), default_metric=about[MARK])
+    if EXPORT_MARK in about:
+        return Dataset(
+            document.name, routers, links, verbatim=True, name=about.get("name"), default_metric=about[EXPORT_MARK]
+        )
     if any(is_arc) and not all(is_arc):
         links["oneway"] = is_arc
-    return Part(document.name, routers, links, directed=any(is_arc) and all(is_arc))
+    return Dataset(document.name, routers, links, directed=any(is_arc) and all(is_arc))
 
 
 def write(network: Network) -> str:
-    about = pd.DataFrame([{MARK: network.default_metric, "name": network.name}], dtype="str")
+    about = pd.DataFrame([{EXPORT_MARK: network.default_metric, "name": network.name}], dtype="str")
     tables = {"graph": about, "node": network.routers, "edge": network.links}
     keys = {kind: [name for name in rows if name not in ENDS[kind]] for kind, rows in tables.items()}
 

@@ -3,10 +3,10 @@
 from typing import Any
 
 from cdsma.loader.text.document import Document
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import Dataset, table
 
 
-def read(document: Document, data: Any) -> Part:
+def read(document: Document, data: Any) -> Dataset:
     if data.get("type") == "NetworkCollection":
         graphs = [member for member in data["collection"] if member.get("type") == "NetworkGraph"]
         if len(graphs) != 1:
@@ -35,4 +35,4 @@ def read(document: Document, data: Any) -> Part:
     ]
     arcs = [*enumerate(links, 1), *reverses]
     rows = table([link for _, link in arcs], [position for position, _ in arcs])
-    return Part(document.name, routers.dropna(axis="columns", how="all"), rows, unit="entry", directed=True)
+    return Dataset(document.name, routers.dropna(axis="columns", how="all"), rows, unit="entry", directed=True)

@@ -2,35 +2,35 @@
 
 from typing import Any
 
-from cdsma.loader.formats.netbox.cabling import Cable, Device, Passage, Plant, Port, kilometres
+from cdsma.loader.formats.netbox.cabling import Cable, Cabling, Device, Passage, Port, kilometres
 from cdsma.loader.text.document import Document
 
 Record = dict[str, Any]
 
 
-def read(document: Document, data: Any) -> Plant:
+def read(document: Document, data: Any) -> Cabling:
     """Take one saved page, or a plain list of its results."""
     records = data if isinstance(data, list) else data["results"]
     kind = _kind_of(records[0]) if records else "cables"
     if kind is None:
         raise document.error("this JSON list holds no NetBox devices, cables, front ports, rear ports or circuits.")
-    plant = Plant(document.name)
-    add(plant, kind, records, promised=len(records) if isinstance(data, list) else data.get("count", 0))
-    return plant
+    cabling = Cabling(document.name)
+    add(cabling, kind, records, promised=len(records) if isinstance(data, list) else data.get("count", 0))
+    return cabling
 
 
-def add(plant: Plant, kind: str, records: list[Record], promised: int) -> None:
-    plant.pages[kind] = promised, {record["id"] for record in records}
+def add(cabling: Cabling, kind: str, records: list[Record], promised: int) -> None:
+    cabling.pages[kind] = promised, {record["id"] for record in records}
     if kind == "devices":
-        plant.devices = {str(record["id"]): _device(record) for record in records}
+        cabling.devices = {str(record["id"]): _device(record) for record in records}
     elif kind == "cables":
-        plant.cables = [_cable(record, plant) for record in records]
+        cabling.cables = [_cable(record, cabling) for record in records]
     elif kind == "front ports":
-        plant.passages = [passage for record in records for passage in _passages(record)]
+        cabling.passages = [passage for record in records for passage in _passages(record)]
     elif kind == "rear ports":
-        plant.positions = {_panel_port("rearport", record): record.get("positions") or 1 for record in records}
+        cabling.positions = {_panel_port("rearport", record): record.get("positions") or 1 for record in records}
     else:
-        plant.idle_circuits = {
+        cabling.idle_circuits = {
             str(record["id"]) for record in records if _choice(record.get("status")) not in ("active", "")
         }
 
@@ -72,11 +72,11 @@ def _device(record: Record) -> Device:
     return Device(record.get("name") or f"device-{record['id']}", labels, properties)
 
 
-def _cable(record: Record, plant: Plant) -> Cable:
+def _cable(record: Record, cabling: Cabling) -> Cable:
     def ports(side: str) -> list[Port]:
         old = {"object_type": record.get(f"termination_{side}_type"), "object": record.get(f"termination_{side}")}
         return [
-            _port(end["object_type"], end["object"], plant)
+            _port(end["object_type"], end["object"], cabling)
             for end in record.get(f"{side}_terminations", [old])
             if end["object"]
         ]
@@ -87,17 +87,17 @@ def _cable(record: Record, plant: Plant) -> Cable:
     )
 
 
-def _port(model: str, record: Record, plant: Plant) -> Port:
+def _port(model: str, record: Record, cabling: Cabling) -> Port:
     kind = model.rpartition(".")[2]
     if kind == "circuittermination":
         return Port(kind, str(record["circuit"]["id"]), record["term_side"])
     if "device" not in record:
         return Port(kind, "", "")
     owner = str(record["device"]["id"])
-    plant.owners[owner] = record["device"].get("name") or f"device-{owner}"
+    cabling.owners[owner] = record["device"].get("name") or f"device-{owner}"
     if kind not in ("frontport", "rearport"):
         return Port(kind, owner, record["name"])
-    plant.port_names[_panel_port(kind, record)] = record["name"]
+    cabling.port_names[_panel_port(kind, record)] = record["name"]
     return _panel_port(kind, record)
 
 

@@ -47,7 +47,7 @@ class Device:
 
 
 @dataclass
-class Plant:
+class Cabling:
     """Devices are keyed as the `owner` of their ports is. `pages` has the count promised, and the ids found."""
 
     origin: str

@@ -2,7 +2,7 @@
 
 import re
 
-from cdsma.loader.formats.netbox.cabling import Cable, Device, Passage, Plant, Port, kilometres
+from cdsma.loader.formats.netbox.cabling import Cable, Cabling, Device, Passage, Port, kilometres
 from cdsma.loader.text.sheets import Sheet
 from cdsma.loader.tidy.headers import snake_case
 from cdsma.loader.tidy.numbers import trimmed
@@ -16,7 +16,7 @@ MARKS = {
 }
 
 
-def read(sheet: Sheet) -> Plant | None:
+def read(sheet: Sheet) -> Cabling | None:
     """Return nothing if the sheet is not NetBox's."""
     header = sheet.find_header(lambda cells: _kind_of(cells) is not None)
     if header is None:
@@ -24,26 +24,26 @@ def read(sheet: Sheet) -> Plant | None:
     cells = sheet.below(header, ragged=True).rename(columns=snake_case)
     cells = cells.loc[:, ~cells.columns.duplicated()]
     rows = dict(zip(cells.index, to_records(cells.apply(trimmed)) if len(cells) else [], strict=True))
-    kind, plant = _kind_of(sheet.rows[header]), Plant(sheet.origin)
+    kind, cabling = _kind_of(sheet.rows[header]), Cabling(sheet.origin)
     if "termination_a" in cells and "device_a" not in cells:
         raise sheet.error("NetBox's cables need the columns Device A and Device B. Export all data.", header)
-    plant.cables, plant.devices = ([] if kind == "cables" else None), ({} if kind == "devices" else None)
+    cabling.cables, cabling.devices = ([] if kind == "cables" else None), ({} if kind == "devices" else None)
     sites: dict[str, str] = {}
     for line, row in rows.items():
         try:
-            if plant.cables is not None:
+            if cabling.cables is not None:
                 _check_sites(row, sites)
-                plant.cables.append(_cable(row))
-            elif plant.devices is None:
-                plant.passages.append(_passage(row))
-            elif plant.devices.setdefault(row["name"], device := _device(row)) is not device:
+                cabling.cables.append(_cable(row))
+            elif cabling.devices is None:
+                cabling.passages.append(_passage(row))
+            elif cabling.devices.setdefault(row["name"], device := _device(row)) is not device:
                 raise ValueError(
                     f'an earlier device is named "{row["name"]}" too, and cables could not tell them apart'
                 )
         except (KeyError, ValueError) as error:
             problem = f"the {error} is missing" if isinstance(error, KeyError) else error
             raise sheet.error(f"{problem}.", sheet.lines.index(line)) from None
-    return plant
+    return cabling
 
 
 def _kind_of(cells: list[str]) -> str | None:

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from cdsma.loader.formats.netbox.cabling import FILTERS, Device, Passage, Plant, Port
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.formats.netbox.cabling import FILTERS, Cabling, Device, Passage, Port
+from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.loader.tidy.headers import squeeze
 from cdsma.model import limits
 from cdsma.model.errors import CdsmaError
@@ -23,10 +23,10 @@ def wanted_labels(reading: Reading) -> dict[str, list[str]]:
     return {key: [wanted] if isinstance(wanted, str) else list(wanted) for key, wanted in reading.filters.items()}
 
 
-def trace(plants: Sequence[Plant], reading: Reading) -> Part:
-    plant = _merged(plants)
-    wiring = Wiring(plant)
-    ids = _router_ids(plant, wiring, reading)
+def trace(cablings: Sequence[Cabling], reading: Reading) -> Dataset:
+    cabling = _merged(cablings)
+    wiring = Wiring(cabling)
+    ids = _router_ids(cabling, wiring, reading)
     links: dict[str, dict[str, Any]] = {}
     lost = []
     for start in wiring.across:
@@ -43,25 +43,29 @@ def trace(plants: Sequence[Plant], reading: Reading) -> Part:
         limits.check_size(links=len(links))
     if not links:
         raise CdsmaError(
-            f"{plant.origin} holds no links: no connected cable joins the interfaces of two active devices that pass "
+            f"{cabling.origin} holds no links: no connected cable joins the interfaces of two active devices that pass "
             "the filters. Console and power cables are not links."
         )
     if lost:
-        note(f"{plant.origin}: the cabling of {count(len(lost), 'interface')} reaches no other: {some(lost)}.")
-    devices = plant.devices or {}
+        note(f"{cabling.origin}: the cabling of {count(len(lost), 'interface')} reaches no other: {some(lost)}.")
+    devices = cabling.devices or {}
     routers = table({"id": name, **(devices[key].properties if key in devices else {})} for key, name in ids.items())
-    return Part(
-        plant.origin, routers, table(links.values()).dropna(axis="columns", how="all"), unit="entry", name=plant.name
+    return Dataset(
+        cabling.origin,
+        routers,
+        table(links.values()).dropna(axis="columns", how="all"),
+        unit="entry",
+        name=cabling.name,
     )
 
 
 class Wiring:
     """Where each port leads: `across` its cable, or `through` its panel."""
 
-    def __init__(self, plant: Plant) -> None:
-        self.idle_circuits = plant.idle_circuits
+    def __init__(self, cabling: Cabling) -> None:
+        self.idle_circuits = cabling.idle_circuits
         self.across: dict[Port, list[tuple[Port, float | None]]] = defaultdict(list)
-        for cable in plant.cables or []:
+        for cable in cabling.cables or []:
             if cable.status not in ("connected", ""):
                 continue
             one, other = cable.ends
@@ -70,11 +74,13 @@ class Wiring:
                 self.across[near].append((far, cable.km))
                 self.across[far].append((near, cable.km))
         self.through: dict[Port, list[tuple[int, Port, int]]] = defaultdict(list)
-        for front, front_position, rear, rear_position in plant.passages or _passages_by_name(plant, list(self.across)):
+        for front, front_position, rear, rear_position in cabling.passages or _passages_by_name(
+            cabling, list(self.across)
+        ):
             self.through[front].append((front_position, rear, rear_position))
             self.through[rear].append((rear_position, front, front_position))
         self.positions = {
-            port: max(plant.positions.get(port, 1), *(way[0] for way in ways)) for port, ways in self.through.items()
+            port: max(cabling.positions.get(port, 1), *(way[0] for way in ways)) for port, ways in self.through.items()
         }
 
     def far_interfaces(self, start: Port) -> Iterator[tuple[Port, float | None]]:
@@ -102,19 +108,21 @@ class Wiring:
                             )
 
 
-def _merged(plants: Sequence[Plant]) -> Plant:
-    whole = Plant(", ".join(plant.origin for plant in plants), plants[0].name, is_filtered=plants[0].is_filtered)
-    for plant in plants:
-        if plant.devices is not None:
-            whole.devices = (whole.devices or {}) | plant.devices
-        if plant.cables is not None:
-            whole.cables = (whole.cables or []) + plant.cables
-        whole.passages += plant.passages
-        whole.owners |= plant.owners
-        whole.port_names |= plant.port_names
-        whole.positions |= plant.positions
-        whole.idle_circuits |= plant.idle_circuits
-        for kind, (promised, found) in plant.pages.items():
+def _merged(cablings: Sequence[Cabling]) -> Cabling:
+    whole = Cabling(
+        ", ".join(cabling.origin for cabling in cablings), cablings[0].name, is_filtered=cablings[0].is_filtered
+    )
+    for cabling in cablings:
+        if cabling.devices is not None:
+            whole.devices = (whole.devices or {}) | cabling.devices
+        if cabling.cables is not None:
+            whole.cables = (whole.cables or []) + cabling.cables
+        whole.passages += cabling.passages
+        whole.owners |= cabling.owners
+        whole.port_names |= cabling.port_names
+        whole.positions |= cabling.positions
+        whole.idle_circuits |= cabling.idle_circuits
+        for kind, (promised, found) in cabling.pages.items():
             before, known = whole.pages.get(kind, (0, set()))
             whole.pages[kind] = max(before, promised), known | found
     for kind, (promised, found) in whole.pages.items():
@@ -127,11 +135,13 @@ def _merged(plants: Sequence[Plant]) -> Plant:
     return whole
 
 
-def _passages_by_name(plant: Plant, ports: list[Port]) -> list[Passage]:
+def _passages_by_name(cabling: Cabling, ports: list[Port]) -> list[Passage]:
     """With no front ports to go by, "Port 3" or "Front 3" leads to "Port 3" or "Rear 3"."""
 
     def slot(port: Port) -> tuple[str, str]:
-        return port.owner, re.sub("front|rear|port|^[fr](?=[0-9])", "", squeeze(plant.port_names.get(port, port.name)))
+        return port.owner, re.sub(
+            "front|rear|port|^[fr](?=[0-9])", "", squeeze(cabling.port_names.get(port, port.name))
+        )
 
     rears = {slot(port): port for port in ports if port.kind == "rearport"}
     passages = [
@@ -139,32 +149,33 @@ def _passages_by_name(plant: Plant, ports: list[Port]) -> list[Passage]:
     ]
     if passages:
         note(
-            f"{plant.origin}: a panel's front and rear ports are matched by name. To be sure, add NetBox's front ports."
+            f"{cabling.origin}: a panel's front and rear ports are matched by name. "
+            "To be sure, add NetBox's front ports."
         )
     return passages
 
 
-def _router_ids(plant: Plant, wiring: Wiring, reading: Reading) -> dict[str, str]:
+def _router_ids(cabling: Cabling, wiring: Wiring, reading: Reading) -> dict[str, str]:
     """Choose the devices that are routers. A name is the id, unless two sites both use it."""
     active = {port.owner for port in wiring.across if port.kind == "interface"}
     panels = {
-        port.owner for cable in plant.cables or [] for end in cable.ends for port in end if port.kind in PANEL_PORTS
+        port.owner for cable in cabling.cables or [] for end in cable.ends for port in end if port.kind in PANEL_PORTS
     }
     wanted = wanted_labels(reading)
-    if plant.devices is None:
+    if cabling.devices is None:
         if wanted:
-            raise CdsmaError(f"{plant.origin} has no devices to filter. Give NetBox's devices too.")
-        names = {owner: plant.owners.get(owner, owner) for owner in sorted(active)}
+            raise CdsmaError(f"{cabling.origin} has no devices to filter. Give NetBox's devices too.")
+        names = {owner: cabling.owners.get(owner, owner) for owner in sorted(active)}
     else:
-        wanted = {"status": wanted.get("status", ["active"])} | ({} if plant.is_filtered else wanted)
+        wanted = {"status": wanted.get("status", ["active"])} | ({} if cabling.is_filtered else wanted)
         names = {
             key: device.name
-            for key, device in plant.devices.items()
+            for key, device in cabling.devices.items()
             if _passes(device, wanted) and (key in active or not (key in panels or _is_panel(device)))
         }
-        if not plant.is_filtered and (strangers := sorted(active - plant.devices.keys())):
-            listed = some(plant.owners.get(owner, owner) for owner in strangers)
-            note(f"{plant.origin}: left out the cables to {count(len(strangers), 'unlisted device')}: {listed}.")
+        if not cabling.is_filtered and (strangers := sorted(active - cabling.devices.keys())):
+            listed = some(cabling.owners.get(owner, owner) for owner in strangers)
+            note(f"{cabling.origin}: left out the cables to {count(len(strangers), 'unlisted device')}: {listed}.")
     uses = Counter(names.values())
     return {key: name if uses[name] == 1 else f"{name}#{key}" for key, name in names.items()}
 

@@ -3,12 +3,12 @@
 import pandas as pd
 
 from cdsma.loader.text.document import Document
-from cdsma.loader.tidy.dataset import Part
+from cdsma.loader.tidy.dataset import Dataset
 
 RELATIONSHIPS = {"-1": "provider", "0": "peer", "1": "customer", "2": "sibling"}
 
 
-def read(document: Document) -> Part:
+def read(document: Document) -> Dataset:
     lines, rows = [], []
     for number, line in document.lines():
         cells = line.split("|")
@@ -16,4 +16,4 @@ def read(document: Document) -> Part:
             raise document.error("a line should be like `3356|2914|0`.", number)
         lines.append(number)
         rows.append((cells[0], cells[1], RELATIONSHIPS[cells[2]]))
-    return Part(document.name, links=pd.DataFrame(rows, index=lines, columns=["source", "target", "relationship"]))
+    return Dataset(document.name, links=pd.DataFrame(rows, index=lines, columns=["source", "target", "relationship"]))

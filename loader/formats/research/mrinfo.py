@@ -3,10 +3,10 @@
 from typing import Any
 
 from cdsma.loader.text.document import Document
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import Dataset, table
 
 
-def read(document: Document, data: Any) -> Part:
+def read(document: Document, data: Any) -> Dataset:
     links: dict[tuple[Any, ...], int] = {}
     for position, link in enumerate(data["topology"]["links"], 1):
         ends, weights = (link["u"], link["v"]), (link.get("w_uv", 1), link.get("w_vu", 1))
@@ -18,4 +18,4 @@ def read(document: Document, data: Any) -> Part:
     )
     if all(link[2:] == (1, 1) for link in links):
         rows = rows.drop(columns=["metric", "metric_back"], errors="ignore")
-    return Part(document.name, table({"id": node} for node in data["topology"]["nodes"]), rows, unit="entry")
+    return Dataset(document.name, table({"id": node} for node in data["topology"]["nodes"]), rows, unit="entry")

@@ -3,7 +3,7 @@
 import re
 
 from cdsma.loader.text.document import Document
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model import limits
 from cdsma.output.notes import note
 
@@ -23,7 +23,7 @@ def recognises(document: Document, head: str) -> bool:
     )
 
 
-def read(document: Document) -> Part:
+def read(document: Document) -> Dataset:
     rows = {}
     for number, line in document.lines():
         rows[number] = line.split()
@@ -37,4 +37,4 @@ def read(document: Document) -> Part:
     last = {frozenset(cells[:2]): number for number, cells in rows.items()}
     links = [dict(zip(("source", "target", "metric"), rows[number], strict=True)) for number in last.values()]
     note(f"{document.name} is read as an OR-Library instance, which asks for --sites {sites}.")
-    return Part(document.name, table({"id": router + 1} for router in range(routers)), table(links, last.values()))
+    return Dataset(document.name, table({"id": router + 1} for router in range(routers)), table(links, last.values()))

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from cdsma.loader.text.document import Document
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.loader.tidy.numbers import parse_unknown
 
 COLUMNS = {
@@ -16,17 +16,17 @@ COLUMNS = {
 }
 
 
-def read(document: Document) -> Part:
+def read(document: Document) -> Dataset:
     sections = _sections(document)
-    part = Part(document.name, traffic=sections.get("DEMANDS"), directed=True)
+    dataset = Dataset(document.name, traffic=sections.get("DEMANDS"), directed=True)
     if "NODES" not in sections:
-        return part
+        return dataset
     routers, links = sections["NODES"], sections["EDGES"].drop(columns="label")
     routers["id"] = range(len(routers))
     for rows, names in ((routers, ["x", "y"]), (links, ["bw", "delay"])):
         for name in names:
             rows[name] = parse_unknown(rows[name].astype("str"), ".")
-    return replace(part, routers=routers, links=links)
+    return replace(dataset, routers=routers, links=links)
 
 
 def _sections(document: Document) -> dict[str, pd.DataFrame]:

@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from cdsma.loader.text.document import Document
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model import limits
 from cdsma.model.names import count
 from cdsma.output.notes import note
@@ -12,7 +12,7 @@ from cdsma.output.notes import note
 ROUTER = re.compile(r"(?P<id>\d+)\s+@(?P<location>\S*+)(?P<marks>[^>]*)->(?P<neighbours>[^=]*)=(?P<name>\S*)\s+r\d+")
 
 
-def read_cch(document: Document) -> Part:
+def read_cch(document: Document) -> Dataset:
     routers: list[dict[str, Any]] = []
     lines: list[int] = []
     links: dict[tuple[str, ...], int] = {}
@@ -35,7 +35,7 @@ def read_cch(document: Document) -> Part:
     unlisted = {end: number for ends, number in links.items() for end in ends if end not in listed}
     if unlisted:
         note(f"{document.name}: kept {count(len(unlisted), 'neighbour')} with no line of their own. Is it cut short?")
-    return Part(
+    return Dataset(
         document.name,
         table([*routers, *({"id": end} for end in unlisted)], [*lines, *unlisted.values()]),
         table(({"source": source, "target": target} for source, target in links), links.values()),
@@ -47,7 +47,7 @@ def recognises_intra(document: Document, head: str) -> bool:
     return document.path.suffix.lower() == ".intra" or bool(re.match(r"(\S+,\+\S+\d[ \t]+){2}[\d.]+(\n|$)", head[:500]))
 
 
-def read_intra(document: Document) -> Part:
+def read_intra(document: Document) -> Dataset:
     arcs = {}
     for number, line in document.lines():
         if len(cells := line.split()) != 3:
@@ -55,4 +55,4 @@ def read_intra(document: Document) -> Part:
                 f"there are {count(len(cells), 'value')}, where a source, a target and a cost are needed.", number
             )
         arcs[number] = dict(zip(("source", "target", "metric"), cells, strict=True))
-    return Part(document.name, links=table(arcs.values(), arcs), directed=True)
+    return Dataset(document.name, links=table(arcs.values(), arcs), directed=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import xml_elements
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import Dataset, table
 
 ENDS = r"(?P<id>\S+)\s+\(\s*(?P<source>\S+)\s+(?P<target>[^\s)]+)\s*\)\s*"
 ROWS = {
@@ -23,7 +23,7 @@ ELEMENTS = {
 Rows = dict[str, list[tuple[int, dict[str, Any]]]]
 
 
-def read_native(document: Document) -> Part:
+def read_native(document: Document) -> Dataset:
     rows: Rows = {name: [] for name in ROWS}
     section = None
     for number, line in document.lines():
@@ -39,10 +39,10 @@ def read_native(document: Document) -> Part:
             raise document.error(f"this is not a line of the {section} section.", number)
     if section:
         raise document.error(f"the {section} section is never closed. Is the file cut short?")
-    return _part(document, rows, in_pixels=False)
+    return _dataset(document, rows, in_pixels=False)
 
 
-def read_xml(document: Document) -> Part:
+def read_xml(document: Document) -> Dataset:
     rows: Rows = {name: [] for name in ROWS}
     in_pixels = False
     for element in xml_elements(document, ["nodes", *SECTIONS]):
@@ -52,10 +52,10 @@ def read_xml(document: Document) -> Part:
         section = SECTIONS[element.tag]
         row = {ours: element.find(theirs) for ours, theirs in ELEMENTS[section].items()}
         rows[section].append((element.line, row | {"id": element.attributes.get("id")}))
-    return _part(document, rows, in_pixels)
+    return _dataset(document, rows, in_pixels)
 
 
-def _part(document: Document, rows: Rows, in_pixels: bool) -> Part:
+def _dataset(document: Document, rows: Rows, in_pixels: bool) -> Dataset:
     for line, row in rows["NODES"] + rows["LINKS"]:
         for name in row.keys() & {"x", "y", "capacity", "routing_cost"}:
             try:
@@ -65,4 +65,4 @@ def _part(document: Document, rows: Rows, in_pixels: bool) -> Part:
     routers, links, traffic = (table([row for _, row in rows[name]], [line for line, _ in rows[name]]) for name in ROWS)
     if not in_pixels and all(abs(row["x"] or 0) <= 180 and abs(row["y"] or 0) <= 90 for _, row in rows["NODES"]):
         routers = routers.rename(columns={"x": "longitude", "y": "latitude"})
-    return Part(document.name, routers, links, traffic if len(traffic) else None)
+    return Dataset(document.name, routers, links, traffic if len(traffic) else None)

@@ -3,11 +3,11 @@
 from importlib.resources import files
 from pathlib import Path
 
-from cdsma.loader.tidy.dataset import Part, table
+from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.names import not_found
 
 
-def read(key: str) -> Part:
+def read(key: str) -> Dataset:
     import topohub
 
     folder = Path(str(files("topohub"))) / "data"
@@ -38,4 +38,4 @@ def read(key: str) -> Part:
         for target, demand in row.items()
     ]
     matrix = table(traffic) if traffic else None
-    return Part(f"topohub:{key}", table(routers), table(links), matrix, unit="entry", name=key.rpartition("/")[2])
+    return Dataset(f"topohub:{key}", table(routers), table(links), matrix, unit="entry", name=key.rpartition("/")[2])

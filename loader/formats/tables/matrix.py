@@ -1,12 +1,12 @@
 """A traffic matrix: a row for each router that sends, and a column for each that receives."""
 
 from cdsma.loader.text.sheets import PADDING, Sheet
-from cdsma.loader.tidy.dataset import Part
+from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.headers import is_total
 from cdsma.loader.tidy.numbers import is_number
 
 
-def read(sheet: Sheet) -> Part | None:
+def read(sheet: Sheet) -> Dataset | None:
     """Return nothing unless most of the names along the top come again down the side."""
     header = sheet.find_header(lambda cells: sum(map(bool, cells)) > 1 and len(cells) > 2)
     if header is None:
@@ -29,4 +29,4 @@ def read(sheet: Sheet) -> Part | None:
     traffic = senders[cells.index].repeat(len(receivers)).to_frame("source")
     traffic["target"] = receivers * len(cells)
     traffic["demand"] = cells.replace("-", None).to_numpy().ravel()
-    return Part.from_sheet(sheet, traffic=traffic)
+    return Dataset.from_sheet(sheet, traffic=traffic)

@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from cdsma.loader.text.sheets import PADDING, Sheet
-from cdsma.loader.tidy.dataset import TEXT, Part
+from cdsma.loader.tidy.columns import TEXT
+from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import parse_unknown
 from cdsma.model.columns import to_records, to_text
 from cdsma.model.network import Network
@@ -31,7 +32,7 @@ def write(network: Network) -> str:
     return output.getvalue()
 
 
-def read(sheet: Sheet) -> Part | None:
+def read(sheet: Sheet) -> Dataset | None:
     if [cell.strip(PADDING).lower() for cell in sheet.rows[0][:4]] != ["record", "id", "source", "target"]:
         return None
     cells = sheet.below(0)
@@ -42,7 +43,7 @@ def read(sheet: Sheet) -> Part | None:
         raise sheet.error("a record is a network, a router or a link.", sheet.lines.index(line))
     about, routers, links = (_typed(cells[kinds == kind], kind, sheet) for kind in KINDS)
     first = to_records(about)[0] if about.size else {}
-    return Part.from_sheet(
+    return Dataset.from_sheet(
         sheet,
         routers=routers,
         links=links,

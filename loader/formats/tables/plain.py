@@ -6,11 +6,12 @@ from dataclasses import replace
 import pandas as pd
 
 from cdsma.loader.formats.netbox import csv_exports
-from cdsma.loader.formats.netbox.cabling import Plant
+from cdsma.loader.formats.netbox.cabling import Cabling
 from cdsma.loader.formats.tables import matrix, own_export
+from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.document import Document
-from cdsma.loader.text.sheets import PADDING, Sheet, split_text
-from cdsma.loader.tidy.dataset import Part
+from cdsma.loader.text.sheets import PADDING, Sheet
+from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.headers import ROUTER_NAMES, candidates, renaming, squeeze
 from cdsma.loader.tidy.numbers import is_number
 from cdsma.model.errors import CdsmaError
@@ -18,11 +19,12 @@ from cdsma.model.names import some
 from cdsma.model.reading import Reading
 from cdsma.output.notes import note
 
-Piece = Part | Plant
+# Cabling becomes a dataset only once all of NetBox's files have been read.
+Parsed = Dataset | Cabling
 AMOUNTS = ["demand", *ROUTER_NAMES["demand"], "volume", "value", "amount", "bw", "bandwidth", "mbps", "gbps", "weight"]
 
 
-def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Piece]]) -> list[Piece]:
+def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Parsed]]) -> list[Parsed]:
     """A workbook may hold links on one sheet and routers on another."""
     sheets = [sheet for sheet in sheets if sheet.rows] or sheets[:1]
     found = [read_sheet(sheet) if sheet.rows else [] for sheet in sheets]
@@ -35,56 +37,60 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Piec
             "Name others with --column source=NAME, or use --format edgelist if there is no header.",
             0,
         )
-    for sheet, pieces in zip(sheets, found, strict=True):
-        if not pieces:
+    for sheet, parsed in zip(sheets, found, strict=True):
+        if not parsed:
             note(f"{sheet.origin} has no known header, and is left out.")
-    return [piece for pieces in found for piece in pieces]
+    return [table for parsed in found for table in parsed]
 
 
-def read_table(sheet: Sheet) -> list[Piece]:
+def read_table(sheet: Sheet) -> list[Parsed]:
     if special := own_export.read(sheet) or matrix.read(sheet):
         return [special]
-    if plant := csv_exports.read(sheet):
-        return [plant]
+    if cabling := csv_exports.read(sheet):
+        return [cabling]
     if (header := sheet.find_header(lambda cells: _is_link_header(cells, sheet))) is not None:
         _refuse_second_table(sheet, header)
-        return [Part.from_sheet(sheet, links=sheet.below(header))]
+        return [Dataset.from_sheet(sheet, links=sheet.below(header))]
     if (header := _router_header(sheet)) is not None:
-        return [Part.from_sheet(sheet, routers=sheet.below(header))]
+        return [Dataset.from_sheet(sheet, routers=sheet.below(header))]
     return [_edge_list(sheet)] if _is_edge_list(sheet) else []
 
 
-def read_demand_table(sheet: Sheet) -> list[Piece]:
+def read_demand_table(sheet: Sheet) -> list[Parsed]:
     """Here two columns with no header are a router and its demand, and three are traffic."""
     reading = sheet.document.reading
     if len(sheet.rows[0]) == 2 and is_number(sheet.rows[0][1]) and _router_header(sheet) is None:
-        return [Part.from_sheet(sheet, routers=_headless(sheet, ["id", "demand"]))]
+        return [Dataset.from_sheet(sheet, routers=_headless(sheet, ["id", "demand"]))]
     amounts = ["metric"] if _is_edge_list(sheet) else AMOUNTS
-    return [as_traffic(part, reading, amounts) or part for part in read_table(sheet) if isinstance(part, Part)]
+    return [
+        as_traffic(dataset, reading, amounts) or dataset
+        for dataset in read_table(sheet)
+        if isinstance(dataset, Dataset)
+    ]
 
 
-def read_edge_list(document: Document) -> Part:
+def read_edge_list(document: Document) -> Dataset:
     return _edge_list(split_text(document))
 
 
-def as_traffic(part: Part, reading: Reading, amounts: list[str]) -> Part | None:
+def as_traffic(dataset: Dataset, reading: Reading, amounts: list[str]) -> Dataset | None:
     """Take a table with two ends and one of these amounts for traffic between those ends."""
-    if part.links is None or not part.is_free_table:
+    if dataset.links is None or not dataset.is_free_table:
         return None
-    headers = list(part.links.columns)
+    headers = list(dataset.links.columns)
     wanted = [squeeze(reading.columns["demand"])] if "demand" in reading.columns else amounts
     found = [header for header in headers if squeeze(header) in wanted]
     found = [header for header in found if squeeze(header) == "demand"] or found
     if not found:
         return None
-    with part.locating():
+    with dataset.locating():
         if len(found) > 1:
             raise CdsmaError(
                 f'both "{found[0]}" and "{found[1]}" could be the demand. Choose with --column demand=NAME.'
             )
         renamed = renaming([header for header in headers if header != found[0]], "links", reading.columns)
-    traffic = part.links.rename(columns=renamed | {found[0]: "demand"})[["source", "target", "demand"]]
-    return replace(part, links=None, traffic=traffic, headers=frozenset(map(squeeze, headers)))
+    traffic = dataset.links.rename(columns=renamed | {found[0]: "demand"})[["source", "target", "demand"]]
+    return replace(dataset, links=None, traffic=traffic, headers=frozenset(map(squeeze, headers)))
 
 
 def _is_link_header(cells: list[str], sheet: Sheet) -> bool:
@@ -126,9 +132,9 @@ def _is_edge_list(sheet: Sheet) -> bool:
     return all(map(is_number, first)) or any(cell.strip(PADDING) in first for row in sheet.rows[1:] for cell in row)
 
 
-def _edge_list(sheet: Sheet) -> Part:
+def _edge_list(sheet: Sheet) -> Dataset:
     has_metric = any(len(cells) > 2 and cells[2] for cells in sheet.rows)
-    return Part.from_sheet(sheet, links=_headless(sheet, ["source", "target", "metric"][: 2 + has_metric]))
+    return Dataset.from_sheet(sheet, links=_headless(sheet, ["source", "target", "metric"][: 2 + has_metric]))
 
 
 def _headless(sheet: Sheet, names: list[str]) -> pd.DataFrame:
