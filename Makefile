@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-LINKS := $(addprefix cdsma/,cli cypher loader web)
+LINKS := $(addprefix cdsma/,cli cypher loader server)
 
 .PHONY: demo test lint types bench soak clean
 

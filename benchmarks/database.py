@@ -8,9 +8,9 @@ import numpy as np
 import cdsma
 from benchmarks.harness import ATT, data, heading, row, show, throwaway_neo4j, timed
 from cdsma.loader import read
+from cdsma.server.inventory import ServerInventory
 from cdsma.store.address import Address
 from cdsma.store.database import Database
-from cdsma.store.live import LiveInventory
 from cdsma.synthetic.demand import drawn
 
 SAMPLE = 40
@@ -29,7 +29,7 @@ def run() -> None:
     with (
         throwaway_neo4j(),
         cdsma.connect() as inventory,
-        LiveInventory(database := Database(Address.chosen())) as serving,
+        ServerInventory(database := Database(Address.chosen())) as serving,
     ):
         inventory.load(network, "att")
         ask = database.driver.execute_query

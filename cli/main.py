@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from cdsma.cli import database, demo, edits, experiment, loading, networks, placing, services, serving
+from cdsma.cli import database, demo, edits, experiment, loading, networks, questions, services, serving
 from cdsma.cli.output import Remarks, remark
 from cdsma.model.errors import CdsmaError
 from cdsma.output.notes import log
@@ -17,8 +17,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command(rich_help_panel="Start here")(demo.demo)
 for command in (loading.load, loading.demand, networks.networks, networks.inspect, networks.export, networks.drop):
     app.command(rich_help_panel="Inventory")(command)
-app.command(rich_help_panel="Answers", cls=placing.PlaceCommand)(placing.place)
-for question in (placing.centrality, placing.failures, experiment.experiment):
+app.command(rich_help_panel="Answers", cls=questions.PlaceCommand)(questions.place)
+for question in (questions.centrality, questions.failures, experiment.experiment):
     app.command(rich_help_panel="Answers")(question)
 for duty in (services.migrate, serving.serve, serving.dashboard):
     app.command(rich_help_panel="Services")(duty)

@@ -36,13 +36,13 @@ def serve(
     Example: cdsma serve --watch
     """
     from cdsma.model.options import parse_gain
-    from cdsma.web.feeds import read_feeds
-    from cdsma.web.server import run
-    from cdsma.web.watch import Watching
+    from cdsma.server.run import run
+    from cdsma.server.watch.loop import WatchSettings
+    from cdsma.server.watch.sources_file import read_sources_file
 
-    feeds = read_feeds(sources) if sources else []
-    watching = Watching(interval, parse_gain(min_gain), cooldown, feeds) if watch or sources else None
-    run(host, port, os.environ.get("CDSMA_TOKEN", "").strip() or None, watching)
+    feeds = read_sources_file(sources) if sources else []
+    settings = WatchSettings(interval, parse_gain(min_gain), cooldown, feeds) if watch or sources else None
+    run(host, port, os.environ.get("CDSMA_TOKEN", "").strip() or None, settings)
 
 
 def dashboard(
@@ -53,7 +53,7 @@ def dashboard(
 
     Example: cdsma dashboard --out dashboards
     """
-    from cdsma.web.panels import export
+    from cdsma.server.dashboard.neodash import export
 
     neodash, favourites = export(out)
     if as_json:

@@ -1,4 +1,7 @@
-"""Every Cypher statement, as a named file."""
+"""Every Cypher statement, as a named file in a folder for its subject.
+
+Imports no other part of cdsma.
+"""
 
 from functools import cache
 from importlib.resources import files

@@ -115,8 +115,8 @@ def test_it_starts_while_the_database_is_down(serve):
 
 def test_two_watching_copies_make_each_move_once(serve, inventory, cypher, file):
     links = file("links.csv", "from,to\n" + "".join(f"r{n:02},r{n + 1:02}\n" for n in range(59)))
-    feeds = file("sources.toml", f'[[source]]\nnetwork = "net"\nload = {json.dumps(str(links))}\nevery = 0.5\n')
-    copies = [serve("--watch", "--interval", 0.05, "--cooldown", 0, "--sources", feeds) for _ in range(2)]
+    sources = file("sources.toml", f'[[source]]\nnetwork = "net"\nload = {json.dumps(str(links))}\nevery = 0.5\n')
+    copies = [serve("--watch", "--interval", 0.05, "--cooldown", 0, "--sources", sources) for _ in range(2)]
     eventually(inventory.networks)
     inventory.add_service("net", "dns", "r00", automatic=True)
     eventually(lambda: inventory.service("net", "dns").status == "converged")

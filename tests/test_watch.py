@@ -2,17 +2,17 @@ import random
 
 import pytest
 
+from cdsma.server.inventory import ServerInventory
+from cdsma.server.watch.loop import Watcher, WatchSettings
+from cdsma.server.watch.sources_file import ScheduledSource
 from cdsma.store.address import Address
 from cdsma.store.database import Database
-from cdsma.store.live import LiveInventory
-from cdsma.web.feeds import Feed
-from cdsma.web.watch import Watcher, Watching
 from tests.support import line
 
 
 @pytest.fixture
 def live(cypher):
-    with LiveInventory(Database(Address.chosen())) as inventory:
+    with ServerInventory(Database(Address.chosen())) as inventory:
         inventory.load(line(10), "net")
         yield inventory
 
@@ -20,7 +20,7 @@ def live(cypher):
 def test_by_default_it_only_recommends(live, cypher, caplog):
     caplog.set_level("INFO", "cdsma")
     live.add_service("net", "dns", "r00")
-    watcher = Watcher(live, Watching())
+    watcher = Watcher(live, WatchSettings())
     for _ in range(3):
         watcher.round()
     assert cypher("MATCH (s:Service) RETURN s.host AS host, s.best_host AS best") == [{"host": "r00", "best": "r04"}]
@@ -29,7 +29,7 @@ def test_by_default_it_only_recommends(live, cypher, caplog):
 
 def test_jitter_causes_no_move_and_a_real_shift_causes_one_migration(live):
     live.add_service("net", "dns", "r04", automatic=True)
-    watcher, rng, best_hosts = Watcher(live, Watching(cooldown=0)), random.Random(0), set()
+    watcher, rng, best_hosts = Watcher(live, WatchSettings(cooldown=0)), random.Random(0), set()
 
     def replay(peak):
         for _ in range(12):
@@ -45,7 +45,7 @@ def test_jitter_causes_no_move_and_a_real_shift_causes_one_migration(live):
 
 def test_the_cool_down_delays_a_move_but_not_a_rescue(live, cypher):
     live.add_service("net", "dns", "r00", automatic=True)
-    watcher = Watcher(live, Watching(cooldown=3600))
+    watcher = Watcher(live, WatchSettings(cooldown=3600))
     watcher.round()
     cypher("MATCH (r:Router {id: 'r09'}) SET r.demand = 100")
     watcher.round()
@@ -60,7 +60,7 @@ def test_the_cool_down_delays_a_move_but_not_a_rescue(live, cypher):
 
 def test_a_failed_fetch_leaves_the_inventory_as_it_was(live, file):
     links = file("links.csv", "")
-    watcher = Watcher(live, Watching(feeds=[Feed(network="net", load=str(links), every=1e-9)]))
+    watcher = Watcher(live, WatchSettings(sources=[ScheduledSource(network="net", load=str(links), every=1e-9)]))
     for content in ("", "from,to\nr00,r01\n"):
         links.write_text(content)
         watcher.round()
@@ -74,7 +74,7 @@ def test_one_broken_network_does_not_stop_the_others(live, cypher):
     live.load(line(3), "broken")
     live.add_service("broken", "dns", "r00"), live.add_service("net", "dns", "r00", automatic=True)
     cypher("CREATE (:Router {network: 'broken', id: 99}), (:Service {network: 'net', name: 'theirs'})")
-    watcher = Watcher(live, Watching())
+    watcher = Watcher(live, WatchSettings())
     watcher.round()
     assert (live.service("net", "dns").host, list(watcher.problems)) == ("r04", ["The service dns on broken"])
 

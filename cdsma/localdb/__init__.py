@@ -1,1 +1,4 @@
-"""Fetches, starts and stops the local Neo4j."""
+"""Fetches, starts and stops the local Neo4j.
+
+Imports `cypher`, `output` and `model`.
+"""

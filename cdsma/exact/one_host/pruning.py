@@ -45,7 +45,7 @@ def by_bit_parallel_bfs(search: ComponentSearch, threads: Threads) -> Iterator[N
     """For small worlds priced in hops: bound every host from its neighbourhood, then price 64 at a time."""
     core = search.core
     search.bound = neighbourhood_bounds(core.inward, core.weight, core.served, core.symmetric)
-    # The first batches lower the budget the most. Later ones need less watching.
+    # The first batches lower the budget the most. Later ones need less settings.
     for rounds in chain([1, 2], repeat(16)):
         yield
         taken = search.pending[: WIDTH * threads.count * rounds]

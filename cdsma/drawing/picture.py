@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cdsma.drawing.layout import positions
 from cdsma.graph.arrays import Graph
 from cdsma.graph.paths import PathsTo
 from cdsma.method.wcbc import count_paths, wcbc
 from cdsma.output.wording import amount, distance, labelled, percent
-from cdsma.web.layout import positions
 
 MAX_ROUTERS, MAX_OTHER_LINKS, NAMED_UP_TO = 350, 1000, 40
 INK, BLUE, ORANGE, GREEN, RED = "#1b2733", "#2f6fb5", "#d9730d", "#1e8e5a", "#c0392b"

@@ -9,42 +9,42 @@ from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes, log
 from cdsma.output.wording import percent
-from cdsma.store.live import LiveInventory
-from cdsma.web.feeds import Feed
+from cdsma.server.inventory import ServerInventory
+from cdsma.server.watch.sources_file import ScheduledSource
 
 
 @dataclass(frozen=True)
-class Watching:
+class WatchSettings:
     interval: float = 2.0
     min_gain: float = 0.02
     cooldown: float = 300.0
-    feeds: Sequence[Feed] = ()
+    sources: Sequence[ScheduledSource] = ()
 
 
 class Watcher:
     """Copies need not know of each other: a hop is stored only if the service is still where it was planned from."""
 
-    def __init__(self, inventory: LiveInventory, watching: Watching) -> None:
-        self.inventory, self.watching = inventory, watching
+    def __init__(self, inventory: ServerInventory, settings: WatchSettings) -> None:
+        self.inventory, self.settings = inventory, settings
         self.last_round = 0.0
         self.problems: dict[str, str] = {}
-        self._due = [0.0] * len(watching.feeds)
+        self._due = [0.0] * len(settings.sources)
         self._seen: str | None = None
         self._noted: set[str] = set()
 
     def run(self) -> None:
         while True:
             self.round()
-            time.sleep(self.watching.interval)
+            time.sleep(self.settings.interval)
 
     def round(self) -> None:
-        for number, feed in enumerate(self.watching.feeds):
+        for number, source in enumerate(self.settings.sources):
             if time.monotonic() >= self._due[number]:
-                self._due[number] = time.monotonic() + feed.every
-                with self._surviving(f"Source {number + 1}, of {feed.network}"):
-                    changes = feed.sync(self.inventory)
+                self._due[number] = time.monotonic() + source.every
+                with self._surviving(f"Source {number + 1}, of {source.network}"):
+                    changes = source.sync(self.inventory)
                     if changes.routers or changes.links:
-                        log.info("%s is now at revision %d.", feed.network, changes.revision)
+                        log.info("%s is now at revision %d.", source.network, changes.revision)
         with self._surviving("The inventory"):
             token = self.inventory.change_token()
             if token != self._seen:
@@ -61,21 +61,21 @@ class Watcher:
             self.last_round = time.time()
 
     def _evaluate(self, service: Service) -> None:
-        watching = self.watching
+        settings = self.settings
         advice = self.inventory.advise(service.network, service.name)
         service = advice.service
         is_urgent = service.status in ("stranded", "migrating")
-        should_move = is_urgent or (advice.best_host != service.host and (advice.gain or 0.0) >= watching.min_gain)
+        should_move = is_urgent or (advice.best_host != service.host and (advice.gain or 0.0) >= settings.min_gain)
         if self.inventory.store_advice(advice) and should_move and not service.automatic:
             why = "it is stranded" if service.status == "stranded" else f"that saves {percent(advice.gain)}"
             log.info("Recommendation: move %s on %s to %s: %s.", service.name, service.network, advice.best_host, why)
         if not should_move or not service.automatic:
             return
-        if not is_urgent and service.is_cooling_down(watching.cooldown):
+        if not is_urgent and service.is_cooling_down(settings.cooldown):
             self._seen = None  # Time alone will change the answer, so look again next round.
             return
         migration = self.inventory.migrate_if_automatic(
-            service.network, service.name, watching.min_gain, watching.cooldown
+            service.network, service.name, settings.min_gain, settings.cooldown
         )
         for move in migration.moves:
             log.info(

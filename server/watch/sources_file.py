@@ -13,7 +13,7 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.reading import Reading
 
 
-class Feed(BaseModel):
+class ScheduledSource(BaseModel):
     """One `[[source]]`: the arguments of `cdsma load` or of `cdsma demand`, and the seconds between two runs."""
 
     model_config = ConfigDict(extra="forbid", str_strip_whitespace=True)
@@ -38,24 +38,24 @@ class Feed(BaseModel):
         """The source is read whole before anything is written, and a mass removal is never forced."""
         reading = self.model_dump(include=set(Reading.__dataclass_fields__))
         if self.demand is None:
-            sources = [self.load] if isinstance(self.load, str) else self.load or []
-            return inventory.load(read(*sources, **reading), self.network)
+            names = [self.load] if isinstance(self.load, str) else self.load or []
+            return inventory.load(read(*names, **reading), self.network)
         options = self.model_dump(include={"service", "keep", "skip_unknown"})
         return inventory.set_demand(self.network, read_demand(self.demand, **reading), source=self.demand, **options)
 
 
-def read_feeds(path: Path) -> list[Feed]:
+def read_sources_file(path: Path) -> list[ScheduledSource]:
     try:
         settings = tomllib.loads(Document.open(path, Reading()).text)
         if settings.keys() != {"source"} or not isinstance(settings["source"], list):
             raise CdsmaError(f"{path}: it should hold [[source]] tables, and nothing else.")
-        feeds = [Feed.model_validate(table) for table in settings["source"]]
+        sources = [ScheduledSource.model_validate(table) for table in settings["source"]]
     except tomllib.TOMLDecodeError as error:
         raise CdsmaError(f"{path}: this is not valid TOML. {error}.") from None
     except ValidationError as error:
         first = error.errors()[0]
         raise CdsmaError(f"{path}: {'.'.join(map(str, first['loc'][:1]))}: {first['msg']}.") from None
-    for feed in feeds:
-        if bool(feed.load) == bool(feed.demand):
-            raise CdsmaError(f'{path}: a source of "{feed.network}" needs either load or demand.')
-    return feeds
+    for source in sources:
+        if bool(source.load) == bool(source.demand):
+            raise CdsmaError(f'{path}: a source of "{source.network}" needs either load or demand.')
+    return sources

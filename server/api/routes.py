@@ -18,8 +18,8 @@ from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.summaries import Revision, Summary
 from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
-from cdsma.web import models
-from cdsma.web.turns import Heavy, Light
+from cdsma.server.api import models
+from cdsma.server.dependencies import Heavy, Light
 
 router = APIRouter(prefix="/api/v1")
 NETWORK = "/networks/{name}"

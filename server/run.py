@@ -10,23 +10,23 @@ import uvicorn
 
 from cdsma.model.errors import CdsmaError, UnavailableError
 from cdsma.output.notes import log, note
+from cdsma.server.app import create_app
+from cdsma.server.inventory import ServerInventory
+from cdsma.server.watch.loop import Watcher, WatchSettings
 from cdsma.store.address import Address
 from cdsma.store.database import Database
-from cdsma.store.live import LiveInventory
-from cdsma.web.app import create_app
-from cdsma.web.watch import Watcher, Watching
 
 
-def run(host: str, port: int, token: str | None, watching: Watching | None) -> None:
+def run(host: str, port: int, token: str | None, settings: WatchSettings | None) -> None:
     listener = _listen(host, port, token)
     # uvicorn raises the signal again once it has stopped. As an exit, that lets the projections be dropped.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with listener, LiveInventory(Database(Address.chosen())) as inventory:
+    with listener, ServerInventory(Database(Address.chosen())) as inventory:
         try:
             inventory.check()
         except UnavailableError as error:
             note(f"{error} Until then, the service answers 503.")
-        watcher = Watcher(inventory, watching) if watching else None
+        watcher = Watcher(inventory, settings) if settings else None
         if watcher:
             threading.Thread(target=watcher.run, name="watch", daemon=True).start()
         shown = f"[{host}]" if ":" in host else host

@@ -1,31 +1,17 @@
-"""The Cypher dashboards: each file of cypher/dashboard/ is a panel, and its first line is its title."""
+"""Exports the panels for NeoDash, and as Neo4j Browser favourites."""
 
 import io
 import json
 import uuid
 import zipfile
-from dataclasses import dataclass
 from pathlib import Path
 
-from cdsma import cypher
 from cdsma.model.errors import CdsmaError
 from cdsma.output.files import write_whole
+from cdsma.server.dashboard.panels import panels
 
-ORDER = ["services", "cost_history", "moves", "demand", "out_of_service", "revisions"]
 # NeoDash draws a table unless it is told which columns make a chart.
 CHARTS = {"demand": ("bar", {"index": "router", "value": "demand", "key": "network"})}
-
-
-@dataclass(frozen=True)
-class Panel:
-    name: str
-    title: str
-    query: str
-
-
-def panels() -> list[Panel]:
-    queries = {name: cypher.statement(f"dashboard/{name}") for name in ORDER}
-    return [Panel(name, query.partition("\n")[0].removeprefix("// "), query) for name, query in queries.items()]
 
 
 def export(folder: Path) -> tuple[Path, Path]:

@@ -1,13 +1,10 @@
-"""The dashboard's files, and its picture as a file of its own."""
+"""The picture of an answer as an HTML file that needs nothing else."""
 
 import html
-from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from fastapi import APIRouter, HTTPException
-from fastapi.responses import FileResponse
-
+from cdsma.drawing.picture import Marks, draw
 from cdsma.graph.arrays import Graph
 from cdsma.model.network import Network
 from cdsma.model.options import Search
@@ -15,23 +12,6 @@ from cdsma.model.placement import Placement
 from cdsma.output.files import write_whole
 from cdsma.output.wording import headline
 from cdsma.placement.solve import what_if
-from cdsma.web.picture import Marks, draw
-
-router = APIRouter()
-STATIC = {file.name: str(file) for file in files("cdsma.web").joinpath("static").iterdir()}
-STATIC["plotly.min.js"] = str(files("plotly").joinpath("package_data", "plotly.min.js"))
-
-
-@router.get("/")
-def index() -> FileResponse:
-    return static("index.html")
-
-
-@router.get("/static/{name}")
-def static(name: str) -> FileResponse:
-    if name not in STATIC:
-        raise HTTPException(404)
-    return FileResponse(STATIC[name], headers={"Cache-Control": "no-cache"})
 
 
 def save_plot(path: Path, network: Network, answer: Placement, demand_property: str, **options: Any) -> None:

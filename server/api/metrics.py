@@ -5,13 +5,13 @@ from contextlib import suppress
 from prometheus_client import CollectorRegistry, Gauge, generate_latest
 
 from cdsma.model.errors import CdsmaError, UnavailableError
-from cdsma.store.live import LiveInventory
-from cdsma.web.watch import Watcher
+from cdsma.server.inventory import ServerInventory
+from cdsma.server.watch.loop import Watcher
 
 NETWORK, SERVICE = ["network"], ["network", "service"]
 
 
-def render(inventory: LiveInventory, watcher: Watcher | None) -> bytes:
+def render(inventory: ServerInventory, watcher: Watcher | None) -> bytes:
     registry = CollectorRegistry()
     is_up = Gauge("cdsma_database_up", "Whether the database answers.", registry=registry)
     with suppress(UnavailableError):
@@ -27,7 +27,7 @@ def render(inventory: LiveInventory, watcher: Watcher | None) -> bytes:
     return generate_latest(registry)
 
 
-def _add_inventory(inventory: LiveInventory, registry: CollectorRegistry) -> None:
+def _add_inventory(inventory: ServerInventory, registry: CollectorRegistry) -> None:
     sizes = {
         name: Gauge(f"cdsma_network_{name}", f"The network's {name}.", NETWORK, registry=registry)
         for name in ("revision", "routers", "links")

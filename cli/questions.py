@@ -94,7 +94,7 @@ def place(
     for text in answer.notes:
         note(text)
     if plot:
-        from cdsma.web.page import save_plot
+        from cdsma.drawing.plot_file import save_plot
 
         save_plot(plot, drawn, answer, demand_property, **search)
         remark(f"Saved the picture to {plot}.")

@@ -1,5 +1,6 @@
 """The HTTP application: its routes, its probes, and how errors become replies."""
 
+import asyncio
 from importlib.metadata import version
 
 from fastapi import FastAPI, Request, Response
@@ -8,20 +9,23 @@ from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 
 from cdsma.model.errors import CdsmaError, ConflictError, NotFoundError, TooLargeError, UnavailableError
-from cdsma.store.live import LiveInventory
-from cdsma.web import api, dashboard, metrics, page
-from cdsma.web.guard import Guard
-from cdsma.web.models import Problem
-from cdsma.web.turns import Turns
-from cdsma.web.watch import Watcher
+from cdsma.server.api import metrics
+from cdsma.server.api import routes as api
+from cdsma.server.api.guard import Guard
+from cdsma.server.api.models import Problem
+from cdsma.server.dashboard import page
+from cdsma.server.dashboard import routes as dashboard
+from cdsma.server.dependencies import HEAVY_AT_ONCE
+from cdsma.server.inventory import ServerInventory
+from cdsma.server.watch.loop import Watcher
 
 STATUS = {NotFoundError: 404, ConflictError: 409, TooLargeError: 413, UnavailableError: 503}
 
 
-def create_app(inventory: LiveInventory, host: str, token: str | None, watcher: Watcher | None = None) -> FastAPI:
+def create_app(inventory: ServerInventory, host: str, token: str | None, watcher: Watcher | None = None) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from a CDN, so only the OpenAPI document is served.
     app = FastAPI(title="cdsma", version=version("cdsma"), docs_url=None, redoc_url=None)
-    app.state.inventory, app.state.turns = inventory, Turns()
+    app.state.inventory, app.state.heavy_requests = inventory, asyncio.Semaphore(HEAVY_AT_ONCE)
     app.add_middleware(Guard, host=host, token=token)
     app.include_router(api.router, responses={status: {"model": Problem} for status in (401, 422, *STATUS.values())})
     app.include_router(dashboard.router, include_in_schema=False)

@@ -15,7 +15,7 @@ from cdsma.store.services.hops import Restraint
 PROJECTIONS_KEPT, ADVICE_KEPT = 4, 10_000
 
 
-class LiveInventory(Inventory):
+class ServerInventory(Inventory):
     """It can be made while the database is down, and keeps projections and advice for as long as they hold."""
 
     def __init__(self, database: Database) -> None:

@@ -4,6 +4,7 @@ from typing import Any
 
 from fastapi import APIRouter
 
+from cdsma.drawing.picture import Marks, draw
 from cdsma.graph.paths import PathsTo
 from cdsma.graph.reach import Reach
 from cdsma.model.errors import CdsmaError, UnavailableError
@@ -11,10 +12,9 @@ from cdsma.model.placement import ratio
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes
 from cdsma.output.wording import amount, headline, mean_distance, percent
-from cdsma.store.live import LiveInventory
-from cdsma.web.panels import panels
-from cdsma.web.picture import Marks, draw
-from cdsma.web.turns import Heavy, Light
+from cdsma.server.dashboard.panels import panels
+from cdsma.server.dependencies import Heavy, Light
+from cdsma.server.inventory import ServerInventory
 
 router = APIRouter(prefix="/dashboard")
 SECONDS = 3.0
@@ -94,7 +94,7 @@ def what_about(network: str, router: str, inventory: Heavy, service: str | None 
     }
 
 
-def _card(inventory: LiveInventory, service: Service) -> dict[str, Any]:
+def _card(inventory: ServerInventory, service: Service) -> dict[str, Any]:
     card = {"name": service.name, "host": service.host, "status": service.status, "automatic": service.automatic}
     try:
         advice = inventory.advise(service.network, service.name)

@@ -1,1 +1,0 @@
-"""The HTTP API, the watch loop and the dashboard."""
