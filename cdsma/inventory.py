@@ -20,6 +20,7 @@ from cdsma.output.notes import collecting_notes, note
 from cdsma.parallel import open_cluster
 from cdsma.placement import solve
 from cdsma.placement.failures import rank_failures
+from cdsma.placement.migration_policy import MigrationPolicy
 from cdsma.store import backup, schema
 from cdsma.store.address import Address
 from cdsma.store.database import Database, Result, Transaction
@@ -29,7 +30,7 @@ from cdsma.store.gds.projections import Projections
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, Snapshots, View, read_steadily
 from cdsma.store.services import records
-from cdsma.store.services.hops import Migrator, Restraint
+from cdsma.store.services.hops import Migrator
 from cdsma.store.writes import edits
 from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.scores import write_scores
@@ -44,7 +45,7 @@ def connect(
     login = {"username": username, "password": password, "database": database}
     inventory = Inventory(Database(replace(address, **{key: value for key, value in login.items() if value})))
     try:
-        inventory._database.transact(catalog.upgrade_all)
+        inventory.check()
     except BaseException:
         inventory.close()
         raise
@@ -70,6 +71,10 @@ class Inventory:
     def close(self) -> None:
         self._projections.close()
         self._database.driver.close()
+
+    def check(self) -> None:
+        """Raise unless the database answers, and holds networks in a format that this cdsma knows."""
+        self._database.transact(catalog.upgrade_all)
 
     def load(
         self,
@@ -185,8 +190,7 @@ class Inventory:
         scores = self._engines.run(snapshot, Search(engine=engine), partial(solve.centrality, graph, target))
 
         def store(transaction: Transaction) -> None:
-            catalog.lock(transaction, network)
-            if Snapshot.read(transaction, snapshot.view).digest != snapshot.digest:
+            if not snapshot.lock_if_current(transaction):
                 raise ConflictError(f'The network "{network}" changed while it was scored. Try again.')
             write_scores(transaction, network, target, scores)
 
@@ -255,8 +259,7 @@ class Inventory:
 
     def advise(self, network: str, name: str, *, time_limit: float = TIME_LIMIT) -> Advice:
         """Compare a service's host with the best one, and change nothing."""
-        plan = self._migrator.plan(network, name, Search(engine="memory", time_limit=time_limit))[2]
-        return Advice(plan.service, plan.best_host, plan.placement.cost, plan.gain, plan.placement.optimal)
+        return self._migrator.plan(network, name, Search(engine="memory", time_limit=time_limit))[2].advice
 
     def migrate(
         self,
@@ -273,7 +276,7 @@ class Inventory:
         if unfit := options.keys() - {"metric", "candidates", "radius", "rule", "engine", "prove", "time_limit"}:
             raise CdsmaError(f"A migration has no option {min(unfit)}.")
         return self._migrator.migrate(
-            network, name, Search(**options), Restraint(parse_gain(min_gain), cooldown, steps), dry_run
+            network, name, Search(**options), MigrationPolicy(parse_gain(min_gain), cooldown), steps, dry_run
         )
 
     def backup(self, path: str | Path) -> list[str]:
@@ -290,8 +293,8 @@ class Inventory:
     def _snapshot(self, network: str, metric: str | None, service: str | None) -> Snapshot:
         if service is None:
             return self._snapshots.read(View(network, metric))
-        view = records.view_of(self._database.transact(partial(records.find, network=network, name=service)))
-        return self._snapshots.read(replace(view, metric=metric or view.metric))
+        found = self._database.transact(partial(records.find, network=network, name=service))
+        return self._snapshots.read(records.view_of(found, metric))
 
 
 def _described(table: pd.DataFrame, snapshot: Snapshot) -> pd.DataFrame:

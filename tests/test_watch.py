@@ -2,6 +2,7 @@ import random
 
 import pytest
 
+from cdsma.placement.migration_policy import MigrationPolicy
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher, WatchSettings
 from cdsma.server.watch.sources_file import ScheduledSource
@@ -81,7 +82,7 @@ def test_one_broken_network_does_not_stop_the_others(live, cypher):
 
 def test_a_service_set_to_manual_at_the_last_moment_stays(live):
     live.add_service("net", "dns", "r00")
-    assert live.migrate_if_automatic("net", "dns", 0, 0).moves == []
+    assert live.migrate_by(MigrationPolicy(only_automatic=True), "net", "dns").moves == []
 
 
 def test_a_kept_projection_is_not_used_for_a_router_that_was_made_again(live, cypher):

@@ -11,7 +11,7 @@ from cdsma.method.walk import Engine
 from cdsma.model.errors import CdsmaError
 from cdsma.model.options import Search
 from cdsma.model.placement import Placement, ratio
-from cdsma.model.service import Move, Reason, Service
+from cdsma.model.service import Advice, Move, Reason, Service
 from cdsma.placement.solve import solve
 
 
@@ -24,13 +24,11 @@ class Plan:
     placement: Placement
 
     @property
-    def best_host(self) -> str:
-        return self.moves[-1].target if self.moves else self.service.host
-
-    @property
-    def gain(self) -> float | None:
-        cost = self.service.cost
-        return None if cost is None else ratio(cost - self.placement.cost if self.moves else 0.0, cost)
+    def advice(self) -> Advice:
+        cost, best = self.service.cost, self.placement
+        gain = None if cost is None else ratio(cost - best.cost if self.moves else 0.0, cost)
+        best_host = self.moves[-1].target if self.moves else self.service.host
+        return Advice(self.service, best_host, best.cost, gain, best.optimal)
 
 
 def is_stranded(host: str, graph: Graph) -> bool:
@@ -55,7 +53,7 @@ def reassess(service: Service, graph: Graph, revision: int) -> Service:
 def plan_migration(service: Service, graph: Graph, revision: int, search: Search, engine: Engine | None) -> Plan:
     if search.rule != "safe":
         raise CdsmaError("A service migrates by the safe rule only, which never raises its cost.")
-    service = reassess(service, graph, revision)
+    service = reassess(replace(service, metric=graph.metric), graph, revision)
     placement = solve(graph, replace(search, start=None if service.status == "stranded" else service.host), engine)
     moves: list[Move] = []
 

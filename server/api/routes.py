@@ -119,7 +119,7 @@ def list_revisions(name: str, inventory: Light) -> list[Revision]:
 @router.get(NETWORK + "/placement")
 def place(name: str, query: Annotated[models.PlacementQuery, Query()], inventory: Heavy) -> Placement:
     """Find where a service should run. The parameters are the flags of `cdsma place`."""
-    graph = inventory.snapshot(name, query.metric, query.service).graph
+    graph = inventory.graph(name, query.metric, query.service)
     _check_candidates(query, graph)
     ends = [end for given in query.without_link for end in ([given] if given in graph else given.split(","))]
     pairs = [ends[begin : begin + 2] for begin in range(0, len(ends), 2)]
@@ -137,7 +137,7 @@ def centrality(
 @router.get(NETWORK + "/failures", response_model=list[Failure])
 def failures(name: str, query: Annotated[models.FailuresQuery, Query()], response: Response, inventory: Heavy) -> Any:
     """Every single failure, the worst first."""
-    graph = inventory.snapshot(name, query.metric, query.service).graph
+    graph = inventory.graph(name, query.metric, query.service)
     if len(graph.ids) + len(graph.linked) > MAX_FAILURES:
         raise TooLargeError(
             f"Over HTTP, failures are ranked for up to {MAX_FAILURES:,} routers and links. Use `cdsma failures`."
@@ -191,7 +191,7 @@ def migrate(
     name: str, service: str, query: Annotated[models.MigrationQuery, Query()], _: NoBody, inventory: Heavy
 ) -> Migration:
     """The parameters are the flags of `cdsma migrate`."""
-    _check_candidates(query, inventory.snapshot(name, query.metric, service).graph)
+    _check_candidates(query, inventory.graph(name, query.metric, service))
     return inventory.migrate(name, service, **query.model_dump())
 
 

@@ -41,7 +41,7 @@ def state(network: str, inventory: Heavy) -> dict[str, Any]:
 
 @router.get("/picture")
 def picture(network: str, inventory: Heavy, service: str | None = None) -> dict[str, Any]:
-    graph = inventory.snapshot(network, service=service).graph
+    graph = inventory.graph(network, service=service)
     found = inventory.service(network, service) if service else None
     is_hosted = found is not None and found.status != "stranded"
     start = found.host if found and is_hosted else None
@@ -64,7 +64,7 @@ def picture(network: str, inventory: Heavy, service: str | None = None) -> dict[
 @router.get("/router")
 def what_about(network: str, router: str, inventory: Heavy, service: str | None = None) -> dict[str, str]:
     """Say what hosting at a router would cost, and what its failure would do."""
-    graph = inventory.snapshot(network, service=service).graph
+    graph = inventory.graph(network, service=service)
     number = graph.find(router)
     router, paths = graph.ids[number], PathsTo(graph, number)
     best = inventory.place(network, service=service, engine="memory", time_limit=SECONDS)
@@ -98,7 +98,7 @@ def _card(inventory: ServerInventory, service: Service) -> dict[str, Any]:
     card = {"name": service.name, "host": service.host, "status": service.status, "automatic": service.automatic}
     try:
         advice = inventory.advise(service.network, service.name)
-        served = Reach.of(inventory.snapshot(service.network, service=service.name).graph).most
+        served = Reach.of(inventory.graph(service.network, service=service.name)).most
     except UnavailableError:
         raise
     except CdsmaError as error:

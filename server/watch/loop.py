@@ -9,6 +9,7 @@ from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes, log
 from cdsma.output.wording import percent
+from cdsma.placement.migration_policy import MigrationPolicy, needs_migration
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.sources_file import ScheduledSource
 
@@ -26,6 +27,7 @@ class Watcher:
 
     def __init__(self, inventory: ServerInventory, settings: WatchSettings) -> None:
         self.inventory, self.settings = inventory, settings
+        self._policy = MigrationPolicy(settings.min_gain, settings.cooldown, only_automatic=True)
         self.last_round = 0.0
         self.problems: dict[str, str] = {}
         self._due = [0.0] * len(settings.sources)
@@ -61,31 +63,16 @@ class Watcher:
             self.last_round = time.time()
 
     def _evaluate(self, service: Service) -> None:
-        settings = self.settings
         advice = self.inventory.advise(service.network, service.name)
-        service = advice.service
-        is_urgent = service.status in ("stranded", "migrating")
-        should_move = is_urgent or (advice.best_host != service.host and (advice.gain or 0.0) >= settings.min_gain)
-        if self.inventory.store_advice(advice) and should_move and not service.automatic:
-            why = "it is stranded" if service.status == "stranded" else f"that saves {percent(advice.gain)}"
-            log.info("Recommendation: move %s on %s to %s: %s.", service.name, service.network, advice.best_host, why)
-        if not should_move or not service.automatic:
-            return
-        if not is_urgent and service.is_cooling_down(settings.cooldown):
+        held, subject = self._policy.holds(advice), f"{service.name} on {service.network}"
+        if self.inventory.store_advice(advice) and held == "manual":
+            why = "it is stranded" if advice.service.status == "stranded" else f"that saves {percent(advice.gain)}"
+            log.info("Recommendation: move %s to %s: %s.", subject, advice.best_host, why)
+        if held == "cooldown":
             self._seen = None  # Time alone will change the answer, so look again next round.
-            return
-        migration = self.inventory.migrate_if_automatic(
-            service.network, service.name, settings.min_gain, settings.cooldown
-        )
-        for move in migration.moves:
-            log.info(
-                "Moved %s on %s from %s to %s (%s).",
-                service.name,
-                service.network,
-                move.source,
-                move.target,
-                move.reason,
-            )
+        elif not held and needs_migration(advice):
+            for move in self.inventory.migrate_by(self._policy, service.network, service.name).moves:
+                log.info("Moved %s from %s to %s (%s).", subject, move.source, move.target, move.reason)
 
     @contextmanager
     def _surviving(self, subject: str) -> Iterator[None]:

@@ -1,19 +1,17 @@
 """Which engine answers: the database's, or the one in memory."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 from cdsma.method.walk import Engine
 from cdsma.model.errors import TooLargeError, UnavailableError
 from cdsma.model.network import HOPS, ROUTER_DEFAULTS, back
 from cdsma.model.options import Search
 from cdsma.output.notes import note
-from cdsma.store.database import Row, StatementError
+from cdsma.store.database import Result, Row, StatementError
 from cdsma.store.gds.database_engine import DatabaseEngine
 from cdsma.store.gds.projections import NO_GDS, Projections
 from cdsma.store.networks.snapshots import Snapshot, Snapshots
-
-Result = TypeVar("Result")
 
 
 class _ChangedError(Exception):

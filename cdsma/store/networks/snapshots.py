@@ -8,16 +8,13 @@ from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
 from cdsma.graph.arrays import Graph
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back
-from cdsma.store.database import Database, StatementError, Transaction
+from cdsma.store.database import Database, Result, StatementError, Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
-
-Result = TypeVar("Result")
 
 KEPT = 8
 UNLOCKED_READS, READS = 3, 30
@@ -52,6 +49,11 @@ class Snapshot:
         # Elements count as content: a projection is of no use once a router has been deleted and made again.
         routers = read_routers(transaction, view.network, router_keys, elements=True)
         return cls(view, header, routers, read_links(transaction, view.network, link_keys))
+
+    def lock_if_current(self, transaction: Transaction) -> bool:
+        """Lock the network for a write that is based on this snapshot, and say whether it is still the same."""
+        catalog.lock(transaction, self.view.network)
+        return Snapshot.read(transaction, self.view).digest == self.digest
 
     @cached_property
     def digest(self) -> bytes:

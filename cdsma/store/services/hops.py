@@ -4,46 +4,21 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TypeVar
 
+from cdsma.method.walk import Engine
 from cdsma.model.errors import CdsmaError
 from cdsma.model.options import Search
-from cdsma.model.service import Held, Migration, Move, Service
+from cdsma.model.service import Migration, Move, Service
 from cdsma.output.notes import note
 from cdsma.placement.migration import Plan, plan_migration
-from cdsma.store.database import Database, Transaction
+from cdsma.placement.migration_policy import MigrationPolicy
+from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.gds.engine_choice import Engines
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, Snapshots
 from cdsma.store.services import records
 
-Result = TypeVar("Result")
-
 REPLANS, LOCKED_HOPS = 3, 200
-
-
-@dataclass(frozen=True)
-class Restraint:
-    """A migration starts only with this gain, and this many seconds after the last move. A call makes `steps` hops."""
-
-    min_gain: float = 0.0
-    cooldown: float = 0.0
-    steps: int | None = None
-    only_automatic: bool = False
-
-    def __post_init__(self) -> None:
-        if self.steps is not None and self.steps < 1:
-            raise CdsmaError(f"The steps must be 1 or more, not {self.steps}.")
-
-    def holds(self, plan: Plan) -> Held | None:
-        service = plan.service
-        if self.only_automatic and not service.automatic:
-            return "manual"
-        if not plan.moves or service.status in ("stranded", "migrating"):
-            return None
-        if (plan.gain or 0.0) < self.min_gain:
-            return "min_gain"
-        return "cooldown" if service.is_cooling_down(self.cooldown) else None
 
 
 class _OvertakenError(Exception):
@@ -58,37 +33,41 @@ class Migrator:
 
     def plan(self, network: str, name: str, search: Search) -> tuple[Service, Snapshot, Plan]:
         """Return the service as stored, with the snapshot and the plan."""
-        stored = self.database.transact(lambda transaction: records.find(transaction, network, name))
-        service = replace(stored, metric=search.metric or stored.metric)
-        snapshot = self.snapshots.read(records.view_of(service))
-        plan = partial(plan_migration, service, snapshot.graph, snapshot.header.revision, search)
-        return stored, snapshot, self.engines.run(snapshot, search, plan)
+        stored = self.database.transact(partial(records.find, network=network, name=name))
+        snapshot = self.snapshots.read(records.view_of(stored, search.metric))
+        return stored, snapshot, self.engines.run(snapshot, search, partial(_plan, stored, snapshot, search))
 
-    def migrate(self, network: str, name: str, search: Search, restraint: Restraint, dry_run: bool) -> Migration:
+    def migrate(
+        self, network: str, name: str, search: Search, policy: MigrationPolicy, steps: int | None, dry_run: bool
+    ) -> Migration:
+        """Make at most `steps` hops."""
+        if steps is not None and steps < 1:
+            raise CdsmaError(f"The steps must be 1 or more, not {steps}.")
         made: list[Move] = []
         for _ in range(REPLANS):
             stored, snapshot, plan = self.plan(network, name, search)
-            moves = [] if restraint.holds(plan) else plan.moves[: restraint.steps and restraint.steps - len(made)]
+            moves = [] if policy.holds(plan.advice) else plan.moves[: steps and steps - len(made)]
             if dry_run:
-                return _report(plan, plan.service, moves, restraint, dry_run=True)
+                return _report(plan, plan.service, moves, policy, dry_run=True)
             with suppress(_OvertakenError):
-                return _report(plan, self._store(stored, snapshot, plan, moves, made), made, restraint)
+                return _report(plan, self._store(stored, snapshot, plan, moves, made), made, policy)
 
         # The network changes faster than a plan can be made. So each further hop is planned under its lock.
         for _ in range(LOCKED_HOPS):
-            plan, service, move = self.database.transact(partial(_locked_hop, network, name, search, restraint))
+            plan, service, move = self.database.transact(partial(_locked_hop, network, name, search, policy))
             made += [move] if move else []
-            if not move or service.status == "converged" or len(made) == restraint.steps:
+            if not move or service.status == "converged" or len(made) == steps:
                 break
-        return _report(plan, service, made, restraint)
+        return _report(plan, service, made, policy)
 
     def _store(self, stored: Service, snapshot: Snapshot, plan: Plan, moves: list[Move], made: list[Move]) -> Service:
         """Each hop is one transaction, and joins `made` once it is committed."""
 
         def if_unchanged(write: Callable[[Transaction], Result], transaction: Transaction) -> Result:
-            catalog.lock(transaction, stored.network)
-            is_same = records.find(transaction, stored.network, stored.name) == stored
-            if not is_same or Snapshot.read(transaction, snapshot.view).digest != snapshot.digest:
+            if (
+                not snapshot.lock_if_current(transaction)
+                or records.find(transaction, stored.network, stored.name) != stored
+            ):
                 raise _OvertakenError
             return write(transaction)
 
@@ -103,14 +82,17 @@ class Migrator:
         return service
 
 
+def _plan(service: Service, snapshot: Snapshot, search: Search, engine: Engine | None) -> Plan:
+    return plan_migration(service, snapshot.graph, snapshot.header.revision, search, engine)
+
+
 def _locked_hop(
-    network: str, name: str, search: Search, restraint: Restraint, transaction: Transaction
+    network: str, name: str, search: Search, policy: MigrationPolicy, transaction: Transaction
 ) -> tuple[Plan, Service, Move | None]:
-    revision = catalog.lock(transaction, network).revision
-    service = records.find(transaction, network, name)
-    service = replace(service, metric=search.metric or service.metric)
-    plan = plan_migration(service, Snapshot.read(transaction, records.view_of(service)).graph, revision, search, None)
-    if not plan.moves or restraint.holds(plan):
+    catalog.lock(transaction, network)
+    stored = records.find(transaction, network, name)
+    plan = _plan(stored, Snapshot.read(transaction, records.view_of(stored, search.metric)), search, None)
+    if not plan.moves or policy.holds(plan.advice):
         return plan, records.save(transaction, _at_rest(plan)), None
     return plan, *records.record_move(transaction, plan.service, plan.moves[0], is_last=len(plan.moves) == 1)
 
@@ -119,9 +101,11 @@ def _at_rest(plan: Plan) -> Service:
     return plan.service if plan.moves else replace(plan.service, status="converged")
 
 
-def _report(plan: Plan, service: Service, moves: list[Move], restraint: Restraint, dry_run: bool = False) -> Migration:
-    answer = plan.placement
-    for remark in answer.notes:
+def _report(
+    plan: Plan, service: Service, moves: list[Move], policy: MigrationPolicy, dry_run: bool = False
+) -> Migration:
+    for remark in plan.placement.notes:
         note(remark)
-    best = plan.best_host, answer.cost, plan.gain, answer.optimal
-    return Migration(service, moves, *best, answer.served_demand, dry_run, restraint.holds(plan))
+    advice = plan.advice
+    best = advice.best_host, advice.best_cost, advice.gain, advice.optimal
+    return Migration(service, moves, *best, plan.placement.served_demand, dry_run, policy.holds(advice))

@@ -16,8 +16,8 @@ from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.nodes import from_node, native
 
 
-def view_of(service: Service) -> View:
-    return View(service.network, service.metric, service.demand_property)
+def view_of(service: Service, metric: str | None = None) -> View:
+    return View(service.network, metric or service.metric, service.demand_property)
 
 
 def read_all(transaction: Transaction, network: str) -> list[Service]:
@@ -99,7 +99,7 @@ def refresh(transaction: Transaction, network: str) -> list[Service]:
 
 def as_of_now(service: Service, read: Callable[[View], Snapshot]) -> Service:
     """A link that lacks the service's metric leaves it without a cost. Hops still tell whether it is stranded."""
-    for view in (view_of(service), replace(view_of(service), metric=HOPS)):
+    for view in (view_of(service), view_of(service, HOPS)):
         try:
             snapshot = read(view)
             return reassess(service, snapshot.graph, snapshot.header.revision)
