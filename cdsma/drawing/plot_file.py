@@ -6,7 +6,7 @@ from typing import Any
 
 from cdsma.drawing.picture import Marks, draw
 from cdsma.graph.arrays import Graph
-from cdsma.model.network import Network
+from cdsma.model.network import Network, with_demand_from
 from cdsma.model.options import Search
 from cdsma.model.placement import Placement
 from cdsma.output.files import write_whole
@@ -17,9 +17,7 @@ from cdsma.placement.solve import what_if
 def save_plot(path: Path, network: Network, answer: Placement, demand_property: str, **options: Any) -> None:
     from plotly.io import to_html
 
-    routers = network.routers
-    if demand_property != "demand":
-        routers = routers.assign(demand=routers.reindex(columns=[demand_property])[demand_property].fillna(0))
+    routers = with_demand_from(network.routers, demand_property)
     graph = what_if(Graph.of(Network(routers, network.links), answer.metric), Search(**options))
     steps = answer.cdsma.steps if answer.cdsma else []
     candidates = [member.id for step in steps[-1:] for member in step.candidates[1:]]

@@ -9,10 +9,9 @@ import pandas as pd
 from cdsma.experiments.catalogue import EXPERIMENTS, Testbed
 from cdsma.experiments.plots import draw
 from cdsma.experiments.summary import beside_published
-from cdsma.model.errors import CdsmaError
 from cdsma.model.names import not_found
 from cdsma.model.network import Network
-from cdsma.output.files import write_whole
+from cdsma.output.files import make_folder, write_whole
 from cdsma.output.notes import log, note
 from cdsma.output.spreadsheet import to_csv
 from cdsma.parallel import Cluster
@@ -27,10 +26,7 @@ def chosen(name: str) -> list[str]:
 def run_experiments(
     names: Sequence[str], isps: Mapping[str, Network], runs: int, seed: int, folder: Path, cluster: Cluster
 ) -> Iterator[tuple[str, pd.DataFrame]]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise CdsmaError(f"Cannot write to {folder}: {error.strerror}.") from None
+    make_folder(folder)
     can_draw = find_spec("matplotlib") is not None
     if not can_draw:
         note("matplotlib is not installed, so there are no plots. The `plots` extra of cdsma brings it.")

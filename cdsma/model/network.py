@@ -15,6 +15,7 @@ HOPS = "hops"
 EARTH_RADIUS_KM = 6371.0
 ROUTER_DEFAULTS: dict[str, float | bool] = {"demand": 1.0, "can_host": True, "drained": False}
 LINK_DEFAULTS: dict[str, float | bool] = {"oneway": False, "down": False}
+DEFAULTS = ROUTER_DEFAULTS | LINK_DEFAULTS
 # The product writes these router properties itself, so a source's own get a prefix.
 RESERVED = ("network", "cbc", "wcbc", "wcbc_target", "paths", "distance")
 
@@ -60,10 +61,29 @@ def back(metric: str) -> str:
 
 def with_default(table: pd.DataFrame, column: str) -> np.ndarray:
     """Return a demand or flag column, with its default wherever it is missing."""
-    default = (ROUTER_DEFAULTS | LINK_DEFAULTS)[column]
+    default = DEFAULTS[column]
     if column not in table:
         return np.full(len(table), default)
     return table[column].fillna(default).to_numpy(dtype=type(default), copy=True)
+
+
+def default_demand(demand_property: str) -> float:
+    """A service's own demand names its users, so a router that it leaves out has none."""
+    return ROUTER_DEFAULTS.get(demand_property, 0.0)
+
+
+def with_demand_from(routers: pd.DataFrame, demand_property: str) -> pd.DataFrame:
+    """Put a service's own demand, if it has one, in the place of the shared one."""
+    if demand_property == "demand":
+        return routers
+    own = routers.reindex(columns=[demand_property])[demand_property]
+    return routers.assign(demand=own.fillna(default_demand(demand_property)))
+
+
+def ordered_ends(links: pd.DataFrame) -> "tuple[pd.Series[Any], pd.Series[Any]]":
+    """Return the smaller id of each link's ends, and the larger."""
+    is_forward = links["source"] <= links["target"]
+    return links["source"].where(is_forward, links["target"]), links["target"].where(is_forward, links["source"])
 
 
 def link_label(links: pd.DataFrame, position: int) -> str:

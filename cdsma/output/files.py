@@ -20,3 +20,10 @@ def write_whole(path: Path, content: bytes, mode: int = 0o666) -> None:
     finally:
         if partial.exists():
             partial.unlink()
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise CdsmaError(f"Cannot write to {folder}: {error.strerror}.") from None

@@ -17,7 +17,7 @@ COMMENT = re.compile(r"[#%]+(\s|$)|#[^,;\t|]*$|```")
 
 def split_text(document: Document) -> Sheet:
     separator = _separator(document)
-    if max(document.text.count("\n"), document.text.count("\r")) > MAX_LINKS:
+    if document.line_count() > MAX_LINKS:
         _check_row_count(document, separator)
     return collect_rows(document, document.name, _split(document, separator), separator)
 

@@ -53,14 +53,14 @@ class Document:
 
     def lines(self, comment: str = "#") -> Iterator[tuple[int, str]]:
         """Yield the number and the trimmed text of each line that is neither blank nor a comment."""
-        self.check_line_count()
+        if self.line_count() > MAX_RECORDS:
+            raise self.too_large()
         for number, line in enumerate(self.raw_lines(), 1):
             if (line := line.strip()) and not line.startswith(comment):
                 yield number, line
 
-    def check_line_count(self, most: int = MAX_RECORDS) -> None:
-        if max(self.text.count("\n"), self.text.count("\r")) > most:
-            raise self.too_large()
+    def line_count(self) -> int:
+        return max(self.text.count("\n"), self.text.count("\r"))
 
     def too_large(self) -> TooLargeError:
         return TooLargeError(f"{self.name} is past the limit of {MAX_ROUTERS:,} routers and {MAX_LINKS:,} links.")

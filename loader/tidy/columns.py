@@ -14,7 +14,7 @@ from cdsma.model import limits
 from cdsma.model.columns import CellError, to_text
 from cdsma.model.errors import RowError
 from cdsma.model.names import count
-from cdsma.model.network import LINK_DEFAULTS, ROUTER_DEFAULTS, as_demand, check_links, check_routers
+from cdsma.model.network import DEFAULTS, as_demand, check_links, check_routers
 from cdsma.model.reading import Reading
 from cdsma.output.notes import note
 
@@ -100,4 +100,4 @@ def _with_blanks_filled(rows: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
     if "can_host" in rows and rows["can_host"].hasnans and rows["can_host"].all():
         note(f"{dataset.origin}: a blank can_host counts as yes. Write no to bar a router.")
     flags = [name for name in rows if isinstance(rows[name].dtype, pd.BooleanDtype)]
-    return rows.fillna({name: default for name, default in (ROUTER_DEFAULTS | LINK_DEFAULTS).items() if name in flags})
+    return rows.fillna({name: default for name, default in DEFAULTS.items() if name in flags})

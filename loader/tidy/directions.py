@@ -7,7 +7,7 @@ from typing import TypeVar
 import pandas as pd
 
 from cdsma.model import limits
-from cdsma.model.network import back, with_default
+from cdsma.model.network import back, ordered_ends, with_default
 
 Member = TypeVar("Member")
 
@@ -22,10 +22,11 @@ def pair_arcs(arcs: pd.DataFrame) -> pd.DataFrame:
     # Sorted, so that the file's order does not decide which parallel arcs are partners.
     arcs = arcs.reset_index(drop=True).sort_values(["source", "target", *costs], kind="stable")
     is_forward = arcs["source"] < arcs["target"]
+    low, high = ordered_ends(arcs)
     key = pd.DataFrame(
         {
-            "low": arcs["source"].where(is_forward, arcs["target"]),
-            "high": arcs["target"].where(is_forward, arcs["source"]),
+            "low": low,
+            "high": high,
             "down": with_default(arcs, "down"),
             # A missing `x_back` would mean "the same", so partners must lack the same costs.
             **{f"lacks {name}": arcs[name].isna() for name in costs},

@@ -6,8 +6,7 @@ import uuid
 import zipfile
 from pathlib import Path
 
-from cdsma.model.errors import CdsmaError
-from cdsma.output.files import write_whole
+from cdsma.output.files import make_folder, write_whole
 from cdsma.server.dashboard.panels import panels
 
 # NeoDash draws a table unless it is told which columns make a chart.
@@ -15,10 +14,7 @@ CHARTS = {"demand": ("bar", {"index": "router", "value": "demand", "key": "netwo
 
 
 def export(folder: Path) -> tuple[Path, Path]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise CdsmaError(f"Cannot write to {folder}: {error.strerror}.") from None
+    make_folder(folder)
     neodash, favourites = folder / "neodash.json", folder / "favourites.zip"
     write_whole(neodash, json.dumps(_neodash(), indent=2).encode())
     archive = io.BytesIO()

@@ -5,7 +5,7 @@ from typing import Any
 
 from cdsma.method.walk import Engine
 from cdsma.model.errors import TooLargeError, UnavailableError
-from cdsma.model.network import HOPS, ROUTER_DEFAULTS, back
+from cdsma.model.network import HOPS, back, default_demand
 from cdsma.model.options import Search
 from cdsma.output.notes import note
 from cdsma.store.database import Result, Row, StatementError
@@ -59,7 +59,7 @@ class Engines:
             "without": [graph.ids[graph.find(router)] for router in search.without],
             "without_links": [*failed_pairs, *(pair[::-1] for pair in failed_pairs)],
         }
-        demand = {"demand": snapshot.view.demand, "no_demand": ROUTER_DEFAULTS.get(snapshot.view.demand, 0.0)}
+        demand = {"demand": snapshot.view.demand, "no_demand": default_demand(snapshot.view.demand)}
         with self._projections.project("engine/project", snapshot, **routing) as projection:
 
             def run(name: str, **parameters: Any) -> list[Row]:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 from cdsma.graph.arrays import Graph
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back
+from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back, with_demand_from
 from cdsma.store.database import Database, Result, StatementError, Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
@@ -62,10 +62,7 @@ class Snapshot:
 
     @cached_property
     def network(self) -> Network:
-        routers = self.routers.frame()
-        if self.view.demand != "demand":
-            # A service's own demand names its users, so a router that it leaves out has none.
-            routers["demand"] = routers.pop(self.view.demand).fillna(0.0)
+        routers = with_demand_from(self.routers.frame(), self.view.demand)
         name = self.header.name
         try:
             return Network(

@@ -10,13 +10,12 @@ from cdsma.model.changes import Changes, Delta
 from cdsma.model.columns import to_text, to_values
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import count, some
-from cdsma.model.network import check_routers
+from cdsma.model.network import DEFAULTS, check_routers
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.tables import StoredTable, read_routers
 from cdsma.store.services import records
-from cdsma.store.writes.difference import DEFAULTS
 from cdsma.store.writes.revision import record_revision
 from cdsma.store.writes.updates import router_delta, update
 

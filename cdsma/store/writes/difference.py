@@ -8,11 +8,9 @@ import pandas as pd
 
 from cdsma.model.changes import Delta
 from cdsma.model.columns import to_values
-from cdsma.model.network import LINK_DEFAULTS, ROUTER_DEFAULTS, back, with_default
+from cdsma.model.network import DEFAULTS, back, with_default
 from cdsma.store.networks.tables import StoredTable
 from cdsma.store.writes.link_ids import link_ids, renumbered, stored_link_ids
-
-DEFAULTS = ROUTER_DEFAULTS | LINK_DEFAULTS
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,11 @@ from cdsma.model.changes import Changes, Delta
 from cdsma.model.columns import CellError, to_records, to_text, to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.names import find_router, some
-from cdsma.model.network import HOPS, as_costs, back, check_routers
+from cdsma.model.network import DEFAULTS, HOPS, as_costs, back, check_routers
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
-from cdsma.store.writes.difference import DEFAULTS
 from cdsma.store.writes.link_ids import stored_link_ids
 from cdsma.store.writes.revision import record_revision
 from cdsma.store.writes.updates import router_delta, update

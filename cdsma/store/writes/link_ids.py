@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cdsma.model.columns import as_text, is_among, to_text, to_values
-from cdsma.model.network import LINK_DEFAULTS
+from cdsma.model.network import LINK_DEFAULTS, ordered_ends
 
 
 def stored_link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
@@ -30,8 +30,7 @@ def link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
 
 
 def _ends(links: pd.DataFrame) -> "pd.Series[Any]":
-    is_forward = links["source"] <= links["target"]
-    low, high = links["source"].where(is_forward, links["target"]), links["target"].where(is_forward, links["source"])
+    low, high = ordered_ends(links)
     return low + "--" + high
 
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from cdsma.model.changes import Delta
+from cdsma.model.network import DEFAULTS
 from cdsma.store.database import Transaction
 from cdsma.store.networks.tables import StoredTable
-from cdsma.store.writes.difference import DEFAULTS
 
 
 def update(transaction: Transaction, kind: str, stored: StoredTable, wanted: dict[int, dict[str, Any]]) -> list[int]:
