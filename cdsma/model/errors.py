@@ -21,6 +21,10 @@ class UnavailableError(CdsmaError):
     """The database cannot be reached, started or logged in to."""
 
 
+class UnknownKeywordError(CdsmaError, TypeError):
+    """A call has a keyword that its function does not take."""
+
+
 class RowError(CdsmaError):
     """One router or link is wrong. A reader turns `position` into a line of its file."""
 

@@ -1,0 +1,134 @@
+"""What is asked of a network, and how to search for the answer."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Annotated, Any, Literal, TypedDict
+
+from cdsma.model.errors import CdsmaError
+from cdsma.model.options.keywords import Option
+
+Rule = Literal["safe", "paper"]
+EngineName = Literal["database", "memory"]
+
+WHAT_IF, SEARCH, OUTPUT = "What if", "Search", "Output"
+
+
+def candidate_count(candidates: int | str, routers: int) -> int:
+    text = str(candidates).strip()
+    if text.isdecimal() and len(text) < 10 and int(text) > 0:
+        return min(int(text), routers)
+    if text.endswith("%") and 0 < (share := percentage(text)) <= 1:
+        # Exact, since ceil(0.07 * 100) is 8 in floats.
+        return math.ceil(Fraction(share).limit_denominator(10**9) * routers) or 1
+    raise CdsmaError(f'The candidates are "{text}". Give a count such as 10, or a share such as 3%.')
+
+
+def percentage(text: str) -> float:
+    try:
+        return float(text.removesuffix("%")) / 100
+    except ValueError:
+        return math.nan
+
+
+def whole_number(name: str, number: float | None) -> float | None:
+    if number is not None and not (number >= 1 and number % 1 == 0):
+        raise CdsmaError(f"The {name} must be a whole number, 1 or more, not {number}.")
+    return number
+
+
+def _candidates(_: str, candidates: int | str) -> int | str:
+    candidate_count(candidates, routers=1)
+    return candidates
+
+
+def _seconds(_: str, seconds: float) -> float:
+    if not seconds >= 0:
+        raise CdsmaError(f"The time limit is {seconds}. It must be a number of seconds, 0 or more.")
+    return seconds
+
+
+def _routers(_: str, routers: Sequence[str]) -> tuple[str, ...]:
+    """One router may stand for a list of one."""
+    return (routers,) if isinstance(routers, str) else tuple(routers)
+
+
+def _links(_: str, links: Sequence[Any]) -> tuple[tuple[str, ...], ...]:
+    """One link may stand for a list of one."""
+    pairs = list(links)
+    pairs = [pairs] if pairs and isinstance(pairs[0], str) else pairs
+    if any(len(pair) != 2 for pair in pairs):
+        raise CdsmaError("A link is named by the two routers at its ends.")
+    return tuple(map(tuple, pairs))
+
+
+Metric = Annotated[str | None, Option("hops, km, metric, or any numeric link property.", metavar="M")]
+OfService = Annotated[str | None, Option("Use this service's metric and demand.", metavar="NAME")]
+Engine = Annotated[EngineName | None, Option("Where cDSMA's steps run.", panel=SEARCH)]
+
+
+class Question(TypedDict, total=False):
+    metric: Metric
+    sites: Annotated[int, Option("Choose K sites.", 1, "K", whole_number, least=1, most=100, panel=WHAT_IF)]
+    pin: Annotated[Sequence[str], Option("Keep this among the sites.", (), "ROUTER", _routers, most=100, panel=WHAT_IF)]
+    without: Annotated[Sequence[str], Option("Fail this router.", (), "ROUTER", _routers, most=100, panel=WHAT_IF)]
+    without_link: Annotated[
+        Sequence[Sequence[str]],
+        Option("Fail the links between two routers.", (), "A B", _links, most=100, panel=WHAT_IF),
+    ]
+
+
+class TimeLimit(TypedDict, total=False):
+    time_limit: Annotated[
+        float, Option("Seconds that a proof may take.", 10.0, "S", _seconds, least=0, most=60, panel=SEARCH)
+    ]
+
+
+class Search(TimeLimit, total=False):
+    candidates: Annotated[
+        int | str, Option("How many routers a cDSMA step compares.", "10", "10|3%", _candidates, panel=SEARCH)
+    ]
+    radius: Annotated[
+        int | None, Option("LOM: compare those within R hops.", None, "R", whole_number, least=1, most=3, panel=SEARCH)
+    ]
+    rule: Annotated[Rule, Option("safe never moves to a worse host.", "safe", panel=SEARCH)]
+    engine: Engine
+    prove: Annotated[bool, Option("Prove the optimum by an exact search.", True, panel=SEARCH)]
+
+
+class PlaceOptions(Question, Search, total=False):
+    start: Annotated[str | None, Option("Where cDSMA starts.", metavar="ROUTER", panel=SEARCH)]
+    routers: Annotated[bool, Option("List whom each site serves.", False, panel=OUTPUT)]
+
+
+class StoredPlaceOptions(PlaceOptions, total=False):
+    service: OfService
+
+
+class Top(TypedDict, total=False):
+    top: Annotated[int | None, Option("Give only the first N rows.", metavar="N", least=1, panel=OUTPUT)]
+
+
+class CentralityOptions(Top, total=False):
+    metric: Metric
+    service: OfService
+    engine: Engine
+    write: Annotated[bool, Option("Keep the scores as router properties.", False)]
+
+
+class Workers(TypedDict, total=False):
+    workers: Annotated[int | None, Option("Run on N Dask workers on this machine.", metavar="N", least=1)]
+    scheduler: Annotated[str | None, Option("Run on this Dask scheduler.", metavar="ADDRESS")]
+
+
+class FailureOptions(TimeLimit, Workers, Top, total=False):
+    service: Annotated[str | None, Option("Judge by this service staying where it is.", metavar="NAME")]
+    metric: Metric
+
+
+class InspectOptions(TypedDict, total=False):
+    top: Annotated[int, Option("How many central routers to list.", 10, "N", least=1)]
+
+
+def wants_sites(question: Question) -> bool:
+    return question["sites"] > 1 or bool(question["pin"])

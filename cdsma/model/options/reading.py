@@ -1,0 +1,50 @@
+"""How to read a source."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, TypedDict
+
+from cdsma.model.errors import CdsmaError
+from cdsma.model.options.keywords import Option, complete
+
+READING = "Reading files"
+QUERY = "A Cypher query, or a .cypher file, for a neo4j: source."
+
+
+def _encoding(_: str, encoding: str | None) -> str | None:
+    try:
+        "".encode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        raise CdsmaError(f'There is no encoding "{encoding}". Examples are utf-8 and cp1250.') from None
+    return encoding
+
+
+def _decimal(_: str, mark: str | None) -> str | None:
+    if mark not in (None, ".", ","):
+        raise CdsmaError(f'The decimal mark is "{mark}". It must be a point or a comma.')
+    return mark
+
+
+class TableReading(TypedDict, total=False):
+    format: Annotated[str | None, Option("The format, if it is not recognised.", metavar="F", panel=READING)]
+    columns: Annotated[
+        Mapping[str, str],
+        Option("Map a column, such as source to Left.", {}, "OURS=THEIRS", flag="--column", panel=READING),
+    ]
+    encoding: Annotated[str | None, Option("Such as cp1250.", None, "E", _encoding, panel=READING)]
+    decimal: Annotated[str | None, Option("The decimal mark.", None, ".|,", _decimal, panel=READING)]
+
+
+class FileReading(TableReading, total=False):
+    directed: Annotated[bool, Option("A row is one direction of a link.", False, panel=READING)]
+
+
+class Reading(FileReading, total=False):
+    filters: Annotated[
+        Mapping[str, str | Sequence[str]],
+        Option("NetBox's site, role, tag or status.", {}, "KEY=VALUE", flag="--filter"),
+    ]
+    routers_query: Annotated[str | None, Option(QUERY, metavar="QUERY")]
+    links_query: Annotated[str | None, Option(QUERY, metavar="QUERY")]
+
+
+PLAIN_READING = complete(Reading, {})
