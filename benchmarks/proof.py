@@ -17,7 +17,10 @@ import cdsma
 from benchmarks.harness import ATT, CAIDA, data, heading, row, show, timed
 from cdsma.graph.arrays import Graph
 from cdsma.loader import from_frames, read
-from cdsma.model.options import Search
+from cdsma.model.options.keywords import complete
+from cdsma.model.options.questions import (
+    PlaceOptions,
+)
 from cdsma.placement.solve import solve
 from cdsma.synthetic.demand import drawn
 
@@ -40,7 +43,9 @@ def run() -> None:
 
 def ours(graph: Graph, repeats: int, sites: int = 1) -> tuple[float, cdsma.Placement]:
     """The whole answer: cDSMA, the proof, the runners-up. A copy of the graph forgets what it has worked out."""
-    seconds, answer = timed(lambda: solve(replace(graph), Search(sites=sites, time_limit=600)), repeats, warm_ups=1)
+    seconds, answer = timed(
+        lambda: solve(replace(graph), complete(PlaceOptions, {"sites": sites, "time_limit": 600})), repeats, warm_ups=1
+    )
     assert answer.optimal
     return seconds, answer
 
@@ -70,7 +75,9 @@ def beside_igraph(work: str, graph: Graph) -> None:
     seconds, answer = ours(graph, repeats=7)
     peer, closeness = timed(lambda: theirs.closeness(weights=costs, normalized=False))
     # igraph's closeness takes no demand. So it is held to our answer without demand, and its distances to the one with.
-    assert np.isclose(1 / max(closeness), solve(replace(graph, demand=np.ones(len(graph.ids))), Search()).cost)
+    assert np.isclose(
+        1 / max(closeness), solve(replace(graph, demand=np.ones(len(graph.ids))), complete(PlaceOptions, {})).cost
+    )
     if np.ptp(graph.demand):
         batches = np.array_split(np.arange(len(graph.ids)), 50)
         assert np.isclose(

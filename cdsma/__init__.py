@@ -48,3 +48,6 @@ if not TYPE_CHECKING:
         if name not in _LATE:
             raise AttributeError(f"module 'cdsma' has no attribute {name!r}")
         return getattr(import_module(_LATE[name]), name)
+
+    def __dir__() -> list[str]:
+        return [*globals(), *_LATE]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import pandas as pd
 
@@ -12,7 +12,16 @@ from cdsma.graph.arrays import Graph
 from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.network import Network
-from cdsma.model.options import TIME_LIMIT, EngineName, Search, parse_gain
+from cdsma.model.options.keywords import complete, keywords, keywords_on_methods
+from cdsma.model.options.questions import (
+    CentralityOptions,
+    FailureOptions,
+    InspectOptions,
+    StoredPlaceOptions,
+    TimeLimit,
+)
+from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions, parse_gain
+from cdsma.model.options.writes import DemandOptions, LinkOptions, LoadOptions, RestoreOptions, RouterOptions
 from cdsma.model.placement import Placement
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.summaries import Inspection, Revision, Summary
@@ -37,6 +46,7 @@ from cdsma.store.writes.scores import write_scores
 from cdsma.store.writes.sync import Sync
 
 
+@keywords
 def connect(
     uri: str | None = None, *, username: str | None = None, password: str | None = None, database: str | None = None
 ) -> "Inventory":
@@ -52,6 +62,7 @@ def connect(
     return inventory
 
 
+@keywords_on_methods
 class Inventory:
     """Made by `connect`. Threads may share one. Every write is one transaction, but for a migration's hops."""
 
@@ -76,25 +87,17 @@ class Inventory:
         """Raise unless the database answers, and holds networks in a format that this cdsma knows."""
         self._database.transact(catalog.upgrade_all)
 
-    def load(
-        self,
-        network: Network,
-        name: str | None = None,
-        *,
-        metric: str | None = None,
-        dry_run: bool = False,
-        force: bool = False,
-    ) -> Changes:
-        """Store a network, or sync the stored one to it. `metric` sets its default metric."""
+    def load(self, network: Network, name: str | None = None, **options: Unpack[LoadOptions]) -> Changes:
+        """Store a network, or sync the stored one to it."""
         name = network.name if name is None else name
         if name is None:
             raise CdsmaError("This network has no name of its own. Give it one with --network.")
         # Its tables may have been edited since they were checked.
         network = Network(network.routers, network.links, source=network.source, default_metric=network.default_metric)
-        if metric:
-            Graph.of(network, metric)
-        sync = Sync(name, network, metric, force)
-        if dry_run:
+        if options["metric"]:
+            Graph.of(network, options["metric"])
+        sync = Sync(name, network, options["metric"], options["force"])
+        if options["dry_run"]:
             return self._database.transact(sync.preview)
         self._database.transact(catalog.headers)
         schema.install_constraints(self._database)
@@ -123,119 +126,70 @@ class Inventory:
         network: str,
         demand: "Mapping[Any, float] | pd.Series[float]",
         *,
-        service: str | None = None,
-        keep: bool = False,
-        skip_unknown: bool = False,
         source: str = "python",
+        **options: Unpack[DemandOptions],
     ) -> Changes:
-        """Set demand by router. Routers left out get 0, unless `keep`. With `service`, the demand is its own."""
-        return self._database.transact(DemandUpdate(network, demand, service, keep, skip_unknown, source).apply)
+        """Set demand by router. `source` names it in the network's revisions."""
+        return self._database.transact(DemandUpdate(network, demand, options, source).apply)
 
-    def set_router(
-        self,
-        network: str,
-        router: str,
-        *,
-        demand: float | None = None,
-        drained: bool | None = None,
-        can_host: bool | None = None,
-    ) -> Changes:
-        given = {"demand": demand, "drained": drained, "can_host": can_host}
-        values = {key: value for key, value in given.items() if value is not None}
-        return self._database.transact(partial(edits.edit_router, network=network, router=router, values=values))
+    def set_router(self, network: str, router: str, **options: Unpack[RouterOptions]) -> Changes:
+        """Edit one router."""
+        return self._database.transact(partial(edits.edit_router, network=network, router=router, options=options))
 
-    def set_link(
-        self,
-        network: str,
-        one: str,
-        other: str,
-        *,
-        cost: float | None = None,
-        cost_back: float | None = None,
-        down: bool | None = None,
-        metric: str | None = None,
-        id: str | None = None,
-    ) -> Changes:
-        """Edit all links between two routers, or the one with `id`. `cost_back` is by default `cost`."""
-        return self._database.transact(edits.LinkEdit(network, one, other, id, metric, cost, cost_back, down).apply)
+    def set_link(self, network: str, one: str, other: str, **options: Unpack[LinkOptions]) -> Changes:
+        """Edit all links between two routers, or the one with `id`."""
+        return self._database.transact(edits.LinkEdit(network, one, other, options).apply)
 
-    def place(self, network: str, *, service: str | None = None, **options: Any) -> Placement:
-        """Find where a service should run. The keywords match the flags of `cdsma place`.
-
-        With `service`, that service's metric and demand are used.
-        """
-        search = Search(**options)
-        snapshot = self._snapshot(network, search.metric, service)
+    def place(self, network: str, **options: Unpack[StoredPlaceOptions]) -> Placement:
+        """Find where a service should run."""
+        snapshot = self._snapshot(network, options["metric"], options["service"])
         with collecting_notes() as notes:
             answer = self._engines.run(
-                snapshot, search, partial(solve.solve, solve.what_if(snapshot.graph, search), search)
+                snapshot, options, partial(solve.solve, solve.what_if(snapshot.graph, options), options)
             )
         return replace(answer, network=network, revision=snapshot.header.revision, notes=[*answer.notes, *notes])
 
-    def centrality(
-        self,
-        network: str,
-        target: str,
-        *,
-        metric: str | None = None,
-        service: str | None = None,
-        engine: EngineName | None = None,
-        top: int | None = None,
-        write: bool = False,
-    ) -> pd.DataFrame:
-        """Return id, name, distance, paths, cbc and wcbc towards a router. `write` keeps them as router properties."""
-        snapshot = self._snapshot(network, metric, service)
+    def centrality(self, network: str, target: str, **options: Unpack[CentralityOptions]) -> pd.DataFrame:
+        """Return id, name, distance, paths, cbc and wcbc towards a router."""
+        snapshot = self._snapshot(network, options["metric"], options["service"])
         graph = snapshot.graph
         target = graph.ids[graph.find(target)]
-        scores = self._engines.run(snapshot, Search(engine=engine), partial(solve.centrality, graph, target))
+        scores = self._engines.run(snapshot, options, partial(solve.centrality, graph, target))
 
         def store(transaction: Transaction) -> None:
             if not snapshot.lock_if_current(transaction):
                 raise ConflictError(f'The network "{network}" changed while it was scored. Try again.')
             write_scores(transaction, network, target, scores)
 
-        if write:
+        if options["write"]:
             self._database.transact(store)
-        return _described(scores[:top], snapshot)
+        return _described(scores[: options["top"]], snapshot)
 
-    def failures(
-        self,
-        network: str,
-        *,
-        service: str | None = None,
-        metric: str | None = None,
-        time_limit: float = TIME_LIMIT,
-        workers: int | None = None,
-        scheduler: str | None = None,
-    ) -> pd.DataFrame:
+    def failures(self, network: str, **options: Unpack[FailureOptions]) -> pd.DataFrame:
         """Rank every single router and link failure, the worst first. `time_limit` is for each one's proof."""
-        snapshot = self._snapshot(network, metric, service)
+        service = options["service"]
+        snapshot = self._snapshot(network, options["metric"], service)
         graph, host = snapshot.graph, None
         if service is not None:
             found = self.service(network, service)
             if found.status == "stranded":
                 raise ConflictError(f"The service {service} is stranded already. `cdsma migrate` rescues it.")
             host = graph.find(found.host)
-        with open_cluster(workers, scheduler) as cluster:
-            return _described(rank_failures(graph, host, Search(time_limit=time_limit).time_limit, cluster), snapshot)
+        with open_cluster(options["workers"], options["scheduler"]) as cluster:
+            ranked = rank_failures(graph, host, options["time_limit"], cluster)
+        return _described(ranked[: options["top"]], snapshot)
 
-    def inspect(self, network: str, *, top: int = 10) -> Inspection:
-        return inspection.inspect(self._projections, self._snapshots, network, max(top, 1))
+    def inspect(self, network: str, **options: Unpack[InspectOptions]) -> Inspection:
+        """Describe a network's shape, by hops."""
+        return inspection.inspect(self._projections, self._snapshots, network, max(options["top"], 1))
 
-    def add_service(
-        self, network: str, name: str, at: str, *, metric: str | None = None, automatic: bool = False
-    ) -> Service:
-        """Record where a service runs today. The watch loop migrates one that is `automatic`."""
-        return self._database.transact(
-            lambda transaction: records.add(transaction, network, name, at, metric, automatic)
-        )
+    def add_service(self, network: str, name: str, at: str, **options: Unpack[NewServiceOptions]) -> Service:
+        """Record where a service runs today."""
+        return self._database.transact(partial(records.add, network=network, name=name, at=at, options=options))
 
-    def set_service(
-        self, network: str, name: str, *, automatic: bool | None = None, metric: str | None = None
-    ) -> Service:
-        return self._database.transact(
-            lambda transaction: records.change(transaction, network, name, automatic, metric)
-        )
+    def set_service(self, network: str, name: str, **options: Unpack[ServiceOptions]) -> Service:
+        """Change what is given, and leave the rest."""
+        return self._database.transact(partial(records.change, network=network, name=name, options=options))
 
     def remove_service(self, network: str, name: str) -> None:
         self._database.transact(partial(records.remove, network=network, name=name))
@@ -257,35 +211,22 @@ class Inventory:
     def history(self, network: str, name: str) -> list[Move]:
         return self._read(network, partial(records.history, network=network, name=name))
 
-    def advise(self, network: str, name: str, *, time_limit: float = TIME_LIMIT) -> Advice:
+    def advise(self, network: str, name: str, **options: Unpack[TimeLimit]) -> Advice:
         """Compare a service's host with the best one, and change nothing."""
-        return self._migrator.plan(network, name, Search(engine="memory", time_limit=time_limit))[2].advice
+        return self._migrator.plan(network, name, complete(MigrateOptions, {**options, "engine": "memory"}))[2].advice
 
-    def migrate(
-        self,
-        network: str,
-        name: str,
-        *,
-        steps: int | None = None,
-        min_gain: float | str = 0.0,
-        cooldown: float = 0.0,
-        dry_run: bool = False,
-        **options: Any,
-    ) -> Migration:
-        """Move a service towards its best host. `min_gain` is "2%" or 0.02, and other keywords are those of `place`."""
-        if unfit := options.keys() - {"metric", "candidates", "radius", "rule", "engine", "prove", "time_limit"}:
-            raise CdsmaError(f"A migration has no option {min(unfit)}.")
-        return self._migrator.migrate(
-            network, name, Search(**options), MigrationPolicy(parse_gain(min_gain), cooldown), steps, dry_run
-        )
+    def migrate(self, network: str, name: str, **options: Unpack[MigrateOptions]) -> Migration:
+        """Move a service towards its best host, hop by hop."""
+        policy = MigrationPolicy(parse_gain(options["min_gain"]), options["cooldown"])
+        return self._migrator.migrate(network, name, options, policy)
 
     def backup(self, path: str | Path) -> list[str]:
         """Save all networks, services and history, and return the networks' names."""
         return backup.save(self._database, Path(path))
 
-    def restore(self, path: str | Path, *, force: bool = False) -> list[str]:
-        """Bring back a backup's networks. Replacing one that exists needs `force`."""
-        return backup.restore(self._database, Path(path), force)
+    def restore(self, path: str | Path, **options: Unpack[RestoreOptions]) -> list[str]:
+        """Bring back a backup's networks. Either all come back, or none."""
+        return backup.restore(self._database, Path(path), options["force"])
 
     def _read(self, network: str, read: Callable[[Transaction], Result]) -> Result:
         return read_steadily(self._database, network, read)[0]

@@ -7,6 +7,7 @@ from cdsma.loader.formats.graphs import graphml, nodelink
 from cdsma.loader.formats.tables import own_export
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
+from cdsma.model.options.keywords import keywords
 from cdsma.output.files import write_whole
 
 WRITERS: dict[str, Callable[[Network], str]] = {
@@ -16,6 +17,7 @@ WRITERS: dict[str, Callable[[Network], str]] = {
 }
 
 
+@keywords
 def write(network: Network, path: str | Path, format: str | None = None) -> None:
     """The format is csv, graphml or json. By default it is the file's suffix."""
     write_whole(Path(path), serialise(network, format or Path(path).suffix.lstrip(".")))

@@ -1,6 +1,6 @@
 """Networks that are already in Python: DataFrames and NetworkX graphs."""
 
-from typing import Any
+from typing import Any, Unpack
 
 import pandas as pd
 
@@ -9,28 +9,32 @@ from cdsma.loader.tidy.columns import tidy
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.columns import to_records
 from cdsma.model.network import Network, back
-from cdsma.model.reading import Reading
+from cdsma.model.options.keywords import keywords
+from cdsma.model.options.reading import Reading
 
 
-def from_frames(links: pd.DataFrame, routers: pd.DataFrame | None = None, **options: Any) -> Network:
+@keywords
+def from_frames(links: pd.DataFrame, routers: pd.DataFrame | None = None, **reading: Unpack[Reading]) -> Network:
     """Like `Network(routers, links)`, but with the column names that people use, and with the routers optional.
 
     >>> from_frames(pd.DataFrame({"From": ["a"], "To": ["b"], "Cost": [5]}))
     <Network: 2 routers, 1 links, by metric>
     """
-    return from_dataset(Dataset("DataFrame", routers, links, unit="row"), **options)
+    return from_dataset(Dataset("DataFrame", routers, links, unit="row"), reading)
 
 
-def from_networkx(graph: Any, **options: Any) -> Network:
+@keywords
+def from_networkx(graph: Any, **reading: Unpack[Reading]) -> Network:
     """Nodes become ids as text. In a directed graph, an edge is one direction of a link."""
     routers = table({**values, "id": node} for node, values in graph.nodes(data=True))
     links = table({**values, "source": source, "target": target} for source, target, values in graph.edges(data=True))
     dataset = Dataset(
         "NetworkX graph", routers, links, unit="entry", directed=graph.is_directed(), name=graph.name or None
     )
-    return from_dataset(dataset, **options)
+    return from_dataset(dataset, reading)
 
 
+@keywords
 def to_networkx(network: Network) -> Any:
     """Return a MultiDiGraph with an edge for each direction of each link."""
     import networkx
@@ -47,6 +51,5 @@ def to_networkx(network: Network) -> Any:
     return graph
 
 
-def from_dataset(dataset: Dataset, **options: Any) -> Network:
-    reading = Reading(**options)
+def from_dataset(dataset: Dataset, reading: Reading) -> Network:
     return assemble([tidy(dataset, reading)], reading)

@@ -1,24 +1,28 @@
 """py2neo subgraphs, in both directions. py2neo is at its end of life, so nothing else depends on it."""
 
-from typing import Any
+from typing import Any, Unpack
 
 from cdsma.loader.objects import from_dataset
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.columns import to_records
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
+from cdsma.model.options.keywords import keywords
+from cdsma.model.options.reading import Reading
 
 
-def from_py2neo(subgraph: Any, key: str = "id", **options: Any) -> Network:
+@keywords
+def from_py2neo(subgraph: Any, key: str = "id", **reading: Unpack[Reading]) -> Network:
     """Each node is a router, named by its property `key`. Each relationship is a link."""
     routers = table({**node, "id": node.get(key)} for node in subgraph.nodes).drop(columns="network", errors="ignore")
     links = table(
         {**link, "source": link.start_node.get(key), "target": link.end_node.get(key)}
         for link in subgraph.relationships
     )
-    return from_dataset(Dataset("py2neo subgraph", routers, links, unit="entry"), **options)
+    return from_dataset(Dataset("py2neo subgraph", routers, links, unit="entry"), reading)
 
 
+@keywords
 def to_py2neo(network: Network, label: str = "Router", link_type: str = "LINK") -> Any:
     """Return an unbound Subgraph. py2neo takes parallel links of one type for one, and stores only one of them."""
     try:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO, Unpack
 
 import pandas as pd
 
@@ -21,38 +21,38 @@ from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.headers import ROUTER_NAMES
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
-from cdsma.model.reading import Reading
+from cdsma.model.options.keywords import keywords
+from cdsma.model.options.reading import Reading
 
 Source = str | Path | BinaryIO
 
 
-def read(*sources: Source, **options: Any) -> Network:
+@keywords
+def read(*sources: Source, **reading: Unpack[Reading]) -> Network:
     """Read one snapshot. Several sources are its parts, such as a link table and a router table.
 
     A source is a path, an open binary file, "-" for standard input, or a name such as "topohub:sndlib/geant".
-    The keywords match the flags of `cdsma load`.
 
     >>> read("ring:5")
     <Network: 5 routers, 5 links, by hops>
     """
     if not sources:
         raise CdsmaError("Name at least one source.")
-    reading = Reading(**options)
     parsed = [found for source in sources for found in _parse(source, reading)]
     datasets = [found for found in parsed if isinstance(found, Dataset)]
     cablings = [found for found in parsed if isinstance(found, Cabling)]
     if cablings:
         datasets.insert(0, trace(cablings, reading))
-    elif reading.filters:
+    elif reading["filters"]:
         raise CdsmaError("Filters are for NetBox sources, and none of these is one.")
     if sum(dataset.links is not None for dataset in datasets) > 1:
         datasets = [as_traffic(dataset, reading, _amounts(dataset)) or dataset for dataset in datasets]
     return assemble([tidy(dataset, reading) for dataset in datasets], reading)
 
 
-def read_demand(source: Source, **options: Any) -> "pd.Series[float]":
+@keywords
+def read_demand(source: Source, **reading: Unpack[Reading]) -> "pd.Series[float]":
     """Read demand by router, from a router table, a traffic matrix, or any source that carries demand."""
-    reading = Reading(**options)
     parsed = _parse(source, reading, for_demand=True)
     datasets = [tidy(found, reading) for found in parsed if isinstance(found, Dataset)]
     check_chosen_columns(datasets, reading)

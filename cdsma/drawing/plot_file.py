@@ -2,23 +2,25 @@
 
 import html
 from pathlib import Path
-from typing import Any
 
 from cdsma.drawing.picture import Marks, draw
 from cdsma.graph.arrays import Graph
 from cdsma.model.network import Network, with_demand_from
-from cdsma.model.options import Search
+from cdsma.model.options.keywords import complete
+from cdsma.model.options.questions import (
+    Question,
+)
 from cdsma.model.placement import Placement
 from cdsma.output.files import write_whole
 from cdsma.output.wording import headline
 from cdsma.placement.solve import what_if
 
 
-def save_plot(path: Path, network: Network, answer: Placement, demand_property: str, **options: Any) -> None:
+def save_plot(path: Path, network: Network, answer: Placement, demand_property: str, question: Question) -> None:
     from plotly.io import to_html
 
     routers = with_demand_from(network.routers, demand_property)
-    graph = what_if(Graph.of(Network(routers, network.links), answer.metric), Search(**options))
+    graph = what_if(Graph.of(Network(routers, network.links), answer.metric), complete(Question, question))
     steps = answer.cdsma.steps if answer.cdsma else []
     candidates = [member.id for step in steps[-1:] for member in step.candidates[1:]]
     way = list(dict.fromkeys([*(step.host for step in steps), *answer.hosts])) if steps else []

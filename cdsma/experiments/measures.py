@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 from cdsma.experiments.trials import RULES, Choice, Row, Trial, optimum
-from cdsma.model.options import Search
+from cdsma.model.options.questions import (
+    Search,
+)
 from cdsma.synthetic import demand
 
 TOLERANCE = 1.025
@@ -40,7 +42,7 @@ def smallest_subgraph(trial: Trial) -> list[Row]:
 def against_lom(trial: Trial) -> list[Row]:
     searches = {"cdsma": Search(candidates=ISP_SHARE), "lom-1": Search(radius=1), "lom-2": Search(radius=2)}
     return [
-        {"distance": hops, "method": method, **trial.walk(replace(search, rule=rule), start=start)}
+        {"distance": hops, "method": method, **trial.walk(search | {"rule": rule}, start=start)}
         for hops in (3, 4, 5, 7, 10, 13)
         if (start := trial.start_at(hops)) is not None
         for method, search in searches.items()

@@ -16,7 +16,11 @@ from cdsma.graph.search import search_all
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import walk
 from cdsma.method.wcbc import cbc, count_paths
-from cdsma.model.options import Rule, Search
+from cdsma.model.options.keywords import complete
+from cdsma.model.options.questions import (
+    Rule,
+    Search,
+)
 from cdsma.synthetic import demand
 from cdsma.synthetic.topologies import barabasi_albert
 
@@ -92,13 +96,13 @@ class Trial:
         self, search: Search, choice: Choice = "wcbc", start: int | None = None, believed: Graph | None = None
     ) -> Row:
         """Walk on the `believed` demand, and price the end on the true one."""
-        graph = believed or self.graph
+        graph, search = believed or self.graph, complete(Search, search)
         engine = MemoryEngine(graph) if choice == "wcbc" else _RankedBy(graph, self._scores(choice))
         first = graph.ids[self.start if start is None else start]
-        steps = list(walk(engine, first, search, self.rng if search.rule == "paper" else None))
+        steps = list(walk(engine, first, search, self.rng if search["rule"] == "paper" else None))
         beta = self.beta(graph.number(steps[-1].host))
         return {
-            "rule": search.rule,
+            "rule": search["rule"],
             "beta": beta,
             "moves": len(steps) - 1,
             "passes": len(steps),

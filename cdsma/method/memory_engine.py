@@ -9,7 +9,10 @@ from cdsma.graph.search import distance_table
 from cdsma.method.effective_demand import effective_demand
 from cdsma.method.subgraph import GRAIN, SHIFT, Subgraph, check_subgraph_size, nearby_candidates, top_candidates
 from cdsma.method.wcbc import cbc, count_paths, wcbc
-from cdsma.model.options import Search
+from cdsma.model.options.questions import (
+    Search,
+    candidate_count,
+)
 from cdsma.model.placement import Candidate
 
 
@@ -23,10 +26,10 @@ class MemoryEngine:
         counts = count_paths(towards)
         scores = wcbc(counts, graph.demand)
         rank = self.rank(towards, scores)
-        if search.radius is None:
-            candidates = top_candidates(towards, rank, search.candidate_count(len(graph.ids)))
+        if search["radius"] is None:
+            candidates = top_candidates(towards, rank, candidate_count(search["candidates"], len(graph.ids)))
         else:
-            candidates = nearby_candidates(towards, rank, search.radius)
+            candidates = nearby_candidates(towards, rank, search["radius"])
         members = np.concatenate([[towards.target], candidates])
         check_subgraph_size(len(members))
         ids = [graph.ids[router] for router in members]

@@ -9,7 +9,9 @@ import pandas as pd
 
 from cdsma.graph.costs import TIE, is_less
 from cdsma.method.subgraph import Subgraph, reduced_costs
-from cdsma.model.options import Search
+from cdsma.model.options.questions import (
+    Search,
+)
 from cdsma.model.placement import Step
 
 
@@ -29,7 +31,7 @@ def walk(engine: Engine, start: str, search: Search, tie_breaker: np.random.Gene
         yield Step(host, subgraph.host_cost, subgraph.members)
         reduced = reduced_costs(subgraph)
         best = _cheapest(subgraph, reduced, tie_breaker)
-        to_beat = reduced[0] if search.rule == "safe" else previous
+        to_beat = reduced[0] if search["rule"] == "safe" else previous
         if best == 0 or not is_less(reduced[best], to_beat):
             return
         host, previous = subgraph.members[best].id, reduced[best]

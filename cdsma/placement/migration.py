@@ -9,7 +9,11 @@ from cdsma.graph.paths import PathsTo
 from cdsma.graph.reach import Reach
 from cdsma.method.walk import Engine
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options import Search
+from cdsma.model.options.keywords import complete
+from cdsma.model.options.questions import (
+    PlaceOptions,
+    Search,
+)
 from cdsma.model.placement import Placement, ratio
 from cdsma.model.service import Advice, Move, Reason, Service
 from cdsma.placement.solve import solve
@@ -51,10 +55,11 @@ def reassess(service: Service, graph: Graph, revision: int) -> Service:
 
 
 def plan_migration(service: Service, graph: Graph, revision: int, search: Search, engine: Engine | None) -> Plan:
-    if search.rule != "safe":
+    if search["rule"] != "safe":
         raise CdsmaError("A service migrates by the safe rule only, which never raises its cost.")
     service = reassess(replace(service, metric=graph.metric), graph, revision)
-    placement = solve(graph, replace(search, start=None if service.status == "stranded" else service.host), engine)
+    start = None if service.status == "stranded" else service.host
+    placement = solve(graph, complete(PlaceOptions, {**search, "start": start}), engine)
     moves: list[Move] = []
 
     def move(target: str, reason: Reason, cost: float) -> Move:

@@ -1,7 +1,7 @@
 """From a network and a search to an answer."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -16,45 +16,51 @@ from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import Engine, walk
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
-from cdsma.model.options import Search
+from cdsma.model.options.keywords import keywords
+from cdsma.model.options.questions import (
+    PlaceOptions,
+    Question,
+    wants_sites,
+)
 from cdsma.model.placement import Placement, Ranked, Site, Walk, ratio
 
 
-def place(network: Network, **options: Any) -> Placement:
-    """Find where a service should run, with no database. The keywords match the flags of `cdsma place`.
+@keywords
+def place(network: Network, **options: Unpack[PlaceOptions]) -> Placement:
+    """Find where a service should run, with no database.
 
     >>> from cdsma.loader import read
     >>> place(read("grid:3x3")).hosts
     ['4']
     """
-    search = Search(**options)
-    if search.engine == "database":
+    if options["engine"] == "database":
         raise CdsmaError("The database engine needs a stored network. Load it first, or use the memory engine.")
-    return replace(solve(what_if(Graph.of(network, search.metric), search), search), network=network.name)
+    return replace(solve(what_if(Graph.of(network, options["metric"]), options), options), network=network.name)
 
 
-def what_if(graph: Graph, search: Search) -> Graph:
-    if not search.without and not search.without_link:
+def what_if(graph: Graph, question: Question) -> Graph:
+    routers, links = question["without"], question["without_link"]
+    if not routers and not links:
         return graph
-    return graph.without(map(graph.find, search.without), [graph.find_link(*ends) for ends in search.without_link])
+    return graph.without(map(graph.find, routers), [graph.find_link(*ends) for ends in links])
 
 
-def solve(graph: Graph, search: Search, engine: Engine | None = None) -> Placement:
+def solve(graph: Graph, options: PlaceOptions, engine: Engine | None = None) -> Placement:
     reach = Reach.of(graph)
-    if search.wants_sites:
-        return _several_sites(graph, reach, search)
+    if wants_sites(options):
+        return _several_sites(graph, reach, options)
 
-    start = reach.default_start(graph) if search.start is None else graph.find_host(search.start)
-    steps = list(walk(engine or MemoryEngine(graph), graph.ids[start], search))
+    start = reach.default_start(graph) if options["start"] is None else graph.find_host(options["start"])
+    steps = list(walk(engine or MemoryEngine(graph), graph.ids[start], options))
     last = steps[-1]
     host = graph.number(last.host)
     cdsma = Walk(steps[0].host, last.host, last.cost, len(steps) - 1, steps)
-    if not search.prove:
-        return replace(describe(graph, [host], search.routers), cdsma=cdsma)
+    if not options["prove"]:
+        return replace(describe(graph, [host], options["routers"]), cdsma=cdsma)
 
-    proof = prove(graph, reach, [graph.number(member.id) for member in last.candidates], search.time_limit)
+    proof = prove(graph, reach, [graph.number(member.id) for member in last.candidates], options["time_limit"])
     best, best_cost = proof.ranking[0]
-    answer = describe(graph, [best], search.routers)
+    answer = describe(graph, [best], options["routers"])
     excess = None
     if reach.serves_most[host]:
         excess = ratio(last.cost - answer.cost if is_less(answer.cost, last.cost) else 0.0, answer.cost)
@@ -117,13 +123,13 @@ def centrality(graph: Graph, target: str, engine: Engine | None = None) -> pd.Da
     return scores.loc[order].reset_index(drop=True)
 
 
-def _several_sites(graph: Graph, reach: Reach, search: Search) -> Placement:
-    if search.start is not None:
+def _several_sites(graph: Graph, reach: Reach, options: PlaceOptions) -> Placement:
+    if options["start"] is not None:
         raise CdsmaError("A start is for cDSMA, which places one site. To keep an existing site among several, pin it.")
-    pinned = sorted({graph.find_host(router) for router in search.pin})
-    choice = choose_sites(graph, reach, int(search.sites), pinned, search.time_limit, search.prove)
-    answer = describe(graph, choice.hosts, search.routers)
-    if not search.prove:
+    pinned = sorted({graph.find_host(router) for router in options["pin"]})
+    choice = choose_sites(graph, reach, int(options["sites"]), pinned, options["time_limit"], options["prove"])
+    answer = describe(graph, choice.hosts, options["routers"])
+    if not options["prove"]:
         return answer
     lower_bound = answer.cost if choice.proved else min(choice.lower_bound, answer.cost)
     return replace(answer, optimal=choice.proved, lower_bound=lower_bound)

@@ -60,7 +60,7 @@ VENDOR_TEXT = (
 
 
 def parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]] | None = None) -> list[Parsed]:
-    name = (document.reading.format or "").lower()
+    name = (document.reading["format"] or "").lower()
     if name in ("", "netbox"):  # NetBox writes both tables and JSON.
         name = _recognise(document)
     if name not in FORMATS:

@@ -3,7 +3,7 @@
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.errors import CdsmaError
-from cdsma.model.reading import Reading
+from cdsma.model.options.reading import PLAIN_READING, Reading
 
 
 def fetch(address: str, reading: Reading) -> Dataset:
@@ -12,9 +12,9 @@ def fetch(address: str, reading: Reading) -> Dataset:
     from cdsma.store.database import Database
     from cdsma.store.source_queries import run_source_queries
 
-    if not reading.routers_query or not reading.links_query:
+    if not reading["routers_query"] or not reading["links_query"]:
         raise CdsmaError("A Neo4j source needs two queries: --routers-query and --links-query.")
-    queries = _text(reading.routers_query), _text(reading.links_query)
+    queries = _text(reading["routers_query"]), _text(reading["links_query"])
     found = Address.chosen() if address == "neo4j:" else Address.at(address, prefix="SOURCE_NEO4J")
     with Database(found) as database:
         routers, links = run_source_queries(database, *queries)
@@ -22,4 +22,4 @@ def fetch(address: str, reading: Reading) -> Dataset:
 
 
 def _text(query: str) -> str:
-    return Document.open(query, Reading()).text if query.lower().endswith(".cypher") else query
+    return Document.open(query, PLAIN_READING).text if query.lower().endswith(".cypher") else query

@@ -14,7 +14,7 @@ from cdsma.loader.formats.netbox.cabling import Cabling
 from cdsma.loader.formats.netbox.tracing import wanted_labels
 from cdsma.loader.text.document import MAX_RECORDS
 from cdsma.model.errors import CdsmaError
-from cdsma.model.reading import Reading
+from cdsma.model.options.reading import Reading
 
 PAGE = 1000
 RETRY = Retry(total=3, read=False, backoff_factor=0.2, status_forcelist=[429, 502, 503, 504], raise_on_status=False,

@@ -60,6 +60,6 @@ def _split(document: Document, separator: str) -> Iterator[Row]:
 def _check_row_count(document: Document, separator: str) -> None:
     """Count a long file's rows before keeping any, so that refusing it takes little memory."""
     is_export = "record" in document.text[:10]
-    most = MAX_RECORDS if document.reading.directed or is_export else MAX_LINKS + HEADER_WITHIN
+    most = MAX_RECORDS if document.reading["directed"] or is_export else MAX_LINKS + HEADER_WITHIN
     if sum(1 for _, cells in _split(document, separator) if any(cells)) > most:
         raise document.too_large()

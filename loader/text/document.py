@@ -10,7 +10,7 @@ from typing import BinaryIO
 from cdsma.loader.text.decoding import check_bytes, decode, decompress
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.limits import MAX_FILE_BYTES, MAX_LINKS, MAX_ROUTERS
-from cdsma.model.reading import Reading
+from cdsma.model.options.reading import Reading
 
 # Enough for a network at the limit, with a line for each direction of a link.
 MAX_RECORDS = MAX_ROUTERS + 2 * MAX_LINKS + 100
@@ -45,7 +45,7 @@ class Document:
 
     @cached_property
     def text(self) -> str:
-        return decode(self.name, self.content, self.reading.encoding)
+        return decode(self.name, self.content, self.reading["encoding"])
 
     def raw_lines(self) -> Iterator[str]:
         """Yield each line with its own line end, whichever system wrote it."""

@@ -13,7 +13,7 @@ from cdsma.model.columns import is_among
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import some
 from cdsma.model.network import Network, link_ends
-from cdsma.model.reading import Reading
+from cdsma.model.options.reading import Reading
 from cdsma.output.notes import note
 
 
@@ -65,7 +65,7 @@ def traffic_demand(datasets: Sequence[Dataset], known: "pd.Series[Any] | None" =
 
 
 def check_chosen_columns(datasets: Sequence[Dataset], reading: Reading) -> None:
-    for theirs in reading.columns.values():
+    for theirs in reading["columns"].values():
         if not any(squeeze(theirs) in dataset.headers for dataset in datasets):
             raise CdsmaError(f'{some(dataset.origin for dataset in datasets)}: there is no column "{theirs}".')
 

@@ -15,7 +15,7 @@ from cdsma.model.columns import CellError, to_text
 from cdsma.model.errors import RowError
 from cdsma.model.names import count
 from cdsma.model.network import DEFAULTS, as_demand, check_links, check_routers
-from cdsma.model.reading import Reading
+from cdsma.model.options.reading import Reading
 from cdsma.output.notes import note
 
 TEXT = {"routers": ["id", "name"], "links": ["id", "source", "target"]}
@@ -35,7 +35,7 @@ def tidy(dataset: Dataset, reading: Reading) -> Dataset:
     if links is not None:
         with dataset.locating(links):
             links = check_links(_understood(links, "links", dataset, reading)).set_axis(links.index)
-        if dataset.directed or reading.directed:
+        if dataset.directed or reading["directed"]:
             links = pair_arcs(links)
             if len(links) > 1 and links["oneway"].all():
                 note(f"{dataset.origin} is directed and no link has an opposite, so every link is one-way.")
@@ -49,7 +49,7 @@ def _understood(rows: pd.DataFrame, kind: str, dataset: Dataset, reading: Readin
     rows = rows.reset_index(drop=True).rename(columns=str)
     if dataset.verbatim or rows.columns.has_duplicates:
         return rows
-    renamed = renaming(list(rows.columns), kind, reading.columns)
+    renamed = renaming(list(rows.columns), kind, reading["columns"])
     if not dataset.typed:
         renamed = {header: snake_case(header) or header for header in rows.columns} | renamed
     rows = rows.rename(columns=renamed)
@@ -73,10 +73,10 @@ def _parsed(rows: pd.DataFrame, name: str, kind: str, dataset: Dataset, reading:
         if name in TEXT[kind]:
             return trimmed(column)
         if has_text and name in NUMBERS[kind]:
-            return parse_numbers(trimmed(column), reading.decimal, dataset.usual_decimal)
+            return parse_numbers(trimmed(column), reading["decimal"], dataset.usual_decimal)
         if has_text and name in FLAGS[kind]:
             return parse_flags(trimmed(column))
-        return column if dataset.typed else parse_unknown(trimmed(column), reading.decimal, dataset.usual_decimal)
+        return column if dataset.typed else parse_unknown(trimmed(column), reading["decimal"], dataset.usual_decimal)
     except CellError as error:
         row = rows.iloc[error.position]
         owner = f"router {row.get('id')}" if kind == "routers" else f"{row.get('source')} - {row.get('target')}"
@@ -85,7 +85,7 @@ def _parsed(rows: pd.DataFrame, name: str, kind: str, dataset: Dataset, reading:
 
 
 def _checked_traffic(traffic: pd.DataFrame, dataset: Dataset, reading: Reading) -> pd.DataFrame:
-    ends = check_links(_understood(traffic[["source", "target"]], "links", dataset, replace(reading, columns={})))
+    ends = check_links(_understood(traffic[["source", "target"]], "links", dataset, reading | {"columns": {}}))
     flows = traffic[["demand"]].assign(id=ends["source"] + " to " + ends["target"])
     demand = _parsed(flows, "demand", "routers", dataset, reading)
     try:

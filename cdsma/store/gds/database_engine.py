@@ -9,7 +9,10 @@ import pandas as pd
 from cdsma.graph.arrays import Graph
 from cdsma.method.subgraph import GRAIN, SHIFT, Subgraph, check_subgraph_size
 from cdsma.method.wcbc import check_path_count
-from cdsma.model.options import Search
+from cdsma.model.options.questions import (
+    Search,
+    candidate_count,
+)
 from cdsma.model.placement import Candidate
 from cdsma.store.database import Row
 
@@ -19,10 +22,10 @@ class DatabaseEngine:
         self._run, self._routers, self._scale = run, len(graph.ids), graph.scale
 
     def subgraph(self, host: str, search: Search) -> Subgraph:
-        if search.radius is None:
-            found = self._towards(host, candidates=search.candidate_count(self._routers))
+        if search["radius"] is None:
+            found = self._towards(host, candidates=candidate_count(search["candidates"], self._routers))
         else:
-            found = self._towards(host, within=self._run("engine/within", host=host, radius=search.radius)[0]["ids"])
+            found = self._towards(host, within=self._run("engine/within", host=host, radius=search["radius"])[0]["ids"])
         ids, eligible = found["ids"], np.array(found["eligible"])
         check_subgraph_size(len(ids))
         position = {router: row for row, router in enumerate(ids)}

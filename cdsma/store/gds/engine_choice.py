@@ -1,12 +1,17 @@
 """Which engine answers: the database's, or the one in memory."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from cdsma.method.walk import Engine
 from cdsma.model.errors import TooLargeError, UnavailableError
 from cdsma.model.network import HOPS, back, default_demand
-from cdsma.model.options import Search
+from cdsma.model.options.keywords import complete
+from cdsma.model.options.questions import (
+    PlaceOptions,
+    Question,
+    wants_sites,
+)
 from cdsma.output.notes import note
 from cdsma.store.database import Result, Row, StatementError
 from cdsma.store.gds.database_engine import DatabaseEngine
@@ -24,39 +29,40 @@ class Engines:
     def __init__(self, projections: Projections, snapshots: Snapshots) -> None:
         self._projections, self._snapshots = projections, snapshots
 
-    def run(self, snapshot: Snapshot, search: Search, work: Callable[[Engine | None], Result]) -> Result:
-        """`work` gets None for the memory engine."""
-        if search.engine == "memory" or search.wants_sites or not snapshot.graph.ids:
+    def run(self, snapshot: Snapshot, options: Mapping[str, object], work: Callable[[Engine | None], Result]) -> Result:
+        """`options` name the engine and any what-ifs. `work` gets None for the memory engine."""
+        asked = complete(PlaceOptions, options)
+        if asked["engine"] == "memory" or wants_sites(asked) or not snapshot.graph.ids:
             return work(None)
         if not self._projections.has_gds():
             problem = NO_GDS.format(uri=self._projections.database.address.uri)
-            if search.engine == "database":
+            if asked["engine"] == "database":
                 raise UnavailableError(f"{problem} Install it, or use the memory engine.")
             note(f"{problem} The memory engine gives the same answers.")
             return work(None)
         try:
-            return self._in_database(snapshot, search, work)
+            return self._in_database(snapshot, asked, work)
         except _ChangedError:
             return work(None)
         except (StatementError, TooLargeError) as error:
             if not self._snapshots.is_current(snapshot):
                 return work(None)
-            if search.engine == "database":
+            if asked["engine"] == "database":
                 raise
             result = work(None)
             note(f"The memory engine answered. {error}")
             return result
 
-    def _in_database(self, snapshot: Snapshot, search: Search, work: Callable[[Engine | None], Result]) -> Result:
+    def _in_database(self, snapshot: Snapshot, question: Question, work: Callable[[Engine | None], Result]) -> Result:
         graph, database = snapshot.graph, self._projections.database
-        failed_pairs = [[graph.ids[end] for end in graph.find_link(*ends)] for ends in search.without_link]
+        failed_pairs = [[graph.ids[end] for end in graph.find_link(*ends)] for ends in question["without_link"]]
         routing = {
             "network": snapshot.header.name,
             "metric": None if graph.metric == HOPS else graph.metric,
             "metric_back": None if graph.metric == HOPS else back(graph.metric),
             "scale": graph.scale,
-            "what_if": bool(search.without or search.without_link),
-            "without": [graph.ids[graph.find(router)] for router in search.without],
+            "what_if": bool(question["without"] or question["without_link"]),
+            "without": [graph.ids[graph.find(router)] for router in question["without"]],
             "without_links": [*failed_pairs, *(pair[::-1] for pair in failed_pairs)],
         }
         demand = {"demand": snapshot.view.demand, "no_demand": default_demand(snapshot.view.demand)}

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from cdsma.method.walk import Engine
-from cdsma.model.errors import CdsmaError
-from cdsma.model.options import Search
+from cdsma.model.options.services import MigrateOptions
 from cdsma.model.service import Migration, Move, Service
 from cdsma.output.notes import note
 from cdsma.placement.migration import Plan, plan_migration
@@ -31,30 +30,26 @@ class Migrator:
     snapshots: Snapshots
     engines: Engines
 
-    def plan(self, network: str, name: str, search: Search) -> tuple[Service, Snapshot, Plan]:
+    def plan(self, network: str, name: str, options: MigrateOptions) -> tuple[Service, Snapshot, Plan]:
         """Return the service as stored, with the snapshot and the plan."""
         stored = self.database.transact(partial(records.find, network=network, name=name))
-        snapshot = self.snapshots.read(records.view_of(stored, search.metric))
-        return stored, snapshot, self.engines.run(snapshot, search, partial(_plan, stored, snapshot, search))
+        snapshot = self.snapshots.read(records.view_of(stored, options["metric"]))
+        return stored, snapshot, self.engines.run(snapshot, options, partial(_plan, stored, snapshot, options))
 
-    def migrate(
-        self, network: str, name: str, search: Search, policy: MigrationPolicy, steps: int | None, dry_run: bool
-    ) -> Migration:
-        """Make at most `steps` hops."""
-        if steps is not None and steps < 1:
-            raise CdsmaError(f"The steps must be 1 or more, not {steps}.")
+    def migrate(self, network: str, name: str, options: MigrateOptions, policy: MigrationPolicy) -> Migration:
+        steps = options["steps"]
         made: list[Move] = []
         for _ in range(REPLANS):
-            stored, snapshot, plan = self.plan(network, name, search)
+            stored, snapshot, plan = self.plan(network, name, options)
             moves = [] if policy.holds(plan.advice) else plan.moves[: steps and steps - len(made)]
-            if dry_run:
+            if options["dry_run"]:
                 return _report(plan, plan.service, moves, policy, dry_run=True)
             with suppress(_OvertakenError):
                 return _report(plan, self._store(stored, snapshot, plan, moves, made), made, policy)
 
         # The network changes faster than a plan can be made. So each further hop is planned under its lock.
         for _ in range(LOCKED_HOPS):
-            plan, service, move = self.database.transact(partial(_locked_hop, network, name, search, policy))
+            plan, service, move = self.database.transact(partial(_locked_hop, network, name, options, policy))
             made += [move] if move else []
             if not move or service.status == "converged" or len(made) == steps:
                 break
@@ -82,16 +77,16 @@ class Migrator:
         return service
 
 
-def _plan(service: Service, snapshot: Snapshot, search: Search, engine: Engine | None) -> Plan:
-    return plan_migration(service, snapshot.graph, snapshot.header.revision, search, engine)
+def _plan(service: Service, snapshot: Snapshot, options: MigrateOptions, engine: Engine | None) -> Plan:
+    return plan_migration(service, snapshot.graph, snapshot.header.revision, options, engine)
 
 
 def _locked_hop(
-    network: str, name: str, search: Search, policy: MigrationPolicy, transaction: Transaction
+    network: str, name: str, options: MigrateOptions, policy: MigrationPolicy, transaction: Transaction
 ) -> tuple[Plan, Service, Move | None]:
     catalog.lock(transaction, network)
     stored = records.find(transaction, network, name)
-    plan = _plan(stored, Snapshot.read(transaction, records.view_of(stored, search.metric)), search, None)
+    plan = _plan(stored, Snapshot.read(transaction, records.view_of(stored, options["metric"])), options, None)
     if not plan.moves or policy.holds(plan.advice):
         return plan, records.save(transaction, _at_rest(plan)), None
     return plan, *records.record_move(transaction, plan.service, plan.moves[0], is_last=len(plan.moves) == 1)

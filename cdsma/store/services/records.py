@@ -7,6 +7,7 @@ from functools import cache, partial
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.names import check_name, not_found, some
 from cdsma.model.network import HOPS
+from cdsma.model.options.services import NewServiceOptions, ServiceOptions
 from cdsma.model.service import Move, Service
 from cdsma.output.notes import note
 from cdsma.placement.migration import reassess
@@ -39,25 +40,25 @@ def history(transaction: Transaction, network: str, name: str) -> list[Move]:
     return [from_node(Move, row["move"]) for row in transaction.run("service/moves", network=network, name=name)]
 
 
-def add(transaction: Transaction, network: str, name: str, at: str, metric: str | None, automatic: bool) -> Service:
+def add(transaction: Transaction, network: str, name: str, at: str, options: NewServiceOptions) -> Service:
     header = catalog.lock(transaction, network)
     if any(service.name == name for service in read_all(transaction, network)):
         raise ConflictError(f'The network "{network}" already has a service "{name}".')
-    graph = Snapshot.read(transaction, View(network, metric)).graph
+    graph = Snapshot.read(transaction, View(network, options["metric"])).graph
     host = graph.ids[graph.find_host(at)]
     service = Service(
-        network, check_name("service", name), host, "placed", 0, [host], graph.metric, "demand", automatic, 0
+        network, check_name("service", name), host, "placed", 0, [host], graph.metric, "demand", options["automatic"], 0
     )
     return save(transaction, reassess(service, graph, header.revision))
 
 
-def change(transaction: Transaction, network: str, name: str, automatic: bool | None, metric: str | None) -> Service:
+def change(transaction: Transaction, network: str, name: str, options: ServiceOptions) -> Service:
     header = catalog.lock(transaction, network)
     service = find(transaction, network, name)
-    if automatic is not None:
-        service = replace(service, automatic=automatic)
-    if metric:
-        service = replace(service, metric=metric)
+    if options["automatic"] is not None:
+        service = replace(service, automatic=options["automatic"])
+    if options["metric"]:
+        service = replace(service, metric=options["metric"])
         service = reassess(service, Snapshot.read(transaction, view_of(service)).graph, header.revision)
     return save(transaction, service)
 

@@ -11,6 +11,7 @@ from cdsma.model.columns import to_text, to_values
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS, check_routers
+from cdsma.model.options.writes import DemandOptions
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
@@ -26,17 +27,16 @@ class DemandUpdate:
 
     network: str
     demand: "Mapping[Any, float] | pd.Series[float]"
-    service: str | None
-    keep: bool
-    skip_unknown: bool
+    options: DemandOptions
     source: str
 
     def apply(self, transaction: Transaction) -> Changes:
         header = catalog.lock(transaction, self.network)
-        key = "demand" if self.service is None else _own_demand(transaction, self.network, self.service, self.keep)
+        service, keep = self.options["service"], self.options["keep"]
+        key = "demand" if service is None else _own_demand(transaction, self.network, service, keep)
         stored = read_routers(transaction, self.network, ["name", key], elements=True)
         wanted = self._by_row(stored)
-        if not self.keep:
+        if not keep:
             unlisted = [row for row in range(len(stored.elements)) if row not in wanted]
             wanted |= dict.fromkeys(unlisted, 0.0)
             if unlisted:
@@ -56,7 +56,7 @@ class DemandUpdate:
             problem = f"The demand from {self.source} names routers that {self.network} lacks: {some(unknown)}."
             if rows.isna().all():
                 raise CdsmaError(problem)
-            if not self.skip_unknown:
+            if not self.options["skip_unknown"]:
                 raise CdsmaError(f"{problem} To set the rest all the same, use --skip-unknown.")
             note(problem)
         if given.empty:

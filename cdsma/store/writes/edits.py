@@ -10,6 +10,7 @@ from cdsma.model.columns import CellError, to_records, to_text, to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.names import find_router, some
 from cdsma.model.network import DEFAULTS, HOPS, as_costs, back, check_routers
+from cdsma.model.options.writes import LinkOptions, RouterOptions
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
@@ -19,7 +20,8 @@ from cdsma.store.writes.revision import record_revision
 from cdsma.store.writes.updates import router_delta, update
 
 
-def edit_router(transaction: Transaction, network: str, router: str, values: dict[str, Any]) -> Changes:
+def edit_router(transaction: Transaction, network: str, router: str, options: RouterOptions) -> Changes:
+    values: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
     header = catalog.lock(transaction, network)
     stored = read_routers(transaction, network, ["name", *values], elements=True)
     row = _find(stored, router)
@@ -37,15 +39,11 @@ class LinkEdit:
     network: str
     one: str
     other: str
-    id: str | None
-    metric: str | None
-    cost: float | None
-    cost_back: float | None
-    down: bool | None
+    options: LinkOptions
 
     def apply(self, transaction: Transaction) -> Changes:
         header = catalog.lock(transaction, self.network)
-        metric = self.metric or header.default_metric
+        metric = self.options["metric"] or header.default_metric
         self._check(metric)
         routers = read_routers(transaction, self.network, ["name"])
         one, other = (routers.columns["id"][_find(routers, end)] for end in (self.one, self.other))
@@ -56,10 +54,12 @@ class LinkEdit:
         between = ids[is_forth | ((links["source"] == other) & (links["target"] == one))]
         if between.empty:
             raise NotFoundError(f"There is no link between {one} and {other}.")
-        chosen = between if self.id is None else between[between == self.id]
+        chosen = between if self.options["id"] is None else between[between == self.options["id"]]
         if chosen.empty:
-            raise NotFoundError(f'There is no link "{self.id}" between {one} and {other}. There is {some(between)}.')
-        if (self.cost, self.cost_back) != (None, None) and not any(cost is not None for cost in stored.columns[metric]):
+            raise NotFoundError(
+                f'There is no link "{self.options["id"]}" between {one} and {other}. There is {some(between)}.'
+            )
+        if self._costs and not any(cost is not None for cost in stored.columns[metric]):
             note(
                 f'No link had a "{metric}" before. Answers use it only with --metric {metric}, once all links have it.'
             )
@@ -67,8 +67,12 @@ class LinkEdit:
         changed = update(transaction, "links", stored, wanted)
         return record_revision(transaction, header, "edit", Delta(), Delta(changed=sorted(to_values(ids[changed]))))
 
+    @property
+    def _costs(self) -> list[float]:
+        return [cost for cost in (self.options["cost"], self.options["cost_back"]) if cost is not None]
+
     def _check(self, metric: str) -> None:
-        costs = [cost for cost in (self.cost, self.cost_back) if cost is not None]
+        costs = self._costs
         if costs and (metric in (HOPS, "id", "source", "target", *DEFAULTS) or not metric.isprintable()):
             raise CdsmaError(
                 f"A link has no cost in {metric} to set. Name a cost with --metric, such as --metric metric."
@@ -80,12 +84,13 @@ class LinkEdit:
             raise CdsmaError(f"The {metric} cannot be {costs[error.position]}. {error.problem}.") from None
 
     def _values(self, stored: StoredTable, row: int, metric: str, is_forth: bool) -> dict[str, Any]:
-        values: dict[str, Any] = {} if self.down is None else {"down": bool(self.down)}
-        if self.cost is None and self.cost_back is None:
+        cost, cost_back, down = self.options["cost"], self.options["cost_back"], self.options["down"]
+        values: dict[str, Any] = {} if down is None else {"down": bool(down)}
+        if not self._costs:
             return values
         forth, returning = stored.columns[metric][row], stored.columns[back(metric)][row]
-        there = float(self.cost) if self.cost is not None else forth if is_forth or returning is None else returning
-        home = there if self.cost_back is None else float(self.cost_back)
+        there = float(cost) if cost is not None else forth if is_forth or returning is None else returning
+        home = there if cost_back is None else float(cost_back)
         forth, returning = (there, home) if is_forth else (home, there)
         return values | {metric: forth, back(metric): None if returning == forth else returning}
 

@@ -11,16 +11,16 @@ from cdsma.loader.tidy.headers import squeeze
 from cdsma.model import limits
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import count, some
-from cdsma.model.reading import Reading
+from cdsma.model.options.reading import Reading
 from cdsma.output.notes import note
 
 PANEL_PORTS = ("frontport", "rearport")
 
 
 def wanted_labels(reading: Reading) -> dict[str, list[str]]:
-    if unknown := reading.filters.keys() - FILTERS:
+    if unknown := reading["filters"].keys() - FILTERS:
         raise CdsmaError(f"NetBox is filtered by site, role, tag or status, not by {some(unknown)}.")
-    return {key: [wanted] if isinstance(wanted, str) else list(wanted) for key, wanted in reading.filters.items()}
+    return {key: [wanted] if isinstance(wanted, str) else list(wanted) for key, wanted in reading["filters"].items()}
 
 
 def trace(cablings: Sequence[Cabling], reading: Reading) -> Dataset:

@@ -81,5 +81,5 @@ def _typed(cells: pd.DataFrame, kind: str, sheet: Sheet) -> pd.DataFrame:
         if _is_always_text(name, kind) or is_guarded.any():
             columns[name] = text
         else:
-            columns[name] = parse_unknown(text, sheet.document.reading.decimal, sheet.usual_decimal)
+            columns[name] = parse_unknown(text, sheet.document.reading["decimal"], sheet.usual_decimal)
     return pd.DataFrame(columns).dropna(axis="columns", how="all")

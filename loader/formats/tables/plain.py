@@ -16,7 +16,7 @@ from cdsma.loader.tidy.headers import ROUTER_NAMES, candidates, renaming, squeez
 from cdsma.loader.tidy.numbers import is_number
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import some
-from cdsma.model.reading import Reading
+from cdsma.model.options.reading import Reading
 from cdsma.output.notes import note
 
 # Cabling becomes a dataset only once all of NetBox's files have been read.
@@ -78,7 +78,7 @@ def as_traffic(dataset: Dataset, reading: Reading, amounts: list[str]) -> Datase
     if dataset.links is None or not dataset.is_free_table:
         return None
     headers = list(dataset.links.columns)
-    wanted = [squeeze(reading.columns["demand"])] if "demand" in reading.columns else amounts
+    wanted = [squeeze(reading["columns"]["demand"])] if "demand" in reading["columns"] else amounts
     found = [header for header in headers if squeeze(header) in wanted]
     found = [header for header in found if squeeze(header) == "demand"] or found
     if not found:
@@ -88,13 +88,13 @@ def as_traffic(dataset: Dataset, reading: Reading, amounts: list[str]) -> Datase
             raise CdsmaError(
                 f'both "{found[0]}" and "{found[1]}" could be the demand. Choose with --column demand=NAME.'
             )
-        renamed = renaming([header for header in headers if header != found[0]], "links", reading.columns)
+        renamed = renaming([header for header in headers if header != found[0]], "links", reading["columns"])
     traffic = dataset.links.rename(columns=renamed | {found[0]: "demand"})[["source", "target", "demand"]]
     return replace(dataset, links=None, traffic=traffic, headers=frozenset(map(squeeze, headers)))
 
 
 def _is_link_header(cells: list[str], sheet: Sheet) -> bool:
-    found = candidates(cells, "links", sheet.document.reading.columns)
+    found = candidates(cells, "links", sheet.document.reading["columns"])
     if "source" not in found or "target" not in found:
         return False
     ends = {found["source"][0], found["target"][0]}
@@ -117,7 +117,7 @@ def _refuse_second_table(sheet: Sheet, header: int) -> None:
 
 def _router_header(sheet: Sheet) -> int | None:
     def is_header(cells: list[str]) -> bool:
-        found = candidates(cells, "routers", sheet.document.reading.columns)
+        found = candidates(cells, "routers", sheet.document.reading["columns"])
         is_title = sum(map(bool, cells)) < 2 and sum(map(bool, sheet.rows[-1])) > 1
         return ("id" in found or "name" in found) and not is_title and not any(map(is_number, cells))
 
