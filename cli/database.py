@@ -5,12 +5,14 @@ from pathlib import Path
 from typing import Annotated
 
 import typer
-from typer import Argument, Option
+from typer import Argument
 
 import cdsma
 from cdsma.cli import options as o
+from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_json, remark, say
 from cdsma.model.names import count, some
+from cdsma.model.options.writes import RestoreOptions
 
 app = typer.Typer(help="Control the local Neo4j. Back up and restore any.", no_args_is_help=True)
 File = Annotated[Path, Argument(metavar="FILE")]
@@ -82,17 +84,14 @@ def backup(file: File, as_json: o.Json = False) -> None:
 
 
 @app.command()
-def restore(
-    file: File,
-    force: Annotated[bool, Option("--force", help="Replace stored networks of the same names.")] = False,
-    as_json: o.Json = False,
-) -> None:
+@with_flags
+def restore(file: File, options: RestoreOptions, as_json: o.Json = False) -> None:
     """Bring back the networks of a backup, on any server.
 
     Example: cdsma db restore inventory.json.gz
     """
     with cdsma.connect() as inventory:
-        _report("Restored", inventory.restore(file, force=force), as_json)
+        _report("Restored", inventory.restore(file, **options), as_json)
 
 
 def _report(verb: str, names: list[str], as_json: bool) -> None:

@@ -7,13 +7,19 @@ from typer import Argument, Option
 
 import cdsma
 from cdsma.cli import options as o
+from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, remark, say
+from cdsma.model.options.questions import (
+    Workers,
+)
 
 NAMES = "accuracy, uniform, zipf, contrast, isp, lom, degrees, cbc, robustness, ablation, or all."
 DEFAULT_ISPS = ["caida/2024-08/3356", "caida/2024-08/7018", "caida/2024-08/7922", "topozoo/TataNld"]
 
 
+@with_flags
 def experiment(
+    *,
     name: Annotated[str, Argument(metavar="NAME", help=NAMES)],
     sources: Annotated[
         list[str] | None, Argument(metavar="SOURCE...", help="ISPs to use, in place of topohub's.")
@@ -23,8 +29,7 @@ def experiment(
     runs: Annotated[int, Option(min=1, max=100_000, metavar="N", help="Runs for each cell.")] = 20,
     seed: Annotated[int, Option(min=0, metavar="N")] = 0,
     out: Annotated[Path, Option(metavar="DIR", help="Where tables and plots go.")] = Path("results"),
-    workers: o.Workers = None,
-    scheduler: o.Scheduler = None,
+    workers: Workers,
     as_json: o.Json = False,
     as_csv: o.Csv = False,
 ) -> None:
@@ -40,7 +45,7 @@ def experiment(
     names = chosen(name)
     needs_isps = any(EXPERIMENTS[name].uses_isps for name in names)
     isps = _isps([*(sources or []), *(file or [])], network or []) if needs_isps else {}
-    with open_cluster(workers, scheduler) as cluster:
+    with open_cluster(**workers) as cluster:
         tables = dict(run_experiments(names, isps, runs, seed, out, cluster))
     remark(f"The results are in {out}.")
     if name != "all" and not print_data(tables[name], as_json, as_csv):

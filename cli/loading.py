@@ -8,26 +8,20 @@ from typer import Argument, Option
 
 import cdsma
 from cdsma.cli import options as o
+from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_json, say
 from cdsma.model.names import count, some
+from cdsma.model.options.reading import Reading, TableReading
+from cdsma.model.options.writes import DemandOptions, LoadOptions
 
-QUERY = "A Cypher query, or a .cypher file, for a neo4j: source."
 
-
+@with_flags
 def load(
+    *,
     sources: Annotated[list[str], Argument(metavar="SOURCE...", help="Files, - for standard input, or names.")],
     network: Annotated[str | None, Option(metavar="NAME", help="By default, the source's name.")] = None,
-    metric: Annotated[str | None, Option(metavar="M", help="Make this the network's default metric.")] = None,
-    dry_run: o.DryRun = False,
-    force: Annotated[bool, Option("--force", help="Take a snapshot that is empty, or removes over half.")] = False,
-    format: o.Format = None,
-    column: o.Columns = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    directed: o.Directed = False,
-    filter: Annotated[list[str] | None, Option(metavar="KEY=VALUE", help="NetBox's site, role, tag or status.")] = None,
-    routers_query: Annotated[str | None, Option(metavar="QUERY", help=QUERY)] = None,
-    links_query: Annotated[str | None, Option(metavar="QUERY", help=QUERY)] = None,
+    options: LoadOptions,
+    reading: Reading,
     as_json: o.Json = False,
 ) -> None:
     """Load a network, or sync a stored one to a new snapshot. Several sources are parts of one snapshot.
@@ -38,20 +32,18 @@ def load(
     """
     from cdsma.loader import read
 
-    reading = o.reading(format, column, encoding, decimal) | {
-        "directed": directed,
-        "filters": o.pairs(filter, "--filter"),
-    }
     try:
-        snapshot = read(*sources, routers_query=routers_query, links_query=links_query, **reading)
+        snapshot = read(*sources, **reading)
     except cdsma.CdsmaError as error:
         raise type(error)(f"{error} Nothing was loaded.") from None
     with cdsma.connect() as inventory:
-        changes = inventory.load(snapshot, network, metric=metric, dry_run=dry_run, force=force)
+        changes = inventory.load(snapshot, network, **options)
     print_changes(changes, as_json)
 
 
+@with_flags
 def demand(
+    *,
     network: o.NetworkName,
     file: Annotated[str | None, Argument(metavar="FILE", help="A router table or a traffic matrix.")] = None,
     zipf: Annotated[
@@ -59,15 +51,8 @@ def demand(
     ] = None,
     seed: Annotated[int, Option(min=0, metavar="N", help="The seed of that draw.")] = 0,
     cluster: Annotated[int | None, Option(min=0, metavar="R", help="Put its peak within R hops of one router.")] = None,
-    service: Annotated[str | None, Option(metavar="NAME", help="Give this service a demand of its own.")] = None,
-    keep: Annotated[bool, Option("--keep", help="Leave routers that the file lacks alone, not at 0.")] = False,
-    skip_unknown: Annotated[
-        bool, Option("--skip-unknown", help="Only warn of routers that the network lacks.")
-    ] = False,
-    format: o.Format = None,
-    column: o.Columns = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
+    options: DemandOptions,
+    reading: TableReading,
     as_json: o.Json = False,
 ) -> None:
     """Set how much each router asks of a service.
@@ -79,14 +64,12 @@ def demand(
     from cdsma.loader import read_demand
     from cdsma.synthetic.demand import drawn
 
-    given = None if file is None else read_demand(file, **o.reading(format, column, encoding, decimal))
+    given = None if file is None else read_demand(file, **reading)
     with cdsma.connect() as inventory:
         if given is None:
             given = drawn(inventory.network(network), zipf or 0.0, seed, cluster)
         source = Path(file).name if file else f"Zipf {zipf:g}, seed {seed}"
-        changes = inventory.set_demand(
-            network, given, service=service, keep=keep, skip_unknown=skip_unknown, source=source
-        )
+        changes = inventory.set_demand(network, given, source=source, **options)
     print_changes(changes, as_json)
 
 

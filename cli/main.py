@@ -8,8 +8,10 @@ from typing import Annotated
 import typer
 
 from cdsma.cli import database, demo, edits, experiment, loading, networks, questions, services, serving
+from cdsma.cli.flags import CommandWithLinks
 from cdsma.cli.output import Remarks, remark
 from cdsma.model.errors import CdsmaError
+from cdsma.model.options.spelling import as_flag, spelling
 from cdsma.output.notes import log
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
@@ -17,7 +19,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command(rich_help_panel="Start here")(demo.demo)
 for command in (loading.load, loading.demand, networks.networks, networks.inspect, networks.export, networks.drop):
     app.command(rich_help_panel="Inventory")(command)
-app.command(rich_help_panel="Answers", cls=questions.PlaceCommand)(questions.place)
+app.command(rich_help_panel="Answers", cls=CommandWithLinks)(questions.place)
 for question in (questions.centrality, questions.failures, experiment.experiment):
     app.command(rich_help_panel="Answers")(question)
 for duty in (services.migrate, serving.serve, serving.dashboard):
@@ -56,7 +58,8 @@ def main(arguments: list[str] | None = None) -> None:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        app(arguments, prog_name="cdsma")
+        with spelling(as_flag):
+            app(arguments, prog_name="cdsma")
     except CdsmaError as error:
         remark(f"Error: {error}")
         sys.exit(1)

@@ -8,8 +8,13 @@ from typer import Argument, Option
 
 import cdsma
 from cdsma.cli import options as o
+from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, printable, say, when
 from cdsma.model.names import count, some
+from cdsma.model.options.questions import (
+    InspectOptions,
+)
+from cdsma.model.options.text import Offer
 from cdsma.model.summaries import Revision, Summary
 from cdsma.output.wording import amount, labelled
 
@@ -55,9 +60,10 @@ def networks(
     )
 
 
+@with_flags
 def inspect(
     network: o.NetworkName,
-    top: Annotated[int, Option(min=1, metavar="N", help="How many central routers to list.")] = 5,
+    options: Annotated[InspectOptions, Offer(defaults={"top": 5})],
     as_json: o.Json = False,
 ) -> None:
     """Describe a network's shape, by hops: its size, weak points and most central routers.
@@ -65,7 +71,7 @@ def inspect(
     Example: cdsma inspect geant
     """
     with cdsma.connect() as inventory:
-        found = inventory.inspect(network, top=top)
+        found = inventory.inspect(network, **options)
     if as_json:
         print_json(found)
         return

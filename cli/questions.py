@@ -1,93 +1,51 @@
 """Commands that answer questions, and change nothing."""
 
-from itertools import islice
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
-from typer.core import TyperCommand
 
 import cdsma
 from cdsma.cli import options as o
 from cdsma.cli.answers import print_placement
+from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, remark, say
-from cdsma.model.options import CANDIDATES, TIME_LIMIT, Rule
+from cdsma.model.options.keywords import complete
+from cdsma.model.options.questions import OUTPUT, CentralityOptions, FailureOptions, PlaceOptions, StoredPlaceOptions
+from cdsma.model.options.reading import FileReading
 from cdsma.output.notes import note
 from cdsma.output.wording import amount, labelled
 
-WHAT_IF = "What if"
 SHOWN = 20
 
 
-class PlaceCommand(TyperCommand):
-    """typer cannot repeat an option that takes two values, so each pair is joined into one."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        joined, rest = [], iter(args)
-        for argument in rest:
-            joined += [argument, "\0".join(islice(rest, 2))] if argument == "--without-link" else [argument]
-        return super().parse_args(ctx, joined)
-
-
+@with_flags
 def place(
+    *,
     network: Annotated[str | None, Argument(metavar="NETWORK", help="A stored network.")] = None,
     file: Annotated[list[str] | None, Option(metavar="PATH", help="Read this source, and use no database.")] = None,
-    metric: o.Metric = None,
-    service: o.Service = None,
-    sites: Annotated[int, Option(min=1, metavar="K", help="Choose K sites.", rich_help_panel=WHAT_IF)] = 1,
-    pin: Annotated[
-        list[str] | None, Option(metavar="ROUTER", help="Keep this among the sites.", rich_help_panel=WHAT_IF)
-    ] = None,
-    without: Annotated[
-        list[str] | None, Option(metavar="ROUTER", help="Fail this router.", rich_help_panel=WHAT_IF)
-    ] = None,
-    without_link: Annotated[
-        list[str] | None, Option(metavar="A B", help="Fail the links between two routers.", rich_help_panel=WHAT_IF)
-    ] = None,
-    start: Annotated[str | None, Option(metavar="ROUTER", help="Where cDSMA starts.", rich_help_panel=o.SEARCH)] = None,
-    candidates: o.Candidates = CANDIDATES,
-    radius: o.Radius = None,
-    rule: Annotated[Rule, Option(help="safe never moves to a worse host.", rich_help_panel=o.SEARCH)] = "safe",
-    engine: o.Engine = None,
-    prove: o.Prove = True,
-    time_limit: o.TimeLimit = TIME_LIMIT,
-    format: o.Format = None,
-    column: o.Columns = None,
-    encoding: o.Encoding = None,
-    decimal: o.Decimal = None,
-    directed: o.Directed = False,
-    routers: Annotated[bool, Option("--routers", help="List whom each site serves.", rich_help_panel=o.OUTPUT)] = False,
-    plot: Annotated[Path | None, Option(metavar="FILE.html", help="Save a picture.", rich_help_panel=o.OUTPUT)] = None,
+    options: StoredPlaceOptions,
+    reading: FileReading,
+    plot: Annotated[Path | None, Option(metavar="FILE.html", help="Save a picture.", rich_help_panel=OUTPUT)] = None,
     as_json: o.Json = False,
 ) -> None:
     """Find where a service should run, and prove it.
 
     Example: cdsma place geant --metric km --without fr1.fr
     """
+    service = options["service"]
     if (network is None) == (not file) or (file and service):
         raise typer.BadParameter("Give either a stored network or --file. Only a stored network has services.")
-    pairs = [pair.split("\0") for pair in without_link or []]
-    if any(len(pair) != 2 for pair in pairs):
-        raise typer.BadParameter("It takes two routers.", param_hint="--without-link")
-    search: dict[str, Any] = {
-        "start": start,
-        "metric": metric,
-        "candidates": candidates,
-        "radius": radius,
-        "rule": rule,
-    }
-    search |= {"engine": engine, "prove": prove, "time_limit": time_limit, "routers": routers, "sites": sites}
-    search |= {"pin": pin or (), "without": without or (), "without_link": pairs}
     demand_property = "demand"
     if network is None:
         from cdsma.loader import read
 
-        drawn = read(*file or [], directed=directed, **o.reading(format, column, encoding, decimal))
-        answer = cdsma.place(drawn, **search)
+        drawn = read(*file or [], **reading)
+        answer = cdsma.place(drawn, **complete(PlaceOptions, options))
     else:
         with cdsma.connect() as inventory:
-            answer = inventory.place(network, service=service, **search)
+            answer = inventory.place(network, **options)
             if plot:
                 drawn = inventory.network(network)
                 demand_property = inventory.service(network, service).demand_property if service else "demand"
@@ -96,7 +54,7 @@ def place(
     if plot:
         from cdsma.drawing.plot_file import save_plot
 
-        save_plot(plot, drawn, answer, demand_property, **search)
+        save_plot(plot, drawn, answer, demand_property, options)
         remark(f"Saved the picture to {plot}.")
     if as_json:
         print_json(answer)
@@ -104,14 +62,11 @@ def place(
         print_placement(answer)
 
 
+@with_flags
 def centrality(
     network: o.NetworkName,
     target: Annotated[str, Option(metavar="ROUTER", help="The host that demand flows to.", show_default=False)],
-    metric: o.Metric = None,
-    service: o.Service = None,
-    write: Annotated[bool, Option("--write", help="Keep the scores as router properties.")] = False,
-    engine: o.Engine = None,
-    top: o.Top = None,
+    options: CentralityOptions,
     as_json: o.Json = False,
     as_csv: o.Csv = False,
 ) -> None:
@@ -120,13 +75,11 @@ def centrality(
     Example: cdsma centrality geant --target fr1.fr --top 5
     """
     with cdsma.connect() as inventory:
-        scores = inventory.centrality(
-            network, target, metric=metric, service=service, engine=engine, top=top, write=write
-        )
-    if write:
+        scores = inventory.centrality(network, target, **options)
+    if options["write"]:
         remark("The routers now have distance, paths, cbc, wcbc and wcbc_target as properties.")
     if not print_data(scores, as_json, as_csv):
-        shown = scores[: top or SHOWN].to_dict("records")
+        shown = scores[: options["top"] or SHOWN].to_dict("records")
         rows = [
             (labelled(row["id"], row["name"]), *(amount(row[key]) for key in ("distance", "paths", "cbc", "wcbc")))
             for row in shown
@@ -135,14 +88,10 @@ def centrality(
         _say_how_many(len(rows), len(scores))
 
 
+@with_flags
 def failures(
     network: o.NetworkName,
-    service: Annotated[str | None, Option(metavar="NAME", help="Judge by this service staying where it is.")] = None,
-    metric: o.Metric = None,
-    time_limit: o.TimeLimit = TIME_LIMIT,
-    workers: o.Workers = None,
-    scheduler: o.Scheduler = None,
-    top: o.Top = None,
+    options: FailureOptions,
     as_json: o.Json = False,
     as_csv: o.Csv = False,
 ) -> None:
@@ -151,9 +100,8 @@ def failures(
     Example: cdsma failures geant --top 5
     """
     with cdsma.connect() as inventory:
-        ranked = inventory.failures(
-            network, service=service, metric=metric, time_limit=time_limit, workers=workers, scheduler=scheduler
-        )
+        ranked = inventory.failures(network, **options | {"top": None})
+    top = options["top"]
     if print_data(ranked[:top], as_json, as_csv):
         return
     rows = [

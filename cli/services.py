@@ -8,22 +8,23 @@ from typer import Argument, Option
 
 import cdsma
 from cdsma.cli import options as o
+from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, say, when
 from cdsma.model.names import count, some
-from cdsma.model.options import CANDIDATES, TIME_LIMIT
+from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions
+from cdsma.model.options.text import Offer
 from cdsma.output.wording import amount, mean_distance, percent
 
 app = typer.Typer(help="Record services, and show where they have been.", no_args_is_help=True)
-AUTOMATIC = "Let `serve --watch` migrate it, where it would only recommend."
 
 
 @app.command()
+@with_flags
 def add(
     network: o.NetworkName,
     name: o.ServiceName,
     at: Annotated[str, Option(metavar="ROUTER", help="Where it runs today.", show_default=False)],
-    metric: o.Metric = None,
-    automatic: Annotated[bool, Option("--automatic", help=AUTOMATIC)] = False,
+    options: NewServiceOptions,
     as_json: o.Json = False,
 ) -> None:
     """Record a service and its host.
@@ -31,15 +32,15 @@ def add(
     Example: cdsma service add geant cache --at uk1.uk --metric km
     """
     with cdsma.connect() as inventory:
-        _print_state(inventory.add_service(network, name, at, metric=metric, automatic=automatic), as_json)
+        _print_state(inventory.add_service(network, name, at, **options), as_json)
 
 
 @app.command("set")
+@with_flags
 def change(
     network: o.NetworkName,
     name: o.ServiceName,
-    automatic: Annotated[bool | None, Option("--automatic/--manual", help=AUTOMATIC)] = None,
-    metric: o.Metric = None,
+    options: ServiceOptions,
     as_json: o.Json = False,
 ) -> None:
     """Change a service's metric, or whether it moves by itself.
@@ -47,7 +48,7 @@ def change(
     Example: cdsma service set geant cache --automatic
     """
     with cdsma.connect() as inventory:
-        _print_state(inventory.set_service(network, name, automatic=automatic, metric=metric), as_json)
+        _print_state(inventory.set_service(network, name, **options), as_json)
 
 
 @app.command("list")
@@ -103,20 +104,11 @@ def remove(network: o.NetworkName, name: o.ServiceName, as_json: o.Json = False)
         say(f"Removed {name} from {network}.")
 
 
+@with_flags
 def migrate(
     network: o.NetworkName,
     name: o.ServiceName,
-    steps: Annotated[
-        int | None, Option(min=1, metavar="N", help="Stop after N hops. The next call carries on.")
-    ] = None,
-    min_gain: Annotated[str, Option(metavar="2%", help="Start only if the whole migration saves this.")] = "0%",
-    metric: Annotated[str | None, Option(metavar="M", help="Make this the service's metric.")] = None,
-    dry_run: o.DryRun = False,
-    candidates: o.Candidates = CANDIDATES,
-    radius: o.Radius = None,
-    engine: o.Engine = None,
-    prove: o.Prove = True,
-    time_limit: o.TimeLimit = TIME_LIMIT,
+    options: Annotated[MigrateOptions, Offer(omit=["rule", "cooldown"])],
     as_json: o.Json = False,
 ) -> None:
     """Move a service's record to its best host, hop by hop. Moving the software is up to you.
@@ -124,10 +116,7 @@ def migrate(
     Example: cdsma migrate geant cache --min-gain 2%
     """
     with cdsma.connect() as inventory:
-        migration = inventory.migrate(
-            network, name, steps=steps, min_gain=min_gain, dry_run=dry_run,
-            metric=metric, candidates=candidates, radius=radius, engine=engine, prove=prove, time_limit=time_limit,
-        )  # fmt: skip
+        migration = inventory.migrate(network, name, **options)
     if as_json:
         print_json(migration)
     else:

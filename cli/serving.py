@@ -8,6 +8,7 @@ from typer import Option
 
 from cdsma.cli import options as o
 from cdsma.cli.output import print_json, say
+from cdsma.model.options.services import parse_gain
 
 WATCH = "Watch loop"
 
@@ -35,7 +36,6 @@ def serve(
 
     Example: cdsma serve --watch
     """
-    from cdsma.model.options import parse_gain
     from cdsma.server.run import run
     from cdsma.server.watch.loop import WatchSettings
     from cdsma.server.watch.sources_file import read_sources_file

@@ -1,0 +1,77 @@
+"""Turns the library's groups of options into flags."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from functools import wraps
+from itertools import islice
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperCommand
+
+from cdsma.model.errors import CdsmaError
+from cdsma.model.options.keywords import Option
+from cdsma.model.options.text import from_pairs, is_pairs, is_repeated, offered, text_type
+
+JOINT = "\0"
+
+
+def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a flag for each option of its groups, and hand it those groups filled in."""
+    groups = offered(command)
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        filled = {
+            parameter: {name: _value(name, option, given.pop(name)) for name, option in options.items()}
+            for parameter, options in groups.items()
+        }
+        command(**given, **filled)
+
+    parameters = []
+    for parameter in inspect.signature(command).parameters.values():
+        if parameter.name in groups:
+            parameters += [_flag(name, option) for name, option in groups[parameter.name].items()]
+        else:
+            parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
+    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+class CommandWithLinks(TyperCommand):
+    """typer cannot repeat an option that takes two values, so the two ends of a link are joined into one."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        joined, rest = [], iter(args)
+        for argument in rest:
+            joined += [argument, JOINT.join(islice(rest, 2))] if argument == "--without-link" else [argument]
+        return super().parse_args(ctx, joined)
+
+
+def _flag(name: str, option: Option) -> inspect.Parameter:
+    flag = typer.Option(
+        _spelling(name, option),
+        help=option.help,
+        metavar=option.metavar,
+        min=option.least,
+        rich_help_panel=option.panel,
+    )
+    kind, default = (list[str] | None, None) if is_repeated(option) else (text_type(option), option.default)
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, flag])
+
+
+def _spelling(name: str, option: Option) -> str:
+    words = name.replace("_", "-")
+    return option.flag or (f"--{words}/--no-{words}" if option.default is True else f"--{words}")
+
+
+def _value(name: str, option: Option, given: Any) -> Any:
+    try:
+        if is_pairs(option):
+            return from_pairs(option, given or [], key_as=str.lower)
+        if option.type == Sequence[Sequence[str]] and option.check:
+            return option.check(name, [ends.split(JOINT) for ends in given or []])
+    except CdsmaError as error:
+        raise typer.BadParameter(str(error), param_hint=_spelling(name, option)) from None
+    return given or () if is_repeated(option) else given
