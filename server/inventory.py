@@ -1,10 +1,15 @@
 """What a long-running service needs of the inventory, beyond the public interface."""
 
 from functools import partial
+from typing import Unpack
 
 from cdsma.graph.arrays import Graph
 from cdsma.inventory import Inventory
-from cdsma.model.options import TIME_LIMIT, Search
+from cdsma.model.options.keywords import complete
+from cdsma.model.options.questions import (
+    TimeLimit,
+)
+from cdsma.model.options.services import MigrateOptions
 from cdsma.model.service import Advice, Migration
 from cdsma.placement.migration_policy import MigrationPolicy
 from cdsma.store.database import Database, Row
@@ -37,19 +42,19 @@ class ServerInventory(Inventory):
     def panel(self, name: str) -> list[Row]:
         return [{key: native(value) for key, value in row.items()} for row in self._database.run(name)]
 
-    def advise(self, network: str, name: str, *, time_limit: float = TIME_LIMIT) -> Advice:
+    def advise(self, network: str, name: str, **options: Unpack[TimeLimit]) -> Advice:
         stored = self._database.transact(partial(records.find, network=network, name=name))
-        basis = stored, self._snapshots.read(records.view_of(stored)).digest, time_limit
+        basis = stored, self._snapshots.read(records.view_of(stored)).digest, options
         known = self._advised.get((network, name))
         if known is None or known[0] != basis:
             if len(self._advised) > ADVICE_KEPT:
                 self._advised.clear()
-            known = self._advised[network, name] = basis, super().advise(network, name, time_limit=time_limit)
+            known = self._advised[network, name] = basis, super().advise(network, name, **options)
         return known[1]
 
     def migrate_by(self, policy: MigrationPolicy, network: str, name: str) -> Migration:
         """The policy is asked again before each hop, so a service that is set to manual meanwhile makes no more."""
-        return self._migrator.migrate(network, name, Search(), policy, steps=None, dry_run=False)
+        return self._migrator.migrate(network, name, complete(MigrateOptions, {}), policy)
 
     def store_advice(self, advice: Advice) -> bool:
         return store_advice(self._database, advice)

@@ -8,6 +8,7 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from cdsma.model.errors import TooLargeError
+from cdsma.model.options.spelling import as_parameter, spelling
 
 MAX_UPLOAD_BYTES = 64 * 2**20
 TOO_LARGE = f"An upload is at most {MAX_UPLOAD_BYTES // 2**20} MiB. Compress it, or use `cdsma load`."
@@ -45,7 +46,8 @@ class Guard:
             await send(message)
 
         app = self._refusal(scope["path"], Headers(scope=scope)) or self.app
-        await app(scope, receive_within_limit, send_with_headers)
+        with spelling(as_parameter):
+            await app(scope, receive_within_limit, send_with_headers)
 
     def _refusal(self, path: str, headers: Headers) -> JSONResponse | None:
         host = headers.get("host", "").lower()

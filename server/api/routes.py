@@ -4,7 +4,7 @@ import io
 from typing import Annotated, Any
 
 import pandas as pd
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, Request, Response
 from starlette.datastructures import UploadFile
 
 from cdsma.graph.arrays import Graph
@@ -12,13 +12,23 @@ from cdsma.loader import read, read_demand
 from cdsma.model.changes import Changes
 from cdsma.model.columns import to_rows
 from cdsma.model.errors import CdsmaError, NotFoundError, TooLargeError
-from cdsma.model.options import Search
+from cdsma.model.options.questions import (
+    FailureOptions,
+    Search,
+    StoredPlaceOptions,
+    candidate_count,
+)
+from cdsma.model.options.reading import FileReading, TableReading
+from cdsma.model.options.services import MigrateOptions, ServiceOptions
+from cdsma.model.options.text import Offer
+from cdsma.model.options.writes import DemandOptions, LoadOptions
 from cdsma.model.placement import Placement
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.summaries import Revision, Summary
 from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
 from cdsma.server.api import models
+from cdsma.server.api.parameters import from_body, from_query
 from cdsma.server.dependencies import Heavy, Light
 
 router = APIRouter(prefix="/api/v1")
@@ -73,13 +83,11 @@ def show_network(name: str, inventory: Light) -> Summary:
 
 
 @router.put(NETWORK, openapi_extra=UPLOAD)
-def load(
-    name: str, files: Files, query: Annotated[models.SnapshotQuery, Query()], inventory: Heavy
-) -> models.NotedChanges:
+@from_query
+def load(name: str, files: Files, options: LoadOptions, reading: FileReading, inventory: Heavy) -> models.NotedChanges:
     """Load a snapshot, or sync the stored network to it."""
     with collecting_notes() as notes:
-        snapshot = read(*files, directed=query.directed, **query.reading())
-        changes = inventory.load(snapshot, name, metric=query.metric, dry_run=query.dry_run, force=query.force)
+        changes = inventory.load(read(*files, **reading), name, **options)
     return models.NotedChanges(**vars(changes), notes=notes)
 
 
@@ -89,26 +97,28 @@ def drop(name: str, inventory: Heavy) -> None:
 
 
 @router.put(NETWORK + "/demand", openapi_extra=UPLOAD)
+@from_query
 def set_demand(
-    name: str, files: Files, query: Annotated[models.DemandQuery, Query()], inventory: Heavy
+    name: str, files: Files, options: DemandOptions, reading: TableReading, inventory: Heavy
 ) -> models.NotedChanges:
     """Take a router table or a traffic matrix."""
     if len(files) != 1:
         raise CdsmaError("Send one file of demand.")
-    options = query.model_dump(include={"service", "keep", "skip_unknown"})
     with collecting_notes() as notes:
-        changes = inventory.set_demand(name, read_demand(files[0], **query.reading()), source="upload", **options)
+        changes = inventory.set_demand(name, read_demand(files[0], **reading), source="upload", **options)
     return models.NotedChanges(**vars(changes), notes=notes)
 
 
 @router.patch(NETWORK + "/routers")
+@from_body("RouterEdit")
 def set_router(name: str, edit: models.RouterEdit, inventory: Heavy) -> Changes:
-    return inventory.set_router(name, **edit.model_dump())
+    return inventory.set_router(name, **edit)
 
 
 @router.patch(NETWORK + "/links")
+@from_body("LinkEdit")
 def set_link(name: str, edit: models.LinkEdit, inventory: Heavy) -> Changes:
-    return inventory.set_link(name, **edit.model_dump())
+    return inventory.set_link(name, **edit)
 
 
 @router.get(NETWORK + "/revisions")
@@ -117,32 +127,42 @@ def list_revisions(name: str, inventory: Light) -> list[Revision]:
 
 
 @router.get(NETWORK + "/placement")
-def place(name: str, query: Annotated[models.PlacementQuery, Query()], inventory: Heavy) -> Placement:
-    """Find where a service should run. The parameters are the flags of `cdsma place`."""
-    graph = inventory.graph(name, query.metric, query.service)
-    _check_candidates(query, graph)
-    ends = [end for given in query.without_link for end in ([given] if given in graph else given.split(","))]
-    pairs = [ends[begin : begin + 2] for begin in range(0, len(ends), 2)]
-    return inventory.place(name, without_link=pairs, **query.model_dump(exclude={"without_link"}))
+@from_query
+def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement:
+    """Find where a service should run. Name a link as `A,B` or, in two parameters, as A and then B."""
+    graph = inventory.graph(name, options["metric"], options["service"])
+    _check_candidates(options, graph)
+    ends = [
+        end for given in map(str, options["without_link"]) for end in ([given] if given in graph else given.split(","))
+    ]
+    options["without_link"] = [ends[begin : begin + 2] for begin in range(0, len(ends), 2)]
+    return inventory.place(name, **options)
 
 
 @router.get(NETWORK + "/centrality", response_model=list[models.Score])
+@from_query
 def centrality(
-    name: str, query: Annotated[models.CentralityQuery, Query()], response: Response, inventory: Heavy
+    name: str, options: Annotated[models.CentralityQuery, Offer(omit=["write"])], response: Response, inventory: Heavy
 ) -> Any:
     """The header X-Revision names the revision that was scored."""
-    return _rows(inventory.centrality(name, **query.model_dump()), response)
+    return _rows(inventory.centrality(name, **options), response)
 
 
 @router.get(NETWORK + "/failures", response_model=list[Failure])
-def failures(name: str, query: Annotated[models.FailuresQuery, Query()], response: Response, inventory: Heavy) -> Any:
+@from_query
+def failures(
+    name: str,
+    options: Annotated[FailureOptions, Offer(omit=["workers", "scheduler"], defaults={"time_limit": 1.0})],
+    response: Response,
+    inventory: Heavy,
+) -> Any:
     """Every single failure, the worst first."""
-    graph = inventory.graph(name, query.metric, query.service)
+    graph = inventory.graph(name, options["metric"], options["service"])
     if len(graph.ids) + len(graph.linked) > MAX_FAILURES:
         raise TooLargeError(
             f"Over HTTP, failures are ranked for up to {MAX_FAILURES:,} routers and links. Use `cdsma failures`."
         )
-    return _rows(inventory.failures(name, **query.model_dump(exclude={"top"}))[: query.top], response)
+    return _rows(inventory.failures(name, **options), response)
 
 
 @router.get("/services")
@@ -156,8 +176,9 @@ def list_services(name: str, inventory: Light) -> list[Service]:
 
 
 @router.post(NETWORK + "/services", status_code=201)
+@from_body("NewService")
 def add_service(name: str, new: models.NewService, inventory: Heavy) -> Service:
-    return inventory.add_service(name, **new.model_dump())
+    return inventory.add_service(name, **new)
 
 
 @router.get(SERVICE)
@@ -166,8 +187,9 @@ def show_service(name: str, service: str, inventory: Light) -> Service:
 
 
 @router.patch(SERVICE)
-def set_service(name: str, service: str, edit: models.ServiceEdit, inventory: Heavy) -> Service:
-    return inventory.set_service(name, service, **edit.model_dump())
+@from_body("ServiceEdit")
+def set_service(name: str, service: str, edit: ServiceOptions, inventory: Heavy) -> Service:
+    return inventory.set_service(name, service, **edit)
 
 
 @router.delete(SERVICE, status_code=204)
@@ -187,16 +209,21 @@ def history(name: str, service: str, inventory: Light) -> list[Move]:
 
 
 @router.post(SERVICE + "/migrate")
+@from_query
 def migrate(
-    name: str, service: str, query: Annotated[models.MigrationQuery, Query()], _: NoBody, inventory: Heavy
+    name: str,
+    service: str,
+    options: Annotated[MigrateOptions, Offer(omit=["rule", "cooldown"])],
+    _: NoBody,
+    inventory: Heavy,
 ) -> Migration:
-    """The parameters are the flags of `cdsma migrate`."""
-    _check_candidates(query, inventory.graph(name, query.metric, service))
-    return inventory.migrate(name, service, **query.model_dump())
+    """Move the service towards its best host, hop by hop."""
+    _check_candidates(options, inventory.graph(name, options["metric"], service))
+    return inventory.migrate(name, service, **options)
 
 
-def _check_candidates(query: models.Steering, graph: Graph) -> None:
-    if Search(candidates=query.candidates).candidate_count(len(graph.ids)) > MAX_CANDIDATES:
+def _check_candidates(search: Search, graph: Graph) -> None:
+    if candidate_count(search["candidates"], len(graph.ids)) > MAX_CANDIDATES:
         raise CdsmaError(f"Over HTTP, a step has at most {MAX_CANDIDATES} candidates.")
 
 

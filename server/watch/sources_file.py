@@ -1,19 +1,28 @@
 """The sources that the watch loop re-syncs, from a TOML file."""
 
+import json
 import tomllib
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import ConfigDict, Field, ValidationError, create_model
 
 from cdsma.inventory import Inventory
 from cdsma.loader import read, read_demand
 from cdsma.loader.text.document import Document
 from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError
-from cdsma.model.reading import Reading
+from cdsma.model.options.keywords import complete, declared
+from cdsma.model.options.reading import PLAIN_READING, Reading
+from cdsma.model.options.spelling import as_flag, spelling
+from cdsma.model.options.writes import DemandOptions
+
+OPTIONS = declared(Reading) | declared(DemandOptions)
+_fields: dict[str, Any] = {name: (option.type, option.default) for name, option in OPTIONS.items()}
 
 
-class ScheduledSource(BaseModel):
+class ScheduledSource(create_model("Options", **_fields)):  # type: ignore[misc]
     """One `[[source]]`: the arguments of `cdsma load` or of `cdsma demand`, and the seconds between two runs."""
 
     model_config = ConfigDict(extra="forbid", str_strip_whitespace=True)
@@ -22,31 +31,22 @@ class ScheduledSource(BaseModel):
     load: list[str] | str | None = None
     demand: str | None = None
     every: float = Field(300, gt=0)
-    service: str | None = None
-    keep: bool = False
-    skip_unknown: bool = False
-    format: str | None = None
-    columns: dict[str, str] = {}
-    encoding: str | None = None
-    decimal: str | None = None
-    directed: bool = False
-    filters: dict[str, list[str] | str] = {}
-    routers_query: str | None = None
-    links_query: str | None = None
 
     def sync(self, inventory: Inventory) -> Changes:
         """The source is read whole before anything is written, and a mass removal is never forced."""
-        reading = self.model_dump(include=set(Reading.__dataclass_fields__))
-        if self.demand is None:
-            names = [self.load] if isinstance(self.load, str) else self.load or []
-            return inventory.load(read(*names, **reading), self.network)
-        options = self.model_dump(include={"service", "keep", "skip_unknown"})
-        return inventory.set_demand(self.network, read_demand(self.demand, **reading), source=self.demand, **options)
+        with spelling(_as_toml):
+            reading, options = complete(Reading, vars(self)), complete(DemandOptions, vars(self))
+            if self.demand is None:
+                names = [self.load] if isinstance(self.load, str) else self.load or []
+                return inventory.load(read(*names, **reading), self.network)
+            return inventory.set_demand(
+                self.network, read_demand(self.demand, **reading), source=self.demand, **options
+            )
 
 
 def read_sources_file(path: Path) -> list[ScheduledSource]:
     try:
-        settings = tomllib.loads(Document.open(path, Reading()).text)
+        settings = tomllib.loads(Document.open(path, PLAIN_READING).text)
         if settings.keys() != {"source"} or not isinstance(settings["source"], list):
             raise CdsmaError(f"{path}: it should hold [[source]] tables, and nothing else.")
         sources = [ScheduledSource.model_validate(table) for table in settings["source"]]
@@ -59,3 +59,12 @@ def read_sources_file(path: Path) -> list[ScheduledSource]:
         if bool(source.load) == bool(source.demand):
             raise CdsmaError(f'{path}: a source of "{source.network}" needs either load or demand.')
     return sources
+
+
+def _as_toml(name: str, value: object) -> str:
+    """What this file has no key for, such as `force`, takes a command."""
+    if name not in OPTIONS:
+        return as_flag(name, value)
+    if isinstance(value, Mapping):
+        return f"{name} = {{ {', '.join(f'{key} = {json.dumps(inner)}' for key, inner in value.items())} }}"
+    return f"`{name}`" if value is None else f"{name} = {json.dumps(value)}"
