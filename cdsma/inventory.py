@@ -21,6 +21,7 @@ from cdsma.model.options.questions import (
     TimeLimit,
 )
 from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions, parse_gain
+from cdsma.model.options.spelling import spelled
 from cdsma.model.options.writes import DemandOptions, LinkOptions, LoadOptions, RestoreOptions, RouterOptions
 from cdsma.model.placement import Placement
 from cdsma.model.service import Advice, Migration, Move, Service
@@ -91,7 +92,7 @@ class Inventory:
         """Store a network, or sync the stored one to it."""
         name = network.name if name is None else name
         if name is None:
-            raise CdsmaError("This network has no name of its own. Give it one with --network.")
+            raise CdsmaError(f"This network has no name of its own. Give it one with {spelled('name')}.")
         # Its tables may have been edited since they were checked.
         network = Network(network.routers, network.links, source=network.source, default_metric=network.default_metric)
         if options["metric"]:

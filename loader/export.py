@@ -8,6 +8,7 @@ from cdsma.loader.formats.tables import own_export
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
 from cdsma.model.options.keywords import keywords
+from cdsma.model.options.spelling import spelled
 from cdsma.output.files import write_whole
 
 WRITERS: dict[str, Callable[[Network], str]] = {
@@ -25,5 +26,7 @@ def write(network: Network, path: str | Path, format: str | None = None) -> None
 
 def serialise(network: Network, format: str) -> bytes:
     if format.lower() not in WRITERS:
-        raise CdsmaError("An export is csv, graphml or json. End the file's name with one, or use --format.")
+        raise CdsmaError(
+            f"An export is csv, graphml or json. End the file's name with one, or use {spelled('format')}."
+        )
     return WRITERS[format.lower()](network).encode()

@@ -23,6 +23,7 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.network import Network
 from cdsma.model.options.keywords import keywords
 from cdsma.model.options.reading import Reading
+from cdsma.model.options.spelling import spelled
 
 Source = str | Path | BinaryIO
 
@@ -61,7 +62,10 @@ def read_demand(source: Source, **reading: Unpack[Reading]) -> "pd.Series[float]
     for dataset in datasets:
         if dataset.routers is not None and "demand" in dataset.routers and dataset.routers["demand"].notna().any():
             return dataset.routers.set_index("id")["demand"].dropna()
-    raise CdsmaError(f"{parsed[0].origin} holds no demand. If a column has it, name that with --column demand=NAME.")
+    raise CdsmaError(
+        f"{parsed[0].origin} holds no demand. "
+        f"If a column has it, name that with {spelled('columns', {'demand': 'NAME'})}."
+    )
 
 
 def _amounts(dataset: Dataset) -> list[str]:

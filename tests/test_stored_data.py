@@ -93,7 +93,7 @@ def test_a_backup_brings_everything_back(inventory, cypher, everything, tmp_path
     before = everything()
     path = tmp_path / "backup"
     assert inventory.backup(path) == ["net", "odd"]
-    with pytest.raises(cdsma.ConflictError, match="--force"):
+    with pytest.raises(cdsma.ConflictError, match="force=True"):
         inventory.restore(path)
     inventory.drop("odd"), inventory.migrate("net", "dns")
     inventory.restore(path, force=True)

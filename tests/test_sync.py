@@ -120,7 +120,7 @@ def test_the_default_metric_never_changes_by_itself(inventory):
     inventory.load(network("a-b"), "net")
     with collecting_notes() as notes:
         inventory.load(network("a-b:7"), "net")
-    assert inventory.place("net").metric == "hops" and "--metric metric" in notes[0]
+    assert inventory.place("net").metric == "hops" and 'metric="metric"' in notes[0]
     inventory.load(network("a-b:7"), "net", metric="metric")
     assert inventory.place("net").cost == 7
 
@@ -170,7 +170,7 @@ def demand_of(inventory, key="demand"):
 
 def test_demand_is_set_by_id_or_name_and_strangers_are_reported(inventory):
     inventory.load(network("a-b b-c", {"b": {"name": "Bern"}}), "net")
-    with pytest.raises(cdsma.CdsmaError, match=r"lacks: z\. .*--skip-unknown"):
+    with pytest.raises(cdsma.CdsmaError, match=r"lacks: z\. .*skip_unknown=True"):
         inventory.set_demand("net", {"a": 5, "z": 1})
     assert demand_of(inventory) == {"a": 1, "b": 1, "c": 1}
     with collecting_notes() as notes:

@@ -53,8 +53,8 @@ def test_a_saved_table_gives_the_clean_result(file, way):
     ("text", "message"),
     [
         ("source,target,metric\na,b,1\n\nams1,fra2,-5\n", 'line 4: the metric of ams1 - fra2 is "-5". .* negative'),
-        ('source,target,metric\na,b,"1,234"\n', 'line 2: .*"1,234".*--decimal'),
-        ("source;target;metric\na;b;1.234\n", 'line 2: .*"1.234".*--decimal'),
+        ('source,target,metric\na,b,"1,234"\n', r'line 2: .*"1,234".*decimal="\." or'),
+        ("source;target;metric\na;b;1.234\n", r'line 2: .*"1.234".*decimal="\." or'),
         ("source;target;metric\na;b;1,5\nb;c;2.5\n", "line 3: .*other decimal mark"),
         ("source,target,metric\na,b,1,5\n", "line 2: there are 4 cells"),
         ("source,target,metric\na,b,#REF!\n", "line 2: .*must be a number"),
@@ -63,8 +63,8 @@ def test_a_saved_table_gives_the_clean_result(file, way):
         ("source,target,metric\na,b,1\nTotal,,1\n", "line 3: a link has no target"),
         ('source,target\na,b\n"b,c\nc,d\n', "line 3: a quote opens here"),
         ("source,target,down\na,b,maybe\n", "line 2: .*true or false"),
-        ("source,target,cost,weight\na,b,1,2\n", 'both "cost" and "weight".*--column metric'),
-        ("left,right\na,b\nc,d\n", "line 1: .*--column source"),
+        ("source,target,cost,weight\na,b,1,2\n", 'both "cost" and "weight".*columns={"metric"'),
+        ("left,right\na,b\nc,d\n", 'line 1: .*columns={"source"'),
         ("source,target,Target\na,b,c\n", "two columns"),
         ("from,to\nx,y\n\nRouter,Users\nx,5\n", "line 4: a second table"),
         ("id,demand\na,1\n", "no links"),
@@ -91,7 +91,7 @@ def test_a_guessed_code_page_is_never_silent(file):
     text = "from,to\nМосква,Новосибирск\nНовосибирск,Екатеринбург\n"  # noqa: RUF001
     with collecting_notes() as notes:
         read(path := file("links.csv", text.encode("cp1251")))
-    assert "--encoding" in notes[0]
+    assert "`encoding`" in notes[0]
     assert "Москва" in read(path, encoding="cp1251").routers["id"].tolist()
 
 
@@ -104,7 +104,7 @@ def test_a_row_for_each_direction_is_pointed_out_and_can_be_paired(file):
     path = file("links.csv", "from,to,cost\na,b,1\nb,a,5\nb,c,2\n")
     with collecting_notes() as notes:
         read(path)
-    assert "--directed" in notes[0]
+    assert "directed=True" in notes[0]
     paired = link_tuples(read(path, directed=True), "metric", "metric_back", "oneway")
     assert paired == [("a", "b", 1, 5, False), ("b", "c", 2, None, True)]
 
@@ -114,8 +114,8 @@ def test_a_row_for_each_direction_is_pointed_out_and_can_be_paired(file):
     [
         ("from,to\nZürich,b\nzurich,b\n", None, "spelt almost alike"),
         ("from,to\na1,TBD\n", None, "a router called TBD"),
-        ("from,to,Kosten\na1,b1,5\n", None, "--column metric=kosten"),
-        ("from,to\na1,b1\n", "router,No. of users\na1,5\nb1,7\n", "--column demand=no_of_users"),
+        ("from,to,Kosten\na1,b1,5\n", None, 'columns={"metric": "kosten"}'),
+        ("from,to\na1,b1\n", "router,No. of users\na1,5\nb1,7\n", 'columns={"demand": "no_of_users"}'),
         ("from,to\na1,b1\n", "router\na1\nb1\nc1\n", "no link leads to c1"),
         ("from,to,state\na1,b1,odd\n", None, "is odd is taken as up"),
         ("from,to\na1,b1\n", "from,to\nb1,c1\n", "all taken as one network"),

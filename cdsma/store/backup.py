@@ -13,6 +13,7 @@ import pytz
 
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.names import check_name
+from cdsma.model.options.spelling import spelled
 from cdsma.output.files import write_whole
 from cdsma.store import schema
 from cdsma.store.database import Database, Row, Transaction
@@ -67,7 +68,9 @@ def _restore(transaction: Transaction, saved: Row, force: bool) -> str:
     elif force:
         catalog.drop(transaction, name)
     else:
-        raise ConflictError(f'There is a network "{name}" already. To replace it, use --force. Nothing was changed.')
+        raise ConflictError(
+            f'There is a network "{name}" already. To replace it, use {spelled("force", True)}. Nothing was changed.'
+        )
     element = create_routers(transaction, name, saved["routers"])
     links = [(element[source], element[target], properties) for source, target, properties in saved["links"]]
     transaction.batched("edit/create_links", links)

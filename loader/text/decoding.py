@@ -10,6 +10,7 @@ from contextlib import suppress
 
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.limits import MAX_FILE_BYTES
+from cdsma.model.options.spelling import spelled
 from cdsma.output.notes import note
 
 # Real topologies shrink to no less than a fiftieth. Small files may shrink as they like.
@@ -69,7 +70,8 @@ def decode(name: str, content: bytes, encoding: str | None) -> str:
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise CdsmaError(
-            f"{name}, line {line}: this is not {encoding} text. Save it as UTF-8, or name its encoding with --encoding."
+            f"{name}, line {line}: this is not {encoding} text. "
+            f"Save it as UTF-8, or name its encoding with {spelled('encoding')}."
         ) from None
 
 
@@ -109,9 +111,12 @@ def _guessed(name: str, content: bytes) -> str:
         if best is None or sum(map(len, runs)) < ENOUGH_TO_GUESS:
             raise CdsmaError(
                 f"{name} is not UTF-8, and has too little to tell its code page by. Save it as UTF-8, "
-                f"or name it, as in --encoding {best.encoding if best else 'cp1251'}."
+                f"or name it, as in {spelled('encoding', best.encoding if best else 'cp1251')}."
             )
         encoding = best.encoding
     word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", sample[:400].decode(encoding, errors="replace"))
-    note(f'{name} is not UTF-8. Read as {encoding}, it has "{word[0] if word else ""}". If not, use --encoding.')
+    note(
+        f'{name} is not UTF-8. Read as {encoding}, it has "{word[0] if word else ""}". '
+        f"If not, use {spelled('encoding')}."
+    )
     return encoding

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 
 from cdsma.model.errors import CdsmaError
+from cdsma.model.options.spelling import spelled
 
 
 def _ends(sides: str) -> list[str]:
@@ -73,7 +74,8 @@ def renaming(headers: list[str], kind: str, chosen: Mapping[str, str]) -> dict[s
     for ours, (header, *others) in candidates(headers, kind, chosen).items():
         if others:
             raise CdsmaError(
-                f'both "{header}" and "{others[0]}" could be the {ours}. Choose with --column {ours}=NAME.'
+                f'both "{header}" and "{others[0]}" could be the {ours}. '
+                f"Choose with {spelled('columns', {ours: 'NAME'})}."
             )
         renamed[header] = ours
     return {header: f"source_{header}" for header in headers if header in renamed.values()} | renamed

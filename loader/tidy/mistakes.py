@@ -12,6 +12,7 @@ from cdsma.model.columns import is_among
 from cdsma.model.errors import RowError
 from cdsma.model.names import count, some
 from cdsma.model.network import Network
+from cdsma.model.options.spelling import spelled
 from cdsma.output.notes import note
 
 PLACEHOLDERS = "(?i)[-?\u2013\u2014]+|tb[acd]|n/a|none|unknown|total"
@@ -53,10 +54,10 @@ def _about_ids(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
 def _about_columns(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
     remarks = []
     if "metric" not in links and (unused := _numeric(links, but=["km", "km_back"])):
-        remarks.append(f"no column is taken as the cost. If {some(unused)} is, add --column metric={unused[0]}.")
+        remarks.append(_unused("cost", "metric", unused))
     if "demand" not in routers:
         if unused := _numeric(routers, but=["latitude", "longitude", "x", "y"]):
-            remarks.append(f"no column is taken as the demand. If {some(unused)} is, add --column demand={unused[0]}.")
+            remarks.append(_unused("demand", "demand", unused))
         elif stray := [
             name for name in _numeric(links, but=[]) if squeeze(name) in ["demand", *ROUTER_NAMES["demand"]]
         ]:
@@ -64,6 +65,10 @@ def _about_columns(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
     if "status" in routers and routers["status"].nunique() > 1:
         remarks.append("a router's status is not acted on. Use the columns can_host and drained.")
     return remarks
+
+
+def _unused(meaning: str, ours: str, columns: list[str]) -> str:
+    return f"no column is taken as the {meaning}. If {some(columns)} is, add {spelled('columns', {ours: columns[0]})}."
 
 
 def _about_directions(links: pd.DataFrame) -> list[str]:
@@ -75,7 +80,7 @@ def _about_directions(links: pd.DataFrame) -> list[str]:
     differing = ((forth - returning).abs() > 0).sum()
     remark = (
         f"there is a row each way, with different metrics, for {count(differing, 'pair')} of routers. These are "
-        "parallel two-way links, so the cheaper is used. If a row is one direction, add --directed."
+        f"parallel two-way links, so the cheaper is used. If a row is one direction, add {spelled('directed', True)}."
     )
     return [remark] if differing else []
 

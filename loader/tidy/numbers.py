@@ -9,6 +9,7 @@ import pandas as pd
 
 from cdsma.loader.text.sheets import PADDING
 from cdsma.model.columns import WHOLE_NUMBERS_END, CellError, as_text, refuse_first
+from cdsma.model.options.spelling import spelled
 
 PLAIN = r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?"
 FLAGS = dict.fromkeys(["true", "t", "yes", "y", "on", "1", "1.0", "x", "wahr", "vrai"], True)
@@ -50,7 +51,9 @@ def parse_numbers(text: "pd.Series[Any]", decimal: str | None, usual: str = ".")
     if not not_point.any() and not not_comma.any():
         doubtful = text.notna() & (by_point != by_comma)
         refuse_first(
-            doubtful, "That could be a thousands separator or a decimal mark. Say which with --decimal . or --decimal ,"
+            doubtful,
+            "That could be a thousands separator or a decimal mark. "
+            f"Say which with {spelled('decimal', '.')} or {spelled('decimal', ',')}",
         )
     return by_comma if not_point.any() else by_point
 

@@ -11,6 +11,7 @@ from cdsma.model.columns import to_text, to_values
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS, check_routers
+from cdsma.model.options.spelling import spelled
 from cdsma.model.options.writes import DemandOptions
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
@@ -41,7 +42,10 @@ class DemandUpdate:
             wanted |= dict.fromkeys(unlisted, 0.0)
             if unlisted:
                 names = some(sorted(stored.columns["id"][row] for row in unlisted))
-                note(f"Demand is now 0 at {count(len(unlisted), 'router')} not listed: {names}. See --keep.")
+                note(
+                    f"Demand is now 0 at {count(len(unlisted), 'router')} not listed: {names}. "
+                    f"See {spelled('keep', True)}."
+                )
         changed = update(transaction, "routers", stored, {row: {key: demand} for row, demand in wanted.items()})
         return record_revision(transaction, header, self.source, router_delta(stored, changed), Delta())
 
@@ -57,7 +61,7 @@ class DemandUpdate:
             if rows.isna().all():
                 raise CdsmaError(problem)
             if not self.options["skip_unknown"]:
-                raise CdsmaError(f"{problem} To set the rest all the same, use --skip-unknown.")
+                raise CdsmaError(f"{problem} To set the rest all the same, use {spelled('skip_unknown', True)}.")
             note(problem)
         if given.empty:
             raise CdsmaError(f"The demand from {self.source} is empty.")

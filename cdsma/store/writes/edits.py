@@ -10,6 +10,7 @@ from cdsma.model.columns import CellError, to_records, to_text, to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.names import find_router, some
 from cdsma.model.network import DEFAULTS, HOPS, as_costs, back, check_routers
+from cdsma.model.options.spelling import spelled
 from cdsma.model.options.writes import LinkOptions, RouterOptions
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
@@ -61,7 +62,8 @@ class LinkEdit:
             )
         if self._costs and not any(cost is not None for cost in stored.columns[metric]):
             note(
-                f'No link had a "{metric}" before. Answers use it only with --metric {metric}, once all links have it.'
+                f'No link had a "{metric}" before. Answers use it only with {spelled("metric", metric)}, '
+                "once all links have it."
             )
         wanted = {row: self._values(stored, row, metric, bool(is_forth[row])) for row in chosen.index}
         changed = update(transaction, "links", stored, wanted)
@@ -75,7 +77,8 @@ class LinkEdit:
         costs = self._costs
         if costs and (metric in (HOPS, "id", "source", "target", *DEFAULTS) or not metric.isprintable()):
             raise CdsmaError(
-                f"A link has no cost in {metric} to set. Name a cost with --metric, such as --metric metric."
+                f"A link has no cost in {metric} to set. Name a cost with {spelled('metric')}, "
+                f"such as {spelled('metric', 'metric')}."
             )
         try:
             if as_costs(pd.Series(costs, dtype=object)).hasnans:

@@ -9,6 +9,7 @@ from cdsma.model.columns import to_records, to_values
 from cdsma.model.errors import ConflictError
 from cdsma.model.names import check_name
 from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network
+from cdsma.model.options.spelling import spelled
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
@@ -58,7 +59,7 @@ class Sync:
             transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
             note(f"The default metric of {self.name} changes from {header.default_metric} to {self.metric}.")
         elif not self.metric and header.default_metric == HOPS != (own := self.network.default_metric):
-            note(f"{self.name} stays measured by hops. To change that, load with --metric {own}.")
+            note(f"{self.name} stays measured by hops. To change that, load with {spelled('metric', own)}.")
 
     def _with_lengths(self, transaction: Transaction, links: pd.DataFrame) -> pd.DataFrame:
         """New links get a length from stored coordinates too, which this snapshot may not carry."""
@@ -81,7 +82,10 @@ class Sync:
         if self.network.routers.empty:
             doubts.insert(0, "is empty: it holds no routers and no links")
         if doubts and not self.force:
-            message = f"The snapshot from {self.network.source} {doubts[0]}. If that is right, load it with --force."
+            message = (
+                f"The snapshot from {self.network.source} {doubts[0]}. "
+                f"If that is right, load it with {spelled('force', True)}."
+            )
             if not only_warn:
                 raise ConflictError(message)
             note(message)

@@ -17,6 +17,7 @@ from cdsma.loader.tidy.numbers import is_number
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import some
 from cdsma.model.options.reading import Reading
+from cdsma.model.options.spelling import spelled
 from cdsma.output.notes import note
 
 # Cabling becomes a dataset only once all of NetBox's files have been read.
@@ -34,7 +35,8 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Pars
         raise sheets[0].error(
             f'no known format or header starts with "{some(cell[:30] for cell in sheets[0].rows[0])}". '
             "A link table needs columns such as source and target, and a router table one such as id. "
-            "Name others with --column source=NAME, or use --format edgelist if there is no header.",
+            f"Name others with {spelled('columns', {'source': 'NAME'})}, "
+            f"or use {spelled('format', 'edgelist')} if there is no header.",
             0,
         )
     for sheet, parsed in zip(sheets, found, strict=True):
@@ -86,7 +88,8 @@ def as_traffic(dataset: Dataset, reading: Reading, amounts: list[str]) -> Datase
     with dataset.locating():
         if len(found) > 1:
             raise CdsmaError(
-                f'both "{found[0]}" and "{found[1]}" could be the demand. Choose with --column demand=NAME.'
+                f'both "{found[0]}" and "{found[1]}" could be the demand. '
+                f"Choose with {spelled('columns', {'demand': 'NAME'})}."
             )
         renamed = renaming([header for header in headers if header != found[0]], "links", reading["columns"])
     traffic = dataset.links.rename(columns=renamed | {found[0]: "demand"})[["source", "target", "demand"]]
