@@ -99,7 +99,7 @@ class Inventory:
             Graph.of(network, options["metric"])
         sync = Sync(name, network, options["metric"], options["force"])
         if options["dry_run"]:
-            return self._database.transact(sync.preview)
+            return sync.preview(self._database)
         self._database.transact(catalog.headers)
         schema.install_constraints(self._database)
         return self._database.transact(sync.apply)

@@ -1,5 +1,7 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
+import neo4j
 import pandas as pd
 import pytest
 
@@ -114,6 +116,24 @@ def test_a_dry_run_names_whom_it_would_strand(inventory):
         "dns"
     ]
     assert inventory.service("net", "dns") == service
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_dry_run_needs_no_write_access_and_foretells_the_load(inventory, monkeypatch, seed):
+    before, after = random_case(seed, most=5), random_case(seed + 100, most=5)
+    inventory.load(before.network(), "net")
+    for host in before.eligible:
+        inventory.add_service("net", host, host)
+    renamed = dict(zip(after.demand, before.demand, strict=False))
+    snapshot = after.network()
+    snapshot = cdsma.Network(snapshot.routers.replace(renamed), snapshot.links.replace(renamed))
+    with monkeypatch.context() as patch:
+        # The server itself refuses a write in a session with read access.
+        patch.setattr(neo4j, "WRITE_ACCESS", neo4j.READ_ACCESS)
+        preview = inventory.load(snapshot, "net", dry_run=True, force=True)
+        with pytest.raises(cdsma.CdsmaError, match="read access mode"):
+            inventory.load(snapshot, "net", force=True)
+    assert preview == replace(inventory.load(snapshot, "net", force=True), revision=1, dry_run=True)
 
 
 def test_the_default_metric_never_changes_by_itself(inventory):

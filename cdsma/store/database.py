@@ -55,9 +55,6 @@ class Transaction:
         batches = (rows[begin : begin + BATCH] for begin in range(0, len(rows), BATCH))
         return [row for batch in batches for row in self.run(name, rows=batch, **parameters)]
 
-    def roll_back(self) -> None:
-        self._transaction.rollback()
-
     def stream(self, query: str, /, **parameters: Any) -> neo4j.Result:
         return self._transaction.run(query, parameters)
 

@@ -38,7 +38,7 @@ class Snapshot:
     links: StoredTable
 
     @classmethod
-    def read(cls, transaction: Transaction, view: View) -> "Snapshot":
+    def read(cls, transaction: Transaction, view: View, link_elements: bool = False) -> "Snapshot":
         header = catalog.find(transaction, view.network)
         metric = view.metric or header.default_metric
         router_keys = ["name", view.demand, "can_host", "drained"]
@@ -48,7 +48,7 @@ class Snapshot:
             router_keys, link_keys = [key for key in keys["routers"] if key not in RESERVED], keys["links"]
         # Elements count as content: a projection is of no use once a router has been deleted and made again.
         routers = read_routers(transaction, view.network, router_keys, elements=True)
-        return cls(view, header, routers, read_links(transaction, view.network, link_keys))
+        return cls(view, header, routers, read_links(transaction, view.network, link_keys, link_elements))
 
     def lock_if_current(self, transaction: Transaction) -> bool:
         """Lock the network for a write that is based on this snapshot, and say whether it is still the same."""

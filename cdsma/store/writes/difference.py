@@ -22,6 +22,20 @@ class Difference:
     changed: dict[str, dict[str, Any]]
     delta: Delta
 
+    def applied_to(self, stored: StoredTable) -> StoredTable:
+        """Return what would be read in place of `stored`, once this is written."""
+        removed, added = set(self.removed), self.added.reindex(columns=list(stored.columns))
+        kept = [
+            (row, self.changed.get(element, {}))
+            for row, element in enumerate(stored.elements)
+            if element not in removed
+        ]
+        columns = {
+            name: [changed.get(name, old[row]) for row, changed in kept] + to_values(added[name])
+            for name, old in stored.columns.items()
+        }
+        return StoredTable(columns, [])
+
 
 def carried(links: pd.DataFrame) -> list[str]:
     """Name the link properties that a snapshot speaks of. A cost speaks for its way back too."""

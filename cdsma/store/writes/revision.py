@@ -1,6 +1,7 @@
 """How every write to routers, links or demand ends."""
 
 from cdsma.model.changes import Changes, Delta
+from cdsma.model.service import Service
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.services import records
@@ -13,5 +14,8 @@ def record_revision(
     revision = header.revision
     if routers or links or not revision:
         revision = catalog.revise(transaction, header, source, routers, links)
-    stranded = [service.name for service in records.refresh(transaction, header.name) if service.status == "stranded"]
-    return Changes(header.name, revision, routers, links, stranded)
+    return Changes(header.name, revision, routers, links, stranded(records.refresh(transaction, header.name)))
+
+
+def stranded(services: list[Service]) -> list[str]:
+    return [service.name for service in services if service.status == "stranded"]

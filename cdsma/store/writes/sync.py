@@ -1,8 +1,7 @@
 """Make a stored network match a snapshot, in one transaction."""
 
 from dataclasses import dataclass, replace
-
-import pandas as pd
+from functools import cache
 
 from cdsma.model.changes import Changes
 from cdsma.model.columns import to_records, to_values
@@ -10,12 +9,14 @@ from cdsma.model.errors import ConflictError
 from cdsma.model.names import check_name
 from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network
 from cdsma.model.options.spelling import spelled
-from cdsma.output.notes import note
-from cdsma.store.database import Transaction
+from cdsma.output.notes import collecting_notes, note
+from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog
+from cdsma.store.networks.snapshots import Snapshot, View, read_steadily
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
+from cdsma.store.services import records
 from cdsma.store.writes.difference import Difference, carried, compare_links, compare_routers
-from cdsma.store.writes.revision import record_revision
+from cdsma.store.writes.revision import record_revision, stranded
 
 
 @dataclass(frozen=True)
@@ -27,21 +28,24 @@ class Sync:
     metric: str | None
     force: bool
 
-    def preview(self, transaction: Transaction) -> Changes:
-        if check_name("network", self.name) not in catalog.headers(transaction):
-            catalog.check_unclaimed(transaction, self.name)
-            _, routers, links = self._compare(transaction, only_warn=True)
-            return Changes(self.name, 0, routers.delta, links.delta, dry_run=True)
-        # Only the sync itself can tell which services it would strand.
-        revision = catalog.lock(transaction, self.name).revision
-        changes = self.apply(transaction, only_warn=True)
-        transaction.roll_back()
-        return replace(changes, revision=revision, dry_run=True)
+    def preview(self, database: Database) -> Changes:
+        """Say what `apply` would do. It only reads."""
 
-    def apply(self, transaction: Transaction, only_warn: bool = False) -> Changes:
+        def predict(transaction: Transaction) -> tuple[Changes, list[str]]:
+            with collecting_notes() as notes:
+                return self._predict(transaction), notes
+
+        is_stored = check_name("network", self.name) in database.transact(catalog.headers)
+        changes, notes = read_steadily(database, self.name, predict)[0] if is_stored else database.transact(predict)
+        for remark in notes:
+            note(remark)
+        return changes
+
+    def apply(self, transaction: Transaction) -> Changes:
         header = catalog.lock_or_create(transaction, self.name, self.metric or self.network.default_metric)
-        stored, routers, links = self._compare(transaction, only_warn)
-        self._settle_metric(transaction, header)
+        stored, routers, links = self._compare(transaction, only_warn=False)
+        if self._changes_metric(header):
+            transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
         transaction.batched("edit/delete_links", links.removed)
         transaction.batched("edit/delete_routers", routers.removed)
         transaction.batched("edit/update_routers", list(routers.changed.items()))
@@ -50,30 +54,48 @@ class Sync:
         element = dict(zip(stored.columns["id"], stored.elements, strict=True))
         element |= create_routers(transaction, self.name, new_routers)
         ends = [map(element.get, to_values(links.added[end])) for end in ("source", "target")]
-        properties = to_records(self._with_lengths(transaction, links.added).drop(columns=["source", "target"]))
+        properties = to_records(links.added.drop(columns=["source", "target"]))
         transaction.batched("edit/create_links", list(zip(*ends, properties, strict=True)))
         return record_revision(transaction, header, self.network.source, routers.delta, links.delta)
 
-    def _settle_metric(self, transaction: Transaction, header: catalog.Header) -> None:
-        if self.metric and self.metric != header.default_metric:
-            transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
-            note(f"The default metric of {self.name} changes from {header.default_metric} to {self.metric}.")
-        elif not self.metric and header.default_metric == HOPS != (own := self.network.default_metric):
-            note(f"{self.name} stays measured by hops. To change that, load with {spelled('metric', own)}.")
+    def _predict(self, transaction: Transaction) -> Changes:
+        header = catalog.headers(transaction).get(self.name)
+        if header is None:
+            catalog.check_unclaimed(transaction, self.name)
+        _, routers, links = self._compare(transaction, only_warn=True)
+        if header is None:
+            return Changes(self.name, 0, routers.delta, links.delta, dry_run=True)
+        self._changes_metric(header)
 
-    def _with_lengths(self, transaction: Transaction, links: pd.DataFrame) -> pd.DataFrame:
+        @cache
+        def afterwards(view: View) -> Snapshot:
+            now = Snapshot.read(transaction, view, link_elements=True)
+            return replace(now, routers=routers.applied_to(now.routers), links=links.applied_to(now.links))
+
+        services = [records.as_of_now(service, afterwards) for service in records.read_all(transaction, self.name)]
+        return Changes(self.name, header.revision, routers.delta, links.delta, stranded(services), dry_run=True)
+
+    def _changes_metric(self, header: catalog.Header) -> bool:
+        """Say whether the default metric changes, with a note wherever the user might expect otherwise."""
+        if self.metric and self.metric != header.default_metric:
+            note(f"The default metric of {self.name} changes from {header.default_metric} to {self.metric}.")
+            return True
+        if not self.metric and header.default_metric == HOPS != (own := self.network.default_metric):
+            note(f"{self.name} stays measured by hops. To change that, load with {spelled('metric', own)}.")
+        return False
+
+    def _with_lengths(self, transaction: Transaction, routers: Difference, links: Difference) -> Difference:
         """New links get a length from stored coordinates too, which this snapshot may not carry."""
-        if links.empty or "km" in links or len(links) == len(self.network.links):
+        if links.added.empty or "km" in links.added or len(links.added) == len(self.network.links):
             return links
-        return Network(read_routers(transaction, self.name, ["latitude", "longitude"]).frame(), links).links
+        places = routers.applied_to(read_routers(transaction, self.name, ["latitude", "longitude"], elements=True))
+        return replace(links, added=Network(places.frame(), links.added).links)
 
     def _compare(self, transaction: Transaction, only_warn: bool) -> tuple[StoredTable, Difference, Difference]:
         old_routers = read_routers(transaction, self.name, list(self.network.routers.columns), elements=True)
         old_links = read_links(transaction, self.name, carried(self.network.links), elements=True)
-        routers, links = (
-            compare_routers(old_routers, self.network.routers),
-            compare_links(old_links, self.network.links),
-        )
+        routers = compare_routers(old_routers, self.network.routers)
+        links = self._with_lengths(transaction, routers, compare_links(old_links, self.network.links))
         doubts = [
             f"removes {len(difference.removed):,} of the {len(old.elements):,} {kind}"
             for kind, old, difference in (("routers", old_routers, routers), ("links", old_links, links))
