@@ -13,6 +13,7 @@ test: lint types
 lint: .venv/.has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 
 types: .venv/.has-test
 	$(BIN)/mypy

@@ -1,6 +1,5 @@
 """The shape of the code, and what gets installed."""
 
-import ast
 import os
 import re
 import shutil
@@ -10,49 +9,19 @@ import sysconfig
 import zipfile
 from functools import partial
 
-import pytest
 import yaml
 
 import cdsma
 from tests.support import ROOT, line
 
-MAY_IMPORT = {
-    "cypher": [],
-    "model": [],
-    "placement": ["model"],
-    "localdb": ["model", "cypher"],
-    "experiments": ["model", "placement"],
-    "store": ["model", "placement", "localdb", "cypher"],
-    "loader": ["model", "placement", "store", "experiments"],
-    "web": ["model", "placement", "store", "loader", "cypher"],
-    "cli": ["model", "placement", "store", "localdb", "experiments", "loader", "web"],
-}
-
-
-def sources(layer):
-    return list((ROOT / layer if (ROOT / layer).exists() else ROOT / "cdsma" / layer).rglob("*.py"))
-
-
-def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import | ast.ImportFrom):
-            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
-            yield from ((prefix + alias.name).split(".") for alias in node.names)
-
-
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_run_one_way(layer):
-    found = [name for path in sources(layer) for name in imports(path)]
-    assert found
-    assert {name[1] for name in found if name[0] == "cdsma" and name[1:]} <= {layer, *MAY_IMPORT[layer]}
-    assert layer in ("store", "localdb") or not {name[0] for name in found} & {"neo4j", "graphdatascience"}
+FOLDERS = ["cdsma", "cli", "cypher", "loader", "server"]
 
 
 def test_every_statement_is_used():
-    code = "".join(path.read_text(encoding="utf-8") for layer in MAY_IMPORT for path in sources(layer))
-    for path in (ROOT / "cypher").glob("*/*.cypher"):
-        name = path.stem if path.parent.name == "dashboard" else f"{path.parent.name}/{path.stem}"
-        assert f'"{name}"' in code or name.startswith("edit/update_"), name
+    code = "".join(path.read_text(encoding="utf-8") for folder in FOLDERS for path in (ROOT / folder).rglob("*.py"))
+    stored = {f"{path.parent.name}/{path.stem}" for path in (ROOT / "cypher").glob("*/*.cypher")}
+    folders = "|".join({name.partition("/")[0] for name in stored})
+    assert set(re.findall(rf'"((?:{folders})/\w+)"', code)) == stored
 
 
 def test_the_wheel_runs_the_demo_away_from_the_checkout(tmp_path, cypher):
@@ -66,7 +35,7 @@ def test_the_wheel_runs_the_demo_away_from_the_checkout(tmp_path, cypher):
     subprocess.run([sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", "-w", tmp_path, context], check=True)
     with zipfile.ZipFile(next(tmp_path.glob("cdsma-*.whl"))) as wheel:
         wheel.extractall(place)
-    for folder in ("cdsma", "cli", "cypher", "loader", "web"):
+    for folder in FOLDERS:
         files = [path for path in (ROOT / folder).rglob("*") if path.is_file() and "__pycache__" not in path.parts]
         installed = place if folder == "cdsma" else place / "cdsma"
         assert [path for path in files if not (installed / path.relative_to(ROOT)).exists()] == []

@@ -4,7 +4,14 @@ from dataclasses import dataclass
 
 from cdsma import cypher
 
-ORDER = ["services", "cost_history", "moves", "demand", "out_of_service", "revisions"]
+STATEMENTS = [
+    "dashboard/services",
+    "dashboard/cost_history",
+    "dashboard/moves",
+    "dashboard/demand",
+    "dashboard/out_of_service",
+    "dashboard/revisions",
+]
 
 
 @dataclass(frozen=True)
@@ -15,5 +22,5 @@ class Panel:
 
 
 def panels() -> list[Panel]:
-    queries = {name: cypher.statement(f"dashboard/{name}") for name in ORDER}
+    queries = {name.removeprefix("dashboard/"): cypher.statement(name) for name in STATEMENTS}
     return [Panel(name, query.partition("\n")[0].removeprefix("// "), query) for name, query in queries.items()]

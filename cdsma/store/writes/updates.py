@@ -7,6 +7,8 @@ from cdsma.model.network import DEFAULTS
 from cdsma.store.database import Transaction
 from cdsma.store.networks.tables import StoredTable
 
+STATEMENTS = {"routers": "edit/update_routers", "links": "edit/update_links"}
+
 
 def update(transaction: Transaction, kind: str, stored: StoredTable, wanted: dict[int, dict[str, Any]]) -> list[int]:
     """Write the values that differ from the stored ones, and return the rows that had any."""
@@ -16,7 +18,7 @@ def update(transaction: Transaction, kind: str, stored: StoredTable, wanted: dic
         return bool(value != (DEFAULTS.get(key) if old is None else old))
 
     changed = [row for row, values in wanted.items() if any(differs(row, *item) for item in values.items())]
-    transaction.batched(f"edit/update_{kind}", [(stored.elements[row], wanted[row]) for row in changed])
+    transaction.batched(STATEMENTS[kind], [(stored.elements[row], wanted[row]) for row in changed])
     return changed
 
 
