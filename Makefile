@@ -22,7 +22,7 @@ bench: .venv/.has-bench
 	$(BIN)/python -m benchmarks $(ONLY)
 
 soak: .venv/.has-test
-	$(BIN)/pytest tests/test_faults.py --rounds=20 -s
+	$(BIN)/pytest tests/store/test_faults.py --rounds=20 -s
 
 clean:
 	rm -rf .venv build *.egg-info $(LINKS)

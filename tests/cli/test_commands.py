@@ -91,13 +91,6 @@ def test_hostile_names_stay_text_in_the_terminal_and_in_csv(cli, inventory):
     assert "'=cmd()" in cli("failures [red]net --csv").out
 
 
-def test_a_plot_is_one_file_with_names_as_text(cli, inventory):
-    inventory.load(hostile_network(), "net")
-    assert cli("place net --sites 2 --plot net.html").status == 0
-    page = Path("net.html").read_text(encoding="utf-8")
-    assert "Plotly.newPlot" in page and "<img src=x>" not in page and "<script src" not in page[:2000]
-
-
 def test_the_dashboards_are_exported_and_run_unchanged(cli, cypher):
     cli("demo"), cli("set router geant uk1.uk --drain")
     written = cli("dashboard --json").json

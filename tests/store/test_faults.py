@@ -16,7 +16,7 @@ from pytest import approx
 
 import cdsma
 from cdsma.loader import read
-from tests.fault_client import ROUTERS, snapshot
+from tests.store.fault_client import ROUTERS, snapshot
 from tests.support import CDSMA, ROOT, eventually
 
 PROJECTIONS = "CALL gds.graph.list() YIELD graphName RETURN graphName"
@@ -36,7 +36,7 @@ def client(tmp_path):
         results, output = [], tmp_path / f"{work}-{first}-{time.monotonic_ns()}"
         with output.open("w") as file:
             process = subprocess.Popen(
-                [sys.executable, "-m", "tests.fault_client", work, str(first)], stdout=file, cwd=ROOT
+                [sys.executable, "-m", "tests.store.fault_client", work, str(first)], stdout=file, cwd=ROOT
             )
         try:
             eventually(lambda: output.read_text() or process.poll() is not None, 120)

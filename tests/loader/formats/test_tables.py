@@ -121,7 +121,7 @@ def test_a_row_for_each_direction_is_pointed_out_and_can_be_paired(file):
         ("from,to\na1,b1\n", "from,to\nb1,c1\n", "all taken as one network"),
     ],
 )
-def test_a_likely_slip_is_pointed_out(file, links, routers, remark):
+def test_a_likely_mistake_is_pointed_out(file, links, routers, remark):
     with collecting_notes() as notes:
         read(file("links.csv", links), *([file("more.csv", routers)] if routers else []))
     assert len(notes) == 1 and remark in notes[0]

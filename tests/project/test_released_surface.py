@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests import surface
+from tests.project import surface
 from tests.support import ROOT
 
 RELEASED = (ROOT / "tests/fixtures/released_surface.txt").read_text(encoding="utf-8").splitlines()

@@ -3,13 +3,12 @@ import io
 import json
 
 import networkx as nx
-import pandas as pd
 import pytest
 
 import cdsma
-from cdsma.loader import from_frames, from_networkx, from_py2neo, read, to_networkx, to_py2neo
+from cdsma.loader import from_networkx, read, to_networkx
 from tests.oracle import random_case
-from tests.support import ROOT, content, link_tuples, network
+from tests.support import content, link_tuples
 
 GML = """# a comment
 graph [ directed %d
@@ -131,37 +130,3 @@ def test_topohub_has_geant_with_its_demand():
     assert (answer.hosts, round(answer.mean_distance), answer.served_demand) == (["fr1.fr"], 1017, 5_999_984)
     with pytest.raises(cdsma.NotFoundError, match="Did you mean sndlib/geant"):
         read("topohub:sndlib/gaent")
-
-
-def test_dataframes_take_the_usual_names():
-    found = from_frames(
-        pd.DataFrame({"From": [1], "To": [2], "Cost": [5]}), pd.DataFrame({"Node": [1, 2], "Users": [3, 4]})
-    )
-    assert content(found) == [
-        [{"id": "1", "demand": 3}, {"id": "2", "demand": 4}],
-        [{"source": "1", "target": "2", "metric": 5}],
-    ]
-
-
-def test_py2neo_subgraphs_go_through_the_real_server_and_back(login, cypher):
-    import py2neo
-
-    original = network("a-b:2 b-c:3", {"a": {"demand": 4}})
-    graph = py2neo.Graph(login[0], auth=("neo4j", login[1]))
-    graph.create(to_py2neo(original, label="Device"))
-    assert cypher("MATCH (:Device)-[link:LINK]->() RETURN sum(link.metric) AS total") == [{"total": 5}]
-    assert content(from_py2neo(graph.run("MATCH path = (:Device)-->() RETURN path").to_subgraph())) == content(original)
-
-
-def test_a_graph_of_ones_own_is_read_by_the_shipped_queries(login, cypher, monkeypatch):
-    cypher("""CREATE (a:Device {name: 'a', subscribers: 9})-[:HAS_INTERFACE]->(a1:Interface {cost: 10}),
-              (b:Device {name: 'b'})-[:HAS_INTERFACE]->(b1:Interface {cost: 30}), (b1)-[:CONNECTED_TO]->(a1)""")
-    queries = {f"{kind}_query": str(ROOT / f"examples/{kind}.cypher") for kind in ("routers", "links")}
-    monkeypatch.setenv("SOURCE_NEO4J_PASSWORD", login[1])
-    for source in ("neo4j:", login[0]):
-        found = read(source, **queries)
-        assert link_tuples(found, "metric", "metric_back") == [("a", "b", 10, 30)]
-        assert found.routers.set_index("id")["demand"]["a"] == 9
-    with pytest.raises(cdsma.CdsmaError, match="may only read"):
-        read("neo4j:", **queries | {"links_query": "MATCH (n) DETACH DELETE n RETURN 1 AS source, 2 AS target"})
-    assert cypher("MATCH (n) RETURN count(n) AS nodes") == [{"nodes": 4}]

@@ -27,7 +27,7 @@ def circuit(number, side):
     return {"object_type": "circuits.circuittermination", "object": {"circuit": {"id": number}, "term_side": side}}
 
 
-def plant(mappings_as_list=False):
+def records(mappings_as_list=False):
     """r1 and r3 each reach one of r2 and r4 through a two-position trunk between panels."""
     ends = [
         ([port("interface", 1, 1)], [port("frontport", 5, 51)]),
@@ -81,7 +81,7 @@ class NetBox(BaseHTTPRequestHandler):
         address = urlsplit(self.path)
         query = parse_qs(address.query)
         offset = int(query.get("offset", [0])[0])
-        rows = plant()[address.path.removeprefix("/api/").strip("/")]
+        rows = records()[address.path.removeprefix("/api/").strip("/")]
         rows = [row for row in rows if "site" not in query or row["site"]["slug"] in query["site"]]
         following = (
             f"{self.server.url}{address.path}?{urlencode(query | {'limit': 3, 'offset': offset + 3}, doseq=True)}"
@@ -155,7 +155,7 @@ def test_a_wrong_token_is_named_but_not_shown(netbox, monkeypatch):
 
 @pytest.mark.parametrize("mappings_as_list", [False, True])
 def test_saved_replies_give_the_same_links(file, mappings_as_list):
-    replies = [json.dumps({"count": len(rows), "results": rows}) for rows in plant(mappings_as_list).values()]
+    replies = [json.dumps({"count": len(rows), "results": rows}) for rows in records(mappings_as_list).values()]
     paths = [file(f"{number}.json", reply) for number, reply in enumerate(replies)]
     assert link_tuples(read(*paths), "km") == LINKS
     assert link_tuples(read(*paths, filters={"site": "AMS", "role": "router"}), "km") == LINKS[:3]
@@ -163,7 +163,7 @@ def test_saved_replies_give_the_same_links(file, mappings_as_list):
 
 def test_one_saved_page_of_several_is_refused(file):
     with pytest.raises(cdsma.CdsmaError, match="Every page is needed"):
-        read(file("cables.json", json.dumps({"count": 99, "results": plant()["dcim/cables"]})))
+        read(file("cables.json", json.dumps({"count": 99, "results": records()["dcim/cables"]})))
 
 
 def test_csv_panels_are_traced_by_port_name_or_by_their_mapping(file):
