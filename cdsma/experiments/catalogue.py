@@ -20,7 +20,7 @@ GRIDS = [(10, 10), (25, 2), (25, 4), (40, 5)]
 SIZES = ["ba-50", "ba-100", "ba-200", "ba-300", "grid-25x2", "grid-25x4", "grid-40x5"]
 
 
-class Testbed:
+class Setup:
     """What all experiments share: the networks, the number of runs, the seed and the workers."""
 
     def __init__(self, isps: Mapping[str, Network], runs: int, seed: int, cluster: Cluster) -> None:
@@ -49,18 +49,18 @@ class Testbed:
 @dataclass(frozen=True)
 class Experiment:
     title: str
-    table: Callable[[Testbed], pd.DataFrame]
+    table: Callable[[Setup], pd.DataFrame]
     chart: Chart
     uses_isps: bool = False
 
 
-def _degrees(testbed: Testbed) -> pd.DataFrame:
-    counts = {name: pd.Series(testbed.topologies[name].degree).value_counts().sort_index() for name in testbed.isps}
+def _degrees(setup: Setup) -> pd.DataFrame:
+    counts = {name: pd.Series(setup.topologies[name].degree).value_counts().sort_index() for name in setup.isps}
     table = pd.concat(counts, names=["network", "degree"]).rename("routers").reset_index()
     return table.assign(share=table["routers"] / table.groupby("network")["routers"].transform("sum"))
 
 
-def _cbc(_: Testbed) -> pd.DataFrame:
+def _cbc(_: Setup) -> pd.DataFrame:
     networks = [ring(20), ring(21), grid(7, 7)]
     scores = {
         str(network.name): centrality(Graph.of(network), "0").sort_values(["distance", "id"]) for network in networks
@@ -74,33 +74,33 @@ _ALL_SHARES = partial(measures.by_share, (5, 10, 20, 30, 40, 50, 60, 80, 100))
 EXPERIMENTS = {
     "accuracy": Experiment(
         "Excess cost against the share of routers that are candidates",
-        lambda testbed: testbed.repeat(_ALL_SHARES, ["ba-100", "grid-10x10"], [0, 1]),
+        lambda setup: setup.repeat(_ALL_SHARES, ["ba-100", "grid-10x10"], [0, 1]),
         Chart("alpha", "beta", ["network", "s"], ["rule"]),
     ),
     "uniform": Experiment(
         "Excess cost and hops under uniform demand",
-        lambda testbed: testbed.repeat(_TABLE_SHARES, SIZES, [0]),
+        lambda setup: setup.repeat(_TABLE_SHARES, SIZES, [0]),
         Chart("network", "beta", ["alpha"], ["rule"]),
     ),
     "zipf": Experiment(
         "Excess cost and hops under Zipf demand",
-        lambda testbed: testbed.repeat(_TABLE_SHARES, SIZES, [1]),
+        lambda setup: setup.repeat(_TABLE_SHARES, SIZES, [1]),
         Chart("network", "beta", ["alpha"], ["rule"]),
     ),
     "contrast": Experiment(
         "Demand spread at random, against demand in one cluster",
-        lambda testbed: testbed.repeat(measures.with_contrast, ["grid-10x10"], [1, 2], spreads=[False, True]),
+        lambda setup: setup.repeat(measures.with_contrast, ["grid-10x10"], [1, 2], spreads=[False, True]),
         Chart("spread", "beta", ["s"], ["rule"]),
     ),
     "isp": Experiment(
         "The fewest candidates that end within 2.5% of the optimum",
-        lambda testbed: testbed.repeat(measures.smallest_subgraph, testbed.isps, [0, 1, 2]),
+        lambda setup: setup.repeat(measures.smallest_subgraph, setup.isps, [0, 1, 2]),
         Chart("network", "candidates", ["s"], ["rule"]),
         uses_isps=True,
     ),
     "lom": Experiment(
         "cDSMA against LOM, by the start's distance from the optimum",
-        lambda testbed: testbed.repeat(measures.against_lom, testbed.isps, [1]),
+        lambda setup: setup.repeat(measures.against_lom, setup.isps, [1]),
         Chart("distance", "beta", ["network"], ["method", "rule"]),
         uses_isps=True,
     ),
@@ -110,13 +110,13 @@ EXPERIMENTS = {
     "cbc": Experiment("CBC towards router 0 of a ring and a grid", _cbc, Chart("distance", "cbc", ["network"])),
     "robustness": Experiment(
         "Excess cost when each router's demand is misjudged",
-        lambda testbed: testbed.repeat(measures.with_wrong_demand, testbed.isps, [1]),
+        lambda setup: setup.repeat(measures.with_wrong_demand, setup.isps, [1]),
         Chart("error", "beta", ["network"], ["rule"]),
         uses_isps=True,
     ),
     "ablation": Experiment(
         "Candidates by wCBC, against as many chosen in other ways",
-        lambda testbed: testbed.repeat(measures.by_choice, [*testbed.isps, "ba-300", "grid-10x10"], [1]),
+        lambda setup: setup.repeat(measures.by_choice, [*setup.isps, "ba-300", "grid-10x10"], [1]),
         Chart("choice", "beta", ["network"], ["rule"]),
         uses_isps=True,
     ),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from cdsma.experiments.catalogue import EXPERIMENTS, Testbed
+from cdsma.experiments.catalogue import EXPERIMENTS, Setup
 from cdsma.experiments.plots import draw
 from cdsma.experiments.summary import beside_published
 from cdsma.model.names import not_found
@@ -30,11 +30,11 @@ def run_experiments(
     can_draw = find_spec("matplotlib") is not None
     if not can_draw:
         note("matplotlib is not installed, so there are no plots. The `plots` extra of cdsma brings it.")
-    testbed = Testbed(isps, runs, seed, cluster)
+    setup = Setup(isps, runs, seed, cluster)
     for name in names:
         experiment = EXPERIMENTS[name]
         log.info("%s: %s", name, experiment.title)
-        table = beside_published(name, experiment.table(testbed))
+        table = beside_published(name, experiment.table(setup))
         write_whole(folder / f"{name}.csv", to_csv(table).encode())
         if table.empty:
             note(f"The networks are too small for the {name} experiment.")

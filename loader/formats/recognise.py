@@ -55,7 +55,8 @@ SIGNS = {
     "as-rel": r"\d+\|\d+\|-?[01]\b",
 }
 VENDOR_TEXT = (
-    r"(?im)\bsh(ow?)? +(ip +)?(ospf|isis) +da|Link State Database|Router Link States|OSPF database, Area|^\s*LSPID\s"
+    r"(?im)\bsh(ow?)? +(ip +)?(ospf|isis) +da"
+    r"|Link State Database|(Router|Net) Link States|OSPF database, Area|^\s*LSPID\s"
 )
 
 
