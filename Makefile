@@ -1,14 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Each worker starts a Neo4j of its own.
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 LINKS := $(addprefix cdsma/,cli cypher loader server)
 
-.PHONY: demo test lint types bench soak clean
+.PHONY: demo test quick lint types bench soak clean
 
 demo: .venv/.has-product
 	$(BIN)/cdsma demo
 
 test: lint types
-	$(BIN)/pytest
+	$(PYTEST)
+
+quick: .venv/.has-test
+	$(PYTEST) -m "not database and not slow"
 
 lint: .venv/.has-test
 	$(BIN)/ruff check .

@@ -10,7 +10,8 @@ from hypothesis import HealthCheck, settings
 
 import cdsma
 from cdsma.cli.main import main
-from tests.support import ROOT, Service, throwaway_server
+from tests.processes import Service
+from tests.support import ROOT, throwaway_server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
@@ -19,6 +20,13 @@ settings.load_profile("seeded")
 def pytest_addoption(parser):
     parser.addoption("--neo4j", choices=["local", "container"], default="local", help="where the tests' Neo4j runs")
     parser.addoption("--rounds", type=int, default=3, help="how often each fault is injected")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"login", "local_server"} & set(item.fixturenames):
+            item.add_marker("database")
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -30,6 +38,8 @@ def _no_real_server(tmp_path_factory):
                 patch.delenv(name)
         patch.setenv("CDSMA_HOME", str(tmp_path_factory.mktemp("unused")))
         patch.setenv("CDSMA_HEAP_MB", "1536")
+        # A server that lives for minutes spends more on Java's optimising compiler and collector than it gains.
+        patch.setenv("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
         yield
 
 

@@ -1,14 +1,10 @@
 import json
-import os
-import re
 import socket
-import subprocess
 import sys
 import time
 from contextlib import contextmanager
 from pathlib import Path
 
-import httpx
 import pandas as pd
 
 from cdsma import Network
@@ -76,28 +72,20 @@ def eventually(check, seconds=60):
     return result
 
 
+class ThrowawayServer(LocalServer):
+    def _configure(self, *arguments, **options):
+        super()._configure(*arguments, **options)
+        # Each test empties the database, and Neo4j would plan every statement anew for each size of it.
+        with (self.home / "neo4j.conf").open("a") as settings:
+            settings.write("dbms.cypher.min_replan_interval=1h\n")
+
+
 @contextmanager
 def throwaway_server(home):
-    server = LocalServer(home)
+    server = ThrowawayServer(home)
     server.home.mkdir(parents=True, exist_ok=True)
     (server.home / "ports.json").write_text(json.dumps({"bolt": free_port(), "http": free_port()}))
     try:
         yield server
     finally:
         server.stop()
-
-
-class Service:
-    def __init__(self, log, flags, environment):
-        self.log = log
-        with log.open("wb") as output:
-            command = [*CDSMA, "serve", "--port", "0", *map(str, flags)]
-            self.process = subprocess.Popen(command, stdout=output, stderr=output, env=os.environ | environment)
-        eventually(lambda: "The dashboard is at" in log.read_text() or self.process.poll() is not None)
-        self.url = re.search(r"dashboard is at (\S+)/", log.read_text())[1]
-        self.http = httpx.Client(base_url=self.url, timeout=120, trust_env=False)
-
-    def stop(self):
-        self.http.close()
-        self.process.terminate()
-        self.process.wait(30)

@@ -2,7 +2,7 @@ import logging
 import os
 import sys
 
-from cdsma.experiments.catalogue import EXPERIMENTS, Testbed
+from cdsma.experiments.catalogue import EXPERIMENTS, Setup
 from cdsma.output.notes import collecting_notes
 from cdsma.parallel import Cluster, open_cluster
 from cdsma.synthetic import topologies
@@ -27,8 +27,8 @@ def test_dask_gives_the_same_tables_although_a_worker_dies(tmp_path, inventory, 
 
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     inventory.load(topologies.barabasi_albert(30), "net")
-    alone = EXPERIMENTS["uniform"].table(Testbed({}, 4, 7, Cluster()))
-    assert not alone.equals(EXPERIMENTS["uniform"].table(Testbed({}, 4, 8, Cluster())))
+    alone = EXPERIMENTS["uniform"].table(Setup({}, 4, 7, Cluster()))
+    assert not alone.equals(EXPERIMENTS["uniform"].table(Setup({}, 4, 8, Cluster())))
     options = {
         "threads_per_worker": 1,
         "host": "127.0.0.1",
@@ -41,7 +41,7 @@ def test_dask_gives_the_same_tables_although_a_worker_dies(tmp_path, inventory, 
         cluster.map = lambda work, shared, jobs, label: run(
             FatalOnce(work, jobs[len(jobs) // 2], tmp_path / "died"), shared, jobs, label
         )
-        assert EXPERIMENTS["uniform"].table(Testbed({}, 4, 7, cluster)).equals(alone)
+        assert EXPERIMENTS["uniform"].table(Setup({}, 4, 7, cluster)).equals(alone)
     assert (tmp_path / "died").exists()
 
 

@@ -9,6 +9,7 @@ import cdsma
 from cdsma.loader import read, read_demand
 
 
+@pytest.mark.slow
 def test_every_expected_cost_is_met(data):
     rows = list(csv.DictReader((data / "expected.tsv").read_text().splitlines(), delimiter="\t"))
     assert len(rows) > 100
@@ -28,6 +29,7 @@ def test_every_expected_cost_is_met(data):
             assert answer.optimal
 
 
+@pytest.mark.slow
 def test_the_or_library_optima_are_found(data):
     optima = dict(map(str.split, (data / "orlib-pmed/pmedopt.txt").read_text().strip().splitlines()[1:]))
     excess = []

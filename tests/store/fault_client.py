@@ -4,6 +4,7 @@ import itertools
 import json
 import random
 import sys
+from contextlib import suppress
 from dataclasses import asdict
 
 import pandas as pd
@@ -50,7 +51,8 @@ def wander(inventory, number):
     return migrate(inventory, number) if number % 4 else demand(inventory, number)
 
 
-if __name__ == "__main__":
-    with cdsma.connect() as opened:
-        for count in itertools.count(int(sys.argv[2])):
-            print(json.dumps(globals()[sys.argv[1]](opened, count)), flush=True)
+def repeat(work, first):
+    with cdsma.connect() as opened, suppress(cdsma.UnavailableError):
+        for count in itertools.count(first):
+            print(json.dumps(globals()[work](opened, count)), flush=True)
+    sys.exit(1)

@@ -16,8 +16,9 @@ from pytest import approx
 
 import cdsma
 from cdsma.loader import read
-from tests.store.fault_client import ROUTERS, snapshot
-from tests.support import CDSMA, ROOT, eventually
+from tests.processes import start
+from tests.store.fault_client import ROUTERS, repeat, snapshot
+from tests.support import CDSMA, eventually
 
 PROJECTIONS = "CALL gds.graph.list() YIELD graphName RETURN graphName"
 
@@ -34,15 +35,12 @@ def client(tmp_path):
     @contextmanager
     def run(work, first=2):
         results, output = [], tmp_path / f"{work}-{first}-{time.monotonic_ns()}"
-        with output.open("w") as file:
-            process = subprocess.Popen(
-                [sys.executable, "-m", "tests.store.fault_client", work, str(first)], stdout=file, cwd=ROOT
-            )
+        process = start(output, repeat, work, first)
         try:
-            eventually(lambda: output.read_text() or process.poll() is not None, 120)
+            eventually(lambda: output.read_text() or not process.is_alive(), 120)
             yield process, results
         finally:
-            process.kill(), process.wait()
+            process.kill(), process.join()
         results += map(json.loads, output.read_text().split("\n")[:-1])
         assert results
 
@@ -110,7 +108,8 @@ def test_a_killed_server_loses_nothing_and_the_service_recovers(
         with client("wander") as (mover, results), client("load", 1000 * number) as (loader, loads):
             time.sleep(rng.uniform(0, 1))
             local_server.process().kill()
-            assert mover.wait(60) == loader.wait(60) == 1
+            mover.join(60), loader.join(60)
+            assert mover.exitcode == loader.exitcode == 1
         assert [http.get(path).status_code for path in ("/healthz", "/readyz", "/api/v1/networks")] == [200, 503, 503]
         local_server.start()
         assert whole_snapshot(inventory) - loads[-1]["snapshot"] in (0, 1)
@@ -125,7 +124,7 @@ def test_every_answer_is_right_for_its_revision_while_others_write(inventory, cy
         work = [("place", 0), ("migrate", 0), ("migrate", 0), ("demand", 0), ("load", 10**3), ("load", 10**6)]
         clients = [stack.enter_context(client(*task)) for task in work]
         time.sleep(3 * rounds)
-        assert [process.poll() for process, _ in clients] == [None] * len(work)
+        assert [process.exitcode for process, _ in clients] == [None] * len(work)
     answers, *migrations = (results for _, results in clients[:3])
 
     # Replay the revisions: each one's source says what it did.
@@ -155,6 +154,7 @@ def test_every_answer_is_right_for_its_revision_while_others_write(inventory, cy
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
+@pytest.mark.slow
 def test_ctrl_c_ends_a_long_proof_without_a_traceback():
     cdsma.place(read("grid:5x5"), sites=3)  # Compiled now, so that the signal meets the search.
     command = [*CDSMA, "place", "--file", "grid:40x40", "--sites", "90", "--time-limit", "600"]

@@ -69,7 +69,7 @@ def test_a_saved_table_gives_the_clean_result(file, way):
         ("from,to\nx,y\n\nRouter,Users\nx,5\n", "line 4: a second table"),
         ("id,demand\na,1\n", "no links"),
         ("source,target\nKöln,Zürich\n".encode() + b"Gen\xe8ve,Bern\n", "line 3: this is not utf-8"),
-        (gzip.compress(CLEAN.encode())[:-12], "damaged or cut short"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "damaged or cut short"),
         ("", "empty"),
     ],
 )
