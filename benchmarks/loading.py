@@ -8,7 +8,7 @@ import neo4j
 import cdsma
 from benchmarks.harness import CAIDA, command, data, heading, random_links, row, show, throwaway_neo4j, timed
 from cdsma.loader import read
-from cdsma.model.columns import to_records
+from cdsma.model.column_types import to_records
 
 BATCH = 20_000
 ROUTERS = "UNWIND $rows AS row CREATE (:Bare {id: row.id})"

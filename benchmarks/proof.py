@@ -17,10 +17,8 @@ import cdsma
 from benchmarks.harness import ATT, CAIDA, data, heading, row, show, timed
 from cdsma.graph.arrays import Graph
 from cdsma.loader import from_frames, read
-from cdsma.model.options.keywords import complete
-from cdsma.model.options.questions import (
-    PlaceOptions,
-)
+from cdsma.model.keywords.declaration import complete
+from cdsma.model.options.placement import PlaceOptions
 from cdsma.placement.solve import solve
 from cdsma.synthetic.demand import drawn
 

@@ -11,9 +11,10 @@ import pandas as pd
 from cdsma.graph.arrays import Graph
 from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError, ConflictError
+from cdsma.model.keywords.declaration import complete, keywords, keywords_on_methods
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.network import Network
-from cdsma.model.options.keywords import complete, keywords, keywords_on_methods
-from cdsma.model.options.questions import (
+from cdsma.model.options.placement import (
     CentralityOptions,
     FailureOptions,
     InspectOptions,
@@ -21,7 +22,6 @@ from cdsma.model.options.questions import (
     TimeLimit,
 )
 from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions, parse_gain
-from cdsma.model.options.spelling import spelled
 from cdsma.model.options.writes import DemandOptions, LinkOptions, LoadOptions, RestoreOptions, RouterOptions
 from cdsma.model.placement import Placement
 from cdsma.model.service import Advice, Migration, Move, Service

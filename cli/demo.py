@@ -5,7 +5,7 @@ import shutil
 import sys
 
 import cdsma
-from cdsma.cli import options as o
+from cdsma.cli import shared_arguments as shared
 from cdsma.cli.output import print_json, say
 from cdsma.cli.services import print_migration, print_service
 
@@ -13,7 +13,7 @@ SOURCE, SERVICE, START = "topohub:sndlib/geant", "resolver", "ny1.ny"
 MARK = f"cdsma demo, from {SOURCE}"
 
 
-def demo(as_json: o.Json = False) -> None:
+def demo(as_json: shared.Json = False) -> None:
     """Load GÉANT with its measured demand, start a service in New York, and migrate it by km.
 
     Example: cdsma demo

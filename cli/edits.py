@@ -6,7 +6,7 @@ import typer
 from typer import Argument
 
 import cdsma
-from cdsma.cli import options as o
+from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.loading import print_changes
 from cdsma.model.options.writes import LinkOptions, RouterOptions
@@ -17,10 +17,10 @@ app = typer.Typer(help="Edit one router or link.", no_args_is_help=True)
 @app.command()
 @with_flags
 def router(
-    network: o.NetworkName,
+    network: shared.NetworkName,
     router: Annotated[str, Argument(metavar="ROUTER", help="An id or a unique name.")],
     options: RouterOptions,
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Set a router's demand, drain it, or bar it from hosting.
 
@@ -35,11 +35,11 @@ def router(
 @app.command()
 @with_flags
 def link(
-    network: o.NetworkName,
+    network: shared.NetworkName,
     one: Annotated[str, Argument(metavar="A")],
     other: Annotated[str, Argument(metavar="B")],
     options: LinkOptions,
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Set the cost of the links between two routers, or take them down.
 

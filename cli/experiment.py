@@ -6,12 +6,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import cdsma
-from cdsma.cli import options as o
+from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, remark, say
-from cdsma.model.options.questions import (
-    Workers,
-)
+from cdsma.model.options.placement import Workers
 
 NAMES = "accuracy, uniform, zipf, contrast, isp, lom, degrees, cbc, robustness, ablation, or all."
 DEFAULT_ISPS = ["caida/2024-08/3356", "caida/2024-08/7018", "caida/2024-08/7922", "topozoo/TataNld"]
@@ -30,8 +28,8 @@ def experiment(
     seed: Annotated[int, Option(min=0, metavar="N")] = 0,
     out: Annotated[Path, Option(metavar="DIR", help="Where tables and plots go.")] = Path("results"),
     workers: Workers,
-    as_json: o.Json = False,
-    as_csv: o.Csv = False,
+    as_json: shared.Json = False,
+    as_csv: shared.Csv = False,
 ) -> None:
     """Regenerate the paper's tables and figures, with the published values beside them.
 
@@ -39,7 +37,7 @@ def experiment(
     """
     from cdsma.experiments.catalogue import EXPERIMENTS
     from cdsma.experiments.report import chosen, run_experiments
-    from cdsma.model.columns import to_rows
+    from cdsma.model.column_types import to_rows
     from cdsma.parallel import open_cluster
 
     names = chosen(name)

@@ -10,8 +10,8 @@ import typer
 from typer.core import TyperCommand
 
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.keywords import Option
-from cdsma.model.options.text import from_pairs, is_pairs, is_repeated, offered, text_type
+from cdsma.model.keywords.as_text import from_pairs, is_pairs, is_repeated, offered, text_type
+from cdsma.model.keywords.declaration import Option
 
 JOINT = "\0"
 

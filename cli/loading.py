@@ -7,7 +7,7 @@ import typer
 from typer import Argument, Option
 
 import cdsma
-from cdsma.cli import options as o
+from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_json, say
 from cdsma.model.names import count, some
@@ -22,7 +22,7 @@ def load(
     network: Annotated[str | None, Option(metavar="NAME", help="By default, the source's name.")] = None,
     options: LoadOptions,
     reading: Reading,
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Load a network, or sync a stored one to a new snapshot. Several sources are parts of one snapshot.
 
@@ -44,7 +44,7 @@ def load(
 @with_flags
 def demand(
     *,
-    network: o.NetworkName,
+    network: shared.NetworkName,
     file: Annotated[str | None, Argument(metavar="FILE", help="A router table or a traffic matrix.")] = None,
     zipf: Annotated[
         float | None, Option(min=0, metavar="S", help="Draw Zipf demand of this skew. 0 is uniform.")
@@ -53,7 +53,7 @@ def demand(
     cluster: Annotated[int | None, Option(min=0, metavar="R", help="Put its peak within R hops of one router.")] = None,
     options: DemandOptions,
     reading: TableReading,
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Set how much each router asks of a service.
 

@@ -7,11 +7,11 @@ from typing import Annotated
 
 import typer
 
-from cdsma.cli import database, demo, edits, experiment, loading, networks, questions, services, serving
+from cdsma.cli import database, demo, edits, experiment, loading, networks, placement, services, serving
 from cdsma.cli.flags import CommandWithLinks
 from cdsma.cli.output import Remarks, remark
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.spelling import as_flag, spelling
+from cdsma.model.keywords.spelling import as_flag, spelling
 from cdsma.output.notes import log
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
@@ -19,8 +19,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command(rich_help_panel="Start here")(demo.demo)
 for command in (loading.load, loading.demand, networks.networks, networks.inspect, networks.export, networks.drop):
     app.command(rich_help_panel="Inventory")(command)
-app.command(rich_help_panel="Answers", cls=CommandWithLinks)(questions.place)
-for question in (questions.centrality, questions.failures, experiment.experiment):
+app.command(rich_help_panel="Answers", cls=CommandWithLinks)(placement.place)
+for question in (placement.centrality, placement.failures, experiment.experiment):
     app.command(rich_help_panel="Answers")(question)
 for duty in (services.migrate, serving.serve, serving.dashboard):
     app.command(rich_help_panel="Services")(duty)

@@ -7,22 +7,20 @@ import typer
 from typer import Argument, Option
 
 import cdsma
-from cdsma.cli import options as o
+from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, printable, say, when
+from cdsma.model.keywords.as_text import Offer
 from cdsma.model.names import count, some
-from cdsma.model.options.questions import (
-    InspectOptions,
-)
-from cdsma.model.options.text import Offer
+from cdsma.model.options.placement import InspectOptions
 from cdsma.model.summaries import Revision, Summary
 from cdsma.output.wording import amount, labelled
 
 
 def networks(
     network: Annotated[str | None, Argument(metavar="NETWORK", help="List this one's revisions.")] = None,
-    as_json: o.Json = False,
-    as_csv: o.Csv = False,
+    as_json: shared.Json = False,
+    as_csv: shared.Csv = False,
 ) -> None:
     """List the stored networks, or one network's revisions.
 
@@ -62,9 +60,9 @@ def networks(
 
 @with_flags
 def inspect(
-    network: o.NetworkName,
+    network: shared.NetworkName,
     options: Annotated[InspectOptions, Offer(defaults={"top": 5})],
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Describe a network's shape, by hops: its size, weak points and most central routers.
 
@@ -97,10 +95,10 @@ def inspect(
 
 
 def export(
-    network: o.NetworkName,
+    network: shared.NetworkName,
     file: Annotated[str, Argument(metavar="FILE", help="Ends in .csv, .graphml or .json. - is standard output.")],
     format: Annotated[Literal["csv", "graphml", "json"] | None, Option(help="If the name does not tell.")] = None,
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Write a network to a file that loads back to the same network.
 
@@ -121,9 +119,9 @@ def export(
 
 
 def drop(
-    network: o.NetworkName,
+    network: shared.NetworkName,
     yes: Annotated[bool, Option("--yes", "-y", help="Do not ask, even at a terminal.")] = False,
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Delete a network, with its services and their history.
 

@@ -56,7 +56,7 @@ def print_data(rows: "pd.DataFrame | Sequence[Any]", as_json: bool, as_csv: bool
         return False
     import pandas as pd
 
-    from cdsma.model.columns import to_rows
+    from cdsma.model.column_types import to_rows
     from cdsma.output.spreadsheet import to_csv
 
     if as_json:

@@ -7,12 +7,12 @@ import typer
 from typer import Argument, Option
 
 import cdsma
-from cdsma.cli import options as o
+from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, say, when
+from cdsma.model.keywords.as_text import Offer
 from cdsma.model.names import count, some
 from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions
-from cdsma.model.options.text import Offer
 from cdsma.output.wording import amount, mean_distance, percent
 
 app = typer.Typer(help="Record services, and show where they have been.", no_args_is_help=True)
@@ -21,11 +21,11 @@ app = typer.Typer(help="Record services, and show where they have been.", no_arg
 @app.command()
 @with_flags
 def add(
-    network: o.NetworkName,
-    name: o.ServiceName,
+    network: shared.NetworkName,
+    name: shared.ServiceName,
     at: Annotated[str, Option(metavar="ROUTER", help="Where it runs today.", show_default=False)],
     options: NewServiceOptions,
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Record a service and its host.
 
@@ -38,10 +38,10 @@ def add(
 @app.command("set")
 @with_flags
 def change(
-    network: o.NetworkName,
-    name: o.ServiceName,
+    network: shared.NetworkName,
+    name: shared.ServiceName,
     options: ServiceOptions,
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Change a service's metric, or whether it moves by itself.
 
@@ -53,7 +53,9 @@ def change(
 
 @app.command("list")
 def list_all(
-    network: Annotated[str | None, Argument(metavar="NETWORK")] = None, as_json: o.Json = False, as_csv: o.Csv = False
+    network: Annotated[str | None, Argument(metavar="NETWORK")] = None,
+    as_json: shared.Json = False,
+    as_csv: shared.Csv = False,
 ) -> None:
     """List the services.
 
@@ -76,7 +78,9 @@ def list_all(
 
 
 @app.command()
-def show(network: o.NetworkName, name: o.ServiceName, as_json: o.Json = False, as_csv: o.Csv = False) -> None:
+def show(
+    network: shared.NetworkName, name: shared.ServiceName, as_json: shared.Json = False, as_csv: shared.Csv = False
+) -> None:
     """Show a service and every move that it has made.
 
     Example: cdsma service show geant cache
@@ -91,7 +95,7 @@ def show(network: o.NetworkName, name: o.ServiceName, as_json: o.Json = False, a
 
 
 @app.command()
-def remove(network: o.NetworkName, name: o.ServiceName, as_json: o.Json = False) -> None:
+def remove(network: shared.NetworkName, name: shared.ServiceName, as_json: shared.Json = False) -> None:
     """Forget a service and its history.
 
     Example: cdsma service remove geant cache
@@ -106,10 +110,10 @@ def remove(network: o.NetworkName, name: o.ServiceName, as_json: o.Json = False)
 
 @with_flags
 def migrate(
-    network: o.NetworkName,
-    name: o.ServiceName,
+    network: shared.NetworkName,
+    name: shared.ServiceName,
     options: Annotated[MigrateOptions, Offer(omit=["rule", "cooldown"])],
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Move a service's record to its best host, hop by hop. Moving the software is up to you.
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from cdsma.cli import options as o
+from cdsma.cli import shared_arguments as shared
 from cdsma.cli.output import print_json, say
 from cdsma.model.options.services import parse_gain
 
@@ -47,7 +47,7 @@ def serve(
 
 def dashboard(
     out: Annotated[Path, Option(metavar="DIR", help="Where the files go.")] = Path("dashboards"),
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Export the Cypher dashboards, for NeoDash and as Neo4j Browser favourites.
 

@@ -6,9 +6,9 @@ from pathlib import Path
 from cdsma.loader.formats.graphs import graphml, nodelink
 from cdsma.loader.formats.tables import own_export
 from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords.declaration import keywords
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.network import Network
-from cdsma.model.options.keywords import keywords
-from cdsma.model.options.spelling import spelled
 from cdsma.output.files import write_whole
 
 WRITERS: dict[str, Callable[[Network], str]] = {

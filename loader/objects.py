@@ -5,11 +5,11 @@ from typing import Any, Unpack
 import pandas as pd
 
 from cdsma.loader.tidy.assemble import assemble
-from cdsma.loader.tidy.columns import tidy
+from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.dataset import Dataset, table
-from cdsma.model.columns import to_records
+from cdsma.model.column_types import to_records
+from cdsma.model.keywords.declaration import keywords
 from cdsma.model.network import Network, back
-from cdsma.model.options.keywords import keywords
 from cdsma.model.options.reading import Reading
 
 

@@ -4,10 +4,10 @@ from typing import Any, Unpack
 
 from cdsma.loader.objects import from_dataset
 from cdsma.loader.tidy.dataset import Dataset, table
-from cdsma.model.columns import to_records
+from cdsma.model.column_types import to_records
 from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords.declaration import keywords
 from cdsma.model.network import Network
-from cdsma.model.options.keywords import keywords
 from cdsma.model.options.reading import Reading
 
 

@@ -8,7 +8,7 @@ from typing import BinaryIO, Unpack
 import pandas as pd
 
 from cdsma.loader import generated
-from cdsma.loader.formats.netbox.cabling import Cabling
+from cdsma.loader.formats.netbox.model import Cabling
 from cdsma.loader.formats.netbox.tracing import trace
 from cdsma.loader.formats.recognise import parse
 from cdsma.loader.formats.research import topohub
@@ -16,14 +16,14 @@ from cdsma.loader.formats.tables.plain import Parsed, as_traffic, read_demand_ta
 from cdsma.loader.live import neo4j, netbox
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.assemble import assemble, check_chosen_columns, traffic_demand
-from cdsma.loader.tidy.columns import tidy
+from cdsma.loader.tidy.clean_tables import tidy
+from cdsma.loader.tidy.column_names import ROUTER_NAMES
 from cdsma.loader.tidy.dataset import Dataset
-from cdsma.loader.tidy.headers import ROUTER_NAMES
 from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords.declaration import keywords
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.network import Network
-from cdsma.model.options.keywords import keywords
 from cdsma.model.options.reading import Reading
-from cdsma.model.options.spelling import spelled
 
 Source = str | Path | BinaryIO
 

@@ -5,16 +5,14 @@ from typing import Unpack
 
 from cdsma.graph.arrays import Graph
 from cdsma.inventory import Inventory
-from cdsma.model.options.keywords import complete
-from cdsma.model.options.questions import (
-    TimeLimit,
-)
+from cdsma.model.keywords.declaration import complete
+from cdsma.model.options.placement import TimeLimit
 from cdsma.model.options.services import MigrateOptions
 from cdsma.model.service import Advice, Migration
 from cdsma.placement.migration_policy import MigrationPolicy
 from cdsma.store.database import Database, Row
 from cdsma.store.networks.snapshots import Snapshot, View
-from cdsma.store.nodes import native
+from cdsma.store.node_properties import native
 from cdsma.store.services import records
 from cdsma.store.services.advice import store_advice
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from cdsma import Network
 from cdsma.localdb.server import LocalServer
-from cdsma.model.columns import to_records
+from cdsma.model.column_types import to_records
 
 ROOT = Path(__file__).parent.parent
 CDSMA = [sys.executable, "-P", "-m", "cdsma"]

@@ -5,11 +5,9 @@ from pathlib import Path
 
 from cdsma.drawing.picture import Marks, draw
 from cdsma.graph.arrays import Graph
+from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import Network, with_demand_from
-from cdsma.model.options.keywords import complete
-from cdsma.model.options.questions import (
-    Question,
-)
+from cdsma.model.options.placement import Question
 from cdsma.model.placement import Placement
 from cdsma.output.files import write_whole
 from cdsma.output.wording import headline

@@ -3,9 +3,7 @@
 from dataclasses import replace
 
 from cdsma.experiments.trials import RULES, Choice, Row, Trial, optimum
-from cdsma.model.options.questions import (
-    Search,
-)
+from cdsma.model.options.placement import Search
 from cdsma.synthetic import demand
 
 TOLERANCE = 1.025

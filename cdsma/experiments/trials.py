@@ -16,11 +16,8 @@ from cdsma.graph.search import search_all
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import walk
 from cdsma.method.wcbc import cbc, count_paths
-from cdsma.model.options.keywords import complete
-from cdsma.model.options.questions import (
-    Rule,
-    Search,
-)
+from cdsma.model.keywords.declaration import complete
+from cdsma.model.options.placement import Rule, Search
 from cdsma.synthetic import demand
 from cdsma.synthetic.topologies import barabasi_albert
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from cdsma.graph.arcs import Arcs, build_arcs
 from cdsma.graph.costs import link_costs
-from cdsma.model.columns import to_values
+from cdsma.model.column_types import to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.names import find_router
 from cdsma.model.network import Network, link_ends, with_default

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cdsma.model.columns import CellError, to_text
+from cdsma.model.column_types import CellError, to_text
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import count
 from cdsma.model.network import HOPS, as_costs, back, link_label

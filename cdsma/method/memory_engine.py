@@ -9,10 +9,7 @@ from cdsma.graph.search import distance_table
 from cdsma.method.effective_demand import effective_demand
 from cdsma.method.subgraph import GRAIN, SHIFT, Subgraph, check_subgraph_size, nearby_candidates, top_candidates
 from cdsma.method.wcbc import cbc, count_paths, wcbc
-from cdsma.model.options.questions import (
-    Search,
-    candidate_count,
-)
+from cdsma.model.options.placement import Search, candidate_count
 from cdsma.model.placement import Candidate
 
 

@@ -9,9 +9,7 @@ import pandas as pd
 
 from cdsma.graph.costs import TIE, is_less
 from cdsma.method.subgraph import Subgraph, reduced_costs
-from cdsma.model.options.questions import (
-    Search,
-)
+from cdsma.model.options.placement import Search
 from cdsma.model.placement import Step
 
 

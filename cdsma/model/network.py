@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cdsma.model import limits
-from cdsma.model.columns import CellError, as_flags, as_found, as_numbers, as_text, refuse_first, to_text
+from cdsma.model.column_types import CellError, as_flags, as_found, as_numbers, as_text, refuse_first, to_text
 from cdsma.model.errors import CdsmaError, RowError, TooLargeError
 from cdsma.model.names import some, suggestion
 

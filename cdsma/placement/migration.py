@@ -9,11 +9,8 @@ from cdsma.graph.paths import PathsTo
 from cdsma.graph.reach import Reach
 from cdsma.method.walk import Engine
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.keywords import complete
-from cdsma.model.options.questions import (
-    PlaceOptions,
-    Search,
-)
+from cdsma.model.keywords.declaration import complete
+from cdsma.model.options.placement import PlaceOptions, Search
 from cdsma.model.placement import Placement, ratio
 from cdsma.model.service import Advice, Move, Reason, Service
 from cdsma.placement.solve import solve

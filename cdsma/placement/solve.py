@@ -15,13 +15,9 @@ from cdsma.graph.search import search_all
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import Engine, walk
 from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords.declaration import keywords
 from cdsma.model.network import Network
-from cdsma.model.options.keywords import keywords
-from cdsma.model.options.questions import (
-    PlaceOptions,
-    Question,
-    wants_sites,
-)
+from cdsma.model.options.placement import PlaceOptions, Question, wants_sites
 from cdsma.model.placement import Placement, Ranked, Site, Walk, ratio
 
 

@@ -12,8 +12,8 @@ import neo4j.time
 import pytz
 
 from cdsma.model.errors import CdsmaError, ConflictError
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import check_name
-from cdsma.model.options.spelling import spelled
 from cdsma.output.files import write_whole
 from cdsma.store import schema
 from cdsma.store.database import Database, Row, Transaction

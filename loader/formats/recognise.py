@@ -15,8 +15,8 @@ from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import parse_json
 from cdsma.loader.text.sheets import Sheet
 from cdsma.loader.text.workbooks import split_xlsx
+from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset
-from cdsma.loader.tidy.headers import squeeze
 from cdsma.model.errors import CdsmaError, TooLargeError
 
 TEXT_FORMATS: dict[str, Callable[[Document], Dataset]] = {

@@ -3,8 +3,8 @@
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.options.reading import PLAIN_READING, Reading
-from cdsma.model.options.spelling import spelled
 
 
 def fetch(address: str, reading: Reading) -> Dataset:

@@ -10,7 +10,7 @@ from requests.adapters import HTTPAdapter
 from urllib3.util import Retry
 
 from cdsma.loader.formats.netbox import api_replies
-from cdsma.loader.formats.netbox.cabling import Cabling
+from cdsma.loader.formats.netbox.model import Cabling
 from cdsma.loader.formats.netbox.tracing import wanted_labels
 from cdsma.loader.text.document import MAX_RECORDS
 from cdsma.model.errors import CdsmaError

@@ -9,8 +9,8 @@ import zlib
 from contextlib import suppress
 
 from cdsma.model.errors import CdsmaError, TooLargeError
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.limits import MAX_FILE_BYTES
-from cdsma.model.options.spelling import spelled
 from cdsma.output.notes import note
 
 # Real topologies shrink to no less than a fiftieth. Small files may shrink as they like.

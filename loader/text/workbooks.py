@@ -9,7 +9,7 @@ from typing import Any
 from cdsma.loader.text.decoding import check_bytes
 from cdsma.loader.text.document import MAX_RECORDS, Document
 from cdsma.loader.text.sheets import Row, Sheet, collect_rows
-from cdsma.model.columns import to_text
+from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError
 
 

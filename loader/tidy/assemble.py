@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from cdsma.loader.tidy import mistakes
+from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset
-from cdsma.loader.tidy.headers import squeeze
 from cdsma.model import limits
-from cdsma.model.columns import is_among
+from cdsma.model.column_types import is_among
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import some
 from cdsma.model.network import Network, link_ends

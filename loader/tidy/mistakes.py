@@ -6,13 +6,13 @@ import unicodedata
 import numpy as np
 import pandas as pd
 
+from cdsma.loader.tidy.column_names import ROUTER_NAMES, is_total, squeeze
 from cdsma.loader.tidy.dataset import Dataset
-from cdsma.loader.tidy.headers import ROUTER_NAMES, is_total, squeeze
-from cdsma.model.columns import is_among
+from cdsma.model.column_types import is_among
 from cdsma.model.errors import RowError
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import count, some
 from cdsma.model.network import Network
-from cdsma.model.options.spelling import spelled
 from cdsma.output.notes import note
 
 PLACEHOLDERS = "(?i)[-?\u2013\u2014]+|tb[acd]|n/a|none|unknown|total"

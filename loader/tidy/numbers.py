@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from cdsma.loader.text.sheets import PADDING
-from cdsma.model.columns import WHOLE_NUMBERS_END, CellError, as_text, refuse_first
-from cdsma.model.options.spelling import spelled
+from cdsma.model.column_types import WHOLE_NUMBERS_END, CellError, as_text, refuse_first
+from cdsma.model.keywords.spelling import spelled
 
 PLAIN = r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?"
 FLAGS = dict.fromkeys(["true", "t", "yes", "y", "on", "1", "1.0", "x", "wahr", "vrai"], True)

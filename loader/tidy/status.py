@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from cdsma.loader.tidy.headers import squeeze
+from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.numbers import FLAGS, trimmed
-from cdsma.model.columns import to_text
+from cdsma.model.column_types import to_text
 from cdsma.model.names import count, some
 from cdsma.output.notes import note
 

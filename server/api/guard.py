@@ -8,7 +8,7 @@ from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from cdsma.model.errors import TooLargeError
-from cdsma.model.options.spelling import as_parameter, spelling
+from cdsma.model.keywords.spelling import as_parameter, spelling
 
 MAX_UPLOAD_BYTES = 64 * 2**20
 TOO_LARGE = f"An upload is at most {MAX_UPLOAD_BYTES // 2**20} MiB. Compress it, or use `cdsma load`."

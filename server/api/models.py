@@ -6,10 +6,8 @@ from typing import Annotated
 from pydantic import BaseModel
 
 from cdsma.model.changes import Changes
-from cdsma.model.options.keywords import Option
-from cdsma.model.options.questions import (
-    CentralityOptions,
-)
+from cdsma.model.keywords.declaration import Option
+from cdsma.model.options.placement import CentralityOptions
 from cdsma.model.options.services import NewServiceOptions
 from cdsma.model.options.writes import LinkOptions, RouterOptions
 

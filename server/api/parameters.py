@@ -8,8 +8,8 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Body, Query
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
-from cdsma.model.options.keywords import Option
-from cdsma.model.options.text import from_pairs, is_pairs, is_repeated, offered, text_type
+from cdsma.model.keywords.as_text import from_pairs, is_pairs, is_repeated, offered, text_type
+from cdsma.model.keywords.declaration import Option
 
 Reply = TypeVar("Reply")
 Route = Callable[..., Reply]

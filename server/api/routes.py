@@ -10,17 +10,12 @@ from starlette.datastructures import UploadFile
 from cdsma.graph.arrays import Graph
 from cdsma.loader import read, read_demand
 from cdsma.model.changes import Changes
-from cdsma.model.columns import to_rows
+from cdsma.model.column_types import to_rows
 from cdsma.model.errors import CdsmaError, NotFoundError, TooLargeError
-from cdsma.model.options.questions import (
-    FailureOptions,
-    Search,
-    StoredPlaceOptions,
-    candidate_count,
-)
+from cdsma.model.keywords.as_text import Offer
+from cdsma.model.options.placement import FailureOptions, Search, StoredPlaceOptions, candidate_count
 from cdsma.model.options.reading import FileReading, TableReading
 from cdsma.model.options.services import MigrateOptions, ServiceOptions
-from cdsma.model.options.text import Offer
 from cdsma.model.options.writes import DemandOptions, LoadOptions
 from cdsma.model.placement import Placement
 from cdsma.model.service import Advice, Migration, Move, Service

@@ -13,9 +13,9 @@ from cdsma.loader import read, read_demand
 from cdsma.loader.text.document import Document
 from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.keywords import complete, declared
+from cdsma.model.keywords.declaration import complete, declared
+from cdsma.model.keywords.spelling import as_flag, spelling
 from cdsma.model.options.reading import PLAIN_READING, Reading
-from cdsma.model.options.spelling import as_flag, spelling
 from cdsma.model.options.writes import DemandOptions
 
 OPTIONS = declared(Reading) | declared(DemandOptions)

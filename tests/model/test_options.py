@@ -15,8 +15,8 @@ from fastapi import FastAPI
 import cdsma
 from cdsma.cli.flags import with_flags
 from cdsma.loader import read
-from cdsma.model.options.keywords import Option, keywords
-from cdsma.model.options.questions import Question
+from cdsma.model.keywords.declaration import Option, keywords
+from cdsma.model.options.placement import Question
 from cdsma.server.api.parameters import from_query
 from cdsma.server.watch.sources_file import ScheduledSource
 from tests.support import ROOT, line

@@ -2,7 +2,7 @@ import pytest
 from pytest import approx
 
 import cdsma
-from cdsma.model.columns import to_rows
+from cdsma.model.column_types import to_rows
 from tests.oracle import random_case
 from tests.support import network
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cdsma.exact.one_host.core import Core
+from cdsma.exact.one_host.folded_core import Core
 from cdsma.exact.one_host.incumbents import Incumbents
 from cdsma.graph.search import search_all
 

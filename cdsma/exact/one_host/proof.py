@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cdsma.exact.one_host.component import ComponentSearch
-from cdsma.exact.one_host.core import Core
+from cdsma.exact.one_host.folded_core import Core
 from cdsma.exact.one_host.incumbents import Incumbents
 from cdsma.exact.one_host.pruning import Threads, choose_pruning
 from cdsma.graph.arrays import Graph

@@ -1,4 +1,4 @@
-"""Every option, declared once for Python, the command line and HTTP. `keywords` says how.
+"""Every option, declared once for Python, the command line and HTTP.
 
-Imports `errors` and `names`.
+Imports `keywords` and `errors`.
 """

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, TypedDict
 
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.keywords import Option, complete
+from cdsma.model.keywords.declaration import Option, complete
 
 READING = "Reading files"
 QUERY = "A Cypher query, or a .cypher file, for a neo4j: source."

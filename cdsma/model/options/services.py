@@ -3,8 +3,8 @@
 from typing import Annotated, TypedDict
 
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.keywords import Option
-from cdsma.model.options.questions import Metric, Search, percentage, whole_number
+from cdsma.model.keywords.declaration import Option
+from cdsma.model.options.placement import Metric, Search, percentage, whole_number
 from cdsma.model.options.writes import DryRun
 
 AUTOMATIC = "Let the watch loop migrate it, where it would only recommend."

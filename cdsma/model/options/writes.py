@@ -2,7 +2,7 @@
 
 from typing import Annotated, TypedDict
 
-from cdsma.model.options.keywords import Option
+from cdsma.model.keywords.declaration import Option
 
 DryRun = Annotated[bool, Option("Only say what would happen.", False)]
 

@@ -9,10 +9,7 @@ import pandas as pd
 from cdsma.graph.arrays import Graph
 from cdsma.method.subgraph import GRAIN, SHIFT, Subgraph, check_subgraph_size
 from cdsma.method.wcbc import check_path_count
-from cdsma.model.options.questions import (
-    Search,
-    candidate_count,
-)
+from cdsma.model.options.placement import Search, candidate_count
 from cdsma.model.placement import Candidate
 from cdsma.store.database import Row
 

@@ -5,13 +5,9 @@ from typing import Any
 
 from cdsma.method.walk import Engine
 from cdsma.model.errors import TooLargeError, UnavailableError
+from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import HOPS, back, default_demand
-from cdsma.model.options.keywords import complete
-from cdsma.model.options.questions import (
-    PlaceOptions,
-    Question,
-    wants_sites,
-)
+from cdsma.model.options.placement import PlaceOptions, Question, wants_sites
 from cdsma.output.notes import note
 from cdsma.store.database import Result, Row, StatementError
 from cdsma.store.gds.database_engine import DatabaseEngine

@@ -9,7 +9,7 @@ from cdsma.model.names import check_name, not_found, some
 from cdsma.model.summaries import Revision, Summary
 from cdsma.store import schema
 from cdsma.store.database import Transaction
-from cdsma.store.nodes import from_node
+from cdsma.store.node_properties import from_node
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from cdsma.model.service import Advice, Service
 from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog
-from cdsma.store.nodes import from_node
+from cdsma.store.node_properties import from_node
 from cdsma.store.services import records
 
 

@@ -14,7 +14,7 @@ from cdsma.placement.migration import reassess
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, View
-from cdsma.store.nodes import from_node, native
+from cdsma.store.node_properties import from_node, native
 
 
 def view_of(service: Service, metric: str | None = None) -> View:

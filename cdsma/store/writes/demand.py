@@ -7,19 +7,19 @@ from typing import Any
 import pandas as pd
 
 from cdsma.model.changes import Changes, Delta
-from cdsma.model.columns import to_text, to_values
+from cdsma.model.column_types import to_text, to_values
 from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS, check_routers
-from cdsma.model.options.spelling import spelled
 from cdsma.model.options.writes import DemandOptions
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.tables import StoredTable, read_routers
 from cdsma.store.services import records
+from cdsma.store.writes.changed_values import router_delta, update
 from cdsma.store.writes.revision import record_revision
-from cdsma.store.writes.updates import router_delta, update
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cdsma.model.changes import Delta
-from cdsma.model.columns import to_values
+from cdsma.model.column_types import to_values
 from cdsma.model.network import DEFAULTS, back, with_default
 from cdsma.store.networks.tables import StoredTable
 from cdsma.store.writes.link_ids import link_ids, renumbered, stored_link_ids

@@ -6,19 +6,19 @@ from typing import Any
 import pandas as pd
 
 from cdsma.model.changes import Changes, Delta
-from cdsma.model.columns import CellError, to_records, to_text, to_values
+from cdsma.model.column_types import CellError, to_records, to_text, to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import find_router, some
 from cdsma.model.network import DEFAULTS, HOPS, as_costs, back, check_routers
-from cdsma.model.options.spelling import spelled
 from cdsma.model.options.writes import LinkOptions, RouterOptions
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
+from cdsma.store.writes.changed_values import router_delta, update
 from cdsma.store.writes.link_ids import stored_link_ids
 from cdsma.store.writes.revision import record_revision
-from cdsma.store.writes.updates import router_delta, update
 
 
 def edit_router(transaction: Transaction, network: str, router: str, options: RouterOptions) -> Changes:

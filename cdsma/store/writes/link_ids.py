@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.model.columns import as_text, is_among, to_text, to_values
+from cdsma.model.column_types import as_text, is_among, to_text, to_values
 from cdsma.model.network import LINK_DEFAULTS, ordered_ends
 
 

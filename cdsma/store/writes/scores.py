@@ -2,10 +2,10 @@
 
 import pandas as pd
 
-from cdsma.model.columns import to_records
+from cdsma.model.column_types import to_records
 from cdsma.store.database import Transaction
 from cdsma.store.networks.tables import read_routers
-from cdsma.store.writes.updates import update
+from cdsma.store.writes.changed_values import update
 
 SCORES = ["distance", "paths", "cbc", "wcbc", "wcbc_target"]
 

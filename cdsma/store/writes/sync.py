@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from cdsma.model.changes import Changes
-from cdsma.model.columns import to_records, to_values
+from cdsma.model.column_types import to_records, to_values
 from cdsma.model.errors import ConflictError
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import check_name
 from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network
-from cdsma.model.options.spelling import spelled
 from cdsma.output.notes import collecting_notes, note
 from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog

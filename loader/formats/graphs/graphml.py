@@ -13,7 +13,7 @@ from cdsma.loader.text.json_xml_yaml import Element, xml_elements
 from cdsma.loader.tidy.dataset import EXPORT_MARK, Dataset, table
 from cdsma.loader.tidy.numbers import FLAGS
 from cdsma.model import limits
-from cdsma.model.columns import to_records
+from cdsma.model.column_types import to_records
 from cdsma.model.network import Network
 
 NAMESPACE = "http://graphml.graphdrawing.org/xmlns"

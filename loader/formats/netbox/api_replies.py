@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from cdsma.loader.formats.netbox.cabling import Cable, Cabling, Device, Passage, Port, kilometres
+from cdsma.loader.formats.netbox.model import Cable, Cabling, Device, Passage, Port, kilometres
 from cdsma.loader.text.document import Document
 
 Record = dict[str, Any]

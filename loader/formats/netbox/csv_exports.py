@@ -2,11 +2,11 @@
 
 import re
 
-from cdsma.loader.formats.netbox.cabling import Cable, Cabling, Device, Passage, Port, kilometres
+from cdsma.loader.formats.netbox.model import Cable, Cabling, Device, Passage, Port, kilometres
 from cdsma.loader.text.sheets import Sheet
-from cdsma.loader.tidy.headers import snake_case
+from cdsma.loader.tidy.column_names import snake_case
 from cdsma.loader.tidy.numbers import trimmed
-from cdsma.model.columns import to_records
+from cdsma.model.column_types import to_records
 
 Row = dict[str, str]
 MARKS = {

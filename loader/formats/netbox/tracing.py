@@ -5,9 +5,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from cdsma.loader.formats.netbox.cabling import FILTERS, Cabling, Device, Passage, Port
+from cdsma.loader.formats.netbox.model import FILTERS, Cabling, Device, Passage, Port
+from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset, table
-from cdsma.loader.tidy.headers import squeeze
 from cdsma.model import limits
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import count, some

@@ -5,7 +5,7 @@ import re
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model import limits
-from cdsma.model.options.spelling import spelled
+from cdsma.model.keywords.spelling import spelled
 from cdsma.output.notes import note
 
 

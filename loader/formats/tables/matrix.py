@@ -1,8 +1,8 @@
 """A traffic matrix: a row for each router that sends, and a column for each that receives."""
 
 from cdsma.loader.text.sheets import PADDING, Sheet
+from cdsma.loader.tidy.column_names import is_total
 from cdsma.loader.tidy.dataset import Dataset
-from cdsma.loader.tidy.headers import is_total
 from cdsma.loader.tidy.numbers import is_number
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 
 from cdsma.loader.text.sheets import PADDING, Sheet
-from cdsma.loader.tidy.columns import TEXT
+from cdsma.loader.tidy.clean_tables import TEXT
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import parse_unknown
-from cdsma.model.columns import to_records, to_text
+from cdsma.model.column_types import to_records, to_text
 from cdsma.model.network import Network
 from cdsma.output.spreadsheet import GUARD, guarded
 

@@ -6,18 +6,18 @@ from dataclasses import replace
 import pandas as pd
 
 from cdsma.loader.formats.netbox import csv_exports
-from cdsma.loader.formats.netbox.cabling import Cabling
+from cdsma.loader.formats.netbox.model import Cabling
 from cdsma.loader.formats.tables import matrix, own_export
 from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.sheets import PADDING, Sheet
+from cdsma.loader.tidy.column_names import ROUTER_NAMES, candidates, renaming, squeeze
 from cdsma.loader.tidy.dataset import Dataset
-from cdsma.loader.tidy.headers import ROUTER_NAMES, candidates, renaming, squeeze
 from cdsma.loader.tidy.numbers import is_number
 from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import some
 from cdsma.model.options.reading import Reading
-from cdsma.model.options.spelling import spelled
 from cdsma.output.notes import note
 
 # Cabling becomes a dataset only once all of NetBox's files have been read.

@@ -7,7 +7,7 @@ from types import UnionType
 from typing import Annotated, Any, get_args, get_origin, is_typeddict
 
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.keywords import Option, declared
+from cdsma.model.keywords.declaration import Option, declared
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Annotated, Any, Literal, TypedDict
 
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.keywords import Option
+from cdsma.model.keywords.declaration import Option
 
 Rule = Literal["safe", "paper"]
 EngineName = Literal["database", "memory"]

@@ -7,12 +7,12 @@ import typer
 from typer import Argument, Option
 
 import cdsma
-from cdsma.cli import options as o
-from cdsma.cli.answers import print_placement
+from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, remark, say
-from cdsma.model.options.keywords import complete
-from cdsma.model.options.questions import OUTPUT, CentralityOptions, FailureOptions, PlaceOptions, StoredPlaceOptions
+from cdsma.cli.placement_text import print_placement
+from cdsma.model.keywords.declaration import complete
+from cdsma.model.options.placement import OUTPUT, CentralityOptions, FailureOptions, PlaceOptions, StoredPlaceOptions
 from cdsma.model.options.reading import FileReading
 from cdsma.output.notes import note
 from cdsma.output.wording import amount, labelled
@@ -28,7 +28,7 @@ def place(
     options: StoredPlaceOptions,
     reading: FileReading,
     plot: Annotated[Path | None, Option(metavar="FILE.html", help="Save a picture.", rich_help_panel=OUTPUT)] = None,
-    as_json: o.Json = False,
+    as_json: shared.Json = False,
 ) -> None:
     """Find where a service should run, and prove it.
 
@@ -64,11 +64,11 @@ def place(
 
 @with_flags
 def centrality(
-    network: o.NetworkName,
+    network: shared.NetworkName,
     target: Annotated[str, Option(metavar="ROUTER", help="The host that demand flows to.", show_default=False)],
     options: CentralityOptions,
-    as_json: o.Json = False,
-    as_csv: o.Csv = False,
+    as_json: shared.Json = False,
+    as_csv: shared.Csv = False,
 ) -> None:
     """Show where demand gathers on its way to a router: path counts, CBC and wCBC.
 
@@ -90,10 +90,10 @@ def centrality(
 
 @with_flags
 def failures(
-    network: o.NetworkName,
+    network: shared.NetworkName,
     options: FailureOptions,
-    as_json: o.Json = False,
-    as_csv: o.Csv = False,
+    as_json: shared.Json = False,
+    as_csv: shared.Csv = False,
 ) -> None:
     """Rank every single router and link failure by the demand that it cuts off and the cost that it adds.
 

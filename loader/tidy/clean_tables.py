@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
+from cdsma.loader.tidy.column_names import renaming, snake_case, squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.directions import pair_arcs
-from cdsma.loader.tidy.headers import renaming, snake_case, squeeze
 from cdsma.loader.tidy.numbers import parse_flags, parse_numbers, parse_unknown, trimmed
 from cdsma.loader.tidy.status import with_links_down, without_foreign_hosts
 from cdsma.model import limits
-from cdsma.model.columns import CellError, to_text
+from cdsma.model.column_types import CellError, to_text
 from cdsma.model.errors import RowError
 from cdsma.model.names import count
 from cdsma.model.network import DEFAULTS, as_demand, check_links, check_routers

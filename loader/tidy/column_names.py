@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.spelling import spelled
+from cdsma.model.keywords.spelling import spelled
 
 
 def _ends(sides: str) -> list[str]:
