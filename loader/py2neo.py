@@ -14,7 +14,9 @@ from cdsma.model.options.reading import Reading
 @keywords
 def from_py2neo(subgraph: Any, key: str = "id", **reading: Unpack[Reading]) -> Network:
     """Each node is a router, named by its property `key`. Each relationship is a link."""
-    routers = table({**node, "id": node.get(key)} for node in subgraph.nodes).drop(columns="network", errors="ignore")
+    # py2neo takes the node whose identity is 0 for an unbound one, and so may list it twice.
+    nodes = {(node.identity, id(node) if node.identity is None else 0): node for node in subgraph.nodes}.values()
+    routers = table({**node, "id": node.get(key)} for node in nodes).drop(columns="network", errors="ignore")
     links = table(
         {**link, "source": link.start_node.get(key), "target": link.end_node.get(key)}
         for link in subgraph.relationships

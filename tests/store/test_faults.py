@@ -7,7 +7,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack, contextmanager
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
 from subprocess import PIPE
 
@@ -138,6 +138,7 @@ def test_every_answer_is_right_for_its_revision_while_others_write(inventory, cy
         states[revision.number] = revision.routers, metric, peak
     assert [revision.number for revision in inventory.revisions("net")] == list(range(len(states), 0, -1))
 
+    @cache
     def cost(revision, host):
         routers, metric, peak = states[revision]
         return metric * sum(abs(row - int(host[1:])) * (1000 if row == peak else 1) for row in range(routers))
