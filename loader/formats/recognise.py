@@ -56,7 +56,7 @@ SIGNS = {
 }
 VENDOR_TEXT = (
     r"(?im)\bsh(ow?)? +(ip +)?(ospf|isis) +da"
-    r"|Link State Database|(Router|Net) Link States|OSPF database, Area|^\s*LSPID\s|^BIRD [\d.]+ ready"
+    r"|Link.State Database|(Router|Net) Link States|OSPF database, Area|^\s*LSPID\s|^BIRD [\d.]+ ready"
 )
 
 
