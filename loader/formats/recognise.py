@@ -14,7 +14,7 @@ from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import parse_json
 from cdsma.loader.text.sheets import Sheet
-from cdsma.loader.text.workbooks import split_xlsx
+from cdsma.loader.text.workbooks import split_workbook
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.errors import CdsmaError, TooLargeError
@@ -73,7 +73,7 @@ def parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]] | None
             data = parse_json(document)
             name = _recognise_json(document, data) if name == "json" else name
             return [JSON_FORMATS[name](document, data)]
-        sheets = split_xlsx(document) if name == "xlsx" else [split_text(document)]
+        sheets = split_workbook(document) if name == "xlsx" else [split_text(document)]
         return plain.read_sheets(sheets, read_sheet or plain.read_table)
     except TooLargeError as error:
         raise error if document.name in str(error) else TooLargeError(f"{document.name}: {error}") from None

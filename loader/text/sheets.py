@@ -18,17 +18,17 @@ Row = tuple[int, list[str]]
 
 @dataclass(frozen=True)
 class Sheet:
-    """The rows that are not blank, and the line of each."""
+    """The rows that are not blank, and the line of each.
+
+    A workbook has no `separator`, and `exact` has those of its cells that are stored as fractional numbers.
+    """
 
     document: Document
     origin: str
     lines: list[int]
     rows: list[list[str]]
     separator: str = ""
-
-    @property
-    def usual_decimal(self) -> str:
-        return "," if self.separator == ";" else "."
+    exact: frozenset[str] = frozenset()
 
     def error(self, problem: str, row: int) -> CdsmaError:
         return CdsmaError(f"{self.origin}, line {self.lines[row]}: {problem}")
@@ -63,6 +63,8 @@ class Sheet:
 def collect_rows(document: Document, origin: str, rows: Iterable[Row], separator: str = "") -> Sheet:
     sheet, widest = Sheet(document, origin, [], [], separator), 0
     for line, cells in rows:
+        while cells and not cells[-1]:  # A spreadsheet may pad each row to its last column, of thousands.
+            cells.pop()
         if "".join(cells).strip(PADDING):
             sheet.lines.append(line)
             sheet.rows.append(cells)

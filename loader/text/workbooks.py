@@ -1,9 +1,10 @@
-"""Spreadsheet workbooks: a sheet of cells for each visible tab."""
+"""Spreadsheet workbooks, as xlsx, xls or ods: a sheet of cells for each visible tab."""
 
 import io
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import Any
 
 from cdsma.loader.text.decoding import check_bytes
@@ -12,31 +13,50 @@ from cdsma.loader.text.sheets import Row, Sheet, collect_rows
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError
 
+Tab = tuple[str, Iterable[Iterable[Any]]]
 
-def split_xlsx(document: Document) -> list[Sheet]:
-    import openpyxl
 
+def split_workbook(document: Document) -> list[Sheet]:
     try:
-        with zipfile.ZipFile(io.BytesIO(document.content)) as archive, warnings.catch_warnings(action="ignore"):
-            check_bytes(document.name, sum(member.file_size for member in archive.infolist()), len(document.content))
-            for member in archive.infolist():
-                if b"<!DOCTYPE" in archive.open(member).read(2**16).replace(b"\0", b""):
-                    raise document.error("it declares XML entities, which are not read.")
-            book = openpyxl.load_workbook(io.BytesIO(document.content), read_only=True, data_only=True)
-            tabs = [tab for tab in book.worksheets if tab.sheet_state == "visible"]
-            return [collect_rows(document, f"{document.name} [{tab.title}]", _tab_rows(document, tab)) for tab in tabs]
+        with warnings.catch_warnings(action="ignore"):
+            return [_sheet(document, *tab) for tab in _xlsx_tabs(document)]
     except CdsmaError:
         raise
-    except Exception as error:  # openpyxl has no error of its own for a damaged file.
-        raise document.error(f"this is not an xlsx workbook that can be read ({str(error)[:200]}).") from None
+    except Exception:  # The libraries have no error of their own for a damaged file.
+        raise document.error("this is not a workbook that can be read. Is it damaged, or cut short?") from None
 
 
-def _tab_rows(document: Document, tab: Any) -> Iterator[Row]:
-    tab.reset_dimensions()
-    for line, values in enumerate(tab.iter_rows(values_only=True), 1):
-        if line > MAX_RECORDS:
-            raise document.too_large()
-        cells = ["" if value is None else to_text(value) for value in values]
-        while cells and not cells[-1]:
-            cells.pop()
-        yield line, cells
+def _xlsx_tabs(document: Document) -> Iterator[Tab]:
+    import openpyxl
+
+    _check_archive(document)
+    for tab in openpyxl.load_workbook(io.BytesIO(document.content), read_only=True, data_only=True).worksheets:
+        if tab.sheet_state == "visible":
+            tab.reset_dimensions()
+            yield tab.title, tab.iter_rows(values_only=True)
+
+
+def _check_archive(document: Document) -> None:
+    with zipfile.ZipFile(io.BytesIO(document.content)) as archive:
+        check_bytes(document.name, sum(member.file_size for member in archive.infolist()), len(document.content))
+        for member in archive.infolist():
+            if b"<!DOCTYPE" in archive.open(member).read(2**16).replace(b"\0", b""):
+                raise document.error("it declares XML entities, which are not read.")
+
+
+def _sheet(document: Document, title: str, rows: Iterable[Iterable[Any]]) -> Sheet:
+    exact: set[str] = set()
+
+    def text(value: Any) -> str:
+        if isinstance(value, float) and not value.is_integer():
+            exact.add(to_text(value))
+        return "" if value is None else to_text(value)
+
+    def numbered() -> Iterator[Row]:
+        for line, values in enumerate(rows, 1):
+            if line > MAX_RECORDS:
+                raise document.too_large()
+            yield line, list(map(text, values))
+
+    sheet = collect_rows(document, f"{document.name} [{title}]", numbered())
+    return replace(sheet, exact=frozenset(exact))

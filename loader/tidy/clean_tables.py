@@ -67,16 +67,16 @@ def _understood(rows: pd.DataFrame, kind: str, dataset: Dataset, reading: Readin
 
 
 def _parsed(rows: pd.DataFrame, name: str, kind: str, dataset: Dataset, reading: Reading) -> "pd.Series[Any]":
-    column = rows[name]
+    column, notation = rows[name], replace(dataset.notation, mark=reading["decimal"])
     has_text = pd.api.types.infer_dtype(column) in ("string", "mixed", "mixed-integer")
     try:
         if name in TEXT[kind]:
             return trimmed(column)
         if has_text and name in NUMBERS[kind]:
-            return parse_numbers(trimmed(column), reading["decimal"], dataset.usual_decimal)
+            return parse_numbers(trimmed(column), notation)
         if has_text and name in FLAGS[kind]:
             return parse_flags(trimmed(column))
-        return column if dataset.typed else parse_unknown(trimmed(column), reading["decimal"], dataset.usual_decimal)
+        return column if dataset.typed else parse_unknown(trimmed(column), notation)
     except CellError as error:
         row = rows.iloc[error.position]
         owner = f"router {row.get('id')}" if kind == "routers" else f"{row.get('source')} - {row.get('target')}"

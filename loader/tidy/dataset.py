@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cdsma.loader.text.sheets import Sheet
+from cdsma.loader.tidy.numbers import Notation
 from cdsma.model import limits
 from cdsma.model.errors import CdsmaError, RowError, TooLargeError
 
@@ -20,7 +21,7 @@ class Dataset:
     """A table's index says where each row came from, counted in `unit`s.
 
     `traffic` has a source, a target and a demand. `directed` says that a row of `links` is one direction.
-    `typed` is false where every value arrives as text, and `usual_decimal` is then the mark to expect.
+    `typed` is false where every value arrives as text. `meanings` has the source's own name for the metric or demand.
     `verbatim` marks the product's own export, in which nothing is renamed or trimmed.
     """
 
@@ -31,15 +32,16 @@ class Dataset:
     unit: str = "line"
     directed: bool = False
     typed: bool = True
-    usual_decimal: str = "."
+    notation: Notation = field(default_factory=Notation)
     verbatim: bool = False
     name: str | None = None
     default_metric: str | None = None
     headers: frozenset[str] = field(default_factory=frozenset)
+    meanings: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_sheet(cls, sheet: Sheet, **tables: Any) -> "Dataset":
-        return cls(sheet.origin, typed=False, usual_decimal=sheet.usual_decimal, **tables)
+        return cls(sheet.origin, typed=False, notation=Notation.of(sheet), **tables)
 
     @property
     def is_free_table(self) -> bool:

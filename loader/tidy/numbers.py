@@ -2,18 +2,47 @@
 
 import re
 import unicodedata
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from cdsma.loader.text.sheets import PADDING
+from cdsma.loader.text.sheets import PADDING, Sheet
 from cdsma.model.column_types import WHOLE_NUMBERS_END, CellError, as_text, refuse_first
 from cdsma.model.keywords.spelling import spelled
+from cdsma.output.notes import note
 
 PLAIN = r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?"
+THOUSANDS = r"[+-]?[1-9][0-9]{0,2}\.[0-9]{3}"
 FLAGS = dict.fromkeys(["true", "t", "yes", "y", "on", "1", "1.0", "x", "wahr", "vrai"], True)
 FLAGS |= dict.fromkeys(["false", "f", "no", "n", "off", "0", "0.0", "falsch", "faux"], False)
+
+
+Writing = Literal["semicolons", "workbook", "tabs", "other", "our export"]
+WRITTEN_AS: dict[str, Writing] = {";": "semicolons", "": "workbook", "\t": "tabs"}
+
+
+@dataclass(frozen=True)
+class Notation:
+    """What is known of how a source writes numbers. `mark` is the decimal mark that the user has named.
+
+    `written_as` tells how likely 9.000 is to be nine thousand. `exact` has the cells that a workbook holds as numbers.
+    """
+
+    written_as: Writing = "other"
+    exact: frozenset[str] = frozenset()
+    mark: str | None = None
+
+    @classmethod
+    def of(cls, sheet: Sheet) -> "Notation":
+        return cls(WRITTEN_AS.get(sheet.separator, "other"), sheet.exact, sheet.document.reading["decimal"])
+
+
+class DoubtfulNumberError(CellError):
+    def __init__(self, position: int) -> None:
+        choice = f"{spelled('decimal', '.')} or {spelled('decimal', ',')}"
+        super().__init__(position, f"That could be a thousands separator or a decimal mark. Say which with {choice}")
 
 
 def trimmed(column: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -28,13 +57,13 @@ def is_number(cell: str) -> bool:
     return bool(re.fullmatch(r"\s*[-+]?[.,]?[0-9][0-9.,]*([eE][-+]?[0-9]+)?\s*", cell))
 
 
-def parse_numbers(text: "pd.Series[Any]", decimal: str | None, usual: str = ".") -> "pd.Series[Any]":
-    """Read a column with one decimal mark. Unless `decimal` names it, the values have to show which.
-
-    `usual` is the mark that the file's separator suggests: with semicolons, 1.234 may well be a thousand.
-    """
-    given = text.dropna()
-    if (decimal or usual) == "." and given.str.fullmatch(PLAIN).all():
+def parse_numbers(text: "pd.Series[Any]", notation: Notation) -> "pd.Series[Any]":
+    """Read a column with one decimal mark. Unless the user has named it, the values have to show which."""
+    given, decimal = text.dropna(), notation.mark
+    is_comma_usual = decimal == "," or (decimal is None and notation.written_as == "semicolons")
+    if not is_comma_usual and given.str.fullmatch(PLAIN).all():
+        if decimal is None:
+            _doubt_thousands(text, notation)
         return text.astype("float64")
     typed = given.unique()
     by_point, by_comma = (text.map({value: _number(value, mark) for value in typed}).astype("float64") for mark in ".,")
@@ -48,13 +77,8 @@ def parse_numbers(text: "pd.Series[Any]", decimal: str | None, usual: str = ".")
     if not_point.any() and not_comma.any():
         position = max(int(np.argmax(not_point)), int(np.argmax(not_comma)))
         raise CellError(position, "An earlier value has the other decimal mark")
-    if not not_point.any() and not not_comma.any():
-        doubtful = text.notna() & (by_point != by_comma)
-        refuse_first(
-            doubtful,
-            "That could be a thousands separator or a decimal mark. "
-            f"Say which with {spelled('decimal', '.')} or {spelled('decimal', ',')}",
-        )
+    if not not_point.any() and not not_comma.any() and (doubtful := text.notna() & (by_point != by_comma)).any():
+        raise DoubtfulNumberError(int(np.argmax(doubtful)))
     return by_comma if not_point.any() else by_point
 
 
@@ -64,7 +88,7 @@ def parse_flags(text: "pd.Series[Any]") -> "pd.Series[Any]":
     return flags.astype("boolean")
 
 
-def parse_unknown(text: "pd.Series[Any]", decimal: str | None, usual: str = ".") -> "pd.Series[Any]":
+def parse_unknown(text: "pd.Series[Any]", notation: Notation) -> "pd.Series[Any]":
     """Type a column that means nothing to the product. It stays text wherever a number would lose something."""
     given = text.dropna()
     if len(given) and given.str.lower().isin(["true", "false"]).all():
@@ -72,11 +96,29 @@ def parse_unknown(text: "pd.Series[Any]", decimal: str | None, usual: str = ".")
     if given.str.contains(r"^\+?0[0-9]|^[^-+.,0-9]").any():
         return text
     try:
-        numbers = parse_numbers(text, decimal, usual)
+        numbers = parse_numbers(text, notation)
     except CellError:
         return text
     loses_digits = text.str.fullmatch(r"[+-]?[0-9]+") & (numbers.abs() >= WHOLE_NUMBERS_END)
     return text if (np.isinf(numbers) | loses_digits).any() else numbers
+
+
+def _doubt_thousands(text: "pd.Series[Any]", notation: Notation) -> None:
+    """Refuse or point out a column in which every point is followed by exactly three digits."""
+    has_point = text.str.contains(".", regex=False, na=False)
+    dotted = text[has_point]
+    if dotted.empty or notation.written_as == "our export" or not dotted.str.fullmatch(THOUSANDS).all():
+        return
+    if dotted.isin(notation.exact).any():
+        return
+    is_among_whole = len(dotted) < text.count()
+    # A program that writes 2 for 2.000 never writes 9.000, but it may well write 1.125.
+    is_odd = is_among_whole and (notation.written_as == "tabs" or dotted.str.endswith("0").any())
+    if is_odd or notation.written_as == "workbook":
+        raise DoubtfulNumberError(int(np.argmax(has_point)))
+    if is_among_whole:
+        example = dotted.iloc[0]
+        note(f"{example} is read as a fraction. If it is {example.replace('.', '')}, add {spelled('decimal', ',')}.")
 
 
 def _number(typed: str, mark: str) -> float:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
-from cdsma.loader.tidy.numbers import parse_unknown
+from cdsma.loader.tidy.numbers import Notation, parse_unknown
 
 COLUMNS = {
     "NODES": ["name", "x", "y"],
@@ -25,7 +25,7 @@ def read(document: Document) -> Dataset:
     routers["id"] = range(len(routers))
     for rows, names in ((routers, ["x", "y"]), (links, ["bw", "delay"])):
         for name in names:
-            rows[name] = parse_unknown(rows[name].astype("str"), ".")
+            rows[name] = parse_unknown(rows[name].astype("str"), Notation(mark="."))
     return replace(dataset, routers=routers, links=links)
 
 

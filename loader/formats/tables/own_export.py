@@ -2,6 +2,7 @@
 
 import csv
 import io
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,7 @@ import pandas as pd
 from cdsma.loader.text.sheets import PADDING, Sheet
 from cdsma.loader.tidy.clean_tables import TEXT
 from cdsma.loader.tidy.dataset import Dataset
-from cdsma.loader.tidy.numbers import parse_unknown
+from cdsma.loader.tidy.numbers import Notation, parse_unknown
 from cdsma.model.column_types import to_records, to_text
 from cdsma.model.network import Network
 from cdsma.output.spreadsheet import GUARD, guarded
@@ -66,7 +67,7 @@ def _guard_text(column: "pd.Series[Any]", kind: str) -> "pd.Series[Any]":
 
 
 def _could_be_typed(text: "pd.Series[Any]") -> bool:
-    return not isinstance(parse_unknown(text, None).dtype, pd.StringDtype)
+    return not isinstance(parse_unknown(text, Notation("our export")).dtype, pd.StringDtype)
 
 
 def _cell(value: object) -> str:
@@ -74,12 +75,14 @@ def _cell(value: object) -> str:
 
 
 def _typed(cells: pd.DataFrame, kind: str, sheet: Sheet) -> pd.DataFrame:
-    columns = {}
+    columns, notation = {}, Notation.of(sheet)
+    if sheet.separator != ";":  # With semicolons, it has been through a spreadsheet.
+        notation = replace(notation, written_as="our export")
     for name, column in cells.items():
         is_guarded = column.str.startswith(GUARD)
         text = column.str.strip(PADDING).mask(is_guarded, column.str[1:]).replace("", None)
         if _is_always_text(name, kind) or is_guarded.any():
             columns[name] = text
         else:
-            columns[name] = parse_unknown(text, sheet.document.reading["decimal"], sheet.usual_decimal)
+            columns[name] = parse_unknown(text, notation)
     return pd.DataFrame(columns).dropna(axis="columns", how="all")
