@@ -12,12 +12,12 @@ from cdsma.loader.formats.netbox.model import Cabling
 from cdsma.loader.formats.netbox.tracing import trace
 from cdsma.loader.formats.recognise import parse
 from cdsma.loader.formats.research import topohub
-from cdsma.loader.formats.tables.plain import Parsed, as_traffic, read_demand_table
+from cdsma.loader.formats.tables.plain import Parsed, read_demand_table
+from cdsma.loader.formats.tables.traffic import tell_traffic_from_links
 from cdsma.loader.live import neo4j, netbox
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.assemble import assemble, check_chosen_columns, traffic_demand
 from cdsma.loader.tidy.clean_tables import tidy
-from cdsma.loader.tidy.column_names import ROUTER_NAMES
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import keywords
@@ -46,8 +46,7 @@ def read(*sources: Source, **reading: Unpack[Reading]) -> Network:
         datasets.insert(0, trace(cablings, reading))
     elif reading["filters"]:
         raise CdsmaError("Filters are for NetBox sources, and none of these is one.")
-    if sum(dataset.links is not None for dataset in datasets) > 1:
-        datasets = [as_traffic(dataset, reading, _amounts(dataset)) or dataset for dataset in datasets]
+    datasets = tell_traffic_from_links(datasets, reading)
     return assemble([tidy(dataset, reading) for dataset in datasets], reading)
 
 
@@ -66,12 +65,6 @@ def read_demand(source: Source, **reading: Unpack[Reading]) -> "pd.Series[float]
         f"{parsed[0].origin} holds no demand. "
         f"If a column has it, name that with {spelled('columns', {'demand': 'NAME'})}."
     )
-
-
-def _amounts(dataset: Dataset) -> list[str]:
-    """Beside a link table, a table of nothing but two ends and their traffic is a matrix. So is one with a demand."""
-    is_bare = dataset.links is not None and len(dataset.links.columns) == 3
-    return ["demand", *(["volume", *ROUTER_NAMES["demand"]] if is_bare else [])]
 
 
 def _parse(source: Source, reading: Reading, for_demand: bool = False) -> list[Parsed]:

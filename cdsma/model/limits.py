@@ -16,3 +16,8 @@ def check_size(routers: int = 0, links: int = 0) -> None:
         raise TooLargeError(f"There are more than {MAX_ROUTERS:,} routers, the limit for a network.")
     if links > MAX_LINKS:
         raise TooLargeError(f"There are more than {MAX_LINKS:,} links, the limit for a network.")
+
+
+def check_columns(columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise TooLargeError(f"There are more than {MAX_COLUMNS} properties, the limit.")

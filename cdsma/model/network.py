@@ -8,7 +8,7 @@ import pandas as pd
 
 from cdsma.model import limits
 from cdsma.model.column_types import CellError, as_flags, as_found, as_numbers, as_text, refuse_first, to_text
-from cdsma.model.errors import CdsmaError, RowError, TooLargeError
+from cdsma.model.errors import CdsmaError, RowError
 from cdsma.model.names import some, suggestion
 
 HOPS = "hops"
@@ -145,8 +145,7 @@ def link_ends(routers: pd.DataFrame, links: pd.DataFrame) -> tuple[np.ndarray, n
 
 def _plain(table: pd.DataFrame, kind: str, required: list[str]) -> pd.DataFrame:
     table = table.reset_index(drop=True).rename(columns=str)
-    if len(table.columns) > limits.MAX_COLUMNS:
-        raise TooLargeError(f"The {kind} have more than {limits.MAX_COLUMNS} properties, the limit.")
+    limits.check_columns(len(table.columns))
     if table.columns.has_duplicates:
         raise CdsmaError(f'The {kind} have two columns named "{table.columns[table.columns.duplicated()][0]}".')
     for name in table.columns:

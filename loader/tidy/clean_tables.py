@@ -1,14 +1,16 @@
 """Give a dataset's tables our column names and real values, and check each row."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
-from cdsma.loader.tidy.column_names import renaming, snake_case, squeeze
+from cdsma.loader.tidy.column_names import renaming, snake_case, squeeze, stands_for
+from cdsma.loader.tidy.column_values import parse_column
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.directions import pair_arcs
-from cdsma.loader.tidy.numbers import parse_flags, parse_numbers, parse_unknown, trimmed
+from cdsma.loader.tidy.numbers import trimmed
 from cdsma.loader.tidy.status import with_links_down, without_foreign_hosts
 from cdsma.model import limits
 from cdsma.model.column_types import CellError, to_text
@@ -18,65 +20,105 @@ from cdsma.model.network import DEFAULTS, as_demand, check_links, check_routers
 from cdsma.model.options.reading import Reading
 from cdsma.output.notes import note
 
-TEXT = {"routers": ["id", "name"], "links": ["id", "source", "target"]}
-NUMBERS = {"routers": ["demand", "latitude", "longitude"], "links": ["metric", "metric_back", "km", "km_back"]}
-FLAGS = {"routers": ["can_host", "drained"], "links": ["oneway", "down"]}
-
 
 def tidy(dataset: Dataset, reading: Reading) -> Dataset:
-    routers, links, traffic = dataset.routers, dataset.links, dataset.traffic
-    headers = frozenset(
-        squeeze(str(name)) for found in (routers, links, traffic) if found is not None for name in found
+    given = [found for found in (dataset.routers, dataset.links, dataset.traffic) if found is not None]
+    with dataset.locating():
+        _check_limits(dataset, is_directed=dataset.directed or reading["directed"])
+    dataset = replace(
+        dataset,
+        notation=replace(dataset.notation, mark=reading["decimal"]),
+        headers=dataset.headers | {squeeze(str(name)) for found in given for name in found},
     )
-    if routers is not None:
-        with dataset.locating(routers):
-            limits.check_size(routers=len(routers))
-            routers = check_routers(_understood(routers, "routers", dataset, reading)).set_axis(routers.index)
-    if links is not None:
-        with dataset.locating(links):
-            links = check_links(_understood(links, "links", dataset, reading)).set_axis(links.index)
-        if dataset.directed or reading["directed"]:
-            links = pair_arcs(links)
-            if len(links) > 1 and links["oneway"].all():
-                note(f"{dataset.origin} is directed and no link has an opposite, so every link is one-way.")
-    if traffic is not None:
-        with dataset.locating(traffic):
-            traffic = _checked_traffic(traffic.reset_index(drop=True), dataset, reading).set_axis(traffic.index)
-    return replace(dataset, routers=routers, links=links, traffic=traffic, headers=dataset.headers | headers)
+    return _tidy_traffic(_tidy_links(_tidy_routers(dataset, reading), reading))
 
 
-def _understood(rows: pd.DataFrame, kind: str, dataset: Dataset, reading: Reading) -> pd.DataFrame:
+def _check_limits(dataset: Dataset, is_directed: bool) -> None:
+    for kind, rows in (("routers", dataset.routers), ("links", dataset.links)):
+        if rows is not None:
+            limits.check_size(**{kind: len(rows) // 2 if kind == "links" and is_directed else len(rows)})
+            limits.check_columns(len(rows.columns))
+
+
+def _tidy_routers(dataset: Dataset, reading: Reading) -> Dataset:
+    if dataset.routers is None:
+        return dataset
+    with dataset.locating(dataset.routers):
+        rows, headers = _understood(dataset.routers, "routers", dataset, reading["columns"])
+        if headers:
+            _point_out_blank_demand(rows, dataset)
+            rows = without_foreign_hosts(rows)
+        routers = check_routers(rows).set_axis(dataset.routers.index)
+    return replace(dataset, routers=routers, meanings=_meaning("demand", headers, dataset))
+
+
+def _tidy_links(dataset: Dataset, reading: Reading) -> Dataset:
+    if dataset.links is None:
+        return dataset
+    with dataset.locating(dataset.links):
+        rows, headers = _understood(dataset.links, "links", dataset, reading["columns"])
+        if headers:
+            rows = with_links_down(rows, dataset.origin)
+        links = check_links(rows).set_axis(dataset.links.index)
+    if dataset.directed or reading["directed"]:
+        links = pair_arcs(links)
+        if len(links) > 1 and links["oneway"].all():
+            note(f"{dataset.origin} is directed and no link has an opposite, so every link is one-way.")
+    return replace(dataset, links=links, meanings=_meaning("metric", headers, dataset))
+
+
+def _tidy_traffic(dataset: Dataset) -> Dataset:
+    if dataset.traffic is None:
+        return dataset
+    with dataset.locating(dataset.traffic):
+        ends = check_links(_understood(dataset.traffic[["source", "target"]], "links", dataset, {})[0])
+        flows = dataset.traffic[["demand"]].reset_index(drop=True).assign(id=ends["source"] + " to " + ends["target"])
+        demand = _parsed(flows, "demand", dataset.meanings.get("demand", ""), "routers", dataset)
+        try:
+            traffic = ends.assign(demand=as_demand(demand).fillna(0.0))
+        except CellError as error:
+            message = f'The demand from {flows["id"][error.position]} is "{demand[error.position]}". {error.problem}.'
+            raise RowError(message, "traffic", error.position) from None
+    return replace(dataset, traffic=traffic.set_axis(dataset.traffic.index))
+
+
+def _understood(
+    rows: pd.DataFrame, kind: str, dataset: Dataset, chosen: Mapping[str, str]
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """Return the table with our names and real values, and the header that each column had."""
     rows = rows.reset_index(drop=True).rename(columns=str)
     if dataset.verbatim or rows.columns.has_duplicates:
-        return rows
-    renamed = renaming(list(rows.columns), kind, reading["columns"])
-    if not dataset.typed:
-        renamed = {header: snake_case(header) or header for header in rows.columns} | renamed
-    rows = rows.rename(columns=renamed)
-    if rows.columns.has_duplicates:
-        return rows
-    if kind == "routers" and "id" not in rows and "name" in rows:
-        rows = rows.rename(columns={"name": "id"})
-    rows = pd.DataFrame({name: _parsed(rows, name, kind, dataset, reading) for name in rows.columns})
-    if kind == "routers" and "demand" in rows and rows["demand"].dropna().ne(0).any() and rows["demand"].hasnans:
-        blank = count(rows["demand"].isna().sum(), "router")
-        note(f"{dataset.origin} gives no demand for {blank}, and the default is 1. Write 0 for none.")
-    if not dataset.typed:
-        rows = _with_blanks_filled(rows, dataset)
-    return without_foreign_hosts(rows) if kind == "routers" else with_links_down(rows, dataset.origin)
+        return rows, {}
+    names = {header: header if dataset.typed else snake_case(header) or header for header in rows.columns}
+    names |= renaming(list(rows.columns), kind, chosen)
+    if kind == "routers" and "id" not in names.values():
+        names = {header: "id" if name == "name" else name for header, name in names.items()}
+    rows = rows.rename(columns=names)
+    if rows.columns.has_duplicates:  # The check of the table says which.
+        return rows, {}
+    headers = {name: header for header, name in names.items()}
+    ours = "demand" if kind == "routers" else "metric"
+    if ours not in rows and (name := _in_other_words(ours, rows, headers)):
+        # It keeps its own name too, which programs may use.
+        rows[ours], headers[ours] = rows[name], headers[name]
+    rows = pd.DataFrame({name: _parsed(rows, name, headers[name], kind, dataset) for name in rows.columns})
+    return rows if dataset.typed else _with_blanks_filled(rows, dataset), headers
 
 
-def _parsed(rows: pd.DataFrame, name: str, kind: str, dataset: Dataset, reading: Reading) -> "pd.Series[Any]":
-    column, notation = rows[name], replace(dataset.notation, mark=reading["decimal"])
-    has_text = pd.api.types.infer_dtype(column) in ("string", "mixed", "mixed-integer")
+def _in_other_words(ours: str, rows: pd.DataFrame, headers: dict[str, str]) -> str | None:
+    """Find the one column that is the metric or the demand with a unit after its name, or a cost named `value`."""
+    found = [name for name, header in headers.items() if stands_for(header, ours)]
+    if not found and ours == "metric":
+        values = (name for name, header in headers.items() if squeeze(header) == "value")
+        found = [
+            name for name in values if trimmed(rows[name]).str.fullmatch(r"[.,]?[0-9][0-9.,]{0,17}", na=False).all()
+        ]
+    return found[0] if len(found) == 1 else None
+
+
+def _parsed(rows: pd.DataFrame, name: str, header: str, kind: str, dataset: Dataset) -> "pd.Series[Any]":
     try:
-        if name in TEXT[kind]:
-            return trimmed(column)
-        if has_text and name in NUMBERS[kind]:
-            return parse_numbers(trimmed(column), notation)
-        if has_text and name in FLAGS[kind]:
-            return parse_flags(trimmed(column))
-        return column if dataset.typed else parse_unknown(trimmed(column), notation)
+        return parse_column(rows[name], name, header, kind, dataset.notation, dataset.typed)
     except CellError as error:
         row = rows.iloc[error.position]
         owner = f"router {row.get('id')}" if kind == "routers" else f"{row.get('source')} - {row.get('target')}"
@@ -84,15 +126,14 @@ def _parsed(rows: pd.DataFrame, name: str, kind: str, dataset: Dataset, reading:
         raise RowError(message, kind, error.position) from None
 
 
-def _checked_traffic(traffic: pd.DataFrame, dataset: Dataset, reading: Reading) -> pd.DataFrame:
-    ends = check_links(_understood(traffic[["source", "target"]], "links", dataset, reading | {"columns": {}}))
-    flows = traffic[["demand"]].assign(id=ends["source"] + " to " + ends["target"])
-    demand = _parsed(flows, "demand", "routers", dataset, reading)
-    try:
-        return ends.assign(demand=as_demand(demand).fillna(0.0))
-    except CellError as error:
-        message = f'The demand from {flows["id"][error.position]} is "{demand[error.position]}". {error.problem}.'
-        raise RowError(message, "traffic", error.position) from None
+def _meaning(ours: str, headers: dict[str, str], dataset: Dataset) -> dict[str, str]:
+    return {**({ours: headers[ours]} if ours in headers else {}), **dataset.meanings}
+
+
+def _point_out_blank_demand(rows: pd.DataFrame, dataset: Dataset) -> None:
+    if "demand" in rows and rows["demand"].dropna().ne(0).any() and rows["demand"].hasnans:
+        blank = count(rows["demand"].isna().sum(), "router")
+        note(f"{dataset.origin} gives no demand for {blank}, and the default is 1. Write 0 for none.")
 
 
 def _with_blanks_filled(rows: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:

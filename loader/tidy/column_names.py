@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 
+from cdsma.loader.tidy.units import split_header
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.spelling import spelled
 
@@ -79,6 +80,13 @@ def renaming(headers: list[str], kind: str, chosen: Mapping[str, str]) -> dict[s
             )
         renamed[header] = ours
     return {header: f"source_{header}" for header in headers if header in renamed.values()} | renamed
+
+
+def stands_for(header: str, ours: str) -> bool:
+    """Whether a header is one of the names of our metric or demand, with or without a unit after it."""
+    words, unit = split_header(header)
+    is_bare_rate = ours == "demand" and not words and unit is not None and unit.dimension == "rate"
+    return is_bare_rate or squeeze(words) in (ours, *(ROUTER_NAMES | LINK_NAMES)[ours])
 
 
 def _is_ours(name: str) -> bool:

@@ -67,7 +67,6 @@ def table(rows: Iterable[Mapping[str, Any]], lines: Iterable[int] | None = None)
     names: dict[str, None] = {}
     for record in records:
         names.update(dict.fromkeys(record))
-        if len(names) > limits.MAX_COLUMNS:
-            raise TooLargeError(f"There are more than {limits.MAX_COLUMNS} properties, the limit.")
+        limits.check_columns(len(names))
     index = pd.RangeIndex(1, len(records) + 1) if lines is None else pd.Index(list(lines), dtype="int64")
     return pd.DataFrame(records, index=index, columns=list(names), dtype=object)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from cdsma.loader.text.sheets import PADDING, Sheet
-from cdsma.loader.tidy.clean_tables import TEXT
+from cdsma.loader.tidy.column_values import TEXT
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import Notation, parse_unknown
 from cdsma.model.column_types import to_records, to_text

@@ -8,21 +8,21 @@ import pandas as pd
 from cdsma.loader.formats.netbox import csv_exports
 from cdsma.loader.formats.netbox.model import Cabling
 from cdsma.loader.formats.tables import matrix, own_export
+from cdsma.loader.formats.tables.traffic import as_demand
 from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.sheets import PADDING, Sheet
-from cdsma.loader.tidy.column_names import ROUTER_NAMES, candidates, renaming, squeeze
+from cdsma.loader.tidy.column_names import ROUTER_NAMES, candidates, squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import is_number
+from cdsma.loader.tidy.units import is_quantity
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import some
-from cdsma.model.options.reading import Reading
 from cdsma.output.notes import note
 
 # Cabling becomes a dataset only once all of NetBox's files have been read.
 Parsed = Dataset | Cabling
-AMOUNTS = ["demand", *ROUTER_NAMES["demand"], "volume", "value", "amount", "bw", "bandwidth", "mbps", "gbps", "weight"]
 
 
 def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Parsed]]) -> list[Parsed]:
@@ -60,40 +60,15 @@ def read_table(sheet: Sheet) -> list[Parsed]:
 
 def read_demand_table(sheet: Sheet) -> list[Parsed]:
     """Here two columns with no header are a router and its demand, and three are traffic."""
-    reading = sheet.document.reading
-    if len(sheet.rows[0]) == 2 and is_number(sheet.rows[0][1]) and _router_header(sheet) is None:
+    if len(sheet.rows[0]) == 2 and is_quantity(sheet.rows[0][1]) and _router_header(sheet) is None:
         return [Dataset.from_sheet(sheet, routers=_headless(sheet, ["id", "demand"]))]
-    amounts = ["metric"] if _is_edge_list(sheet) else AMOUNTS
-    return [
-        as_traffic(dataset, reading, amounts) or dataset
-        for dataset in read_table(sheet)
-        if isinstance(dataset, Dataset)
-    ]
+    if len(sheet.rows[0]) == 3 and _is_edge_list(sheet) and not matrix.read(sheet):
+        return [Dataset.from_sheet(sheet, traffic=_headless(sheet, ["source", "target", "demand"]))]
+    return [as_demand(found, sheet.document.reading) for found in read_table(sheet) if isinstance(found, Dataset)]
 
 
 def read_edge_list(document: Document) -> Dataset:
     return _edge_list(split_text(document))
-
-
-def as_traffic(dataset: Dataset, reading: Reading, amounts: list[str]) -> Dataset | None:
-    """Take a table with two ends and one of these amounts for traffic between those ends."""
-    if dataset.links is None or not dataset.is_free_table:
-        return None
-    headers = list(dataset.links.columns)
-    wanted = [squeeze(reading["columns"]["demand"])] if "demand" in reading["columns"] else amounts
-    found = [header for header in headers if squeeze(header) in wanted]
-    found = [header for header in found if squeeze(header) == "demand"] or found
-    if not found:
-        return None
-    with dataset.locating():
-        if len(found) > 1:
-            raise CdsmaError(
-                f'both "{found[0]}" and "{found[1]}" could be the demand. '
-                f"Choose with {spelled('columns', {'demand': 'NAME'})}."
-            )
-        renamed = renaming([header for header in headers if header != found[0]], "links", reading["columns"])
-    traffic = dataset.links.rename(columns=renamed | {found[0]: "demand"})[["source", "target", "demand"]]
-    return replace(dataset, links=None, traffic=traffic, headers=frozenset(map(squeeze, headers)))
 
 
 def _is_link_header(cells: list[str], sheet: Sheet) -> bool:
@@ -131,7 +106,7 @@ def _is_edge_list(sheet: Sheet) -> bool:
     """With no known header, the first row is a link if it has a number or names a router that comes again."""
     first = [cell.strip(PADDING) for cell in sheet.rows[0]]
     if len(first) != 2:
-        return len(first) == 3 and is_number(first[2])
+        return len(first) == 3 and is_quantity(first[2])
     return all(map(is_number, first)) or any(cell.strip(PADDING) in first for row in sheet.rows[1:] for cell in row)
 
 
