@@ -27,6 +27,8 @@ class Network:
 
     `routers` needs the column `id`, and `links` needs `source` and `target`. The tables are checked and copied.
     A missing demand or flag says nothing: a load keeps what is stored, and otherwise the default holds.
+    A reader fills `notes` with what it understood and assumed, and `former_ids` with each other spelling of an id
+    under which a router may have been stored.
 
     >>> Network(pd.DataFrame({"id": ["a", "b"]}), pd.DataFrame({"source": ["a"], "target": ["b"]}))
     <Network: 2 routers, 1 links, by hops>
@@ -48,6 +50,8 @@ class Network:
         self.links = _with_lengths(check_links(links), self.routers)
         self.name = name
         self.source = source
+        self.notes: list[str] = []
+        self.former_ids: dict[str, str] = {}
         self.default_metric = default_metric or ("metric" if _has_values(self.links, "metric") else HOPS)
 
     def __repr__(self) -> str:

@@ -8,6 +8,8 @@ import pandas as pd
 from cdsma.loader.tidy import mistakes
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset
+from cdsma.loader.tidy.directions import with_directions
+from cdsma.loader.tidy.identity import ends_of, respelt, spellings_among, with_one_id_each
 from cdsma.model import limits
 from cdsma.model.column_types import is_among
 from cdsma.model.errors import CdsmaError
@@ -20,15 +22,11 @@ from cdsma.output.notes import note
 def assemble(datasets: Sequence[Dataset], reading: Reading) -> Network:
     """Take tidied datasets: one whole topology or any number of link tables, with routers and traffic beside them."""
     check_chosen_columns(datasets, reading)
+    _check_one_topology(datasets)
+    datasets, former_ids = with_one_id_each(datasets)
+    datasets = [with_directions(dataset, reading["directed"]) for dataset in datasets]
     with_links = [dataset for dataset in datasets if dataset.links is not None]
-    if not with_links:
-        raise CdsmaError(
-            f"{some(dataset.origin for dataset in datasets)}: there are routers or demand here, but no links. "
-            "Load it together with its links, or give it to `cdsma demand`."
-        )
     main = with_links[0]
-    if len({dataset.origin for dataset in with_links}) > 1 and any(dataset.typed for dataset in with_links):
-        raise CdsmaError(f"{main.origin} and {with_links[-1].origin} are two topologies. Load them one at a time.")
     links = pd.concat([dataset.links for dataset in with_links if dataset.links is not None], ignore_index=True)
     with main.locating():
         limits.check_size(links=len(links))
@@ -45,8 +43,9 @@ def assemble(datasets: Sequence[Dataset], reading: Reading) -> Network:
         network = Network(routers, links, name=main.name, source=source, default_metric=main.default_metric)
     if len(with_links) > 1:
         note(f"The links of {some(dataset.origin for dataset in with_links)} are all taken as one network.")
-    if main.is_free_table:
-        mistakes.point_out(network, source)
+    network.former_ids = {**main.former_ids, **former_ids}
+    if not main.verbatim or len(datasets) > 1:
+        mistakes.check(network, datasets)
     return network
 
 
@@ -57,7 +56,10 @@ def traffic_demand(datasets: Sequence[Dataset], known: "pd.Series[Any] | None" =
         raise CdsmaError(f"{first.origin} and {others[0].origin} are both traffic matrices. Give one at a time.")
     traffic = first.traffic
     assert traffic is not None
-    if known is not None:
+    if known is None:
+        traffic = respelt(traffic, spellings_among(traffic, first.origin))
+        assert traffic is not None
+    else:
         with first.locating(traffic):
             link_ends(known.to_frame("id"), traffic)
     ends = pd.concat([traffic["source"], traffic["target"]], ignore_index=True)
@@ -70,9 +72,21 @@ def check_chosen_columns(datasets: Sequence[Dataset], reading: Reading) -> None:
             raise CdsmaError(f'{some(dataset.origin for dataset in datasets)}: there is no column "{theirs}".')
 
 
+def _check_one_topology(datasets: Sequence[Dataset]) -> None:
+    with_links = [dataset for dataset in datasets if dataset.links is not None]
+    if not with_links:
+        raise CdsmaError(
+            f"{some(dataset.origin for dataset in datasets)}: there are routers or demand here, but no links. "
+            "Load it together with its links, or give it to `cdsma demand`."
+        )
+    first, last = with_links[0].origin, with_links[-1].origin
+    if len({dataset.origin for dataset in with_links}) > 1 and any(dataset.typed for dataset in with_links):
+        raise CdsmaError(f"{first} and {last} are two topologies. Load them one at a time.")
+
+
 def _routers(datasets: Sequence[Dataset], links: pd.DataFrame) -> pd.DataFrame:
     """A later table adds to an earlier one, and overrules it."""
-    ends = pd.concat([links["source"], links["target"]]).drop_duplicates()
+    ends = ends_of(links)
     routers = None
     for dataset in datasets:
         if dataset.routers is None:

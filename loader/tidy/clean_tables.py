@@ -9,7 +9,6 @@ import pandas as pd
 from cdsma.loader.tidy.column_names import renaming, snake_case, squeeze, stands_for
 from cdsma.loader.tidy.column_values import parse_column
 from cdsma.loader.tidy.dataset import Dataset
-from cdsma.loader.tidy.directions import pair_arcs
 from cdsma.loader.tidy.numbers import trimmed
 from cdsma.loader.tidy.status import with_links_down, without_foreign_hosts
 from cdsma.model import limits
@@ -60,10 +59,6 @@ def _tidy_links(dataset: Dataset, reading: Reading) -> Dataset:
         if headers:
             rows = with_links_down(rows, dataset.origin)
         links = check_links(rows).set_axis(dataset.links.index)
-    if dataset.directed or reading["directed"]:
-        links = pair_arcs(links)
-        if len(links) > 1 and links["oneway"].all():
-            note(f"{dataset.origin} is directed and no link has an opposite, so every link is one-way.")
     return replace(dataset, links=links, meanings=_meaning("metric", headers, dataset))
 
 
@@ -107,6 +102,7 @@ def _understood(
 
 def _in_other_words(ours: str, rows: pd.DataFrame, headers: dict[str, str]) -> str | None:
     """Find the one column that is the metric or the demand with a unit after its name, or a cost named `value`."""
+    headers = {name: header for name, header in headers.items() if name in (header, snake_case(header))}
     found = [name for name, header in headers.items() if stands_for(header, ours)]
     if not found and ours == "metric":
         values = (name for name, header in headers.items() if squeeze(header) == "value")

@@ -23,6 +23,7 @@ class Dataset:
     `traffic` has a source, a target and a demand. `directed` says that a row of `links` is one direction.
     `typed` is false where every value arrives as text. `meanings` has the source's own name for the metric or demand.
     `verbatim` marks the product's own export, in which nothing is renamed or trimmed.
+    `matrix_caption` is what stands above a square matrix and in its corner, and is None for any other source.
     """
 
     origin: str
@@ -36,8 +37,10 @@ class Dataset:
     verbatim: bool = False
     name: str | None = None
     default_metric: str | None = None
+    matrix_caption: str | None = None
     headers: frozenset[str] = field(default_factory=frozenset)
     meanings: Mapping[str, str] = field(default_factory=dict)
+    former_ids: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def from_sheet(cls, sheet: Sheet, **tables: Any) -> "Dataset":

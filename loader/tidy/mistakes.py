@@ -1,18 +1,21 @@
-"""What is valid in a typed table, but more likely a mistake. It is pointed out, and never corrected in silence."""
+"""What is valid in a source, but more likely a mistake. It is pointed out or refused, never corrected in silence."""
 
 import re
 import unicodedata
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cdsma.loader.tidy.column_names import ROUTER_NAMES, is_total, squeeze
+from cdsma.loader.tidy.column_names import is_total, stands_for
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.column_types import is_among
-from cdsma.model.errors import RowError
+from cdsma.model.errors import CdsmaError, RowError
 from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import count, some
-from cdsma.model.network import Network
+from cdsma.model.network import Network, with_default
+from cdsma.model.router_ids import MAYBE_DAMAGED, short_names, undamaged
 from cdsma.output.notes import note
 
 PLACEHOLDERS = "(?i)[-?\u2013\u2014]+|tb[acd]|n/a|none|unknown|total"
@@ -31,23 +34,70 @@ def refuse_totals(dataset: Dataset, is_linked: np.ndarray) -> None:
                 raise RowError("This looks like a row of totals. Take it out.", "routers", row)
 
 
-def point_out(network: Network, origin: str) -> None:
+def check(network: Network, datasets: Sequence[Dataset]) -> None:
     routers, links = network.routers, network.links
-    for remark in (*_about_ids(routers, links), *_about_columns(routers, links), *_about_directions(links)):
-        note(f"{origin}: {remark}")
+    main = next(dataset for dataset in datasets if dataset.links is not None)
+    _refuse_no_usable_link(network)
+    _refuse_rounded_ids(routers["id"], network.source)
+    _refuse_strangers(main, datasets)
+    remarks = _about_alike_ids(routers["id"])
+    if any(dataset.is_free_table for dataset in datasets):
+        remarks += [*_about_odd_routers(routers, links), *_about_columns(routers, links)]
+    if main.is_free_table:
+        remarks += _about_directions(links)
+    for remark in remarks:
+        note(f"{network.source}: {remark}")
 
 
-def _about_ids(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
-    ids, remarks = routers["id"], []
-    folded = ids.map(_without_accents) if len(ids) <= ALIKE_UP_TO else ids.str.lower()
-    if len(alike := ids[folded.duplicated(keep=False)]):
-        remarks.append(
-            f"{some(sorted(alike, key=_without_accents), 4)} are spelt almost alike, and count as different routers."
+def _refuse_no_usable_link(network: Network) -> None:
+    links = network.links
+    is_loop, is_down = (links["source"] == links["target"]).to_numpy(), with_default(links, "down")
+    if len(network.routers) > 1 and (is_loop | is_down).all():
+        cause = "" if links.empty else ": every link is down" if is_down.all() else ": each is down, or a loop"
+        raise CdsmaError(f"{network.source} has {count(len(network.routers), 'router')} but no usable link{cause}.")
+
+
+def _refuse_rounded_ids(ids: "pd.Series[Any]", origin: str) -> None:
+    """Several addresses may have become this one number, so they cannot be told apart again."""
+    if len(rounded := ids[ids.str.fullmatch(r"[0-9][.,][0-9]+E\+[0-9]{2}")]):
+        raise CdsmaError(
+            f'{origin}: the router "{rounded.iloc[0]}" looks like an address or a long number that a spreadsheet '
+            "has rounded. Format its column as text, and fill it in again."
         )
+
+
+def _refuse_strangers(main: Dataset, datasets: Sequence[Dataset]) -> None:
+    """A table beside a graph file adds to its routers. One that has none of them would double their number."""
+    for table in datasets:
+        if main.routers is None or table.routers is None or table.routers.empty or table is main:
+            continue
+        if not is_among(table.routers["id"], main.routers["id"]).any():
+            raise CdsmaError(
+                f"{table.origin} names none of the routers of {main.origin}. It has {some(table.routers['id'], 3)}, "
+                f"where that has {some(main.routers['id'], 3)}."
+            )
+
+
+def _about_alike_ids(ids: "pd.Series[Any]") -> list[str]:
+    plain = ids.mask(is_odd := ids.str.contains(MAYBE_DAMAGED), ids[is_odd].map(undamaged))
+    folded = plain.map(_without_accents) if len(ids) <= ALIKE_UP_TO else plain.str.lower()
+    alike = sorted(ids[folded.duplicated(keep=False)], key=lambda text: _without_accents(undamaged(text)))
+    if not alike and len(dotted := folded[folded.str.contains(r"\.[a-z]+$")]):
+        spelling = dict(zip(folded, ids, strict=True))
+        pairs = ((short, name) for name in dotted for short in short_names(name) if short in spelling)
+        alike = [spelling[name] for name in next(pairs, ())]
+    return [f"{some(alike, 4)} are spelt almost alike, and count as different routers."] if alike else []
+
+
+def _about_odd_routers(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
+    ids, remarks = routers["id"], []
     if len(odd := ids[ids.str.fullmatch(PLACEHOLDERS)]):
         remarks.append(f"there is a router called {some(odd)}. If that is a placeholder, take its row out.")
     if len(alone := ids[~is_among(ids, links["source"], links["target"])]):
         remarks.append(f"no link leads to {some(alone)}.")
+    numbers = ids[ids.str.fullmatch("[0-9]{11,12}")]
+    if len(numbers) and ids.str.fullmatch(r"([0-9]+\.){3}[0-9]+").any():
+        remarks.append(f"the router {numbers.iloc[0]} looks like an address that a spreadsheet stored as a number.")
     return remarks
 
 
@@ -58,9 +108,7 @@ def _about_columns(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
     if "demand" not in routers:
         if unused := _numeric(routers, but=["latitude", "longitude", "x", "y"]):
             remarks.append(_unused("demand", "demand", unused))
-        elif stray := [
-            name for name in _numeric(links, but=[]) if squeeze(name) in ["demand", *ROUTER_NAMES["demand"]]
-        ]:
+        elif stray := [name for name in _numeric(links, but=[]) if stands_for(name, "demand")]:
             remarks.append(f"{stray[0]} is kept as a property of links. Demand goes in a table of its own.")
     if "status" in routers and routers["status"].nunique() > 1:
         remarks.append("a router's status is not acted on. Use the columns can_host and drained.")

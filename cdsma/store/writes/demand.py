@@ -13,6 +13,7 @@ from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS, check_routers
 from cdsma.model.options.writes import DemandOptions
+from cdsma.model.router_ids import match_routers
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
@@ -51,11 +52,12 @@ class DemandUpdate:
 
     def _by_row(self, stored: StoredTable) -> dict[int, float]:
         given = check_routers(pd.DataFrame(self.demand.items(), columns=["id", "demand"], dtype=object)).dropna()
-        names = pd.Series(stored.columns["name"], dtype=object).dropna().map(to_text).drop_duplicates(keep=False)
-        row_of = {name: row for row, name in names.items()} | {
-            router: row for row, router in enumerate(stored.columns["id"])
-        }
-        rows = given["id"].map(row_of)
+        ids, names = stored.columns["id"], [None if name is None else to_text(name) for name in stored.columns["name"]]
+        meant = match_routers(to_values(given["id"]), ids, names)
+        if respelt := min(meant.keys() - set(names), default=None):
+            note(f'In the demand from {self.source}, "{respelt}" is taken as the router "{meant[respelt]}".')
+        row_of = {router: row for row, router in enumerate(ids)}
+        rows = given["id"].map(row_of | {key: row_of[router] for key, router in meant.items()})
         if unknown := to_values(given["id"][rows.isna()]):
             problem = f"The demand from {self.source} names routers that {self.network} lacks: {some(unknown)}."
             if rows.isna().all():

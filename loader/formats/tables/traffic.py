@@ -11,13 +11,13 @@ from cdsma.model.keywords.spelling import spelled
 from cdsma.model.options.reading import Reading
 
 
-def as_demand(dataset: Dataset, reading: Reading) -> Dataset:
+def as_demand(dataset: Dataset, reading: Reading, has_header: bool) -> Dataset:
     """Where demand is what was asked for, any word for an amount is traffic."""
 
     def is_amount(header: str) -> bool:
         return _is_traffic(header) or _word(header) in ("value", "amount", "bw", "bandwidth", "weight")
 
-    return _as_traffic(dataset, reading, is_amount)
+    return _as_traffic(dataset, reading, is_amount if has_header else lambda header: header == "metric")
 
 
 def tell_traffic_from_links(datasets: Sequence[Dataset], reading: Reading) -> list[Dataset]:

@@ -1,0 +1,75 @@
+"""The ways in which one router's id gets spelt, and which router a spelling means."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from ipaddress import IPv4Address
+
+# Only text that matches this can differ from its `undamaged` form.
+MAYBE_DAMAGED = r"[.,]0+$|\.$|^[0-9][0-9, ']{7,14}$"
+
+
+def undamaged(text: str) -> str:
+    """Undo what spreadsheets and DNS do to an id: 101.0, a trailing dot, an address stored as a number."""
+    text = re.sub(r"^([0-9]+)[.,]0+$", r"\1", text)
+    grouped = re.fullmatch(r"([0-9]{2,3})([, ']?)([0-9]{3})\2([0-9]{3})\2([0-9]{3})", text)
+    if grouped and max(map(int, octets := grouped.group(1, 3, 4, 5))) < 256:
+        return ".".join(octets)  # Where a point separates thousands, 192.168.100.101 looks like a number.
+    if re.fullmatch(r"[1-9][0-9]{7,9}", text) and 2**24 <= int(text) < 2**32:
+        return str(IPv4Address(int(text)))
+    return re.sub(r"(?<=\w)\.$", "", text)
+
+
+def short_names(text: str) -> Iterator[str]:
+    """Yield a domain name without each of its possible domains: r1 and r1.core for r1.core.net."""
+    if re.fullmatch(r"[\w-]+(\.[\w-]+){0,9}\.[^\W\d_]+", text):
+        yield from (text[: dot.start()] for dot in re.finditer(r"\.", text))
+
+
+def match_routers(keys: Iterable[str], ids: Sequence[str], names: Sequence[str | None]) -> dict[str, str]:
+    """Return the id that each key means, where that is one router, and is not the key itself.
+
+    A key that is one router's id and another's name follows the other keys.
+    """
+    keys, known = list(keys), set(ids)
+    if known.issuperset(keys):
+        return {}
+    named = _only_one((name, router) for router, name in zip(ids, names, strict=True) if name)
+    is_by_name = sum(key in named for key in keys) > sum(key in known for key in keys)
+    found = {key: named[key] for key in keys if key in named and (is_by_name or key not in known)}
+    spellings = [*zip(ids, ids, strict=True), *named.items()]
+    for match in (_alike(undamaged), _alike(_folded), _by_domain):
+        if rest := [key for key in keys if key not in known and key not in found]:
+            found |= match(rest, spellings)
+    return {key: router for key, router in found.items() if key != router}
+
+
+Match = Callable[[list[str], list[tuple[str, str]]], dict[str, str]]
+
+
+def _alike(plain: Callable[[str], str]) -> Match:
+    def match(keys: list[str], spellings: list[tuple[str, str]]) -> dict[str, str]:
+        meant = _only_one((plain(spelling), router) for spelling, router in spellings)
+        return {key: meant[plain(key)] for key in keys if plain(key) in meant}
+
+    return match
+
+
+def _by_domain(keys: list[str], spellings: list[tuple[str, str]]) -> dict[str, str]:
+    """One of the two has a domain after it, and the other has none."""
+    whole = _only_one((_folded(spelling), router) for spelling, router in spellings)
+    short = _only_one((name, router) for spelling, router in spellings for name in short_names(_folded(spelling)))
+    pairs = [(key, short[_folded(key)]) for key in keys if _folded(key) in short]
+    pairs += [(key, whole[name]) for key in keys for name in short_names(_folded(key)) if name in whole]
+    return _only_one(pairs)
+
+
+def _folded(text: str) -> str:
+    return undamaged(text).casefold()
+
+
+def _only_one(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """Leave out a key that has two values."""
+    found: dict[str, str | None] = {}
+    for key, value in pairs:
+        found[key] = value if found.get(key, value) == value else None
+    return {key: value for key, value in found.items() if value is not None}
