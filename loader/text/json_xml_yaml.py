@@ -50,10 +50,12 @@ class Element:
     def text(self) -> str:
         return "".join(self.chunks)
 
-    def find(self, tag: str) -> str | None:
-        """Return the text of the first element below with this tag."""
-        found = (child.text if child.tag == tag else child.find(tag) for child in self.children)
-        return next((text for text in found if text is not None), None)
+    def find(self, tag: str) -> "Element | None":
+        """Return the first element below with this tag."""
+        return next(filter(None, (child if child.tag == tag else child.find(tag) for child in self.children)), None)
+
+    def text_of(self, tag: str) -> str | None:
+        return found.text if (found := self.find(tag)) else None
 
 
 def xml_elements(document: Document, tags: Collection[str]) -> Iterator[Element]:
@@ -91,10 +93,10 @@ def xml_elements(document: Document, tags: Collection[str]) -> Iterator[Element]
         ) from None
 
 
-def parse_yaml(document: Document) -> Any:
+def parse_yaml(document: Document, text: str) -> Any:
     """Every scalar stays text, so that a router named `no` or `007` keeps its name."""
     anchored: dict[str, tuple[Any, int]] = {}
-    events = yaml.parse(document.text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
+    events = yaml.parse(text, getattr(yaml, "CBaseLoader", yaml.BaseLoader))
 
     def build(event: Any, depth: int) -> tuple[Any, int]:
         """Return a value, and how many values it would hold if its aliases were written out."""
@@ -134,6 +136,8 @@ def parse_yaml(document: Document) -> Any:
 def _mapping(document: Document, keys: list[Any], values: list[Any], line: int) -> dict[Any, Any]:
     mapping: dict[Any, Any] = {}
     for key, value in zip(keys, values, strict=True):
+        if not isinstance(key, str):
+            raise document.error("the mapping that starts here has a key that is no plain text.", line)
         if key in mapping:
             raise document.error(f'the mapping that starts here has the key "{key}" twice.', line)
         mapping[key] = value

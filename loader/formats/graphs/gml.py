@@ -5,10 +5,13 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from cdsma.loader.formats.graphs import yed
 from cdsma.loader.text.document import MAX_RECORDS, Document
 from cdsma.loader.text.json_xml_yaml import MAX_DEPTH
 from cdsma.loader.tidy.dataset import Dataset, table
+from cdsma.loader.tidy.directions import of_edges
 from cdsma.loader.tidy.numbers import PLAIN
+from cdsma.model import limits
 
 TOKEN = re.compile(r'"[^"]*"|[\[\]"]|#[^\r\n]*|\r\n?|\n|[^\s\[\]"]+')
 NAMING = ("id", "source", "target", "label")
@@ -19,15 +22,32 @@ Entry = tuple[str, Any, int]
 def read(document: Document) -> Dataset:
     if document.text.count("[") > 2 * MAX_RECORDS:
         raise document.too_large()
-    graphs = [value for key, value, _ in _entries(document, _tokens(document), []) if key.lower() == "graph"]
+    nodes, edges = (len(re.findall(rf"\b{kind}\s*\[", document.text)) for kind in ("node", "edge"))
+    limits.check_size(nodes, edges // 2)
+    entries = _entries(document, _tokens(document), [])
+    graphs = [value for value, _ in _under(entries, "graph")]
     if len(graphs) != 1:
         raise document.error(f"it holds {len(graphs)} graphs, where one is needed.")
-    tables = []
-    for kind in ("node", "edge"):
-        found = [(value, line) for key, value, line in graphs[0] if key.lower() == kind]
-        tables.append(table((_flat(value) for value, _ in found), [line for _, line in found]))
-    is_directed = any(key.lower() == "directed" and value == 1 for key, value, _ in graphs[0])
-    return Dataset(document.name, tables[0], tables[1], directed=is_directed)
+    routers, links = ([(_flat(value), line) for value, line in _under(graphs[0], kind)] for kind in ("node", "edge"))
+    is_arc = [any(value == 1 for value, _ in _under(graphs[0], "directed"))] * len(links)
+    if any(is_arc) and any(value == "yFiles" for value, _ in _under(entries, "creator")):
+        for number, (edge, line) in enumerate(links):
+            edge, is_arc[number] = yed.as_drawn(edge, *_arrowheads(edge))
+            links[number] = edge, line
+    tables = (table([row for row, _ in rows], [line for _, line in rows]) for rows in (routers, links))
+    boxes = {node.get("id") for node, _ in routers if node.get("isGroup") == 1}
+    return yed.without_boxes(of_edges(Dataset(document.name, next(tables), next(tables)), is_arc), boxes)
+
+
+def _under(entries: list[Entry], wanted: str) -> list[tuple[Any, int]]:
+    return [(value, line) for key, value, line in entries if key.lower() == wanted]
+
+
+def _arrowheads(edge: dict[str, Any]) -> tuple[object, object]:
+    """Older versions of yEd say `arrow "last"`."""
+    old = edge.get("graphics_arrow")
+    at_source, at_target = (old if old in ("both", end) else None for end in ("first", "last"))
+    return edge.get("graphics_sourceArrow", at_source), edge.get("graphics_targetArrow", at_target)
 
 
 def _tokens(document: Document) -> Iterator[tuple[str, int]]:
@@ -59,8 +79,10 @@ def _entries(document: Document, tokens: Iterator[tuple[str, int]], opened: list
 def _value(key: str, token: str) -> Any:
     if token.startswith('"'):
         return re.sub(r"&#?\w+;", lambda entity: html.unescape(entity[0]), token[1:-1])
-    if key.lower() in NAMING or not re.fullmatch(PLAIN, token):
+    if key.lower() in NAMING:
         return token
+    if not re.fullmatch(PLAIN, token):
+        return None if token.upper() == "NAN" else token
     return int(token) if token.lstrip("+-").isdecimal() else float(token)
 
 

@@ -8,9 +8,11 @@ from xml.sax.saxutils import escape, quoteattr
 
 import pandas as pd
 
+from cdsma.loader.formats.graphs import yed
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import Element, xml_elements
 from cdsma.loader.tidy.dataset import EXPORT_MARK, Dataset, table
+from cdsma.loader.tidy.directions import of_edges
 from cdsma.loader.tidy.numbers import FLAGS
 from cdsma.model import limits
 from cdsma.model.column_types import to_records
@@ -35,23 +37,28 @@ def read(document: Document) -> Dataset:
     keys: dict[str, Key] = {}
     rows: dict[str, list[dict[str, Any]]] = {kind: [] for kind in ENDS}
     lines: dict[str, list[int]] = {kind: [] for kind in ENDS}
-    is_arc = []
+    is_arc, boxes = [], set()
     for element in xml_elements(document, ["key", "hyperedge", *ENDS]):
         given = element.attributes
         if element.tag == "hyperedge":
             raise document.error("hyperedges are not read. Use a link for each pair of routers.", element.line)
         if element.tag == "key":
             name = given.get("attr.name", given["id"])
-            keys[given["id"]] = Key(name, given.get("attr.type", ""), given.get("for", "all"), element.find("default"))
+            keys[given["id"]] = Key(
+                name, given.get("attr.type", ""), given.get("for", "all"), element.text_of("default")
+            )
+            limits.check_columns(len(keys) // len(ENDS))
             continue
-        rows[element.tag].append(_values(document, element, keys))
-        lines[element.tag].append(element.line)
+        assert element.parent is not None
+        if element.tag == "graph" and element.parent.tag != "graphml":
+            boxes.add(element.parent.attributes.get("id"))
+            continue
+        row = _values(document, element, keys)
         if element.tag == "edge":
-            assert element.parent is not None
-            by_default = element.parent.attributes.get("edgedefault", "").strip().lower() == "directed"
-            is_arc.append(FLAGS.get(given.get("directed", "").lower(), by_default))
-        elif element.tag == "graph" and element.parent and element.parent.tag != "graphml":
-            rows["graph"].pop()  # A group of nodes within the graph.
+            row, is_one_way = _direction(element, row)
+            is_arc.append(is_one_way)
+        rows[element.tag].append(row)
+        lines[element.tag].append(element.line)
     if len(rows["graph"]) != 1:
         raise document.error(f"it holds {len(rows['graph'])} graphs, where one is needed.")
 
@@ -62,9 +69,7 @@ def read(document: Document) -> Dataset:
         return Dataset(
             document.name, routers, links, verbatim=True, name=about.get("name"), default_metric=about[EXPORT_MARK]
         )
-    if any(is_arc) and not all(is_arc):
-        links["oneway"] = is_arc
-    return Dataset(document.name, routers, links, directed=any(is_arc) and all(is_arc))
+    return yed.without_boxes(of_edges(Dataset(document.name, routers, links), is_arc), boxes)
 
 
 def write(network: Network) -> str:
@@ -93,6 +98,15 @@ def write(network: Network) -> str:
     return "\n".join(lines())
 
 
+def _direction(edge: Element, row: dict[str, Any]) -> tuple[dict[str, Any], bool]:
+    assert edge.parent is not None
+    by_default = edge.parent.attributes.get("edgedefault", "").strip().lower() == "directed"
+    is_arc = FLAGS.get(edge.attributes.get("directed", "").lower(), by_default)
+    if is_arc and (arrows := edge.find("Arrows")):
+        return yed.as_drawn(row, arrows.attributes.get("source"), arrows.attributes.get("target"))
+    return row, is_arc
+
+
 def _values(document: Document, element: Element, keys: dict[str, Key]) -> dict[str, Any]:
     values = {
         key.name: _typed(key, key.default)
@@ -101,7 +115,7 @@ def _values(document: Document, element: Element, keys: dict[str, Key]) -> dict[
     }
     for data in element.children:
         if data.tag == "data" and data.children:
-            values.setdefault("label", data.find("NodeLabel") or data.find("EdgeLabel"))  # As yEd draws them.
+            values.setdefault("label", data.text_of("NodeLabel") or data.text_of("EdgeLabel"))  # As yEd draws them.
         elif data.tag == "data":
             if data.attributes.get("key") not in keys:
                 raise document.error(f'the key "{data.attributes.get("key")}" is not declared.', data.line)

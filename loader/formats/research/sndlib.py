@@ -50,7 +50,7 @@ def read_xml(document: Document) -> Dataset:
             in_pixels = element.attributes.get("coordinatesType") == "pixel"
             continue
         section = SECTIONS[element.tag]
-        row = {ours: element.find(theirs) for ours, theirs in ELEMENTS[section].items()}
+        row = {ours: element.text_of(theirs) for ours, theirs in ELEMENTS[section].items()}
         rows[section].append((element.line, row | {"id": element.attributes.get("id")}))
     return _dataset(document, rows, in_pixels)
 
