@@ -4,6 +4,7 @@ from typing import Any
 
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
+from cdsma.model import limits
 
 
 def read(document: Document, data: Any) -> Dataset:
@@ -13,6 +14,7 @@ def read(document: Document, data: Any) -> Dataset:
             raise document.error(f"it holds {len(graphs)} graphs, where one is needed.")
         data = graphs[0]
     nodes = data["nodes"]
+    limits.check_size(len(nodes), len(data["links"]) // 2)
     # A link may end at any of a node's addresses.
     owner = {address: node["id"] for node in nodes for address in node.get("local_addresses") or []}
     owner |= {node["id"]: node["id"] for node in nodes}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cdsma.loader.formats.netbox import csv_exports
 from cdsma.loader.formats.netbox.model import Cabling
-from cdsma.loader.formats.tables import matrix, own_export
+from cdsma.loader.formats.tables import matrix, networkx_edges, own_export
 from cdsma.loader.formats.tables.traffic import as_demand
 from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.document import Document
@@ -23,6 +23,7 @@ from cdsma.output.notes import note
 
 # Cabling becomes a dataset only once all of NetBox's files have been read.
 Parsed = Dataset | Cabling
+FIRST_HEADERS = {"source", "from", "src", "id", "name", *ROUTER_NAMES["id"]}
 
 
 def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Parsed]]) -> list[Parsed]:
@@ -54,6 +55,7 @@ def read_table(sheet: Sheet) -> list[Parsed]:
         _refuse_second_table(sheet, header)
         return [Dataset.from_sheet(sheet, links=sheet.below(header))]
     if (header := _router_header(sheet)) is not None:
+        _refuse_second_table(sheet, header)
         return [Dataset.from_sheet(sheet, routers=sheet.below(header))]
     return [_edge_list(sheet)] if _is_edge_list(sheet) else []
 
@@ -62,13 +64,12 @@ def read_demand_table(sheet: Sheet) -> list[Parsed]:
     """Here two columns with no header are a router and its demand, and three are traffic."""
     if len(sheet.rows[0]) == 2 and is_quantity(sheet.rows[0][1]) and _router_header(sheet) is None:
         return [Dataset.from_sheet(sheet, routers=_headless(sheet, ["id", "demand"]))]
-    if len(sheet.rows[0]) == 3 and _is_edge_list(sheet) and not matrix.read(sheet):
-        return [Dataset.from_sheet(sheet, traffic=_headless(sheet, ["source", "target", "demand"]))]
-    return [as_demand(found, sheet.document.reading) for found in read_table(sheet) if isinstance(found, Dataset)]
+    tables = [found for found in read_table(sheet) if isinstance(found, Dataset)]
+    return [as_demand(found, sheet.document.reading, has_header=not _is_edge_list(sheet)) for found in tables]
 
 
 def read_edge_list(document: Document) -> Dataset:
-    return _edge_list(split_text(document))
+    return networkx_edges.read(document) or _edge_list(split_text(document))
 
 
 def _is_link_header(cells: list[str], sheet: Sheet) -> bool:
@@ -85,12 +86,24 @@ def _is_link_header(cells: list[str], sheet: Sheet) -> bool:
 
 
 def _refuse_second_table(sheet: Sheet, header: int) -> None:
-    for row, cells in enumerate(sheet.rows[header + 1 : 2000], header + 1):
-        if (
-            squeeze(cells[0]) in ["id", "name", *ROUTER_NAMES["id"]]
-            and {"id", "demand"} <= candidates(cells, "routers", {}).keys()
-        ):
+    """Above the header, it would pass for a title. Below, its rows would pass for links."""
+    rows, lines = sheet.rows, sheet.lines
+    if any(_is_another_header(rows[row], rows[header]) and any(map(is_number, rows[row + 1])) for row in range(header)):
+        raise sheet.error("a second table starts here. Give it a sheet or a file of its own.", header)
+    for row in range(header + 1, len(rows)):
+        is_set_off = row < 2000 or lines[row] > lines[row - 1] + 1 or len(rows[row - 1]) == 1
+        if is_set_off and _is_another_header(rows[row], rows[header]):
             raise sheet.error("a second table starts here. Give it a sheet or a file of its own.", row)
+
+
+def _is_another_header(cells: list[str], header: list[str]) -> bool:
+    """Routers may be called a, b, local or peer, so their names alone make no header."""
+    first = squeeze(cells[0])
+    if first not in FIRST_HEADERS or cells == header or any(map(is_number, cells)):
+        return False
+    if first in ("source", "from", "src"):
+        return "target" in candidates(cells, "links", {})
+    return bool(candidates(cells, "routers", {}).keys() - {"id", "name"})
 
 
 def _router_header(sheet: Sheet) -> int | None:
