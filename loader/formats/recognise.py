@@ -8,13 +8,13 @@ from cdsma.loader.formats import containerlab, frr
 from cdsma.loader.formats.graphs import gml, graphml, netjson, nodelink
 from cdsma.loader.formats.netbox import api_replies
 from cdsma.loader.formats.research import asrel, mrinfo, orlib, repetita, rocketfuel, sndlib
-from cdsma.loader.formats.tables import plain
+from cdsma.loader.formats.tables import networkx_edges, plain
 from cdsma.loader.formats.tables.plain import Parsed
 from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import parse_json
 from cdsma.loader.text.sheets import Sheet
-from cdsma.loader.text.workbooks import split_workbook
+from cdsma.loader.text.workbooks import split_workbook, workbook_format
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.errors import CdsmaError, TooLargeError
@@ -39,8 +39,19 @@ JSON_FORMATS: dict[str, Callable[[Document, Any], Parsed]] = {
     "netjson": netjson.read,
     "node-link": nodelink.read,
 }
-FORMATS = sorted([*TEXT_FORMATS, *JSON_FORMATS, "csv", "json", "tsv", "xlsx"])
+WORKBOOKS = ("ods", "xls", "xlsx")
+FORMATS = sorted([*TEXT_FORMATS, *JSON_FORMATS, *WORKBOOKS, "csv", "json", "tsv"])
 LISTED = f"The formats that work are {', '.join(FORMATS)}."
+LAYOUTS = {
+    "containerlab": 'Its "topology" has "nodes" by name, and a list of "links", each with two "endpoints".',
+    "frr": 'Its "ted" has lists of "vertices" and of "edges", each an object.',
+    "gml": "Its graph, and each node and edge, is a list in brackets.",
+    "mrinfo": 'Its "topology" has a list of "nodes", and one of "links", each with "u" and "v".',
+    "netbox": 'It is a reply of the REST API, whole or as its list of "results", and not in the brief form.',
+    "netjson": 'It has lists of "nodes", each with an "id", and of "links", each with a "source" and a "target".',
+    "node-link": 'It has "nodes", each with an "id", and "links" or "edges", each with a "source" and a "target".',
+    "orlib": "Its first line has three whole numbers: routers, links and sites.",
+}
 
 # Each is matched at the start of the text, once its opening comments are gone.
 SIGNS = {
@@ -53,6 +64,7 @@ SIGNS = {
     "containerlab": r"(?ms).*?^[ \t]*[\"']?topology[\"']?[ \t]*:",
     "cch": r"(-\d+[ \t]+=.*\n)*[ \t]*\d+\s+@\S",
     "as-rel": r"\d+\|\d+\|-?[01]\b",
+    "edgelist": networkx_edges.LINE + r"(\n|$)",
 }
 VENDOR_TEXT = (
     r"(?im)\bsh(ow?)? +(ip +)?(ospf|isis) +da"
@@ -73,20 +85,22 @@ def parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]] | None
             data = parse_json(document)
             name = _recognise_json(document, data) if name == "json" else name
             return [JSON_FORMATS[name](document, data)]
-        sheets = split_workbook(document) if name == "xlsx" else [split_text(document)]
+        sheets = split_workbook(document) if name in WORKBOOKS else [split_text(document)]
         return plain.read_sheets(sheets, read_sheet or plain.read_table)
     except TooLargeError as error:
         raise error if document.name in str(error) else TooLargeError(f"{document.name}: {error}") from None
     # A reader states the shape that it expects by using it. Any other shape ends here.
-    except KeyError as error:
-        raise document.error(f"it lacks {error}, which {name} needs.") from None
-    except (AttributeError, IndexError, OverflowError, RecursionError, TypeError, ValueError) as error:
-        raise document.error(f"it is not laid out as {name} is ({str(error)[:200]}).") from None
+    except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError) as error:
+        key = error.args[0] if isinstance(error, KeyError) else None
+        problem = (
+            f'it lacks "{key[:80]}", which {name} needs' if isinstance(key, str) else f"it is not laid out as {name} is"
+        )
+        raise document.error(f"{problem}. {LAYOUTS.get(name, '')}".strip()) from None
 
 
 def _recognise(document: Document) -> str:
-    if document.content.startswith(b"PK\x03\x04"):
-        return "xlsx"
+    if workbook := workbook_format(document.content):
+        return workbook
     lines = document.text[: 2**16].lstrip().splitlines()
     head = "\n".join(line.rstrip() for line in lines if line.strip() and not line.lstrip().startswith("#"))
     if not document.text.strip():

@@ -53,8 +53,9 @@ def _split(document: Document, separator: str) -> Iterator[Row]:
             elif cells and not (cells[0][:1] in "#%`" and COMMENT.match(separator.join(cells))):
                 yield line, cells
             line = reader.line_num + 1
-    except csv.Error as error:
-        raise document.error(f"{error}. Is a quote left open?", line) from None
+    except csv.Error:
+        problem = f"a cell has more than {csv.field_size_limit():,} characters. Is a quote left open?"
+        raise document.error(problem, line) from None
 
 
 def _check_row_count(document: Document, separator: str) -> None:

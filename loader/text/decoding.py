@@ -54,8 +54,8 @@ def decompress(name: str, content: bytes) -> bytes:
         with bz2.open(packed) if content.startswith(b"BZ") else gzip.open(packed) as file:
             while unpacked.write(file.read(2**20)):
                 check_bytes(name, unpacked.tell(), packed.tell())
-    except (OSError, EOFError, zlib.error) as error:
-        raise CdsmaError(f"{name} is damaged or cut short, and cannot be unpacked: {error}.") from None
+    except (OSError, EOFError, zlib.error):
+        raise CdsmaError(f"{name} is damaged or cut short, and cannot be unpacked.") from None
     return unpacked.getvalue()
 
 
@@ -98,7 +98,7 @@ def _guessed(name: str, content: bytes) -> str:
     start = max(re.search(rb"[\x80-\xff]|$", content).start() - 100, 0)  # type: ignore[union-attr]
     sample = content[start : start + 2**20]
     if b"\0" in sample:
-        raise CdsmaError(f"{name} is not a text file. Save a spreadsheet as xlsx or CSV.")
+        raise CdsmaError(f"{name} is not a text file. Save a spreadsheet as xlsx, xls, ods or CSV.")
     runs = re.findall(rb"[\x80-\xff]+", sample)
     if 2 * sum(run.decode(errors="ignore").encode() == run for run in runs) >= len(runs):
         return "utf-8"  # With a stray byte, which the error will point to.

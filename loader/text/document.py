@@ -35,7 +35,7 @@ class Document:
             with path.open("rb") as file:
                 return cls(str(source), file.read(MAX_FILE_BYTES + 1), reading)
         except (OSError, ValueError) as error:
-            raise CdsmaError(f"Cannot read {source}: {getattr(error, 'strerror', error)}.") from None
+            raise CdsmaError(f"Cannot read {source}: {getattr(error, 'strerror', 'it is no file name')}.") from None
 
     @cached_property
     def path(self) -> Path:

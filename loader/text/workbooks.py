@@ -1,6 +1,7 @@
 """Spreadsheet workbooks, as xlsx, xls or ods: a sheet of cells for each visible tab."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
@@ -9,27 +10,74 @@ from typing import Any
 
 from cdsma.loader.text.decoding import check_bytes
 from cdsma.loader.text.document import MAX_RECORDS, Document
-from cdsma.loader.text.sheets import Row, Sheet, collect_rows
+from cdsma.loader.text.sheets import Row, Sheet, check_shape, collect_rows
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError
 
 Tab = tuple[str, Iterable[Iterable[Any]]]
 
 
+ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+
+
+def workbook_format(content: bytes) -> str | None:
+    if content.startswith(ZIP):
+        return "ods" if b"opendocument.spreadsheet" in content[:200] else "xlsx"
+    return "xls" if content.startswith(COMPOUND_FILE) else None
+
+
 def split_workbook(document: Document) -> list[Sheet]:
     try:
         with warnings.catch_warnings(action="ignore"):
-            return [_sheet(document, *tab) for tab in _xlsx_tabs(document)]
-    except CdsmaError:
+            return [_sheet(document, *tab) for tab in _tabs(document)]
+    except (CdsmaError, KeyboardInterrupt, SystemExit):
         raise
-    except Exception:  # The libraries have no error of their own for a damaged file.
-        raise document.error("this is not a workbook that can be read. Is it damaged, or cut short?") from None
+    except BaseException:  # The libraries have no error of their own for a damaged file, and calamine may panic.
+        raise document.error(
+            "this is not a workbook that can be read. Is it damaged, cut short or locked with a password?"
+        ) from None
+
+
+def _tabs(document: Document) -> Iterator[Tab]:
+    if not document.content.startswith(ZIP):
+        return _xls_or_ods_tabs(document)
+    _check_archive(document)
+    with zipfile.ZipFile(io.BytesIO(document.content)) as archive:
+        if "content.xml" not in archive.namelist():
+            return _xlsx_tabs(document)
+        _check_repeats(document, archive.read("content.xml"))
+    return _xls_or_ods_tabs(document)
+
+
+def _xls_or_ods_tabs(document: Document) -> Iterator[Tab]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(document.content))
+    for tab in book.sheets_metadata:
+        if tab.visible == SheetVisibleEnum.Visible and tab.typ == SheetTypeEnum.WorkSheet:
+            yield tab.name, book.get_sheet_by_name(tab.name).to_python(skip_empty_area=False)
+
+
+def _check_repeats(document: Document, content: bytes) -> None:
+    """An ods file can repeat a row or a cell a billion times in a few bytes, and calamine would write them all out."""
+
+    def times(xml: bytes, what: bytes) -> int:
+        found = re.search(rb"number-" + what + rb"-repeated=.(\d{1,18})", xml.partition(b">")[0])
+        return int(found[1]) if found else 1
+
+    for tab in re.split(rb"<(?:\w+:)?table[ >]", content)[1:]:
+        line = widest = 0
+        for row in re.split(rb"<(?:\w+:)?table-row\b", tab)[1:]:
+            line += times(row, b"rows")
+            cells = re.split(rb"<(?:\w+:)?(?:covered-)?table-cell\b", row[: row.rfind(b"value-type") + 1])[1:]
+            widest = max(widest, sum(times(cell, b"columns") for cell in cells))
+            if cells:
+                check_shape(document.name, line, widest)
 
 
 def _xlsx_tabs(document: Document) -> Iterator[Tab]:
     import openpyxl
 
-    _check_archive(document)
     for tab in openpyxl.load_workbook(io.BytesIO(document.content), read_only=True, data_only=True).worksheets:
         if tab.sheet_state == "visible":
             tab.reset_dimensions()

@@ -102,7 +102,7 @@ def test_or_library_takes_the_last_cost_of_a_pair(file):
         ("g", '<graphml><graph>\n<node id="a">\n</graph></graphml>', "line 3: this is not valid XML"),
         ("g", '{"nodes": [],\n "edges": [}', "line 2: this is not valid JSON"),
         ("g", '{"nodes": [{"id": "a", "id": "b"}], "edges": []}', 'the key "id" twice'),
-        ("g", '{"nodes": []}', "lacks 'links'"),
+        ("g", '{"nodes": []}', 'lacks "links"'),
         ("g", '{"nodes": 5, "edges": []}', "not laid out as node-link"),
         ("g", "topology:\n  nodes: [\n", "line 3: this is not valid YAML"),
         ("g", "NODES 2\nlabel x y\na 0 0\n", "promises 2 NODES"),
