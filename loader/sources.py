@@ -12,6 +12,7 @@ from cdsma.loader.formats.netbox.model import Cabling
 from cdsma.loader.formats.netbox.tracing import trace
 from cdsma.loader.formats.recognise import parse
 from cdsma.loader.formats.research import topohub
+from cdsma.loader.formats.tables.matrix import tell_costs_from_traffic
 from cdsma.loader.formats.tables.plain import Parsed, read_demand_table
 from cdsma.loader.formats.tables.traffic import tell_traffic_from_links
 from cdsma.loader.live import neo4j, netbox
@@ -46,7 +47,7 @@ def read(*sources: Source, **reading: Unpack[Reading]) -> Network:
         datasets.insert(0, trace(cablings, reading))
     elif reading["filters"]:
         raise CdsmaError("Filters are for NetBox sources, and none of these is one.")
-    datasets = tell_traffic_from_links(datasets, reading)
+    datasets = tell_traffic_from_links(tell_costs_from_traffic(datasets), reading)
     return assemble([tidy(dataset, reading) for dataset in datasets], reading)
 
 
