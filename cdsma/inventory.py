@@ -13,7 +13,7 @@ from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords.declaration import complete, keywords, keywords_on_methods
 from cdsma.model.keywords.spelling import spelled
-from cdsma.model.network import Network
+from cdsma.model.network import HOPS, Network
 from cdsma.model.options.placement import (
     CentralityOptions,
     FailureOptions,
@@ -26,11 +26,12 @@ from cdsma.model.options.writes import DemandOptions, LinkOptions, LoadOptions, 
 from cdsma.model.placement import Placement
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.summaries import Inspection, Revision, Summary
-from cdsma.output.notes import collecting_notes, note
+from cdsma.output.notes import collecting_notes, keeping_notes, note
 from cdsma.parallel import open_cluster
 from cdsma.placement import solve
 from cdsma.placement.failures import rank_failures
 from cdsma.placement.migration_policy import MigrationPolicy
+from cdsma.placement.misreadings import about_unused, with_warnings
 from cdsma.store import backup, schema
 from cdsma.store.address import Address
 from cdsma.store.database import Database, Result, Transaction
@@ -93,16 +94,18 @@ class Inventory:
         name = network.name if name is None else name
         if name is None:
             raise CdsmaError(f"This network has no name of its own. Give it one with {spelled('name')}.")
-        # Its tables may have been edited since they were checked.
-        network = Network(network.routers, network.links, source=network.source, default_metric=network.default_metric)
+        sync = Sync(name, network.rechecked(), options["metric"], options["force"])
         if options["metric"]:
-            Graph.of(network, options["metric"])
-        sync = Sync(name, network, options["metric"], options["force"])
+            Graph.of(sync.network, options["metric"])
+        stored = self._database.transact(catalog.headers).get(name)
         if options["dry_run"]:
-            return sync.preview(self._database)
-        self._database.transact(catalog.headers)
-        schema.install_constraints(self._database)
-        return self._database.transact(sync.apply)
+            with keeping_notes() as notes:
+                changes = replace(sync.preview(self._database), notes=notes)
+        else:
+            schema.install_constraints(self._database)
+            changes = self._write(sync.apply)
+        metric = options["metric"] or (stored.default_metric if stored else None)
+        return replace(changes, notes=[*network.notes_by(metric), *changes.notes])
 
     def networks(self) -> list[Summary]:
         return self._database.transact(catalog.summaries)
@@ -131,15 +134,15 @@ class Inventory:
         **options: Unpack[DemandOptions],
     ) -> Changes:
         """Set demand by router. `source` names it in the network's revisions."""
-        return self._database.transact(DemandUpdate(network, demand, options, source).apply)
+        return self._write(DemandUpdate(network, demand, options, source).apply)
 
     def set_router(self, network: str, router: str, **options: Unpack[RouterOptions]) -> Changes:
         """Edit one router."""
-        return self._database.transact(partial(edits.edit_router, network=network, router=router, options=options))
+        return self._write(partial(edits.edit_router, network=network, router=router, options=options))
 
     def set_link(self, network: str, one: str, other: str, **options: Unpack[LinkOptions]) -> Changes:
         """Edit all links between two routers, or the one with `id`."""
-        return self._database.transact(edits.LinkEdit(network, one, other, options).apply)
+        return self._write(edits.LinkEdit(network, one, other, options).apply)
 
     def place(self, network: str, **options: Unpack[StoredPlaceOptions]) -> Placement:
         """Find where a service should run."""
@@ -148,7 +151,11 @@ class Inventory:
             answer = self._engines.run(
                 snapshot, options, partial(solve.solve, solve.what_if(snapshot.graph, options), options)
             )
-        return replace(answer, network=network, revision=snapshot.header.revision, notes=[*answer.notes, *notes])
+        answer = replace(answer, network=network, revision=snapshot.header.revision, notes=[*answer.notes, *notes])
+        if answer.metric == HOPS and not options["metric"] and not options["service"]:
+            numbers = self._database.run("network/varying_numbers", network=network)
+            return with_warnings(answer, about_unused(row["key"] for row in numbers))
+        return answer
 
     def centrality(self, network: str, target: str, **options: Unpack[CentralityOptions]) -> pd.DataFrame:
         """Return id, name, distance, paths, cbc and wcbc towards a router."""
@@ -228,6 +235,10 @@ class Inventory:
     def restore(self, path: str | Path, **options: Unpack[RestoreOptions]) -> list[str]:
         """Bring back a backup's networks. Either all come back, or none."""
         return backup.restore(self._database, Path(path), options["force"])
+
+    def _write(self, write: Callable[[Transaction], Changes]) -> Changes:
+        with keeping_notes() as notes:
+            return replace(self._database.transact(write), notes=notes)
 
     def _read(self, network: str, read: Callable[[Transaction], Result]) -> Result:
         return read_steadily(self._database, network, read)[0]

@@ -9,7 +9,7 @@ from typer import Argument, Option
 import cdsma
 from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
-from cdsma.cli.output import print_json, say
+from cdsma.cli.output import print_json, remark, say
 from cdsma.model.names import count, some
 from cdsma.model.options.reading import Reading, TableReading
 from cdsma.model.options.writes import DemandOptions, LoadOptions
@@ -38,6 +38,7 @@ def load(
         raise type(error)(f"{error} Nothing was loaded.") from None
     with cdsma.connect() as inventory:
         changes = inventory.load(snapshot, network, **options)
+    remark(changes.notes[0])
     print_changes(changes, as_json)
 
 

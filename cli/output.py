@@ -28,6 +28,13 @@ def remark(line: str) -> None:
     print(printable(line), file=sys.stderr, flush=True)
 
 
+def warn(line: str) -> None:
+    """It comes after the result, where the eye ends up."""
+    sys.stdout.flush()
+    line = f"Warning: {printable(line)}"
+    print(f"\033[1;33m{line}\033[0m" if sys.stderr.isatty() else line, file=sys.stderr, flush=True)
+
+
 class Remarks(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         remark(("Note: " if record.levelno == logging.WARNING else "") + record.getMessage())

@@ -9,12 +9,12 @@ from typer import Argument, Option
 import cdsma
 from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
-from cdsma.cli.output import print_data, print_json, print_table, remark, say
+from cdsma.cli.output import print_data, print_json, print_table, remark, say, warn
 from cdsma.cli.placement_text import print_placement
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.options.placement import OUTPUT, CentralityOptions, FailureOptions, PlaceOptions, StoredPlaceOptions
 from cdsma.model.options.reading import FileReading
-from cdsma.output.notes import note
+from cdsma.output.notes import collecting_notes, note
 from cdsma.output.wording import amount, labelled
 
 SHOWN = 20
@@ -37,12 +37,11 @@ def place(
     service = options["service"]
     if (network is None) == (not file) or (file and service):
         raise typer.BadParameter("Give either a stored network or --file. Only a stored network has services.")
-    demand_property = "demand"
+    demand_property, said = "demand", []
     if network is None:
-        from cdsma.loader import read
-
-        drawn = read(*file or [], **reading)
+        drawn = _read(file or [], reading, options["metric"])
         answer = cdsma.place(drawn, **complete(PlaceOptions, options))
+        said = drawn.notes_by(options["metric"])
     else:
         with cdsma.connect() as inventory:
             answer = inventory.place(network, **options)
@@ -50,7 +49,8 @@ def place(
                 drawn = inventory.network(network)
                 demand_property = inventory.service(network, service).demand_property if service else "demand"
     for text in answer.notes:
-        note(text)
+        if text not in said and text not in answer.warnings:
+            note(text)
     if plot:
         from cdsma.drawing.plot_file import save_plot
 
@@ -60,6 +60,21 @@ def place(
         print_json(answer)
     else:
         print_placement(answer)
+    for text in answer.warnings:
+        warn(text)
+
+
+def _read(sources: list[str], reading: FileReading, metric: str | None) -> "cdsma.Network":
+    """Say what was understood before the search starts, and whatever becomes of it."""
+    from cdsma.loader import read
+
+    with collecting_notes():
+        network = read(*sources, **reading)
+    summary, *remarks = network.notes_by(metric)
+    remark(summary)
+    for text in remarks:
+        note(text)
+    return network
 
 
 @with_flags

@@ -5,7 +5,6 @@ from typing import Any, Unpack
 import pandas as pd
 
 from cdsma.loader.tidy.assemble import assemble
-from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.column_types import to_records
 from cdsma.model.keywords.declaration import keywords
@@ -52,4 +51,4 @@ def to_networkx(network: Network) -> Any:
 
 
 def from_dataset(dataset: Dataset, reading: Reading) -> Network:
-    return assemble([tidy(dataset, reading)], reading)
+    return assemble(lambda: [dataset], reading)

@@ -1,6 +1,7 @@
 """From what a user names to a network, or to demand."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import BinaryIO, Unpack
@@ -40,15 +41,7 @@ def read(*sources: Source, **reading: Unpack[Reading]) -> Network:
     """
     if not sources:
         raise CdsmaError("Name at least one source.")
-    parsed = [found for source in sources for found in _parse(source, reading)]
-    datasets = [found for found in parsed if isinstance(found, Dataset)]
-    cablings = [found for found in parsed if isinstance(found, Cabling)]
-    if cablings:
-        datasets.insert(0, trace(cablings, reading))
-    elif reading["filters"]:
-        raise CdsmaError("Filters are for NetBox sources, and none of these is one.")
-    datasets = tell_traffic_from_links(tell_costs_from_traffic(datasets), reading)
-    return assemble([tidy(dataset, reading) for dataset in datasets], reading)
+    return assemble(lambda: _datasets(sources, reading), reading)
 
 
 @keywords
@@ -66,6 +59,17 @@ def read_demand(source: Source, **reading: Unpack[Reading]) -> "pd.Series[float]
         f"{parsed[0].origin} holds no demand. "
         f"If a column has it, name that with {spelled('columns', {'demand': 'NAME'})}."
     )
+
+
+def _datasets(sources: Sequence[Source], reading: Reading) -> list[Dataset]:
+    parsed = [found for source in sources for found in _parse(source, reading)]
+    datasets = [found for found in parsed if isinstance(found, Dataset)]
+    cablings = [found for found in parsed if isinstance(found, Cabling)]
+    if cablings:
+        datasets.insert(0, trace(cablings, reading))
+    elif reading["filters"]:
+        raise CdsmaError("Filters are for NetBox sources, and none of these is one.")
+    return tell_traffic_from_links(tell_costs_from_traffic(datasets), reading)
 
 
 def _parse(source: Source, reading: Reading, for_demand: bool = False) -> list[Parsed]:

@@ -20,6 +20,10 @@ class Arcs(NamedTuple):
     def routers(self) -> int:
         return len(self.start) - 1
 
+    def of(self, router: int) -> np.ndarray:
+        """Return the routers at the other ends of one router's arcs."""
+        return self.other[self.start[router] : self.start[router + 1]]
+
     def owners(self) -> np.ndarray:
         """Return the router that each arc is listed under."""
         return np.repeat(np.arange(self.routers, dtype=np.int32), np.diff(self.start))

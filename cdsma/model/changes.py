@@ -25,3 +25,4 @@ class Changes:
     links: Delta = field(default_factory=Delta)
     stranded: list[str] = field(default_factory=list)
     dry_run: bool = False
+    notes: list[str] = field(default_factory=list, compare=False)

@@ -10,6 +10,7 @@ from cdsma.model import limits
 from cdsma.model.column_types import CellError, as_flags, as_found, as_numbers, as_text, refuse_first, to_text
 from cdsma.model.errors import CdsmaError, RowError
 from cdsma.model.names import some, suggestion
+from cdsma.model.understanding import Understanding
 
 HOPS = "hops"
 EARTH_RADIUS_KM = 6371.0
@@ -27,8 +28,6 @@ class Network:
 
     `routers` needs the column `id`, and `links` needs `source` and `target`. The tables are checked and copied.
     A missing demand or flag says nothing: a load keeps what is stored, and otherwise the default holds.
-    A reader fills `notes` with what it understood and assumed, and `former_ids` with each other spelling of an id
-    under which a router may have been stored.
 
     >>> Network(pd.DataFrame({"id": ["a", "b"]}), pd.DataFrame({"source": ["a"], "target": ["b"]}))
     <Network: 2 routers, 1 links, by hops>
@@ -50,9 +49,25 @@ class Network:
         self.links = _with_lengths(check_links(links), self.routers)
         self.name = name
         self.source = source
-        self.notes: list[str] = []
-        self.former_ids: dict[str, str] = {}
+        self.understanding: Understanding | None = None
         self.default_metric = default_metric or ("metric" if _has_values(self.links, "metric") else HOPS)
+
+    def rechecked(self) -> "Network":
+        """Return a copy, since the tables may have been edited after they were checked."""
+        copy = Network(self.routers, self.links, name=self.name, source=self.source, default_metric=self.default_metric)
+        copy.understanding = self.understanding
+        return copy
+
+    @property
+    def notes(self) -> list[str]:
+        """What was read, in one line, and then all that the reader assumed. Empty unless a reader made it."""
+        return self.notes_by(None)
+
+    def notes_by(self, metric: str | None) -> list[str]:
+        if self.understanding is None:
+            return []
+        sizes = len(self.routers), len(self.links), int(with_default(self.links, "oneway").sum())
+        return [self.understanding.summary(*sizes, metric or self.default_metric), *self.understanding.remarks]
 
     def __repr__(self) -> str:
         return f"<Network: {len(self.routers):,} routers, {len(self.links):,} links, by {self.default_metric}>"

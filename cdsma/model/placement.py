@@ -50,7 +50,10 @@ class Ranked:
 
 @dataclass(frozen=True)
 class Placement:
-    """Where a service should run. `cost` is the sum of demand times distance towards the nearest host."""
+    """Where a service should run. `cost` is the sum of demand times distance towards the nearest host.
+
+    `warnings` are those of the `notes` which suggest that the network was misread.
+    """
 
     network: str | None
     revision: int | None
@@ -68,6 +71,7 @@ class Placement:
     cdsma: Walk | None
     unserved_routers: list[str] | None = None
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def ratio(part: float, whole: float) -> float | None:

@@ -26,3 +26,15 @@ def collecting_notes() -> Iterator[list[str]]:
         yield collected
     finally:
         _collected.reset(token)
+
+
+@contextmanager
+def keeping_notes() -> Iterator[list[str]]:
+    """Gather this thread's notes for a result, and pass them on as well."""
+    kept: list[str] = []
+    try:
+        with collecting_notes() as kept:
+            yield kept
+    finally:
+        for message in kept:
+            note(message)

@@ -16,9 +16,10 @@ from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import Engine, walk
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import keywords
-from cdsma.model.network import Network
+from cdsma.model.network import HOPS, Network
 from cdsma.model.options.placement import PlaceOptions, Question, wants_sites
 from cdsma.model.placement import Placement, Ranked, Site, Walk, ratio
+from cdsma.placement.misreadings import about_reach, about_unused, varying_numbers, with_warnings
 
 
 @keywords
@@ -31,7 +32,11 @@ def place(network: Network, **options: Unpack[PlaceOptions]) -> Placement:
     """
     if options["engine"] == "database":
         raise CdsmaError("The database engine needs a stored network. Load it first, or use the memory engine.")
-    return replace(solve(what_if(Graph.of(network, options["metric"]), options), options), network=network.name)
+    answer = solve(what_if(Graph.of(network, options["metric"]), options), options)
+    answer = replace(answer, network=network.name, notes=[*network.notes_by(answer.metric), *answer.notes])
+    if answer.metric == HOPS and not options["metric"]:
+        return with_warnings(answer, about_unused(varying_numbers(network)))
+    return answer
 
 
 def what_if(graph: Graph, question: Question) -> Graph:
@@ -43,9 +48,13 @@ def what_if(graph: Graph, question: Question) -> Graph:
 
 def solve(graph: Graph, options: PlaceOptions, engine: Engine | None = None) -> Placement:
     reach = Reach.of(graph)
-    if wants_sites(options):
-        return _several_sites(graph, reach, options)
+    answer = _several_sites(graph, reach, options) if wants_sites(options) else _one_host(graph, reach, options, engine)
+    # What a failure cuts off is the answer to the question, and no sign of a misreading.
+    is_what_if = options["without"] or options["without_link"]
+    return answer if is_what_if else with_warnings(answer, about_reach(graph, answer))
 
+
+def _one_host(graph: Graph, reach: Reach, options: PlaceOptions, engine: Engine | None) -> Placement:
     start = reach.default_start(graph) if options["start"] is None else graph.find_host(options["start"])
     steps = list(walk(engine or MemoryEngine(graph), graph.ids[start], options))
     last = steps[-1]

@@ -1,11 +1,12 @@
 """Put the datasets of a snapshot together into one network."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import pandas as pd
 
 from cdsma.loader.tidy import mistakes
+from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.directions import with_directions
@@ -16,11 +17,38 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.names import some
 from cdsma.model.network import Network, link_ends
 from cdsma.model.options.reading import Reading
-from cdsma.output.notes import note
+from cdsma.model.understanding import Understanding
+from cdsma.output.notes import keeping_notes, note
 
 
-def assemble(datasets: Sequence[Dataset], reading: Reading) -> Network:
-    """Take tidied datasets: one whole topology or any number of link tables, with routers and traffic beside them."""
+def assemble(read: Callable[[], Sequence[Dataset]], reading: Reading) -> Network:
+    """`read` gives one whole topology or any number of link tables, with routers and traffic beside them."""
+    with keeping_notes() as remarks:
+        datasets = [tidy(dataset, reading) for dataset in read()]
+        network, former_ids = _joined(datasets, reading)
+    # An answer has its own warning of this, since only it knows which metric is asked for.
+    mistakes.point_out_unused_costs(network, datasets)
+    network.understanding = Understanding(_cost_of(datasets), _demand_of(datasets), remarks, former_ids)
+    return network
+
+
+def _cost_of(datasets: Sequence[Dataset]) -> str | None:
+    headers = dict.fromkeys(f'"{found.meanings["metric"]}"' for found in datasets if "metric" in found.meanings)
+    return " and ".join(headers) or None
+
+
+def _demand_of(datasets: Sequence[Dataset]) -> str | None:
+    for dataset in datasets:
+        if dataset.traffic is not None:
+            amount = f' ("{dataset.meanings["demand"]}")' if "demand" in dataset.meanings else ""
+            return f"what each sends and receives in {dataset.origin}{amount}"
+    for dataset in reversed(datasets):
+        if dataset.routers is not None and "demand" in dataset.routers and dataset.routers["demand"].notna().any():
+            return f'"{dataset.meanings.get("demand", "demand")}"'
+    return None
+
+
+def _joined(datasets: Sequence[Dataset], reading: Reading) -> tuple[Network, dict[str, str]]:
     check_chosen_columns(datasets, reading)
     _check_one_topology(datasets)
     datasets, former_ids = with_one_id_each(datasets)
@@ -43,10 +71,9 @@ def assemble(datasets: Sequence[Dataset], reading: Reading) -> Network:
         network = Network(routers, links, name=main.name, source=source, default_metric=main.default_metric)
     if len(with_links) > 1:
         note(f"The links of {some(dataset.origin for dataset in with_links)} are all taken as one network.")
-    network.former_ids = {**main.former_ids, **former_ids}
     if not main.verbatim or len(datasets) > 1:
         mistakes.check(network, datasets)
-    return network
+    return network, {**main.former_ids, **former_ids}
 
 
 def traffic_demand(datasets: Sequence[Dataset], known: "pd.Series[Any] | None" = None) -> "pd.Series[Any]":

@@ -43,10 +43,16 @@ def check(network: Network, datasets: Sequence[Dataset]) -> None:
     remarks = _about_alike_ids(routers["id"])
     if any(dataset.is_free_table for dataset in datasets):
         remarks += [*_about_odd_routers(routers, links), *_about_columns(routers, links)]
-    if main.is_free_table:
+    if main.is_free_table or main.routers is None:
         remarks += _about_directions(links)
     for remark in remarks:
         note(f"{network.source}: {remark}")
+
+
+def point_out_unused_costs(network: Network, datasets: Sequence[Dataset]) -> None:
+    is_open = "metric" not in network.links and any(dataset.is_free_table for dataset in datasets)
+    if is_open and (unused := _numeric(network.links, but=["km", "km_back"])):
+        note(f"{network.source}: {_unused('cost', 'metric', unused)}")
 
 
 def _refuse_no_usable_link(network: Network) -> None:
@@ -103,8 +109,6 @@ def _about_odd_routers(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
 
 def _about_columns(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
     remarks = []
-    if "metric" not in links and (unused := _numeric(links, but=["km", "km_back"])):
-        remarks.append(_unused("cost", "metric", unused))
     if "demand" not in routers:
         if unused := _numeric(routers, but=["latitude", "longitude", "x", "y"]):
             remarks.append(_unused("demand", "demand", unused))

@@ -1,11 +1,9 @@
 """What requests and replies hold beyond the library's own options and dataclasses."""
 
-from dataclasses import dataclass, field
 from typing import Annotated
 
 from pydantic import BaseModel
 
-from cdsma.model.changes import Changes
 from cdsma.model.keywords.declaration import Option
 from cdsma.model.options.placement import CentralityOptions
 from cdsma.model.options.services import NewServiceOptions
@@ -32,11 +30,6 @@ class LinkEdit(LinkOptions):
 class NewService(NewServiceOptions):
     name: Annotated[str, _required("The service's name.")]
     at: Annotated[str, _required("The router where it runs today.")]
-
-
-@dataclass(frozen=True)
-class NotedChanges(Changes):
-    notes: list[str] = field(default_factory=list)
 
 
 class Score(BaseModel):

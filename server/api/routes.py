@@ -1,6 +1,7 @@
 """/api/v1. Each route calls the library function that the command of the same name does."""
 
 import io
+from dataclasses import replace
 from typing import Annotated, Any
 
 import pandas as pd
@@ -79,11 +80,11 @@ def show_network(name: str, inventory: Light) -> Summary:
 
 @router.put(NETWORK, openapi_extra=UPLOAD)
 @from_query
-def load(name: str, files: Files, options: LoadOptions, reading: FileReading, inventory: Heavy) -> models.NotedChanges:
+def load(name: str, files: Files, options: LoadOptions, reading: FileReading, inventory: Heavy) -> Changes:
     """Load a snapshot, or sync the stored network to it."""
     with collecting_notes() as notes:
         changes = inventory.load(read(*files, **reading), name, **options)
-    return models.NotedChanges(**vars(changes), notes=notes)
+    return replace(changes, notes=list(dict.fromkeys([*changes.notes, *notes])))
 
 
 @router.delete(NETWORK, status_code=204)
@@ -93,15 +94,13 @@ def drop(name: str, inventory: Heavy) -> None:
 
 @router.put(NETWORK + "/demand", openapi_extra=UPLOAD)
 @from_query
-def set_demand(
-    name: str, files: Files, options: DemandOptions, reading: TableReading, inventory: Heavy
-) -> models.NotedChanges:
+def set_demand(name: str, files: Files, options: DemandOptions, reading: TableReading, inventory: Heavy) -> Changes:
     """Take a router table or a traffic matrix."""
     if len(files) != 1:
         raise CdsmaError("Send one file of demand.")
     with collecting_notes() as notes:
         changes = inventory.set_demand(name, read_demand(files[0], **reading), source="upload", **options)
-    return models.NotedChanges(**vars(changes), notes=notes)
+    return replace(changes, notes=notes)
 
 
 @router.patch(NETWORK + "/routers")

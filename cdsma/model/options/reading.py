@@ -36,13 +36,13 @@ class TableReading(TypedDict, total=False):
 
 class FileReading(TableReading, total=False):
     directed: Annotated[bool, Option("A row is one direction of a link.", False, panel=READING)]
+    filters: Annotated[
+        Mapping[str, str | Sequence[str]],
+        Option("NetBox's site, role, tag or status.", {}, "KEY=VALUE", flag="--filter", panel=READING),
+    ]
 
 
 class Reading(FileReading, total=False):
-    filters: Annotated[
-        Mapping[str, str | Sequence[str]],
-        Option("NetBox's site, role, tag or status.", {}, "KEY=VALUE", flag="--filter"),
-    ]
     routers_query: Annotated[str | None, Option(QUERY, metavar="QUERY")]
     links_query: Annotated[str | None, Option(QUERY, metavar="QUERY")]
 

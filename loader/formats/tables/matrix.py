@@ -67,7 +67,7 @@ def _as_links(matrix: Dataset) -> Dataset:
     position = {name: number for number, name in enumerate(pd.concat([cells["source"], cells["target"]]).unique())}
     is_above = links["source"].map(position) < links["target"].map(position)
     note(f"{matrix.origin} is taken as a matrix of link costs, in which 0 or a blank is no link.")
-    return replace(matrix, links=links, traffic=None, directed=is_above.nunique() > 1)
+    return replace(matrix, links=links, traffic=None, directed=is_above.nunique() > 1, meanings={"metric": "matrix"})
 
 
 def _with_names(sheet: Sheet) -> Sheet:
