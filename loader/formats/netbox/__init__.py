@@ -1,4 +1,4 @@
-"""NetBox: its CSV exports and its API's replies both become `Cabling`, which is then traced.
+"""NetBox: its CSV exports and its API's replies both become `Cabling`, from which come routers and links.
 
 Imports no other format.
 """

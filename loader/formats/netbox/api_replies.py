@@ -1,49 +1,189 @@
 """Objects as NetBox's REST API returns them, from version 2 to 4."""
 
+from collections.abc import Callable
 from typing import Any
 
-from cdsma.loader.formats.netbox.model import Cable, Cabling, Device, Passage, Port, kilometres
+from cdsma.loader.formats.netbox.model import (
+    CIRCUIT,
+    CUSTOM_FIELDS,
+    FRONT,
+    INTERFACE,
+    NETWORK,
+    REAR,
+    Cable,
+    Cabling,
+    Circuit,
+    Device,
+    Export,
+    Interface,
+    Kind,
+    Passage,
+    Port,
+    Record,
+    as_metric,
+    coordinates,
+)
+from cdsma.loader.formats.netbox.profiles import profile_of
 from cdsma.loader.text.document import Document
+from cdsma.loader.tidy.units import kilometres
+from cdsma.model.errors import CdsmaError
 
-Record = dict[str, Any]
+# A record is of the first kind for which it has all of some keys.
+MARKS: list[tuple[Kind, set[str]]] = [
+    ("virtual circuits", {"cid", "provider_network"}),
+    ("circuits", {"cid"}),
+    ("cables", {"a_terminations"}),
+    ("cables", {"termination_a"}),
+    ("devices", {"device_type"}),
+    ("interfaces", {"mgmt_only"}),
+    ("front ports", {"rear_port"}),
+    ("front ports", {"rear_ports"}),
+    ("rear ports", {"positions"}),
+    ("wireless links", {"interface_a"}),
+    ("virtual circuit terminations", {"virtual_circuit", "interface"}),
+    ("sites", {"facility", "slug"}),
+]
 
 
-def read(document: Document, data: Any) -> Cabling:
+def read(document: Document, data: Any) -> Export:
     """Take one saved page, or a plain list of its results."""
     records = data if isinstance(data, list) else data["results"]
-    kind = _kind_of(records[0]) if records else "cables"
+    kind = next((kind for kind, keys in MARKS if not records or records[0].keys() >= keys), None)
     if kind is None:
-        raise document.error("this JSON list holds no NetBox devices, cables, front ports, rear ports or circuits.")
-    cabling = Cabling(document.name)
-    add(cabling, kind, records, promised=len(records) if isinstance(data, list) else data.get("count", 0))
-    return cabling
+        kinds = ", ".join(dict.fromkeys(kind for kind, _ in MARKS))
+        raise document.error(f"this JSON list holds none of NetBox's {kinds}.")
+    promised = len(records) if isinstance(data, list) else int(data.get("count", 0))
+    return Export(document.name, kind if records else "device names", records, promised)
 
 
-def add(cabling: Cabling, kind: str, records: list[Record], promised: int) -> None:
-    cabling.pages[kind] = promised, {record["id"] for record in records}
-    if kind == "devices":
-        cabling.devices = {str(record["id"]): _device(record) for record in records}
-    elif kind == "cables":
-        cabling.cables = [_cable(record, cabling) for record in records]
-    elif kind == "front ports":
-        cabling.passages = [passage for record in records for passage in _passages(record)]
-    elif kind == "rear ports":
-        cabling.positions = {_panel_port("rearport", record): record.get("positions") or 1 for record in records}
-    else:
-        cabling.idle_circuits = {
-            str(record["id"]) for record in records if _choice(record.get("status")) not in ("active", "")
-        }
+def add(cabling: Cabling, export: Export) -> None:
+    for number, record in enumerate(export.records, 1):
+        try:
+            READERS[export.kind](cabling, record)
+        except CdsmaError as error:
+            raise CdsmaError(f"{export.origin}, entry {number}: {error}") from None
+        except (AttributeError, LookupError, OverflowError, TypeError, ValueError):
+            raise CdsmaError(
+                f"{export.origin}: entry {number} of its {export.kind} is not laid out as NetBox's API gives them."
+            ) from None
 
 
-def _kind_of(record: Record) -> str | None:
-    marks = {
-        "cables": ["a_terminations", "termination_a"],
-        "devices": ["device_type"],
-        "circuits": ["cid"],
-        "front ports": ["rear_port", "rear_ports"],
-        "rear ports": ["positions"],
+def _add_site(cabling: Cabling, record: Record) -> None:
+    cabling.site_coordinates[str(record["name"])] = coordinates(record)
+
+
+def _add_name(cabling: Cabling, record: Record) -> str:
+    key = str(record["id"])
+    cabling.names[key] = str(record.get("name") or f"device-{key}")
+    return key
+
+
+def _add_device(cabling: Cabling, record: Record) -> None:
+    labels = {
+        "site": _spellings(record.get("site")),
+        "role": _spellings(record.get("role") or record.get("device_role")),
+        "tag": _spellings(*record.get("tags") or []),
+        "status": [_choice(record.get("status")) or "active"],
     }
-    return next((kind for kind, keys in marks.items() if record.keys() & keys), None)
+    properties: Record = {key: next(iter(labels[key]), None) for key in ("site", "role")} | coordinates(record)
+    custom = record.get("custom_fields") or {}
+    properties |= {key: custom[key] for key in CUSTOM_FIELDS if key in custom}
+    chassis = record.get("virtual_chassis")
+    cabling.devices[_add_name(cabling, record)] = Device(labels, properties, chassis and str(chassis["id"]))
+
+
+def _add_interface(cabling: Cabling, record: Record) -> None:
+    port, traced = _port(cabling, INTERFACE, record), None
+    # For a virtual interface these are its virtual circuit's other ends, whatever that circuit's status.
+    if "connected_endpoints" in record and _choice(record.get("type")) != "virtual":
+        ends = record["connected_endpoints"] if record.get("connected_endpoints_reachable") else []
+        traced = [_port(cabling, record["connected_endpoints_type"], end) for end in ends or []]
+    lag = record.get("lag") and _port(cabling, INTERFACE, record["lag"])
+    is_enabled, is_management = bool(record.get("enabled", True)), bool(record["mgmt_only"])
+    cabling.interfaces[port] = Interface(is_enabled, is_management, _metric(record), lag, traced)
+
+
+def _add_front_port(cabling: Cabling, record: Record) -> None:
+    """From 4.5 a front port lists its mappings. Before, it named one rear port."""
+    front = _port(cabling, FRONT, record)
+    cabling.positions[front] = int(record.get("positions") or 1)
+    for mapping in record.get("rear_ports", [record]):
+        if rear := mapping["rear_port"]:
+            rear = Port(REAR, front.owner, str(rear["id"] if isinstance(rear, dict) else rear))
+            positions = (int(mapping.get(key) or 1) for key in ("position", "rear_port_position"))
+            cabling.passages.append(Passage(front, next(positions), rear, next(positions)))
+
+
+def _add_rear_port(cabling: Cabling, record: Record) -> None:
+    cabling.positions[_port(cabling, REAR, record)] = int(record.get("positions") or 1)
+
+
+def _add_cable(cabling: Cabling, record: Record) -> None:
+    def ports(side: str) -> list[Port]:
+        old = {"object_type": record.get(f"termination_{side}_type"), "object": record.get(f"termination_{side}")}
+        ends = record.get(f"{side}_terminations", [old])
+        return [_port(cabling, end["object_type"], end["object"]) for end in ends if end["object"]]
+
+    status, profile = _choice(record.get("status")), profile_of(_choice(record.get("profile")))
+    cabling.cables.append(Cable((ports("a"), ports("b")), status, _km(record, "length"), _metric(record), profile))
+
+
+def _add_wireless_link(cabling: Cabling, record: Record) -> None:
+    one, other = ([_port(cabling, INTERFACE, record[end])] for end in ("interface_a", "interface_b"))
+    cabling.cables.append(Cable((one, other), _choice(record.get("status")), _km(record, "distance"), _metric(record)))
+
+
+def _add_circuit(cabling: Cabling, record: Record) -> None:
+    networks = {}
+    for side in "AZ":
+        end = record.get(f"termination_{side.lower()}") or {}
+        is_network = str(end.get("termination_type")).endswith(NETWORK)
+        if network := end.get("termination") if is_network else end.get("provider_network"):
+            networks[side] = _port(cabling, NETWORK, network)
+    cabling.circuits[str(record["id"])] = Circuit(
+        _is_active(record), _km(record, "distance"), _metric(record), networks
+    )
+
+
+def _add_virtual_circuit(cabling: Cabling, record: Record) -> None:
+    if _is_active(record):
+        cabling.active_virtual_circuits.add(str(record["id"]))
+
+
+def _add_virtual_termination(cabling: Cabling, record: Record) -> None:
+    ends = cabling.virtual_circuits[str(record["virtual_circuit"]["id"])]
+    ends[_port(cabling, INTERFACE, record["interface"])] = _choice(record.get("role"))
+
+
+READERS: dict[Kind, Callable[[Cabling, Record], object]] = {
+    "sites": _add_site,
+    "device names": _add_name,
+    "devices": _add_device,
+    "interfaces": _add_interface,
+    "front ports": _add_front_port,
+    "rear ports": _add_rear_port,
+    "cables": _add_cable,
+    "wireless links": _add_wireless_link,
+    "circuits": _add_circuit,
+    "virtual circuits": _add_virtual_circuit,
+    "virtual circuit terminations": _add_virtual_termination,
+}
+
+
+def _port(cabling: Cabling, model: str, record: Record) -> Port:
+    kind = model.rpartition(".")[2]
+    if kind == CIRCUIT:
+        return Port(kind, str(record["circuit"]["id"]), str(record["term_side"]))
+    if kind == NETWORK:
+        return Port(kind, str(record["id"]), str(record["name"]))
+    if "device" not in record:
+        return Port(kind, "", "")
+    owner = _add_name(cabling, record["device"])
+    if kind not in (FRONT, REAR):
+        return Port(kind, owner, str(record["name"]))
+    port = Port(kind, owner, str(record["id"]))  # Mappings name a panel's ports by id.
+    cabling.port_names[port] = str(record["name"])
+    return port
 
 
 def _choice(value: Any) -> str:
@@ -53,69 +193,19 @@ def _choice(value: Any) -> str:
     return str(value or "").lower()
 
 
+def _is_active(record: Record) -> bool:
+    return _choice(record.get("status")) in ("active", "")
+
+
+def _km(record: Record, key: str) -> float | None:
+    return None if record.get(key) in (None, "") else kilometres(float(record[key]), _choice(record.get(f"{key}_unit")))
+
+
+def _metric(record: Record) -> float | None:
+    metric = (record.get("custom_fields") or {}).get("metric")
+    return None if metric in (None, "") else as_metric(metric)
+
+
 def _spellings(*objects: Any) -> list[str]:
     found = [item if isinstance(item, dict) else {"name": item} for item in objects if item]
     return [str(item[key]) for item in found for key in ("name", "slug") if item.get(key)]
-
-
-def _device(record: Record) -> Device:
-    labels = {
-        "site": _spellings(record.get("site")),
-        "role": _spellings(record.get("role") or record.get("device_role")),
-        "tag": _spellings(*record.get("tags") or []),
-        "status": [_choice(record.get("status")) or "active"],
-    }
-    properties: Record = {key: next(iter(labels[key]), None) for key in ("site", "role")}
-    properties |= {key: record[key] for key in ("latitude", "longitude") if record.get(key) is not None}
-    custom = record.get("custom_fields") or {}
-    properties |= {key: custom[key] for key in ("demand", "can_host", "drained") if custom.get(key) is not None}
-    return Device(record.get("name") or f"device-{record['id']}", labels, properties)
-
-
-def _cable(record: Record, cabling: Cabling) -> Cable:
-    def ports(side: str) -> list[Port]:
-        old = {"object_type": record.get(f"termination_{side}_type"), "object": record.get(f"termination_{side}")}
-        return [
-            _port(end["object_type"], end["object"], cabling)
-            for end in record.get(f"{side}_terminations", [old])
-            if end["object"]
-        ]
-
-    km = kilometres(record.get("length"), _choice(record.get("length_unit")))
-    return Cable(
-        (ports("a"), ports("b")), _choice(record.get("status")), km, _choice(record.get("profile")).startswith("trunk")
-    )
-
-
-def _port(model: str, record: Record, cabling: Cabling) -> Port:
-    kind = model.rpartition(".")[2]
-    if kind == "circuittermination":
-        return Port(kind, str(record["circuit"]["id"]), record["term_side"])
-    if "device" not in record:
-        return Port(kind, "", "")
-    owner = str(record["device"]["id"])
-    cabling.owners[owner] = record["device"].get("name") or f"device-{owner}"
-    if kind not in ("frontport", "rearport"):
-        return Port(kind, owner, record["name"])
-    cabling.port_names[_panel_port(kind, record)] = record["name"]
-    return _panel_port(kind, record)
-
-
-def _panel_port(kind: str, record: Record, device: Record | None = None) -> Port:
-    """Mappings name a panel's ports by id."""
-    return Port(kind, str((device or record["device"])["id"]), str(record["id"]))
-
-
-def _passages(record: Record) -> list[Passage]:
-    """From 4.5 a front port lists its mappings. Before, it named one rear port."""
-    old = {"rear_port": record.get("rear_port"), "rear_port_position": record.get("rear_port_position")}
-    return [
-        Passage(
-            _panel_port("frontport", record),
-            mapping.get("position") or 1,
-            _panel_port("rearport", rear if isinstance(rear, dict) else {"id": rear}, record["device"]),
-            mapping.get("rear_port_position") or 1,
-        )
-        for mapping in record.get("rear_ports", [old])
-        if (rear := mapping["rear_port"])
-    ]

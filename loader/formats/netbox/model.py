@@ -1,17 +1,42 @@
-"""What NetBox knows of devices and the cables between them."""
+"""What NetBox knows of devices and of what joins them."""
 
+from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-FILTERS = ("site", "role", "tag", "status")
-KM_PER_UNIT = {"km": 1.0, "m": 1e-3, "cm": 1e-5, "mi": 1.609344, "ft": 3.048e-4, "in": 2.54e-5}
-KM_PER_UNIT |= dict(
-    zip(["kilometers", "meters", "centimeters", "miles", "feet", "inches"], KM_PER_UNIT.values(), strict=True)
-)
+from cdsma.loader.formats.netbox.profiles import Profile
+from cdsma.loader.tidy.dataset import Dataset
+from cdsma.model.errors import CdsmaError
+
+Kind = Literal[
+    "sites", "device names", "devices", "front ports", "rear ports", "interfaces", "cables", "circuits",
+    "wireless links", "virtual circuits", "virtual circuit terminations",
+]  # fmt: skip
+Record = dict[str, Any]
+INTERFACE, FRONT, REAR, CIRCUIT, NETWORK = "interface", "frontport", "rearport", "circuittermination", "providernetwork"
+CUSTOM_FIELDS = ("demand", "can_host", "drained")
+
+
+@dataclass(frozen=True)
+class Export:
+    """One list of NetBox's objects: API records, or the rows of a CSV file with their `lines`.
+
+    `promised` is how many there are on all pages. Without cables beside it, a table is what `otherwise` makes of it.
+    """
+
+    origin: str
+    kind: Kind
+    records: list[Record]
+    promised: int = 0
+    lines: list[int] | None = None
+    name: str | None = None
+    is_filtered: bool = False
+    otherwise: Callable[[], list[Dataset]] | None = None
 
 
 class Port(NamedTuple):
-    """`kind` is NetBox's model, such as interface or rearport. A circuit owns two, named A and Z."""
+    """`kind` is NetBox's model. A circuit owns two ports, named A and Z, and a provider network is one."""
 
     kind: str
     owner: str
@@ -29,41 +54,75 @@ class Passage(NamedTuple):
 
 @dataclass(frozen=True)
 class Cable:
-    """In a `paired` cable, the first port of one end meets only the first of the other, and so on."""
+    """Or a wireless link. Without a `profile`, each port of one end meets all of the other."""
 
     ends: tuple[list[Port], list[Port]]
     status: str
-    km: float | None
-    paired: bool = False
+    km: float | None = None
+    metric: float | None = None
+    profile: Profile | None = None
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """`networks` has the provider network at side A or Z."""
+
+    is_active: bool
+    km: float | None = None
+    metric: float | None = None
+    networks: dict[str, Port] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Interface:
+    """`traced` is where NetBox itself says that it leads, if it says."""
+
+    enabled: bool = True
+    management: bool = False
+    metric: float | None = None
+    lag: Port | None = None
+    traced: list[Port] | None = None
 
 
 @dataclass(frozen=True)
 class Device:
     """`labels` holds every spelling that a filter may match: the slug and the name."""
 
-    name: str
     labels: dict[str, list[str]]
-    properties: dict[str, Any]
+    properties: Record
+    chassis: str | None = None
 
 
 @dataclass
 class Cabling:
-    """Devices are keyed as the `owner` of their ports is. `pages` has the count promised, and the ids found."""
+    """A device's key is the `owner` of its ports, and `names` has all that were seen, whether listed or not.
+
+    `given` says which lists were among the sources. A virtual circuit is its interfaces, each with its role.
+    """
 
     origin: str
-    name: str | None = None
-    devices: dict[str, Device] | None = None
-    owners: dict[str, str] = field(default_factory=dict)
-    cables: list[Cable] | None = None
+    given: set[Kind]
+    names: dict[str, str] = field(default_factory=dict)
+    former_names: dict[str, str] = field(default_factory=dict)
+    devices: dict[str, Device] = field(default_factory=dict)
+    site_coordinates: dict[str, Record] = field(default_factory=dict)
+    interfaces: dict[Port, Interface] = field(default_factory=dict)
+    cables: list[Cable] = field(default_factory=list)
     passages: list[Passage] = field(default_factory=list)
     port_names: dict[Port, str] = field(default_factory=dict)
     positions: dict[Port, int] = field(default_factory=dict)
-    idle_circuits: set[str] = field(default_factory=set)
-    pages: dict[str, tuple[int, set[Any]]] = field(default_factory=dict)
-    is_filtered: bool = False
+    circuits: dict[str, Circuit] = field(default_factory=dict)
+    virtual_circuits: dict[str, dict[Port, str]] = field(default_factory=lambda: defaultdict(dict))
+    active_virtual_circuits: set[str] = field(default_factory=set)
 
 
-def kilometres(length: Any, unit: str) -> float | None:
-    return (
-        float(length) * KM_PER_UNIT[unit.lower()] if length not in (None, "") and unit.lower() in KM_PER_UNIT else None
-    )
+def coordinates(record: Record) -> Record:
+    found = {key: record[key] for key in ("latitude", "longitude") if record.get(key) is not None}
+    return found if len(found) == 2 else {}
+
+
+def as_metric(value: Any) -> float:
+    try:
+        return float(value)
+    except (TypeError, ValueError):
+        raise CdsmaError(f'The metric is "{str(value)[:80]}". It must be a number.') from None

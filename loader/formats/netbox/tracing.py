@@ -1,192 +1,103 @@
-"""Follow cables from interface to interface. Patch panels and circuits are neither hops nor hosts."""
+"""Follow cables from an interface to where they end. Patch panels and circuits are neither hops nor hosts."""
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from cdsma.loader.formats.netbox.model import FILTERS, Cabling, Device, Passage, Port
+from cdsma.loader.formats.netbox.model import CIRCUIT, FRONT, INTERFACE, REAR, Cable, Cabling, Circuit, Passage, Port
 from cdsma.loader.tidy.column_names import squeeze
-from cdsma.loader.tidy.dataset import Dataset, table
-from cdsma.model import limits
-from cdsma.model.errors import CdsmaError
-from cdsma.model.names import count, some
-from cdsma.model.options.reading import Reading
 from cdsma.output.notes import note
 
-PANEL_PORTS = ("frontport", "rearport")
+DEEPEST = 20
+# A port with several positions bundles signals. The stack remembers which one is being followed.
+Stack = tuple[int, ...]
 
 
-def wanted_labels(reading: Reading) -> dict[str, list[str]]:
-    if unknown := reading["filters"].keys() - FILTERS:
-        raise CdsmaError(f"NetBox is filtered by site, role, tag or status, not by {some(unknown)}.")
-    return {key: [wanted] if isinstance(wanted, str) else list(wanted) for key, wanted in reading["filters"].items()}
+class Path(NamedTuple):
+    """`end` is an interface or a provider network. `circuits` has the keys of those on the way."""
 
-
-def trace(cablings: Sequence[Cabling], reading: Reading) -> Dataset:
-    cabling = _merged(cablings)
-    wiring = Wiring(cabling)
-    ids = _router_ids(cabling, wiring, reading)
-    links: dict[str, dict[str, Any]] = {}
-    lost = []
-    for start in wiring.across:
-        if start.kind != "interface" or start.owner not in ids:
-            continue
-        found = list(wiring.far_interfaces(start))
-        if not found:
-            lost.append(f"{ids[start.owner]}:{start.name}")
-        for end, km in found:
-            if end.owner in ids:
-                (source, near), (target, far) = sorted([(ids[start.owner], start.name), (ids[end.owner], end.name)])
-                link = {"id": f"{source}:{near}--{target}:{far}", "source": source, "target": target, "km": km}
-                links[str(link["id"])] = link | {"source_port": near, "target_port": far}
-        limits.check_size(links=len(links))
-    if not links:
-        raise CdsmaError(
-            f"{cabling.origin} holds no links: no connected cable joins the interfaces of two active devices that pass "
-            "the filters. Console and power cables are not links."
-        )
-    if lost:
-        note(f"{cabling.origin}: the cabling of {count(len(lost), 'interface')} reaches no other: {some(lost)}.")
-    devices = cabling.devices or {}
-    routers = table({"id": name, **(devices[key].properties if key in devices else {})} for key, name in ids.items())
-    return Dataset(
-        cabling.origin,
-        routers,
-        table(links.values()).dropna(axis="columns", how="all"),
-        unit="entry",
-        name=cabling.name,
-    )
+    end: Port
+    cables: tuple[Cable, ...] = ()
+    circuits: tuple[str, ...] = ()
 
 
 class Wiring:
-    """Where each port leads: `across` its cable, or `through` its panel."""
+    """Where each port leads: across its cable, or through its panel or circuit."""
 
     def __init__(self, cabling: Cabling) -> None:
-        self.idle_circuits = cabling.idle_circuits
-        self.across: dict[Port, list[tuple[Port, float | None]]] = defaultdict(list)
-        for cable in cabling.cables or []:
-            if cable.status not in ("connected", ""):
-                continue
-            one, other = cable.ends
-            is_paired = cable.paired and len(one) == len(other)
-            for near, far in zip(one, other, strict=True) if is_paired else ((a, b) for a in one for b in other):
-                self.across[near].append((far, cable.km))
-                self.across[far].append((near, cable.km))
-        self.through: dict[Port, list[tuple[int, Port, int]]] = defaultdict(list)
-        for front, front_position, rear, rear_position in cabling.passages or _passages_by_name(
-            cabling, list(self.across)
-        ):
-            self.through[front].append((front_position, rear, rear_position))
-            self.through[rear].append((rear_position, front, front_position))
-        self.positions = {
-            port: max(cabling.positions.get(port, 1), *(way[0] for way in ways)) for port, ways in self.through.items()
+        self._circuits = cabling.circuits
+        self.plugs: dict[Port, list[tuple[Cable, int, int]]] = defaultdict(list)  # Its cable, end and connector.
+        for cable in cabling.cables:
+            is_data = all(port.kind in (INTERFACE, FRONT, REAR, CIRCUIT) for end in cable.ends for port in end)
+            for end, ports in enumerate(cable.ends if is_data and cable.status in ("connected", "") else []):
+                for connector, port in enumerate(ports, 1):
+                    self.plugs[port].append((cable, end, connector))
+        self._ways: dict[Port, list[tuple[int, Port, int]]] = defaultdict(list)
+        for front, at_front, rear, at_rear in cabling.passages or _passages_by_name(cabling, list(self.plugs)):
+            self._ways[front].append((at_front, rear, at_rear))
+            self._ways[rear].append((at_rear, front, at_front))
+        self._positions = {
+            port: max(cabling.positions.get(port, 1), *(way[0] for way in ways)) for port, ways in self._ways.items()
         }
 
-    def far_interfaces(self, start: Port) -> Iterator[tuple[Port, float | None]]:
-        """A port with several positions bundles signals. `stack` remembers which one is being followed."""
-        leaving: list[tuple[Port, tuple[int, ...], float | None]] = [(start, (), 0.0)]
+    def closed_panels(self) -> set[str]:
+        """Name those that have several cables, and no known way from one to another."""
+        cabled = [port for port in self.plugs if port.kind in (FRONT, REAR) and port not in self._ways]
+        first = {port.owner: port for port in cabled}
+        return {port.owner for port in cabled if port != first[port.owner]}
+
+    def paths(self, start: Port) -> Iterator[Path]:
+        leaving: list[tuple[Path, Stack]] = [(Path(start), ())]
         seen = set()
         while leaving:
-            port, stack, so_far = leaving.pop()
-            if (port, stack) in seen or len(stack) > 20:
+            path, stack = leaving.pop()
+            if (path.end, stack) in seen or len(stack) > DEEPEST:
                 continue
-            seen.add((port, stack))
-            for far, length in self.across.get(port, []):
-                km = None if so_far is None or length is None else so_far + length
-                if far.kind == "interface":
-                    yield far, km
-                elif far.kind == "circuittermination" and far.owner not in self.idle_circuits:
-                    # The patch cables say nothing of the circuit's own length.
-                    leaving.append((far._replace(name="Z" if far.name == "A" else "A"), stack, None))
-                elif far in self.through and (stack or self.positions[far] == 1):
-                    wanted, rest = (stack[-1], stack[:-1]) if self.positions[far] > 1 else (1, stack)
-                    for position, onward, onward_position in self.through[far]:
-                        if position == wanted:
-                            leaving.append(
-                                (onward, (*rest, onward_position) if self.positions[onward] > 1 else rest, km)
-                            )
+            seen.add((path.end, stack))
+            for cable, far, held in self._across(path.end, stack):
+                arrived = Path(far, (*path.cables, cable), path.circuits)
+                if far.kind == INTERFACE:
+                    yield arrived
+                elif far.kind != CIRCUIT:
+                    leaving += [(arrived._replace(end=port), kept) for port, kept in self._through(far, held)]
+                else:
+                    side, circuits = "Z" if far.name == "A" else "A", (*path.circuits, far.owner)
+                    if network := self._circuits.get(far.owner, Circuit(True)).networks.get(side):
+                        yield Path(network, arrived.cables, circuits)
+                    leaving.append((Path(far._replace(name=side), arrived.cables, circuits), held))
 
+    def _across(self, port: Port, stack: Stack) -> Iterator[tuple[Cable, Port, Stack]]:
+        for cable, end, connector in self.plugs.get(port, []):
+            ports = cable.ends[1 - end]
+            if cable.profile is None:
+                yield from ((cable, far, stack) for far in ports)
+                continue
+            for position in stack[-1:] or cable.profile.positions(end, connector):
+                far_connector, far_position = cable.profile.far[end].get((connector, position), (0, 0))
+                if 0 < far_connector <= len(ports):
+                    yield cable, ports[far_connector - 1], (*stack[:-1], far_position)
 
-def _merged(cablings: Sequence[Cabling]) -> Cabling:
-    whole = Cabling(
-        ", ".join(cabling.origin for cabling in cablings), cablings[0].name, is_filtered=cablings[0].is_filtered
-    )
-    for cabling in cablings:
-        if cabling.devices is not None:
-            whole.devices = (whole.devices or {}) | cabling.devices
-        if cabling.cables is not None:
-            whole.cables = (whole.cables or []) + cabling.cables
-        whole.passages += cabling.passages
-        whole.owners |= cabling.owners
-        whole.port_names |= cabling.port_names
-        whole.positions |= cabling.positions
-        whole.idle_circuits |= cabling.idle_circuits
-        for kind, (promised, found) in cabling.pages.items():
-            before, known = whole.pages.get(kind, (0, set()))
-            whole.pages[kind] = max(before, promised), known | found
-    for kind, (promised, found) in whole.pages.items():
-        if len(found) < promised:
-            raise CdsmaError(
-                f"{whole.origin} has {len(found):,} of NetBox's {promised:,} {kind}. Every page is needed."
-            )
-    if whole.cables is None:
-        raise CdsmaError(f"{whole.origin} holds no links: NetBox's cables are needed too, in the same command.")
-    return whole
+    def _through(self, port: Port, stack: Stack) -> Iterator[tuple[Port, Stack]]:
+        is_bundle = self._positions.get(port, 1) > 1
+        wanted, rest = (stack[-1:], stack[:-1]) if is_bundle else ((1,), stack)
+        for position, onward, onward_position in self._ways.get(port, []):
+            if position in wanted:
+                yield onward, (*rest, onward_position) if self._positions[onward] > 1 else rest
 
 
 def _passages_by_name(cabling: Cabling, ports: list[Port]) -> list[Passage]:
     """With no front ports to go by, "Port 3" or "Front 3" leads to "Port 3" or "Rear 3"."""
 
     def slot(port: Port) -> tuple[str, str]:
-        return port.owner, re.sub(
-            "front|rear|port|^[fr](?=[0-9])", "", squeeze(cabling.port_names.get(port, port.name))
-        )
+        name = squeeze(cabling.port_names.get(port, port.name))
+        return port.owner, re.sub("front|rear|port|^[fr](?=[0-9])", "", name)
 
-    rears = {slot(port): port for port in ports if port.kind == "rearport"}
-    passages = [
-        Passage(port, 1, rears[slot(port)], 1) for port in ports if port.kind == "frontport" and slot(port) in rears
-    ]
+    rears = {slot(port): port for port in ports if port.kind == REAR}
+    passages = [Passage(port, 1, rears[slot(port)], 1) for port in ports if port.kind == FRONT and slot(port) in rears]
     if passages:
         note(
             f"{cabling.origin}: a panel's front and rear ports are matched by name. "
             "To be sure, add NetBox's front ports."
         )
     return passages
-
-
-def _router_ids(cabling: Cabling, wiring: Wiring, reading: Reading) -> dict[str, str]:
-    """Choose the devices that are routers. A name is the id, unless two sites both use it."""
-    active = {port.owner for port in wiring.across if port.kind == "interface"}
-    panels = {
-        port.owner for cable in cabling.cables or [] for end in cable.ends for port in end if port.kind in PANEL_PORTS
-    }
-    wanted = wanted_labels(reading)
-    if cabling.devices is None:
-        if wanted:
-            raise CdsmaError(f"{cabling.origin} has no devices to filter. Give NetBox's devices too.")
-        names = {owner: cabling.owners.get(owner, owner) for owner in sorted(active)}
-    else:
-        wanted = {"status": wanted.get("status", ["active"])} | ({} if cabling.is_filtered else wanted)
-        names = {
-            key: device.name
-            for key, device in cabling.devices.items()
-            if _passes(device, wanted) and (key in active or not (key in panels or _is_panel(device)))
-        }
-        if not cabling.is_filtered and (strangers := sorted(active - cabling.devices.keys())):
-            listed = some(cabling.owners.get(owner, owner) for owner in strangers)
-            note(f"{cabling.origin}: left out the cables to {count(len(strangers), 'unlisted device')}: {listed}.")
-    uses = Counter(names.values())
-    return {key: name if uses[name] == 1 else f"{name}#{key}" for key, name in names.items()}
-
-
-def _passes(device: Device, wanted: dict[str, list[str]]) -> bool:
-    """As in NetBox, a device needs all of the tags, and one of the values of each other filter."""
-    return all(
-        (all if key == "tag" else any)(squeeze(value) in map(squeeze, device.labels[key]) for value in values)
-        for key, values in wanted.items()
-    )
-
-
-def _is_panel(device: Device) -> bool:
-    return any("panel" in squeeze(role) for role in device.labels["role"])
