@@ -9,12 +9,12 @@ from typing import BinaryIO, Unpack
 import pandas as pd
 
 from cdsma.loader import generated
-from cdsma.loader.formats.netbox.model import Cabling
-from cdsma.loader.formats.netbox.tracing import trace
+from cdsma.loader.formats.netbox.model import Export
+from cdsma.loader.formats.netbox.topology import topology
 from cdsma.loader.formats.recognise import parse
 from cdsma.loader.formats.research import topohub
 from cdsma.loader.formats.tables.matrix import tell_costs_from_traffic
-from cdsma.loader.formats.tables.plain import Parsed, read_demand_table
+from cdsma.loader.formats.tables.plain import Parsed, read_demand_table, without_stray_exports
 from cdsma.loader.formats.tables.traffic import tell_traffic_from_links
 from cdsma.loader.live import neo4j, netbox
 from cdsma.loader.text.document import Document
@@ -62,11 +62,10 @@ def read_demand(source: Source, **reading: Unpack[Reading]) -> "pd.Series[float]
 
 
 def _datasets(sources: Sequence[Source], reading: Reading) -> list[Dataset]:
-    parsed = [found for source in sources for found in _parse(source, reading)]
+    parsed = without_stray_exports([found for source in sources for found in _parse(source, reading)])
     datasets = [found for found in parsed if isinstance(found, Dataset)]
-    cablings = [found for found in parsed if isinstance(found, Cabling)]
-    if cablings:
-        datasets.insert(0, trace(cablings, reading))
+    if exports := [found for found in parsed if isinstance(found, Export)]:
+        datasets.insert(0, topology(exports, reading))
     elif reading["filters"]:
         raise CdsmaError("Filters are for NetBox sources, and none of these is one.")
     return tell_traffic_from_links(tell_costs_from_traffic(datasets), reading)
@@ -80,7 +79,7 @@ def _parse(source: Source, reading: Reading, for_demand: bool = False) -> list[P
         if scheme == "topohub" and rest:
             return [topohub.read(rest)]
         if scheme == "netbox" and rest:
-            return [netbox.fetch(rest, reading)]
+            return [*netbox.fetch(rest, reading)]
         if re.match(r"neo4j:$|(neo4j|bolt)(\+s|\+ssc)?://", source):
             return [neo4j.fetch(source, reading)]
     document = Document.open(source, reading)

@@ -1,6 +1,8 @@
 """NetBox's REST API. The token comes from NETBOX_TOKEN."""
 
 import os
+import re
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 from urllib.parse import urlsplit
@@ -9,16 +11,119 @@ import requests
 from requests.adapters import HTTPAdapter
 from urllib3.util import Retry
 
-from cdsma.loader.formats.netbox import api_replies
-from cdsma.loader.formats.netbox.model import Cabling
-from cdsma.loader.formats.netbox.tracing import wanted_labels
+from cdsma.loader.formats.netbox.model import Export, Kind, Record
+from cdsma.loader.formats.netbox.topology import wanted_labels
 from cdsma.loader.text.document import MAX_RECORDS
 from cdsma.model.errors import CdsmaError
 from cdsma.model.options.reading import Reading
+from cdsma.output.notes import note
 
-PAGE = 1000
+PAGE, IDS_A_REQUEST = 1000, 100
 RETRY = Retry(total=3, read=False, backoff_factor=0.2, status_forcelist=[429, 502, 503, 504], raise_on_status=False,
               respect_retry_after_header=False)  # fmt: skip
+ENDPOINTS: dict[Kind, str] = {
+    "devices": "dcim.devices",
+    "device names": "dcim.devices",
+    "cables": "dcim.cables",
+    "front ports": "dcim.front_ports",
+    "rear ports": "dcim.rear_ports",
+    "circuits": "circuits.circuits",
+    "interfaces": "dcim.interfaces",
+    "sites": "dcim.sites",
+    "wireless links": "wireless.wireless_links",
+    "virtual circuits": "circuits.virtual_circuits",
+    "virtual circuit terminations": "circuits.virtual_circuit_terminations",
+}
+# An older NetBox lacks some of these lists, and a token may be refused them.
+OPTIONAL = ("interfaces", "sites", "wireless links", "virtual circuits", "virtual circuit terminations")
+INTERFACE_FIELDS = (
+    "id,name,device,type,enabled,mgmt_only,lag,wireless_link,custom_fields,"
+    "connected_endpoints,connected_endpoints_type,connected_endpoints_reachable"
+)
+
+
+def fetch(url: str, reading: Reading) -> list[Export]:
+    """Only devices are filtered: a cable between two of them may pass through panels anywhere."""
+    lists, wanted = _Lists(url), wanted_labels(reading)
+    lists.get("devices", exclude="config_context", **wanted)
+    if wanted:
+        lists.get("device names", brief=1)
+    lists.get("sites")
+    ends = {kind for cable in lists.get("cables") for kind in _end_kinds(cable)}
+    if ends & {"dcim.frontport", "dcim.rearport"}:
+        lists.get("front ports")
+        lists.get("rear ports")
+    virtual_ends = []
+    if "circuits.circuittermination" in ends and lists.get("circuits") and lists.get("virtual circuits"):
+        virtual_ends = [end.get("interface") for end in lists.get("virtual circuit terminations")]
+    at_sites = {"site": wanted["site"]} if "site" in wanted else {}
+    interfaces = lists.get("interfaces", connected="true", fields=INTERFACE_FIELDS, **at_sites)
+    if any(interface.get("wireless_link") for interface in interfaces):
+        lists.get("wireless links")
+    logical = sorted({found["id"] for found in [*virtual_ends, *(port.get("lag") for port in interfaces)] if found})
+    for begin in range(0, len(logical) if interfaces else 0, IDS_A_REQUEST):
+        lists.get("interfaces", id=logical[begin : begin + IDS_A_REQUEST], fields=INTERFACE_FIELDS)
+    return lists.exports
+
+
+class _Lists:
+    def __init__(self, url: str) -> None:
+        try:
+            import pynetbox
+        except ImportError:
+            raise CdsmaError("pynetbox is not installed. The `netbox` extra of cdsma brings it.") from None
+        address = urlsplit(url)
+        if address.scheme not in ("http", "https") or not address.hostname or "@" in address.netloc or address.query:
+            raise CdsmaError("Name NetBox as netbox:https://netbox.example.net, with its token in NETBOX_TOKEN.")
+        token = os.environ.get("NETBOX_TOKEN", "").strip() or None
+        self._url, self._api = url, pynetbox.api(url.rstrip("/").removesuffix("/api"), token=token)
+        self._api.http_session.mount(f"{address.scheme}://", _TimedAdapter(_timeout()))
+        self.exports: list[Export] = []
+
+    def get(self, kind: Kind, **filters: Any) -> list[Record]:
+        import pynetbox
+
+        url, (application, model) = self._url, ENDPOINTS[kind].split(".")
+        endpoint = getattr(getattr(self._api, application), model)
+        try:
+            found = endpoint.filter(limit=PAGE, **filters) if filters else endpoint.all(limit=PAGE)
+            # Plain dicts: pynetbox's own records are slow to build, and fetch more when a field is missing.
+            records = [{**record} for record in islice(found.response, MAX_RECORDS)]
+            self.exports.append(Export(f"netbox:{url}", kind, records, len(found), name="netbox", is_filtered=True))
+            return records
+        except pynetbox.RequestError as error:
+            self._explain(kind, error.req)
+            return []
+        except requests.Timeout:
+            raise CdsmaError(
+                f"NetBox at {url} did not answer within {_timeout():g} s. NETBOX_TIMEOUT sets that."
+            ) from None
+        except requests.exceptions.SSLError:
+            raise CdsmaError(
+                f"Cannot trust NetBox at {url}. If you issued its certificate, name your CA in REQUESTS_CA_BUNDLE."
+            ) from None
+        except requests.RequestException:
+            raise CdsmaError(f"Cannot reach NetBox at {url}. Check the address, and that it is running.") from None
+        except (pynetbox.ContentError, AttributeError, KeyError, TypeError, ValueError):
+            raise CdsmaError(f"{url} does not answer as NetBox's API does.") from None
+
+    def _explain(self, kind: Kind, reply: requests.Response) -> None:
+        """Raise, unless the network can be read without this list."""
+        status, reason = reply.status_code, _reason(reply)
+        problem = f"NetBox at {self._url} answered {status} for its {kind}{f': {reason}' if reason else ''}."
+        if status == 403 and "permission" in reason:
+            application, model = ENDPOINTS[kind].split(".")
+            hint = f"The token's user needs {application}.view_{model.replace('_', '').removesuffix('s')}."
+        elif status in (401, 403):
+            hint = "Check NETBOX_TOKEN."
+        else:
+            hint = {400: "Check the filters: they take slugs.", 404: "Check the address."}.get(
+                status, "Try again later."
+            )
+        if kind not in OPTIONAL or status not in (403, 404) or re.search(r"offset=[1-9]", reply.url):
+            raise CdsmaError(f"{problem} {hint}") from None
+        if status == 403:
+            note(f"{problem} {hint} They are left out.")
 
 
 class _TimedAdapter(HTTPAdapter):
@@ -33,45 +138,18 @@ class _TimedAdapter(HTTPAdapter):
         return super().send(request, *arguments, **options)
 
 
-def fetch(url: str, reading: Reading) -> Cabling:
-    """Only devices are filtered: a cable between two of them may pass through panels anywhere."""
-    try:
-        import pynetbox
-    except ImportError:
-        raise CdsmaError("pynetbox is not installed. The `netbox` extra of cdsma brings it.") from None
-    address = urlsplit(url)
-    if address.scheme not in ("http", "https") or not address.hostname or "@" in address.netloc or address.query:
-        raise CdsmaError("Name NetBox as netbox:https://netbox.example.net, with its token in NETBOX_TOKEN.")
-    api = pynetbox.api(url.rstrip("/").removesuffix("/api"), token=os.environ.get("NETBOX_TOKEN", "").strip() or None)
-    api.http_session.mount(f"{address.scheme}://", _TimedAdapter(_timeout()))
-    cabling = Cabling(f"netbox:{url}", name="netbox", is_filtered=True)
+def _end_kinds(cable: Record) -> list[str]:
+    with suppress(AttributeError, KeyError, TypeError):
+        return [end["object_type"] for side in "ab" for end in cable[f"{side}_terminations"]]
+    return [str(cable.get(f"termination_{side}_type")) for side in "ab"]
 
-    def add(kind: str, endpoint: Any, **filters: Any) -> None:
-        found = endpoint.filter(limit=PAGE, **filters) if filters else endpoint.all(limit=PAGE)
-        # Plain dicts: pynetbox's own records are slow to build, and fetch more when a field is missing.
-        records = list(islice(found.response, MAX_RECORDS))
-        api_replies.add(cabling, kind, records, promised=len(found))
 
-    try:
-        add("devices", api.dcim.devices, exclude="config_context", **wanted_labels(reading))
-        add("cables", api.dcim.cables)
-        kinds = {port.kind for cable in cabling.cables or [] for end in cable.ends for port in end}
-        if kinds & {"frontport", "rearport"}:
-            add("front ports", api.dcim.front_ports)
-            add("rear ports", api.dcim.rear_ports)
-        if "circuittermination" in kinds:
-            add("circuits", api.circuits.circuits)
-    except pynetbox.RequestError as error:
-        status = error.req.status_code
-        hint = {401: "Check NETBOX_TOKEN.", 403: "Check NETBOX_TOKEN.", 400: "Check the filters: they take slugs."}
-        raise CdsmaError(f"NetBox at {url} answered {status}. {hint.get(status, 'Try again later.')}") from None
-    except requests.Timeout:
-        raise CdsmaError(f"NetBox at {url} did not answer within {_timeout():g} s. NETBOX_TIMEOUT sets that.") from None
-    except requests.RequestException as error:
-        raise CdsmaError(f"Cannot reach NetBox at {url} ({type(error).__name__}).") from None
-    except (pynetbox.ContentError, AttributeError, KeyError, TypeError, ValueError):
-        raise CdsmaError(f"{url} does not answer as NetBox's API does.") from None
-    return cabling
+def _reason(reply: requests.Response) -> str:
+    """NetBox gives it as `detail`, or as a list of complaints for each filter."""
+    with suppress(AttributeError, TypeError, ValueError):
+        said = (" ".join(value) if isinstance(value, list) else value for value in reply.json().values())
+        return " ".join(said)[:300].rstrip(".")
+    return ""
 
 
 def _timeout() -> float:

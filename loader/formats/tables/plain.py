@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from cdsma.loader.formats.netbox import csv_exports
-from cdsma.loader.formats.netbox.model import Cabling
+from cdsma.loader.formats.netbox import csv_columns
+from cdsma.loader.formats.netbox.model import Export
 from cdsma.loader.formats.tables import matrix, networkx_edges, own_export
 from cdsma.loader.formats.tables.traffic import as_demand
 from cdsma.loader.text.csv_files import split_text
@@ -21,8 +21,8 @@ from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import some
 from cdsma.output.notes import note
 
-# Cabling becomes a dataset only once all of NetBox's files have been read.
-Parsed = Dataset | Cabling
+# NetBox's lists become a dataset only once all of them have been read.
+Parsed = Dataset | Export
 FIRST_HEADERS = {"source", "from", "src", "id", "name", *ROUTER_NAMES["id"]}
 
 
@@ -49,8 +49,13 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Pars
 def read_table(sheet: Sheet) -> list[Parsed]:
     if special := own_export.read(sheet) or matrix.read(sheet):
         return [special]
-    if cabling := csv_exports.read(sheet):
-        return [cabling]
+    if export := csv_columns.read(sheet):
+        is_plain_too = export.kind in ("sites", "circuits", "wireless links", "interfaces")
+        return [replace(export, otherwise=lambda: _plain_table(sheet)) if is_plain_too else export]
+    return [*_plain_table(sheet)]
+
+
+def _plain_table(sheet: Sheet) -> list[Dataset]:
     if (header := sheet.find_header(lambda cells: _is_link_header(cells, sheet))) is not None:
         _refuse_second_table(sheet, header)
         return [Dataset.from_sheet(sheet, links=sheet.below(header))]
@@ -64,8 +69,19 @@ def read_demand_table(sheet: Sheet) -> list[Parsed]:
     """Here two columns with no header are a router and its demand, and three are traffic."""
     if len(sheet.rows[0]) == 2 and is_quantity(sheet.rows[0][1]) and _router_header(sheet) is None:
         return [Dataset.from_sheet(sheet, routers=_headless(sheet, ["id", "demand"]))]
-    tables = [found for found in read_table(sheet) if isinstance(found, Dataset)]
+    tables = [found for found in without_stray_exports(read_table(sheet)) if isinstance(found, Dataset)]
     return [as_demand(found, sheet.document.reading, has_header=not _is_edge_list(sheet)) for found in tables]
+
+
+def without_stray_exports(parsed: list[Parsed]) -> list[Parsed]:
+    """With no cables beside them, NetBox's sites and circuits are tables of routers and links like any other."""
+    if any(isinstance(found, Export) and found.kind in ("cables", "devices") for found in parsed):
+        return parsed
+    tables: list[Parsed] = []
+    for found in parsed:
+        plain = found.otherwise() if isinstance(found, Export) and found.otherwise else []
+        tables += [replace(table, name=found.name) for table in plain] or [found]
+    return tables
 
 
 def read_edge_list(document: Document) -> Dataset:

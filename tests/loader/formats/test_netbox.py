@@ -81,8 +81,11 @@ class NetBox(BaseHTTPRequestHandler):
         address = urlsplit(self.path)
         query = parse_qs(address.query)
         offset = int(query.get("offset", [0])[0])
-        rows = records()[address.path.removeprefix("/api/").strip("/")]
-        rows = [row for row in rows if "site" not in query or row["site"]["slug"] in query["site"]]
+        rows = self.server.records.get(address.path.removeprefix("/api/").strip("/"))
+        if rows is None:
+            self.send_error(404)
+            return
+        rows = [row for row in rows if "site" not in query or "site" not in row or row["site"]["slug"] in query["site"]]
         following = (
             f"{self.server.url}{address.path}?{urlencode(query | {'limit': 3, 'offset': offset + 3}, doseq=True)}"
         )
@@ -109,7 +112,7 @@ def netbox(monkeypatch):
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     with ThreadingHTTPServer(("127.0.0.1", 0), NetBox) as server:
         server.url, server.trouble = f"http://127.0.0.1:{server.server_port}", lambda *_: None
-        server.handle_error = lambda *_: None
+        server.handle_error, server.records = lambda *_: None, records()
         threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.shutdown()
@@ -149,7 +152,7 @@ def test_a_fetch_that_fails_halfway_gives_no_network(netbox, monkeypatch, reply,
 
 def test_a_wrong_token_is_named_but_not_shown(netbox, monkeypatch):
     monkeypatch.setenv("NETBOX_TOKEN", "wrong-secret")
-    with pytest.raises(cdsma.CdsmaError, match=r"403\. Check NETBOX_TOKEN\.$"):
+    with pytest.raises(cdsma.CdsmaError, match=r"403 for its devices: Invalid token\. Check NETBOX_TOKEN\.$"):
         read(f"netbox:{netbox.url}")
 
 
