@@ -1,6 +1,7 @@
 import json
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from itertools import count
 from urllib.parse import parse_qs, urlencode, urlsplit
 
 import pytest
@@ -10,6 +11,7 @@ from cdsma.loader import read
 from tests.support import link_tuples
 
 TOKEN = "0123456789abcdef"
+CABLE_IDS = count(1)
 NAMES = ["", "r1", "r2", "r3", "r4", "pp1", "pp2", "spare"]
 
 
@@ -189,3 +191,87 @@ def test_a_cable_lists_export_is_read(file):
         ("r1", "r2", 2),
         ("r1", "r3", 2),
     ]
+
+
+def interface(owner, number, *ends, **values):
+    found = port("interface", owner, number)["object"] | {"enabled": True, "mgmt_only": False, "lag": None}
+    traced = {"connected_endpoints": [port("interface", *end)["object"] for end in ends]}
+    return (
+        found | traced | {"connected_endpoints_type": "dcim.interface", "connected_endpoints_reachable": True} | values
+    )
+
+
+def saved(file, **lists):
+    return read(*(file(f"{kind}.json", json.dumps(rows)) for kind, rows in lists.items()))
+
+
+def cable(one, other, **values):
+    return {"id": next(CABLE_IDS), "a_terminations": one, "b_terminations": other, **values}
+
+
+def test_netboxs_own_traces_overrule_ours_and_interfaces_may_carry_nothing(netbox):
+    netbox.records["dcim/interfaces"] = [
+        interface(1, 1, (4, 4), custom_fields={"metric": 5}),
+        interface(4, 4, (1, 1), custom_fields={"metric": 6}),
+        interface(1, 5, (3, 6), mgmt_only=True),
+        interface(3, 10, (2, 9), enabled=False),
+        interface(2, 9, (3, 10)),
+    ]
+    found = read(f"netbox:{netbox.url}")
+    assert link_tuples(found, "metric", "metric_back") == [("r1", "r4", 5, 6)]
+    assert "left out 4 devices with no data link: pp1, pp2, r2, r3." in " ".join(found.notes)
+
+
+def test_a_circuit_that_is_not_listed_is_not_active_and_a_listed_one_has_a_length(netbox):
+    netbox.records["circuits/circuits"] = [{"id": 1, "cid": "x", "distance": 90, "distance_unit": {"value": "km"}}]
+    assert link_tuples(read(f"netbox:{netbox.url}"), "km") == [LINKS[0], ("r1", "r3", 91), *LINKS[2:]]
+
+
+@pytest.mark.parametrize(("path", "is_needed"), [("cables", True), ("sites", False)])
+def test_a_missing_permission_is_named(netbox, path, is_needed):
+    netbox.records["dcim/sites"] = []
+    denied = 403, '{"detail": "You do not have permission to perform this action."}'
+    netbox.trouble = lambda asked, *_: denied if path in asked else None
+    try:
+        said = " ".join(read(f"netbox:{netbox.url}").notes)
+    except cdsma.CdsmaError as error:
+        said = f"Refused: {error}"
+    assert f"perform this action. The token's user needs dcim.view_{path[:-1]}." in said
+    assert said.startswith("Refused") == is_needed
+
+
+def test_an_id_is_the_same_under_any_filter_and_sites_give_coordinates(netbox, cli):
+    netbox.records["dcim/devices"][3]["name"] = "r1"
+    netbox.records["dcim/cables"] = netbox.records["dcim/cables"][5:7]
+    netbox.records["dcim/sites"] = [{"id": 1, "name": "AMS", "slug": "ams", "latitude": 52.4, "longitude": 4.9}]
+    for filters in ({}, {"site": "ams"}):
+        routers = read(f"netbox:{netbox.url}", filters=filters).routers
+        assert (routers["id"].tolist(), routers["latitude"].tolist()) == (["r1#1", "r3"], [52.4, 52.4])
+    assert cli(f"place --file netbox:{netbox.url} --filter site=ams --json").json["hosts"] == ["r1#1"]
+
+
+def test_provider_networks_virtual_circuits_stacks_and_radios_are_links(file):
+    cloud = {"termination_type": "circuits.providernetwork", "termination": {"id": 1, "name": "vpls"}}
+    ends = [{"id": n, "virtual_circuit": {"id": 1}, "role": "peer", "interface": interface(n, 20 + n)} for n in (1, 3)]
+    stacked = {"virtual_chassis": {"id": 1}}
+    found = saved(
+        file,
+        devices=[device(1), device(2), device(3), device(4) | stacked, device(7) | stacked],
+        cables=[cable([port("interface", number, number)], [circuit(number, "A")]) for number in (1, 2)],
+        circuits=[{"id": number, "cid": "x", "termination_a": {}, "termination_z": cloud} for number in (1, 2)],
+        ends=ends,
+        radios=[{"id": 1, "interface_a": interface(3, 30), "interface_b": interface(4, 40), "status": "connected"}],
+    )
+    assert link_tuples(found) == [("r1", "r2"), ("r1", "r3"), ("r3", "r4"), ("r4", "spare")]
+
+
+def test_a_metric_is_the_default_only_where_every_link_has_one(file):
+    cables = [cable([port("interface", 1, n)], [port("interface", n, 9)], custom_fields={"metric": n}) for n in (2, 3)]
+    assert saved(file, cables=cables).default_metric == "metric"
+    cables[0]["custom_fields"]["metric"] = None
+    assert saved(file, cables=cables).default_metric == "hops"
+
+
+def test_a_reply_of_another_shape_is_refused_by_its_entry(file):
+    with pytest.raises(cdsma.CdsmaError, match=r"cables\.json: entry 1 of its cables is not laid out"):
+        saved(file, cables=[cable(5, 6)])
