@@ -99,3 +99,15 @@ def test_the_whole_job_runs_in_the_database(data, inventory, name):
     in_memory = cdsma.place(found, start=start)
     assert migration.service.path[: in_memory.cdsma.hops + 1] == [step.host for step in in_memory.cdsma.steps]
     assert migration.service.cost == in_memory.cost
+
+
+def test_every_known_fault_is_right_or_refused_by_its_cause(data, cli, monkeypatch):
+    refusals = {"netbox-old-export-a": "only as ids", "pyntm-model-a": "second table", "thousands-dot-a": "thousands"}
+    monkeypatch.chdir(folder := data.parent / "faults")
+    for row in csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t"):
+        result = cli(f"place {row['args']} --json")
+        if row["name"] in refusals:
+            assert row["right"] != "answer" and result.status == 1 and refusals[row["name"]] in result.err
+        else:
+            assert (result.json["hosts"], result.json["cost"]) == ([row["host"]], float(row["cost"])), row["name"]
+            assert f"Read {row['routers']} routers" in result.err
