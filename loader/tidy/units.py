@@ -57,7 +57,7 @@ def split_header(header: str) -> tuple[str, Unit | None]:
         r"(.*?)(?:^|\s+in\s+|[\s_,/-]+)([^\s_,/-]{2,}(?:[/_]s)?|%)",
         r"(.*?[a-z])([A-Z][a-z]+)",
     ):
-        found = re.fullmatch(pattern, header.strip()[-200:])
+        found = re.fullmatch(pattern, unicodedata.normalize("NFKC", header.strip()[-200:]))
         if found and found[2].lower() != "in" and (unit := unit_of(found[2])):
             return found[1], unit
     return header, None

@@ -72,3 +72,8 @@ def test_nine_point_000_among_whole_numbers_is_doubted_in_every_kind_of_table(fi
     with pytest.raises(cdsma.CdsmaError, match=r'"9\.000".*thousands separator'):
         read_demand(path)
     assert (read_demand(path, decimal=",")["rix"], read_demand(path, decimal=".")["rix"]) == (9000, 9)
+
+
+def test_a_unit_may_stand_in_full_width_brackets(file):
+    users = file("users.csv", "router,Traffic \uff08Gbps\uff09\na,2\nb,500 Mbps\n")
+    assert read_demand(users).to_dict() == {"a": 2, "b": 0.5}
