@@ -9,6 +9,7 @@ from cdsma.model.names import check_name, not_found, some
 from cdsma.model.summaries import Revision, Summary
 from cdsma.store import schema
 from cdsma.store.database import Transaction
+from cdsma.store.networks import departed
 from cdsma.store.node_properties import from_node
 
 
@@ -50,6 +51,7 @@ def lock_or_create(transaction: Transaction, name: str, metric: str) -> Header:
         transaction.run("network/create", network=check_name("network", name), version=version, uid=uid, metric=metric)
         if find(transaction, name).uid == uid:
             check_unclaimed(transaction, name)
+            departed.forget(transaction, name)
     return lock(transaction, name)
 
 
@@ -99,3 +101,4 @@ def summaries(transaction: Transaction) -> list[Summary]:
 
 def drop(transaction: Transaction, name: str) -> None:
     transaction.run("network/drop", network=name, uid=lock(transaction, name).uid)
+    departed.forget(transaction, name)

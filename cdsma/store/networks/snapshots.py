@@ -6,7 +6,7 @@ import threading
 import time
 from collections import OrderedDict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from cdsma.graph.arrays import Graph
@@ -14,6 +14,7 @@ from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back, with_demand_from
 from cdsma.store.database import Database, Result, StatementError, Transaction
 from cdsma.store.networks import catalog
+from cdsma.store.networks.provenance import MARKS, about_default_demand
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 
 KEPT = 8
@@ -42,10 +43,12 @@ class Snapshot:
         header = catalog.find(transaction, view.network)
         metric = view.metric or header.default_metric
         router_keys = ["name", view.demand, "can_host", "drained"]
+        router_keys += [MARKS["demand"]] if view.demand == "demand" else []
         link_keys = [*LINK_DEFAULTS, *([] if metric == HOPS else [metric, back(metric)])]
         if view.everything:
             keys = transaction.one("network/keys", network=view.network)
-            router_keys, link_keys = [key for key in keys["routers"] if key not in RESERVED], keys["links"]
+            router_keys = [key for key in keys["routers"] if key not in (*RESERVED, *MARKS.values())]
+            link_keys = [key for key in keys["links"] if key not in MARKS.values()]
         # Elements count as content: a projection is of no use once a router has been deleted and made again.
         routers = read_routers(transaction, view.network, router_keys, elements=True)
         return cls(view, header, routers, read_links(transaction, view.network, link_keys, link_elements))
@@ -75,7 +78,8 @@ class Snapshot:
     def graph(self) -> Graph:
         _check_types(self.routers, ["id"], ["can_host", "drained"], [self.view.demand])
         _check_types(self.links, ["source", "target"], list(LINK_DEFAULTS), ["metric", "metric_back", "km", "km_back"])
-        return Graph.of(self.network, self.view.metric)
+        graph = Graph.of(self.network, self.view.metric)
+        return replace(graph, notes=[*graph.notes, *about_default_demand(self.routers)])
 
 
 class Snapshots:

@@ -5,22 +5,35 @@ from typing import Any
 from cdsma.model.changes import Delta
 from cdsma.model.network import DEFAULTS
 from cdsma.store.database import Transaction
-from cdsma.store.networks.tables import StoredTable
+from cdsma.store.networks.provenance import MARKS
+from cdsma.store.networks.tables import StoredTable, Values
 
 STATEMENTS = {"routers": "edit/update_routers", "links": "edit/update_links"}
 
 
-def update(transaction: Transaction, kind: str, stored: StoredTable, wanted: dict[int, dict[str, Any]]) -> list[int]:
-    """Write the values that differ from the stored ones, and return the rows that had any."""
+def is_same(value: Any, other: Any) -> bool:
+    """Python takes 0 for false. Cypher does not."""
+    return bool(value == other) and isinstance(value, bool) == isinstance(other, bool)
+
+
+def update(transaction: Transaction, kind: str, stored: StoredTable, wanted: dict[int, Values]) -> list[int]:
+    """Write the values that differ, and return the rows that had any. Each loses its mark, if `stored` shows one."""
 
     def differs(row: int, key: str, value: Any) -> bool:
         old = stored.columns[key][row]
-        return bool(value != (DEFAULTS.get(key) if old is None else old))
+        return not is_same(value, DEFAULTS.get(key) if old is None else old)
 
-    changed = [row for row, values in wanted.items() if any(differs(row, *item) for item in values.items())]
-    transaction.batched(STATEMENTS[kind], [(stored.elements[row], wanted[row]) for row in changed])
+    marks = {key: mark for key, mark in MARKS.items() if mark in stored.columns}
+    changed, rows = [], []
+    for row, values in wanted.items():
+        unmarked = {mark: None for key, mark in marks.items() if key in values and stored.columns[mark][row]}
+        if is_changed := any(differs(row, *item) for item in values.items()):
+            changed.append(row)
+        if is_changed or unmarked:
+            rows.append((stored.elements[row], values | unmarked))
+    transaction.batched(STATEMENTS[kind], rows)
     return changed
 
 
 def router_delta(stored: StoredTable, rows: list[int]) -> Delta:
-    return Delta(changed=sorted(stored.columns["id"][row] for row in rows))
+    return Delta(changed=sorted(stored.ids[row] for row in rows if row < stored.present))

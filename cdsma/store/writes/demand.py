@@ -16,10 +16,12 @@ from cdsma.model.options.writes import DemandOptions
 from cdsma.model.router_ids import match_routers
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
-from cdsma.store.networks import catalog
+from cdsma.store.networks import catalog, departed
+from cdsma.store.networks.provenance import with_marks
 from cdsma.store.networks.tables import StoredTable, read_routers
 from cdsma.store.services import records
 from cdsma.store.writes.changed_values import router_delta, update
+from cdsma.store.writes.mass_changes import refuse_zeroing
 from cdsma.store.writes.revision import record_revision
 
 
@@ -31,33 +33,33 @@ class DemandUpdate:
     demand: "Mapping[Any, float] | pd.Series[float]"
     options: DemandOptions
     source: str
+    watched: bool = False
 
     def apply(self, transaction: Transaction) -> Changes:
         header = catalog.lock(transaction, self.network)
         service, keep = self.options["service"], self.options["keep"]
         key = "demand" if service is None else _own_demand(transaction, self.network, service, keep)
-        stored = read_routers(transaction, self.network, ["name", key], elements=True)
+        stored = _routers(transaction, self.network, with_marks(["name", key]))
         wanted = self._by_row(stored)
-        if not keep:
-            unlisted = [row for row in range(len(stored.elements)) if row not in wanted]
-            wanted |= dict.fromkeys(unlisted, 0.0)
-            if unlisted:
-                names = some(sorted(stored.columns["id"][row] for row in unlisted))
-                note(
-                    f"Demand is now 0 at {count(len(unlisted), 'router')} not listed: {names}. "
-                    f"See {spelled('keep', True)}."
-                )
+        unlisted = [] if keep else [row for row in range(stored.present) if row not in wanted]
+        wanted |= dict.fromkeys(unlisted, 0.0)
+        if self.watched:
+            refuse_zeroing(self.source, stored, key, wanted)
+        if unlisted:
+            names = some(sorted(stored.ids[row] for row in unlisted))
+            note(
+                f"Demand is now 0 at {count(len(unlisted), 'router')} not listed: {names}. See {spelled('keep', True)}."
+            )
         changed = update(transaction, "routers", stored, {row: {key: demand} for row, demand in wanted.items()})
         return record_revision(transaction, header, self.source, router_delta(stored, changed), Delta())
 
     def _by_row(self, stored: StoredTable) -> dict[int, float]:
+        """A departed router is no stranger: its demand waits for it."""
         given = check_routers(pd.DataFrame(self.demand.items(), columns=["id", "demand"], dtype=object)).dropna()
-        ids, names = stored.columns["id"], [None if name is None else to_text(name) for name in stored.columns["name"]]
-        meant = match_routers(to_values(given["id"]), ids, names)
-        if respelt := min(meant.keys() - set(names), default=None):
-            note(f'In the demand from {self.source}, "{respelt}" is taken as the router "{meant[respelt]}".')
-        row_of = {router: row for row, router in enumerate(ids)}
-        rows = given["id"].map(row_of | {key: row_of[router] for key, router in meant.items()})
+        row_of = self._rows_meant(to_values(given["id"]), stored, range(stored.present))
+        others = [key for key in to_values(given["id"]) if key not in row_of]
+        row_of |= self._rows_meant(others, stored, range(stored.present, len(stored.elements)))
+        rows = given["id"].map(row_of)
         if unknown := to_values(given["id"][rows.isna()]):
             problem = f"The demand from {self.source} names routers that {self.network} lacks: {some(unknown)}."
             if rows.isna().all():
@@ -71,6 +73,20 @@ class DemandUpdate:
             raise CdsmaError(f"The demand from {self.source} names one router twice: {some(given['id'][twice])}.")
         return dict(zip(rows.dropna().astype(int).tolist(), to_values(given["demand"][rows.notna()]), strict=True))
 
+    def _rows_meant(self, keys: list[str], stored: StoredTable, rows: range) -> dict[str, int]:
+        ids = [stored.ids[row] for row in rows]
+        names = [None if (name := stored.columns["name"][row]) is None else to_text(name) for row in rows]
+        meant = match_routers(keys, ids, names)
+        if respelt := min(meant.keys() - set(names), default=None):
+            note(f'In the demand from {self.source}, "{respelt}" is taken as the router "{meant[respelt]}".')
+        row_of = dict(zip(ids, rows, strict=True))
+        return {key: row_of[router] for key in keys if (router := meant.get(key, key)) in row_of}
+
+
+def _routers(transaction: Transaction, network: str, keys: list[str]) -> StoredTable:
+    present = read_routers(transaction, network, keys, elements=True)
+    return departed.with_departed(transaction, network, departed.ROUTERS, present)
+
 
 def _own_demand(transaction: Transaction, network: str, name: str, keep: bool) -> str:
     """Give a service a demand property of its own. For a partial update it starts as a copy of the shared one."""
@@ -82,7 +98,7 @@ def _own_demand(transaction: Transaction, network: str, name: str, keep: bool) -
         key += "_"
     records.save(transaction, replace(service, demand_property=key))
     if keep:
-        stored = read_routers(transaction, network, ["demand", key], elements=True)
+        stored = _routers(transaction, network, ["demand", key])
         shared = [DEFAULTS["demand"] if demand is None else demand for demand in stored.columns["demand"]]
         update(transaction, "routers", stored, {row: {key: demand} for row, demand in enumerate(shared)})
     return key

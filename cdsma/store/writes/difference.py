@@ -1,104 +1,176 @@
 """What has to change for stored routers or links to match a snapshot's. It needs no database."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cdsma.model.changes import Delta
-from cdsma.model.column_types import to_values
-from cdsma.model.network import DEFAULTS, back, with_default
-from cdsma.store.networks.tables import StoredTable
-from cdsma.store.writes.link_ids import link_ids, renumbered, stored_link_ids
+from cdsma.model.column_types import as_text, to_values
+from cdsma.model.network import DEFAULTS, ROUTER_DEFAULTS, with_default
+from cdsma.store.networks.provenance import FLAGS, MARKS
+from cdsma.store.networks.tables import StoredTable, Values
+from cdsma.store.writes.changed_values import is_same
+from cdsma.store.writes.link_ends import carried, mirrored, paired
+from cdsma.store.writes.link_ids import identities, link_ids, renumbered, respelt_links, stored_link_ids
 
 
 @dataclass(frozen=True)
 class Difference:
-    """`added` has the new rows, `removed` the elements to delete, and `changed` each element's new values."""
+    """`added` has the new rows, `removed` the id of each element that leaves, and `changed` each one's new values.
+
+    `returned` are the departed elements that are back, and `turned` the links that must point the other way.
+    Those cannot be edited in place, so `remade` comes to hold all of their values.
+    """
 
     added: pd.DataFrame
-    removed: list[str]
-    changed: dict[str, dict[str, Any]]
+    removed: dict[str, str]
+    changed: dict[str, Values]
+    returned: list[str]
     delta: Delta
+    turned: list[str] = field(default_factory=list)
+    remade: dict[str, Values] = field(default_factory=dict)
+
+    def remaking(self, properties: Mapping[str, Values]) -> "Difference":
+        """Take the stored properties of the elements that are to be made anew."""
+        turned, remade = set(self.turned), {}
+        for element, old in properties.items():
+            new = old | self.changed.get(element, {})
+            remade[element] = mirrored(new) if element in turned else new
+        changed = {element: values for element, values in self.changed.items() if element not in remade}
+        return replace(self, changed=changed, remade=remade)
 
     def applied_to(self, stored: StoredTable) -> StoredTable:
         """Return what would be read in place of `stored`, once this is written."""
-        removed, added = set(self.removed), self.added.reindex(columns=list(stored.columns))
+        added = self.added.reindex(columns=list(stored.columns))
         kept = [
             (row, self.changed.get(element, {}))
-            for row, element in enumerate(stored.elements)
-            if element not in removed
+            for row, element in enumerate(stored.elements[: stored.present])
+            if element not in self.removed and element not in self.remade
         ]
         columns = {
-            name: [changed.get(name, old[row]) for row, changed in kept] + to_values(added[name])
+            name: [changed.get(name, old[row]) for row, changed in kept]
+            + [values.get(name) for values in self.remade.values()]
+            + to_values(added[name])
             for name, old in stored.columns.items()
         }
         return StoredTable(columns, [])
 
 
-def carried(links: pd.DataFrame) -> list[str]:
-    """Name the link properties that a snapshot speaks of. A cost speaks for its way back too."""
-    names = [name for name in links.columns if name not in ("source", "target")]
-    costs = [
-        name for name in names if pd.api.types.is_any_real_numeric_dtype(links[name]) and not name.endswith("_back")
-    ]
-    return list(dict.fromkeys(["id", *names, *map(back, costs)]))
-
-
-def compare_routers(stored: StoredTable, routers: pd.DataFrame) -> Difference:
+def compare_routers(stored: StoredTable, routers: pd.DataFrame, respelt: Mapping[str, str]) -> Difference:
+    """`respelt` has the new id of each stored router that the snapshot spells differently."""
     if "name" in routers:
         routers = routers.assign(name=routers["name"].fillna(routers["id"]))
-    return _compare(stored, stored.columns["id"], routers, _rows_of(stored.columns["id"], routers["id"]))
+    routers, ids = _marked(routers), [respelt.get(router, router) for router in stored.ids]
+    rows = _rows_of(pd.Series(ids, dtype="str"), routers["id"])
+    changed = _changed(stored, _columns(routers[rows >= 0]), rows[rows >= 0].tolist())
+    added = routers[rows < 0]
+    if stored.present:
+        has_none = added.reindex(columns=["demand"])["demand"].isna()
+        added = added.assign(**{MARKS["demand"]: _mark(has_none)})
+    return _difference(stored, ids, added, rows, changed, [])
 
 
-def compare_links(stored: StoredTable, links: pd.DataFrame) -> Difference:
-    """A link is the stored one if it has its id and its ends. Either end may come first, unless it is one-way."""
-    is_unnamed = links.reindex(columns=["id"])["id"].isna()
-    links = links.assign(id=link_ids(links)).reindex(columns=["source", "target", *carried(links)])
-    old = stored.frame().astype({"source": "str", "target": "str"})
-    old_ids = stored_link_ids(old)
-    links["id"] = renumbered(links, is_unnamed, old.assign(id=old_ids))
-    rows = _rows_of(old_ids, links["id"])
-    old_source, old_target = (old[end].reindex(rows).set_axis(links.index) for end in ("source", "target"))
-    is_same = ((old_source == links["source"]) & (old_target == links["target"])).to_numpy()
-    is_turned = ((old_source == links["target"]) & (old_target == links["source"])).to_numpy() & ~is_same
-    is_turned &= ~with_default(links, "oneway")
-    for name in list(links.columns):
-        if back(name) in links and (swapped := is_turned & links[back(name)].notna()).any():
-            forth, returning = links[name].astype(object), links[back(name)].astype(object)
-            links[name], links[back(name)] = forth.mask(swapped, returning), returning.mask(swapped, forth)
-    return _compare(stored, to_values(old_ids), links, np.where(is_same | is_turned, rows, -1))
+def compare_links(stored: StoredTable, links: pd.DataFrame, respelt: Mapping[str, str]) -> Difference:
+    """A link is the stored one if it has its id and its ends, whichever of them comes first."""
+    is_unnamed, mirrorable = links.reindex(columns=["id"])["id"].isna(), {*paired(links.columns), *MARKS.values()}
+    links = links.assign(id=link_ids(links)).reindex(columns=["source", "target", *carried(links.columns)])
+    links["oneway"] = links["oneway"].astype("boolean")
+    old = _identified(stored, respelt)
+    links["id"] = renumbered(links, is_unnamed, old)
+    links, rows = _marked(links), _rows_of(identities(old), identities(links))
+
+    kept, kept_rows = links[rows >= 0], rows[rows >= 0].tolist()
+    values = _columns(kept)
+    from_other_end = np.flatnonzero(kept["source"].to_numpy() != old["source"].to_numpy()[kept_rows]).tolist()
+    for position in from_other_end:
+        for name, value in mirrored({name: column[position] for name, column in values.items()}).items():
+            values[name][position] = value
+    changed = _changed(stored, values, kept_rows)
+
+    def must_turn(row: int, is_oneway: bool) -> bool:
+        """A direction that the operator set is never turned round."""
+        new = changed.get(row, {})
+        stays_oneway = new.get("oneway", stored.columns["oneway"][row])
+        return is_oneway or (not stays_oneway and not mirrorable.issuperset(new))
+
+    oneway = with_default(kept, "oneway")
+    turned = [kept_rows[position] for position in from_other_end if must_turn(kept_rows[position], oneway[position])]
+    return _difference(stored, to_values(old["id"]), links[rows < 0], rows, changed, turned)
 
 
-def _rows_of(stored_ids: Any, ids: "pd.Series[Any]") -> np.ndarray:
-    """Return the stored row that has each id, or -1."""
-    known = pd.Series(stored_ids, dtype="str")
-    codes, _ = pd.factorize(pd.concat([known, ids]))
+def _identified(stored: StoredTable, respelt: Mapping[str, str]) -> pd.DataFrame:
+    """Return the stored links with their ids and ends as the snapshot would spell them."""
+    old = stored.frame()
+    old = old.assign(**{name: as_text(old[name]) for name in ("source", "target", "id")})
+    old["id"] = pd.concat([stored_link_ids(old[: stored.present]), old["id"][stored.present :]])
+    return respelt_links(old, respelt).assign(**{"is departed": old.index >= stored.present})
+
+
+def _marked(table: pd.DataFrame) -> pd.DataFrame:
+    """Mark each flag that the snapshot sets, so that a later snapshot can take it back."""
+    flags = [flag for flag in FLAGS if flag in table and pd.api.types.is_bool_dtype(table[flag])]
+    return table.assign(**{MARKS[flag]: _mark(with_default(table, flag) != DEFAULTS[flag]) for flag in flags})
+
+
+def _mark(is_marked: Any) -> np.ndarray:
+    return np.where(is_marked, True, None)  # type: ignore[call-overload,no-any-return]
+
+
+def _columns(table: pd.DataFrame) -> dict[str, list[Any]]:
+    return {name: to_values(table[name]) for name in table.columns}
+
+
+def _rows_of(stored_keys: "pd.Series[Any]", keys: "pd.Series[Any]") -> np.ndarray:
+    """Return the first stored row that has each key, or -1."""
+    codes, _ = pd.factorize(pd.concat([stored_keys, keys]))
+    distinct, first = np.unique(codes[: len(stored_keys)], return_index=True)
     row_of_code = np.full(len(codes), -1)
-    row_of_code[codes[: len(known)]] = np.arange(len(known))
-    return np.asarray(row_of_code[codes[len(known) :]])
+    row_of_code[distinct] = first
+    return np.asarray(row_of_code[codes[len(stored_keys) :]])
 
 
-def _compare(stored: StoredTable, stored_ids: list[str], new: pd.DataFrame, rows: np.ndarray) -> Difference:
-    kept, kept_rows = new[rows >= 0], rows[rows >= 0].tolist()
-    changed: dict[int, dict[str, Any]] = {}
-    for name in stored.columns.keys() & set(new) - {"source", "target"}:
+def _changed(stored: StoredTable, new: dict[str, list[Any]], rows: list[int]) -> dict[int, Values]:
+    changed: dict[int, Values] = {}
+    for name in new.keys() - {"source", "target"}:
         old, default = stored.columns[name], DEFAULTS.get(name)
-        for row, value in zip(kept_rows, to_values(kept[name]), strict=True):
+        marks = stored.columns.get(MARKS.get(name, ""))
+        for row, value in zip(rows, new[name], strict=True):
+            if marks and marks[row]:
+                if name in FLAGS and value is None:
+                    changed.setdefault(row, {})[name] = ROUTER_DEFAULTS.get(name)
+                elif name == "demand" and value is not None:
+                    changed.setdefault(row, {})[MARKS[name]] = None
             # A missing demand or flag says nothing, while any other missing value is gone.
             is_silent = default is not None and (value is None or (old[row] is None and value == default))
-            if value != old[row] and not is_silent:
+            if not is_silent and not is_same(value, old[row]):
                 changed.setdefault(row, {})[name] = value
-    gone = np.setdiff1d(np.arange(len(stored_ids)), kept_rows).tolist()
-    added = new[rows < 0]
+    return changed
+
+
+def _difference(
+    stored: StoredTable,
+    ids: list[str],
+    added: pd.DataFrame,
+    rows: np.ndarray,
+    changed: dict[int, Values],
+    turned: list[int],
+) -> Difference:
+    gone = np.setdiff1d(np.arange(stored.present), rows).tolist()
+    returned = rows[rows >= stored.present].tolist()
+    marks = set(MARKS.values())
+    edited = {row for row, values in changed.items() if not marks.issuperset(values)}.union(turned)
     return Difference(
-        added,
-        [stored.elements[row] for row in gone],
-        {stored.elements[row]: values for row, values in changed.items()},
-        Delta(
-            sorted(to_values(added["id"])),
-            sorted(stored_ids[row] for row in gone),
-            sorted(stored_ids[row] for row in changed),
+        added=added,
+        removed={stored.elements[row]: ids[row] for row in gone},
+        changed={stored.elements[row]: values for row, values in changed.items()},
+        returned=[stored.elements[row] for row in returned],
+        turned=[stored.elements[row] for row in turned],
+        delta=Delta(
+            sorted([*to_values(added["id"]), *(ids[row] for row in returned)]),
+            sorted(ids[row] for row in gone),
+            sorted(ids[row] for row in edited.difference(returned)),
         ),
     )

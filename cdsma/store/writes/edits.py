@@ -15,6 +15,7 @@ from cdsma.model.options.writes import LinkOptions, RouterOptions
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
+from cdsma.store.networks.provenance import with_marks
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 from cdsma.store.writes.changed_values import router_delta, update
 from cdsma.store.writes.link_ids import stored_link_ids
@@ -24,9 +25,9 @@ from cdsma.store.writes.revision import record_revision
 def edit_router(transaction: Transaction, network: str, router: str, options: RouterOptions) -> Changes:
     values: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
     header = catalog.lock(transaction, network)
-    stored = read_routers(transaction, network, ["name", *values], elements=True)
+    stored = read_routers(transaction, network, with_marks(["name", *values]), elements=True)
     row = _find(stored, router)
-    checked = to_records(check_routers(pd.DataFrame([values | {"id": stored.columns["id"][row]}])))[0]
+    checked = to_records(check_routers(pd.DataFrame([values | {"id": stored.ids[row]}])))[0]
     if missing := values.keys() - checked.keys():
         raise CdsmaError(f"The {some(missing)} of {router} must be a number.")
     changed = update(transaction, "routers", stored, {row: checked})
@@ -48,7 +49,7 @@ class LinkEdit:
         self._check(metric)
         routers = read_routers(transaction, self.network, ["name"])
         one, other = (routers.columns["id"][_find(routers, end)] for end in (self.one, self.other))
-        stored = read_links(transaction, self.network, ["id", "down", metric, back(metric)], elements=True)
+        stored = read_links(transaction, self.network, with_marks(["id", "down", metric, back(metric)]), elements=True)
         links = stored.frame()
         ids = stored_link_ids(links)
         is_forth = (links["source"] == one) & (links["target"] == other)
@@ -99,4 +100,4 @@ class LinkEdit:
 
 
 def _find(routers: StoredTable, router: str) -> int:
-    return find_router(router, routers.columns["id"], [to_text(name) for name in routers.columns["name"]])
+    return find_router(router, routers.ids, [to_text(name) for name in routers.columns["name"]])

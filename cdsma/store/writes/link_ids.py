@@ -1,14 +1,15 @@
 """Ids for links whose source gives none, so that a reload can tell parallel links apart."""
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from itertools import count
 from typing import Any
 
 import pandas as pd
 
-from cdsma.model.column_types import as_text, is_among, to_text, to_values
+from cdsma.model.column_types import as_text, is_among, to_rows, to_text
 from cdsma.model.network import LINK_DEFAULTS, ordered_ends
+from cdsma.store.writes.link_ends import mirrored
 
 
 def stored_link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
@@ -29,6 +30,24 @@ def link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
     return ids
 
 
+def identities(links: pd.DataFrame) -> "pd.Series[Any]":
+    return links["id"] + "\n" + _ends(links)
+
+
+def respelt_links(links: pd.DataFrame, respelt: Mapping[str, str]) -> pd.DataFrame:
+    """Give links the new ids of their routers, and so too the link ids that were made of those."""
+    if not respelt:
+        return links
+    new = links.assign(
+        **{end: links[end].map(respelt).astype("str").fillna(links[end]) for end in ("source", "target")}
+    )
+    ids = [
+        ends + link.removeprefix(old_ends) if link.partition("#")[0] == old_ends.partition("#")[0] else link
+        for link, old_ends, ends in zip(links["id"], _ends(links), _ends(new), strict=True)
+    ]
+    return new.assign(id=pd.Series(ids, links.index, dtype="str"))
+
+
 def _ends(links: pd.DataFrame) -> "pd.Series[Any]":
     low, high = ordered_ends(links)
     return low + "--" + high
@@ -43,16 +62,17 @@ def renumbered(links: pd.DataFrame, is_unnamed: "pd.Series[bool]", old: pd.DataF
     crowded = pd.concat([ends[ends.duplicated()], old_ends[old_ends.duplicated()]])
     mine = links[is_unnamed & is_among(ends, crowded)].sort_values("id")
     theirs = old[is_among(old_ends, crowded) & (old["id"].str.replace(r"#\d+$", "", regex=True) == old_ends)]
-    theirs = theirs[~is_among(theirs["id"], ids[~is_unnamed])].sort_values("id")
+    theirs = theirs[~is_among(theirs["id"], ids[~is_unnamed])].sort_values(["is departed", "id"]).drop_duplicates("id")
     values = [name for name in links.columns if name not in ("id", *LINK_DEFAULTS)]
+    flags = [name for name in LINK_DEFAULTS if name in links]
 
     def keys(rows: pd.DataFrame, their_ends: "pd.Series[Any]", names: list[str]) -> Iterator[tuple[str, ...]]:
-        columns = [their_ends[rows.index], *(rows[name] for name in names)]
-        return zip(*(map(to_text, to_values(column)) for column in columns), strict=True)
+        for pair, link in zip(their_ends[rows.index], to_rows(rows[[*values, *flags]]), strict=True):
+            told = mirrored(link) if "source" not in names and link["source"] > link["target"] else link
+            yield pair, *(to_text(told[name]) for name in names)
 
     # The closest likeness is matched first, and last those that share only their ends.
     found: dict[Hashable, str] = {}
-    flags = [name for name in LINK_DEFAULTS if name in links]
     for names in ([*values, *flags], values, [name for name in values if name not in ("source", "target")], []):
         free = defaultdict(list)
         for key, stored_id in zip(keys(theirs, old_ends, names), theirs["id"], strict=True):

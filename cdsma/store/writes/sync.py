@@ -4,29 +4,32 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from cdsma.model.changes import Changes
-from cdsma.model.column_types import to_records, to_values
-from cdsma.model.errors import ConflictError
+from cdsma.model.column_types import to_records
 from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import check_name
-from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network
+from cdsma.model.network import HOPS, LINK_DEFAULTS, ROUTER_DEFAULTS, Network
 from cdsma.output.notes import collecting_notes, note
 from cdsma.store.database import Database, Transaction
-from cdsma.store.networks import catalog
+from cdsma.store.networks import catalog, departed
+from cdsma.store.networks.provenance import with_marks
 from cdsma.store.networks.snapshots import Snapshot, View, read_steadily
-from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 from cdsma.store.services import records
-from cdsma.store.writes.difference import Difference, carried, compare_links, compare_routers
+from cdsma.store.writes.comparison import Comparison
+from cdsma.store.writes.difference import Difference
+from cdsma.store.writes.link_ends import carried
+from cdsma.store.writes.mass_changes import about_removal, refuse_snapshot, refuse_zeroing
 from cdsma.store.writes.revision import record_revision, stranded
 
 
 @dataclass(frozen=True)
 class Sync:
-    """`metric` is the default metric that the user asked for, if any."""
+    """`metric` is the default metric that the user asked for, if any. Nobody looks at a snapshot that is `watched`."""
 
     name: str
     network: Network
-    metric: str | None
-    force: bool
+    metric: str | None = None
+    force: bool = False
+    watched: bool = False
 
     def preview(self, database: Database) -> Changes:
         """Say what `apply` would do. It only reads."""
@@ -43,26 +46,45 @@ class Sync:
 
     def apply(self, transaction: Transaction) -> Changes:
         header = catalog.lock_or_create(transaction, self.name, self.metric or self.network.default_metric)
-        stored, routers, links = self._compare(transaction, only_warn=False)
+        found = self._compare(transaction, only_warn=False)
         if self._changes_metric(header):
             transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
-        transaction.batched("edit/delete_links", links.removed)
-        transaction.batched("edit/delete_routers", routers.removed)
+        self._write_links(transaction, found.links, self._write_routers(transaction, found))
+        if found.respelling.ids:
+            transaction.run("service/respell", network=self.name, ids=found.respelling.ids)
+        departed.forget(transaction, self.name, after_days=departed.DAYS)
+        return record_revision(transaction, header, self.network.source, found.routers.delta, found.links.delta)
+
+    def _write_routers(self, transaction: Transaction, found: Comparison) -> dict[object, str]:
+        """Return the element that each id now has."""
+        routers, stored = found.routers, found.old_routers
+        transaction.batched("departed/routers_leave", list(routers.removed), network=self.name)
         transaction.batched("edit/update_routers", list(routers.changed.items()))
+        transaction.batched("departed/routers_return", list(routers.remade.items()), network=self.name)
+        new = [{**ROUTER_DEFAULTS, "name": router["id"], **router} for router in to_records(routers.added)]
+        rows = zip(stored.ids, stored.elements[: stored.present], strict=False)
+        return {
+            **{found.respelling.renamed.get(id, id): element for id, element in rows if element not in routers.removed},
+            **{values["id"]: element for element, values in routers.remade.items()},
+            **create_routers(transaction, self.name, new),
+        }
+
+    def _write_links(self, transaction: Transaction, links: Difference, element: dict[object, str]) -> None:
+        spoken_for = with_marks([*carried(self.network.links.columns), *LINK_DEFAULTS])
+        transaction.batched("departed/links_leave", list(links.removed.items()), network=self.name, carried=spoken_for)
         transaction.batched("edit/update_links", list(links.changed.items()))
-        new_routers = [{**ROUTER_DEFAULTS, "name": router["id"], **router} for router in to_records(routers.added)]
-        element = dict(zip(stored.columns["id"], stored.elements, strict=True))
-        element |= create_routers(transaction, self.name, new_routers)
-        ends = [map(element.get, to_values(links.added[end])) for end in ("source", "target")]
-        properties = to_records(links.added.drop(columns=["source", "target"]))
-        transaction.batched("edit/create_links", list(zip(*ends, properties, strict=True)))
-        return record_revision(transaction, header, self.network.source, routers.delta, links.delta)
+        transaction.batched("edit/delete_nodes", links.returned)
+        transaction.batched("edit/delete_links", list(links.remade.keys() - set(links.returned)))
+        new = [*to_records(links.added), *map(dict, links.remade.values())]
+        rows = [(element[link.pop("source")], element[link.pop("target")], link) for link in new]
+        transaction.batched("edit/create_links", rows)
 
     def _predict(self, transaction: Transaction) -> Changes:
         header = catalog.headers(transaction).get(self.name)
         if header is None:
             catalog.check_unclaimed(transaction, self.name)
-        _, routers, links = self._compare(transaction, only_warn=True)
+        found = self._compare(transaction, only_warn=True)
+        routers, links, respelling = found.routers, found.links, found.respelling
         if header is None:
             return Changes(self.name, 0, routers.delta, links.delta, dry_run=True)
         self._changes_metric(header)
@@ -70,9 +92,13 @@ class Sync:
         @cache
         def afterwards(view: View) -> Snapshot:
             now = Snapshot.read(transaction, view, link_elements=True)
-            return replace(now, routers=routers.applied_to(now.routers), links=links.applied_to(now.links))
+            new_links = links.applied_to(respelling.applied_to(now.links))
+            return replace(now, routers=routers.applied_to(now.routers), links=new_links)
 
-        services = [records.as_of_now(service, afterwards) for service in records.read_all(transaction, self.name)]
+        services = [
+            records.as_of_now(replace(service, host=respelling.ids.get(service.host, service.host)), afterwards)
+            for service in records.read_all(transaction, self.name)
+        ]
         return Changes(self.name, header.revision, routers.delta, links.delta, stranded(services), dry_run=True)
 
     def _changes_metric(self, header: catalog.Header) -> bool:
@@ -84,34 +110,20 @@ class Sync:
             note(f"{self.name} stays measured by hops. To change that, load with {spelled('metric', own)}.")
         return False
 
-    def _with_lengths(self, transaction: Transaction, routers: Difference, links: Difference) -> Difference:
-        """New links get a length from stored coordinates too, which this snapshot may not carry."""
-        if links.added.empty or "km" in links.added or len(links.added) == len(self.network.links):
-            return links
-        places = routers.applied_to(read_routers(transaction, self.name, ["latitude", "longitude"], elements=True))
-        return replace(links, added=Network(places.frame(), links.added).links)
-
-    def _compare(self, transaction: Transaction, only_warn: bool) -> tuple[StoredTable, Difference, Difference]:
-        old_routers = read_routers(transaction, self.name, list(self.network.routers.columns), elements=True)
-        old_links = read_links(transaction, self.name, carried(self.network.links), elements=True)
-        routers = compare_routers(old_routers, self.network.routers)
-        links = self._with_lengths(transaction, routers, compare_links(old_links, self.network.links))
-        doubts = [
-            f"removes {len(difference.removed):,} of the {len(old.elements):,} {kind}"
-            for kind, old, difference in (("routers", old_routers, routers), ("links", old_links, links))
-            if 2 * len(difference.removed) > len(old.elements)
-        ]
+    def _compare(self, transaction: Transaction, only_warn: bool) -> Comparison:
+        found, source = Comparison.read(transaction, self.name, self.network), self.network.source
+        doubt = about_removal("routers", found.old_routers, found.routers)
+        doubt = doubt or about_removal("links", found.old_links, found.links)
         if self.network.routers.empty:
-            doubts.insert(0, "is empty: it holds no routers and no links")
-        if doubts and not self.force:
-            message = (
-                f"The snapshot from {self.network.source} {doubts[0]}. "
-                f"If that is right, load it with {spelled('force', True)}."
-            )
-            if not only_warn:
-                raise ConflictError(message)
-            note(message)
-        return old_routers, routers, links
+            doubt = "is empty: it holds no routers and no links"
+        if doubt and not self.force:
+            refuse_snapshot(source, doubt, only_warn)
+        if self.watched:
+            changes = (found.routers.changed.get(element, {}) for element in found.old_routers.elements)
+            refuse_zeroing(source, found.old_routers, "demand", dict(enumerate(new.get("demand") for new in changes)))
+        for remark in found.remarks(self.network):
+            note(remark)
+        return found
 
 
 def create_routers(transaction: Transaction, network: str, routers: list[dict[str, object]]) -> dict[object, str]:

@@ -1,0 +1,3 @@
+UNWIND $rows AS element
+MATCH (node) WHERE elementId(node) = element
+DETACH DELETE node

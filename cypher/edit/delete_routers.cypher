@@ -1,3 +1,0 @@
-UNWIND $rows AS element
-MATCH (router) WHERE elementId(router) = element
-DETACH DELETE router

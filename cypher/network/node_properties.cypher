@@ -1,0 +1,3 @@
+UNWIND $rows AS element
+MATCH (node) WHERE elementId(node) = element
+RETURN element, properties(node) AS properties

@@ -1,0 +1,13 @@
+// $ids has the new id for each old one.
+MATCH (service:Service {network: $network}) WHERE service.demand_property IS NOT NULL
+SET service.host = coalesce($ids[toStringOrNull(service.host)], service.host)
+WITH service
+CALL (service) {
+  WITH * WHERE service.path IS :: LIST<STRING NOT NULL> NOT NULL
+  SET service.path = [id IN service.path | coalesce($ids[id], id)]
+}
+CALL (service) {
+  MATCH (service)-[:MOVED]->(move:Move)
+  SET move.source = coalesce($ids[toStringOrNull(move.source)], move.source),
+      move.target = coalesce($ids[toStringOrNull(move.target)], move.target)
+}
