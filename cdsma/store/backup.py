@@ -17,8 +17,9 @@ from cdsma.model.names import check_name
 from cdsma.output.files import write_whole
 from cdsma.store import schema
 from cdsma.store.database import Database, Row, Transaction
-from cdsma.store.networks import catalog
+from cdsma.store.networks import catalog, departed
 from cdsma.store.networks.snapshots import read_steadily
+from cdsma.store.networks.tables import StoredTable, read_routers
 from cdsma.store.writes.sync import create_routers
 
 FORMAT = "cdsma-backup"
@@ -65,17 +66,37 @@ def _restore(transaction: Transaction, saved: Row, force: bool) -> str:
     name = check_name("network", saved["network"]["name"])
     if name not in catalog.headers(transaction):
         catalog.check_unclaimed(transaction, name)
+        departed.forget(transaction, name)
     elif force:
-        catalog.drop(transaction, name)
+        services = [found["service"].get("name") for found in saved["services"]]
+        transaction.run("backup/clear", network=name, uid=catalog.lock(transaction, name).uid, services=services)
     else:
         raise ConflictError(
             f'There is a network "{name}" already. To replace it, use {spelled("force", True)}. Nothing was changed.'
         )
-    element = create_routers(transaction, name, saved["routers"])
+    element = _restore_routers(transaction, name, saved["routers"], saved.get("departed_routers", []))
     links = [(element[source], element[target], properties) for source, target, properties in saved["links"]]
     transaction.batched("edit/create_links", links)
-    transaction.run("backup/restore", **{key: saved[key] for key in ("network", "revisions", "services")})
+    rest = {key: saved[key] for key in ("network", "revisions", "services")}
+    transaction.run("backup/restore", departed_links=saved.get("departed_links", []), **rest)
     return name
+
+
+def _restore_routers(transaction: Transaction, network: str, present: list[Row], away: list[Row]) -> dict[object, str]:
+    """A router's node is used again, so that it keeps the labels and relationships that users gave it."""
+    transaction.batched(
+        "departed/routers_leave", read_routers(transaction, network, [], True).elements, network=network
+    )
+    old = departed.with_departed(transaction, network, departed.ROUTERS, StoredTable({"id": []}, []))
+    element: dict[object, str] = dict(zip(reversed(old.ids), reversed(old.elements), strict=True))
+    routers = {router["id"]: router for router in [*away, *present]}
+    known = [(element[id], router) for id, router in routers.items() if id in element]
+    transaction.batched("departed/routers_return", known, network=network)
+    element |= create_routers(transaction, network, [router for id, router in routers.items() if id not in element])
+    transaction.run("backup/forget_bare_routers", network=network)
+    leaving = [element[id] for id in routers.keys() - {router["id"] for router in present}]
+    transaction.batched("departed/routers_leave", leaving, network=network)
+    return {router["id"]: element[router["id"]] for router in present}
 
 
 def _plain(value: Any) -> Any:

@@ -12,4 +12,6 @@ RETURN properties(network) AS network,
     MATCH (service:Service {network: $network}) WHERE service.demand_property IS NOT NULL
     RETURN {service: properties(service),
             moves: COLLECT { MATCH (service)-[:MOVED]->(move:Move) RETURN properties(move) ORDER BY move.hop }}
-  } AS services
+  } AS services,
+  COLLECT { MATCH (router:DepartedRouter {cdsma_departed_from: $network}) RETURN properties(router) } AS departed_routers,
+  COLLECT { MATCH (link:DepartedLink {cdsma_departed_from: $network}) RETURN properties(link) } AS departed_links
