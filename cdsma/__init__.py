@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError, ConflictError, NotFoundError, TooLargeError, UnavailableError
 from cdsma.model.placement import Placement
+from cdsma.model.problem import Problem
 from cdsma.model.service import Advice, Migration, Move, Service
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ __all__ = [
     "Network",
     "NotFoundError",
     "Placement",
+    "Problem",
     "Service",
     "TooLargeError",
     "UnavailableError",

@@ -2,7 +2,7 @@
 MATCH (network:Network {uid: $uid})
 CALL (network) { MATCH (network)-[:REVISED]->(revision:Revision) DETACH DELETE revision }
 CALL () {
-  MATCH (service:Service {network: $network}) WHERE service.demand_property IS NOT NULL
+  MATCH (service:Service {network: $network}) WHERE coalesce(service.demand_property, service.cost_history_at) IS NOT NULL
   CALL (service) { MATCH (service)-[:MOVED]->(move:Move) DETACH DELETE move }
   WITH service WHERE NOT coalesce(service.name IN $services, false)
   DETACH DELETE service

@@ -9,7 +9,7 @@ RETURN properties(network) AS network,
     RETURN [source.id, target.id, properties(link)]
   } AS links,
   COLLECT {
-    MATCH (service:Service {network: $network}) WHERE service.demand_property IS NOT NULL
+    MATCH (service:Service {network: $network}) WHERE coalesce(service.demand_property, service.cost_history_at) IS NOT NULL
     RETURN {service: properties(service),
             moves: COLLECT { MATCH (service)-[:MOVED]->(move:Move) RETURN properties(move) ORDER BY move.hop }}
   } AS services,

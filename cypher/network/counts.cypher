@@ -2,4 +2,6 @@
 MATCH (router:Router {network: $network}) WHERE router.id IS NOT NULL
 WITH count(router) AS routers,
      sum(COUNT { (router)-[:LINK]->(target) WHERE CASE WHEN target:Router THEN target.network END = $network }) AS links
-RETURN routers, links, COUNT { (service:Service {network: $network}) WHERE service.demand_property IS NOT NULL } AS services
+RETURN routers, links, COUNT {
+  (service:Service {network: $network}) WHERE coalesce(service.demand_property, service.cost_history_at) IS NOT NULL
+} AS services

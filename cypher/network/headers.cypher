@@ -1,5 +1,9 @@
 // Our Network nodes. Others may have the label, but not both of these properties.
-MATCH (network:Network) WHERE network.schema_version IS NOT NULL AND network.uid IS NOT NULL
-RETURN network.name AS name, network.uid AS uid, coalesce(network.revision, 0) AS revision,
-       network.schema_version AS schema_version, coalesce(network.default_metric, 'hops') AS default_metric
+// One that plain Cypher has spoilt must not stop the others, so each value has a stand-in.
+MATCH (network:Network)
+WHERE network.schema_version IS NOT NULL AND network.uid IS NOT NULL AND network.name IS :: STRING NOT NULL
+RETURN network.name AS name, network.uid AS uid,
+       CASE WHEN network.revision IS :: INTEGER NOT NULL THEN network.revision ELSE COUNT { (network)-[:REVISED]->() } END AS revision,
+       coalesce(toIntegerOrNull(network.schema_version), 1) AS schema_version,
+       coalesce(toStringOrNull(network.default_metric), 'hops') AS default_metric
 ORDER BY name

@@ -1,3 +1,3 @@
-// Other people's Service nodes lack a demand_property.
-MATCH (service:Service {network: $network}) WHERE service.demand_property IS NOT NULL
-RETURN properties(service) AS service ORDER BY service.name
+// Other people's Service nodes have neither of these properties.
+MATCH (service:Service {network: $network}) WHERE coalesce(service.demand_property, service.cost_history_at) IS NOT NULL
+RETURN elementId(service) AS element, properties(service) AS service ORDER BY service.name

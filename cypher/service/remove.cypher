@@ -1,3 +1,3 @@
-MATCH (service:Service {network: $network, name: $name})
+MATCH (service) WHERE elementId(service) = $element
 CALL (service) { MATCH (service)-[:MOVED]->(move:Move) DETACH DELETE move }
 DETACH DELETE service

@@ -1,5 +1,5 @@
 // $ids has the new id for each old one.
-MATCH (service:Service {network: $network}) WHERE service.demand_property IS NOT NULL
+MATCH (service:Service {network: $network}) WHERE coalesce(service.demand_property, service.cost_history_at) IS NOT NULL
 SET service.host = coalesce($ids[toStringOrNull(service.host)], service.host)
 WITH service
 CALL (service) {

@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from cdsma.model.changes import Delta
 from cdsma.model.errors import ConflictError
 from cdsma.model.names import check_name, not_found, some
+from cdsma.model.problem import Problem
 from cdsma.model.summaries import Revision, Summary
+from cdsma.output.progress import waiting_for
 from cdsma.store import schema
-from cdsma.store.database import Transaction
+from cdsma.store.database import PATIENCE_TO_BEGIN, Transaction
 from cdsma.store.networks import departed
-from cdsma.store.node_properties import from_node
+from cdsma.store.node_properties import usable, wrong_properties
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ def find(transaction: Transaction, name: str) -> Header:
 def lock(transaction: Transaction, name: str) -> Header:
     """Wait for the network's other writers, and return it as they left it."""
     find(transaction, name)
-    transaction.run("network/lock", network=name)
+    with waiting_for(f'another writer of the network "{name}"', PATIENCE_TO_BEGIN):
+        transaction.run("network/lock", network=name)
     return find(transaction, name)
 
 
@@ -81,9 +84,15 @@ def revise(transaction: Transaction, header: Header, source: str, routers: Delta
 
 def revisions(transaction: Transaction, header: Header, limit: int = 2**31) -> list[Revision]:
     """The newest first."""
+    nodes = (row["revision"] for row in transaction.run("network/revisions", uid=header.uid, limit=limit))
+    return usable(Revision, nodes, f'A revision of "{header.name}"')
+
+
+def problems(transaction: Transaction, header: Header) -> list[Problem]:
+    wrong = wrong_properties(Header, transaction.one("network/node", uid=header.uid)["network"])
     return [
-        from_node(Revision, row["revision"])
-        for row in transaction.run("network/revisions", uid=header.uid, limit=limit)
+        Problem("network", header.name, header.name, f'The network "{header.name}" needs mending: {text}', name)
+        for name, text in wrong.items()
     ]
 
 

@@ -3,8 +3,7 @@
 from cdsma.model.service import Advice, Service
 from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog
-from cdsma.store.node_properties import from_node
-from cdsma.store.services import records
+from cdsma.store.services import nodes, records
 
 
 def store_advice(database: Database, advice: Advice) -> bool:
@@ -13,9 +12,8 @@ def store_advice(database: Database, advice: Advice) -> bool:
     values = {"best_host": advice.best_host, "best_cost": advice.best_cost, "gain": advice.gain}
 
     def is_stored(transaction: Transaction) -> bool:
-        nodes = [row["service"] for row in transaction.run("service/all", network=service.network)]
-        same = [node for node in nodes if from_node(Service, node) == service]
-        return any({key: node.get(key) for key in values} == values for node in same)
+        node = nodes.find(transaction, service.network, service.name)
+        return node.service == service and {key: node.properties.get(key) for key in values} == values
 
     def store(transaction: Transaction) -> bool:
         catalog.lock(transaction, service.network)
@@ -25,3 +23,14 @@ def store_advice(database: Database, advice: Advice) -> bool:
         return True
 
     return not database.transact(is_stored) and database.transact(store)
+
+
+def store_state(database: Database, service: Service) -> None:
+    """Where there is no advice to give, the node still has to show whether the service is stranded."""
+
+    def store(transaction: Transaction) -> None:
+        if records.find(transaction, service.network, service.name) != service:
+            catalog.lock(transaction, service.network)
+            records.refresh(transaction, service.network)
+
+    database.transact(store)

@@ -1,20 +1,22 @@
 """`Service` and `Move` nodes. Whoever writes them holds the network's lock."""
 
+import re
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import cache, partial
 
-from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
-from cdsma.model.names import check_name, not_found, some
-from cdsma.model.network import HOPS
+from cdsma.model.errors import ConflictError, NotFoundError
+from cdsma.model.names import check_name
 from cdsma.model.options.services import NewServiceOptions, ServiceOptions
+from cdsma.model.problem import Problem
 from cdsma.model.service import Move, Service
 from cdsma.output.notes import note
-from cdsma.placement.migration import reassess
+from cdsma.placement.migration import Plan, reassess
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, View
-from cdsma.store.node_properties import from_node, native
+from cdsma.store.node_properties import native, usable
+from cdsma.store.services import nodes
 
 
 def view_of(service: Service, metric: str | None = None) -> View:
@@ -22,27 +24,34 @@ def view_of(service: Service, metric: str | None = None) -> View:
 
 
 def read_all(transaction: Transaction, network: str) -> list[Service]:
-    found = [from_node(Service, row["service"]) for row in transaction.run("service/all", network=network)]
-    return [replace(service, host=str(service.host)) for service in found]
+    """One that is spoilt is left out, with a note."""
+    found = nodes.all_of(transaction, network)
+    for node in found:
+        if node.problems:
+            note(node.problems[0].message)
+    return [node.service for node in found if not node.problems]
 
 
 def find(transaction: Transaction, network: str, name: str) -> Service:
-    catalog.find(transaction, network)
-    known = {service.name: service for service in read_all(transaction, network)}
-    if name not in known:
-        hint = f"There is {some(known)}." if known else "`cdsma service add` adds one."
-        raise not_found("service", name, list(known), hint)
-    return known[name]
+    return nodes.find(transaction, network, name).service
 
 
 def history(transaction: Transaction, network: str, name: str) -> list[Move]:
-    find(transaction, network, name)
-    return [from_node(Move, row["move"]) for row in transaction.run("service/moves", network=network, name=name)]
+    nodes.find(transaction, network, name)
+    moves = (row["move"] for row in transaction.run("service/moves", network=network, name=name))
+    return usable(Move, moves, f"A move of {name}")
+
+
+def last_move(transaction: Transaction, service: Service) -> tuple[Move | None, bool]:
+    """Also say whether a source has been synced since."""
+    rows = transaction.run("service/last_move", network=service.network, name=service.name, hop=service.hops)
+    moves = usable(Move, (row["move"] for row in rows), f"A move of {service.name}")
+    return (moves[0], rows[0]["synced"]) if moves else (None, False)
 
 
 def add(transaction: Transaction, network: str, name: str, at: str, options: NewServiceOptions) -> Service:
     header = catalog.lock(transaction, network)
-    if any(service.name == name for service in read_all(transaction, network)):
+    if any(node.name == name for node in nodes.all_of(transaction, network)):
         raise ConflictError(f'The network "{network}" already has a service "{name}".')
     graph = Snapshot.read(transaction, View(network, options["metric"])).graph
     host = graph.ids[graph.find_host(at)]
@@ -54,6 +63,7 @@ def add(transaction: Transaction, network: str, name: str, at: str, options: New
 
 def change(transaction: Transaction, network: str, name: str, options: ServiceOptions) -> Service:
     header = catalog.lock(transaction, network)
+    nodes.find(transaction, network, name).mend(transaction, header)
     service = find(transaction, network, name)
     if options["automatic"] is not None:
         service = replace(service, automatic=options["automatic"])
@@ -65,7 +75,12 @@ def change(transaction: Transaction, network: str, name: str, options: ServiceOp
 
 def remove(transaction: Transaction, network: str, name: str) -> None:
     catalog.lock(transaction, network)
-    transaction.run("service/remove", network=network, name=find(transaction, network, name).name)
+    node = nodes.find(transaction, network, name)
+    transaction.run("service/remove", element=node.element)
+    key = node.properties.get("demand_property")
+    is_shared = any(other.properties.get("demand_property") == key for other in nodes.all_of(transaction, network))
+    if isinstance(key, str) and re.fullmatch(f"demand_{re.escape(name)}_*", key) and not is_shared:
+        transaction.run("service/remove_demand", network=network, blank={key: None})
 
 
 def save(transaction: Transaction, service: Service) -> Service:
@@ -75,14 +90,14 @@ def save(transaction: Transaction, service: Service) -> Service:
     return service
 
 
-def record_move(transaction: Transaction, service: Service, move: Move, is_last: bool) -> tuple[Service, Move]:
+def record_move(transaction: Transaction, service: Service, move: Move, plan: Plan) -> tuple[Service, Move]:
     service = replace(
         service,
         host=move.target,
-        status="converged" if is_last else "migrating",
+        status="converged" if move is plan.moves[-1] else "migrating",
         hops=move.hop,
         path=[*service.path, move.target],
-        cost=move.cost_after,
+        cost=move.cost_after if plan.is_priced else None,
         revision=move.revision,
     )
     save(transaction, service)
@@ -99,13 +114,16 @@ def refresh(transaction: Transaction, network: str) -> list[Service]:
 
 
 def as_of_now(service: Service, read: Callable[[View], Snapshot]) -> Service:
-    """A link that lacks the service's metric leaves it without a cost. Hops still tell whether it is stranded."""
-    for view in (view_of(service), view_of(service, HOPS)):
-        try:
-            snapshot = read(view)
-            return reassess(service, snapshot.graph, snapshot.header.revision)
-        except UnavailableError:
-            raise
-        except CdsmaError as error:
-            note(f"The service {service.name} cannot be priced. {error}")
-    return replace(service, cost=None)
+    """Where the network cannot be priced a service has no cost, but whether its host is there needs no price."""
+    try:
+        snapshot = read(view_of(service))
+    except NotFoundError:  # Its network has just been dropped.
+        return service
+    if snapshot.why_unpriced is None:
+        return reassess(service, snapshot.graph, snapshot.header.revision)
+    note(about_pricing(service, snapshot.why_unpriced).message)
+    return replace(reassess(service, snapshot.salvage.graph, snapshot.header.revision), cost=None)
+
+
+def about_pricing(service: Service, why: str) -> Problem:
+    return Problem("pricing", service.network, service.name, f"The service {service.name} cannot be priced. {why}")

@@ -8,7 +8,7 @@ from cdsma.store.database import Transaction
 from cdsma.store.networks.provenance import MARKS
 from cdsma.store.networks.tables import StoredTable, Values
 
-STATEMENTS = {"routers": "edit/update_routers", "links": "edit/update_links"}
+STATEMENTS = {"routers": "edit/update_nodes", "links": "edit/update_links"}
 
 
 def is_same(value: Any, other: Any) -> bool:

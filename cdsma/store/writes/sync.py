@@ -59,7 +59,7 @@ class Sync:
         """Return the element that each id now has."""
         routers, stored = found.routers, found.old_routers
         transaction.batched("departed/routers_leave", list(routers.removed), network=self.name)
-        transaction.batched("edit/update_routers", list(routers.changed.items()))
+        transaction.batched("edit/update_nodes", list(routers.changed.items()))
         transaction.batched("departed/routers_return", list(routers.remade.items()), network=self.name)
         new = [{**ROUTER_DEFAULTS, "name": router["id"], **router} for router in to_records(routers.added)]
         rows = zip(stored.ids, stored.elements[: stored.present], strict=False)

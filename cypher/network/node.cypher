@@ -1,0 +1,1 @@
+MATCH (network:Network {uid: $uid}) RETURN properties(network) AS network
