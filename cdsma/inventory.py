@@ -24,12 +24,14 @@ from cdsma.model.options.placement import (
 from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions, parse_gain
 from cdsma.model.options.writes import DemandOptions, LinkOptions, LoadOptions, RestoreOptions, RouterOptions
 from cdsma.model.placement import Placement
+from cdsma.model.problem import Problem
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.summaries import Inspection, Revision, Summary
 from cdsma.output.notes import collecting_notes, keeping_notes, note
 from cdsma.parallel import open_cluster
 from cdsma.placement import solve
 from cdsma.placement.failures import rank_failures
+from cdsma.placement.migration import Plan
 from cdsma.placement.migration_policy import MigrationPolicy
 from cdsma.placement.misreadings import about_unused, with_warnings
 from cdsma.store import backup, schema
@@ -39,8 +41,9 @@ from cdsma.store.gds import inspection
 from cdsma.store.gds.engine_choice import Engines
 from cdsma.store.gds.projections import Projections
 from cdsma.store.networks import catalog
-from cdsma.store.networks.snapshots import Snapshot, Snapshots, View, read_steadily
-from cdsma.store.services import records
+from cdsma.store.networks.snapshot_cache import Snapshots
+from cdsma.store.networks.snapshots import Snapshot, View, read_steadily
+from cdsma.store.services import problems, records
 from cdsma.store.services.hops import Migrator
 from cdsma.store.writes import edits
 from cdsma.store.writes.demand import DemandUpdate
@@ -83,7 +86,7 @@ class Inventory:
 
     def close(self) -> None:
         self._projections.close()
-        self._database.driver.close()
+        self._database.close()
 
     def check(self) -> None:
         """Raise unless the database answers, and holds networks in a format that this cdsma knows."""
@@ -94,18 +97,7 @@ class Inventory:
         name = network.name if name is None else name
         if name is None:
             raise CdsmaError(f"This network has no name of its own. Give it one with {spelled('name')}.")
-        sync = Sync(name, network.rechecked(), options["metric"], options["force"])
-        if options["metric"]:
-            Graph.of(sync.network, options["metric"])
-        stored = self._database.transact(catalog.headers).get(name)
-        if options["dry_run"]:
-            with keeping_notes() as notes:
-                changes = replace(sync.preview(self._database), notes=notes)
-        else:
-            schema.install_constraints(self._database)
-            changes = self._write(sync.apply)
-        metric = options["metric"] or (stored.default_metric if stored else None)
-        return replace(changes, notes=[*network.notes_by(metric), *changes.notes])
+        return self._load(Sync(name, network.rechecked(), options["metric"], options["force"]), options["dry_run"])
 
     def networks(self) -> list[Summary]:
         return self._database.transact(catalog.summaries)
@@ -196,20 +188,24 @@ class Inventory:
         return self._database.transact(partial(records.add, network=network, name=name, at=at, options=options))
 
     def set_service(self, network: str, name: str, **options: Unpack[ServiceOptions]) -> Service:
-        """Change what is given, and leave the rest."""
+        """Change what is given, and leave the rest. A spoilt service is mended."""
         return self._database.transact(partial(records.change, network=network, name=name, options=options))
 
     def remove_service(self, network: str, name: str) -> None:
         self._database.transact(partial(records.remove, network=network, name=name))
 
     def services(self, network: str | None = None) -> list[Service]:
-        """Status and cost are as of now, even after an edit in plain Cypher."""
+        """Status and cost are as of now, even after an edit in plain Cypher. A spoilt one is among `problems`."""
+        return [
+            records.as_of_now(service, self._snapshots.read)
+            for name in self._names(network)
+            for service in self._database.transact(partial(records.read_all, network=name))
+        ]
 
-        def read(transaction: Transaction) -> list[Service]:
-            names = catalog.headers(transaction) if network is None else [catalog.find(transaction, network).name]
-            return [service for name in names for service in records.read_all(transaction, name)]
-
-        return [records.as_of_now(service, self._snapshots.read) for service in self._database.transact(read)]
+    def problems(self, network: str | None = None) -> list[Problem]:
+        """List the stored values that cannot be used, and the services that cannot be priced."""
+        read = self._snapshots.read
+        return [found for name in self._names(network) for found in problems.of_network(self._database, read, name)]
 
     def service(self, network: str, name: str) -> Service:
         return records.as_of_now(
@@ -221,7 +217,7 @@ class Inventory:
 
     def advise(self, network: str, name: str, **options: Unpack[TimeLimit]) -> Advice:
         """Compare a service's host with the best one, and change nothing."""
-        return self._migrator.plan(network, name, complete(MigrateOptions, {**options, "engine": "memory"}))[2].advice
+        return self._plan(network, name, options).advice
 
     def migrate(self, network: str, name: str, **options: Unpack[MigrateOptions]) -> Migration:
         """Move a service towards its best host, hop by hop."""
@@ -235,6 +231,27 @@ class Inventory:
     def restore(self, path: str | Path, **options: Unpack[RestoreOptions]) -> list[str]:
         """Bring back a backup's networks. Either all come back, or none."""
         return backup.restore(self._database, Path(path), options["force"])
+
+    def _load(self, sync: Sync, dry_run: bool = False) -> Changes:
+        if sync.metric:
+            Graph.of(sync.network, sync.metric)
+        stored = self._database.transact(catalog.headers).get(sync.name)
+        if dry_run:
+            with keeping_notes() as notes:
+                changes = replace(sync.preview(self._database), notes=notes)
+        else:
+            schema.install_constraints(self._database)
+            changes = self._write(sync.apply)
+        metric = sync.metric or (stored.default_metric if stored else None)
+        return replace(changes, notes=[*sync.network.notes_by(metric), *changes.notes])
+
+    def _plan(self, network: str, name: str, limit: TimeLimit) -> Plan:
+        return self._migrator.plan(network, name, complete(MigrateOptions, {**limit, "engine": "memory"}))[2]
+
+    def _names(self, network: str | None) -> list[str]:
+        if network is None:
+            return list(self._database.transact(catalog.headers))
+        return [self._database.transact(partial(catalog.find, name=network)).name]
 
     def _write(self, write: Callable[[Transaction], Changes]) -> Changes:
         with keeping_notes() as notes:

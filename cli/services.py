@@ -129,10 +129,11 @@ def migrate(
 
 def print_migration(migration: cdsma.Migration) -> None:
     service, moves = migration.service, migration.moves
+    metric = moves[-1].metric if moves else service.metric
     proof = "proved optimal" if migration.optimal else "not proved optimal"
 
     def mean(cost: float | None) -> str:
-        return "stranded" if cost is None else mean_distance(cost, migration.served_demand, service.metric)
+        return "stranded" if cost is None else mean_distance(cost, migration.served_demand, metric)
 
     if migration.held:
         say(

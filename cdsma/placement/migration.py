@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from math import isclose
 
 from cdsma.graph.arrays import Graph
 from cdsma.graph.costs import is_less
@@ -18,11 +19,19 @@ from cdsma.placement.solve import solve
 
 @dataclass(frozen=True)
 class Plan:
-    """`service` is as the network now leaves it, before any of the `moves`."""
+    """`service` is as the network now leaves it, before any of the `moves`.
+
+    A plan that is not `is_priced` has its costs from a stand-in for the service's own metric or demand.
+    One that `is_under_way` carries on a migration in an unchanged network. It `follows_a_sync` if a source has been
+    synced since the last move.
+    """
 
     service: Service
     moves: list[Move]
     placement: Placement
+    is_priced: bool = True
+    is_under_way: bool = False
+    follows_a_sync: bool = False
 
     @property
     def advice(self) -> Advice:
@@ -51,20 +60,27 @@ def reassess(service: Service, graph: Graph, revision: int) -> Service:
     )
 
 
+def is_unchanged_since(move: Move, graph: Graph, revision: int) -> bool:
+    """An edit in plain Cypher raises no revision, but it shows in what the move's two ends cost."""
+    return move.revision == revision and all(
+        host in graph and cost is not None and isclose(PathsTo(graph, graph.number(host)).cost, cost)
+        for host, cost in ((move.source, move.cost_before), (move.target, move.cost_after))
+    )
+
+
 def plan_migration(service: Service, graph: Graph, revision: int, search: Search, engine: Engine | None) -> Plan:
     if search["rule"] != "safe":
         raise CdsmaError("A service migrates by the safe rule only, which never raises its cost.")
     service = reassess(replace(service, metric=graph.metric), graph, revision)
-    start = None if service.status == "stranded" else service.host
-    placement = solve(graph, complete(PlaceOptions, {**search, "start": start}), engine)
+    if service.status == "stranded":
+        return plan_rescue(service, graph, search, engine)
+    placement = solve(graph, complete(PlaceOptions, {**search, "start": service.host}), engine)
     moves: list[Move] = []
 
     def move(target: str, reason: Reason, cost: float) -> Move:
         source, cost_before = (moves[-1].target, moves[-1].cost_after) if moves else (service.host, service.cost)
         return Move(service.hops + len(moves) + 1, source, target, reason, graph.metric, cost, revision, cost_before)
 
-    if service.status == "stranded":
-        return Plan(service, [move(placement.hosts[0], "rescue", placement.cost)], placement)
     assert placement.cdsma is not None
     steps = placement.cdsma.steps
     for step, following in pairwise(steps):
@@ -80,3 +96,10 @@ def plan_migration(service: Service, graph: Graph, revision: int, search: Search
     if is_less(placement.cost, placement.cdsma.cost):
         moves.append(move(placement.hosts[0], "proof", placement.cost))
     return Plan(service, moves, placement)
+
+
+def plan_rescue(stranded: Service, graph: Graph, search: Search, engine: Engine | None = None) -> Plan:
+    placement = solve(graph, complete(PlaceOptions, search), engine)
+    hop, target = stranded.hops + 1, placement.hosts[0]
+    move = Move(hop, stranded.host, target, "rescue", graph.metric, placement.cost, stranded.revision)
+    return Plan(stranded, [move], placement)

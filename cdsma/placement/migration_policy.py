@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 
 from cdsma.model.service import Advice, Held
+from cdsma.placement.migration import Plan
+
+# A service at twice the best cost is far from best.
+FAR_GAIN = 0.5
 
 
 @dataclass(frozen=True)
@@ -13,17 +17,20 @@ class MigrationPolicy:
     cooldown: float = 0.0
     only_automatic: bool = False
 
-    def holds(self, advice: Advice) -> Held | None:
-        """Say what keeps the service from following the advice, if anything does."""
-        service = advice.service
-        is_urgent = service.status in ("stranded", "migrating")
+    def holds(self, plan: Plan) -> Held | None:
+        """Say what keeps the service from following the plan, if anything does."""
+        advice = plan.advice
+        service, gain = advice.service, advice.gain or 0.0
         if not needs_migration(advice):
             return None
-        if not is_urgent and (advice.gain or 0.0) < self.min_gain:
+        is_due = service.status == "stranded" or advice.best_host == service.host or plan.is_under_way
+        if not is_due and gain < self.min_gain:
             return "min_gain"
         if self.only_automatic and not service.automatic:
             return "manual"
-        return "cooldown" if not is_urgent and service.is_cooling_down(self.cooldown) else None
+        was_misled = plan.follows_a_sync and gain >= FAR_GAIN
+        may_hurry = service.status in ("stranded", "migrating") or was_misled
+        return "cooldown" if not may_hurry and service.is_cooling_down(self.cooldown) else None
 
 
 def needs_migration(advice: Advice) -> bool:

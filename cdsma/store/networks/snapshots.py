@@ -2,9 +2,7 @@
 
 import hashlib
 import random
-import threading
 import time
-from collections import OrderedDict
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,12 +10,14 @@ from functools import cached_property
 from cdsma.graph.arrays import Graph
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back, with_demand_from
-from cdsma.store.database import Database, Result, StatementError, Transaction
+from cdsma.model.problem import Problem
+from cdsma.store.database import Database, Result, Transaction
+from cdsma.store.driver_errors import StatementError
 from cdsma.store.networks import catalog
 from cdsma.store.networks.provenance import MARKS, about_default_demand
+from cdsma.store.networks.spoilt import Salvage, wrong_types
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 
-KEPT = 8
 UNLOCKED_READS, READS = 3, 30
 
 
@@ -64,6 +64,10 @@ class Snapshot:
         return hashlib.sha256(repr((self.header, self.routers, self.links)).encode()).digest()
 
     @cached_property
+    def problems(self) -> list[Problem]:
+        return wrong_types(self.header.name, self.routers, self.links, self.view.demand)
+
+    @cached_property
     def network(self) -> Network:
         routers = with_demand_from(self.routers.frame(), self.view.demand)
         name = self.header.name
@@ -76,43 +80,23 @@ class Snapshot:
 
     @cached_property
     def graph(self) -> Graph:
-        _check_types(self.routers, ["id"], ["can_host", "drained"], [self.view.demand])
-        _check_types(self.links, ["source", "target"], list(LINK_DEFAULTS), ["metric", "metric_back", "km", "km_back"])
+        if self.problems:
+            raise CdsmaError(self.problems[0].message)
         graph = Graph.of(self.network, self.view.metric)
         return replace(graph, notes=[*graph.notes, *about_default_demand(self.routers)])
 
+    @cached_property
+    def why_unpriced(self) -> str | None:
+        """Why there is no `graph`, if there is none."""
+        try:
+            self.graph  # noqa: B018
+        except CdsmaError as error:
+            return str(error)
+        return None
 
-class Snapshots:
-    """Keeps the latest snapshots for as long as nothing at all is committed to the database."""
-
-    def __init__(self, database: Database) -> None:
-        self._database = database
-        self._kept: OrderedDict[View, tuple[str, Snapshot]] = OrderedDict()
-        self._guard = threading.Lock()
-        self._reading = [threading.Lock() for _ in range(KEPT)]
-
-    def read(self, view: View) -> Snapshot:
-        # Threads that want one view take turns, and so share one read.
-        with self._reading[hash(view) % KEPT]:
-            bookmark, kept = self._kept.get(view, ("", None))
-            if kept and bookmark == self._database.bookmark():
-                return kept
-            found, bookmark = read_steadily(
-                self._database,
-                view.network,
-                lambda transaction: Snapshot.read(transaction, view),
-                lambda read: read.digest,
-            )
-            found = kept if kept and kept.digest == found.digest else found
-            with self._guard:
-                self._kept[view] = bookmark, found
-                self._kept.move_to_end(view)
-                if len(self._kept) > KEPT:
-                    self._kept.popitem(last=False)
-            return found
-
-    def is_current(self, snapshot: Snapshot) -> bool:
-        return self.read(snapshot.view).digest == snapshot.digest
+    @cached_property
+    def salvage(self) -> Salvage:
+        return Salvage.of(self.routers, self.links, self.view.metric or self.header.default_metric, self.view.demand)
 
 
 def read_steadily(
@@ -147,14 +131,3 @@ def read_steadily(
         previous = digest(result)
         time.sleep(random.uniform(0, 0.02 * attempt))
     raise ConflictError(f'The network "{network}" keeps changing faster than it can be read. Try again.')
-
-
-def _check_types(stored: StoredTable, naming: list[str], flags: list[str], numbers: list[str]) -> None:
-    """A table would take "5" for 5, and 1 for true. Cypher does not, and the two engines have to agree."""
-    for name in stored.columns.keys() & {*flags, *numbers}:
-        values = stored.columns[name]
-        allowed, wanted = ({bool}, "true or false") if name in flags else ({int, float}, "a number")
-        for row, value in enumerate(values):
-            if value is not None and (type(value) not in allowed or value != value):
-                owner = " - ".join(stored.columns[key][row] for key in naming)
-                raise CdsmaError(f"The stored {name} of {owner} is {value!r}. It must be {wanted}.")
