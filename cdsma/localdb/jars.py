@@ -5,6 +5,7 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib.resources import files
+from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from filelock import FileLock
@@ -17,6 +18,7 @@ from cdsma.output.notes import log
 from cdsma.output.progress import with_progress
 
 ATTEMPTS = 3
+LOCK_FILE = files("cdsma.localdb").joinpath("jars.lock")
 
 
 @dataclass(frozen=True)
@@ -43,9 +45,9 @@ class Jar:
         return hashlib.sha256(content).hexdigest() == self.sha256
 
 
-def install() -> Path:
+def install(lock_file: Traversable = LOCK_FILE) -> Path:
     """Return a folder whose lib/ and plugins/ hold the locked jars."""
-    lock = files("cdsma.localdb").joinpath("jars.lock").read_text()
+    lock = lock_file.read_text()
     cache = Path(os.environ.get("CDSMA_CACHE") or user_cache_path("cdsma")).resolve()
     # A folder for each lock keeps the jars of two versions off one class path.
     folder = cache / f"neo4j-{hashlib.sha256(lock.encode()).hexdigest()[:12]}"

@@ -1,10 +1,11 @@
 """Which Neo4j to talk to, and with which login."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from urllib.parse import urlsplit
 
 from cdsma.localdb.server import USERNAME, LocalServer
-from cdsma.model.errors import CdsmaError
+from cdsma.model.errors import CdsmaError, UnavailableError
 
 
 @dataclass(frozen=True)
@@ -39,3 +40,27 @@ class Address:
         )
         remedy = "Check the address, and that the server is running."
         return cls(uri, username or USERNAME, password or None, database or None, remedy, f"Check {login}.")
+
+    @property
+    def is_routed(self) -> bool:
+        return self.uri.lower().startswith("neo4j")
+
+    def of_member(self, host: str, port: int) -> "Address":
+        """Address one server of a cluster directly, with the same login and TLS."""
+        scheme = urlsplit(self.uri).scheme.replace("neo4j", "bolt")
+        return replace(self, uri=f"{scheme}://{f'[{host}]' if ':' in host else host}:{port}")
+
+    def check(self) -> None:
+        try:
+            parts = urlsplit(self.uri)
+            (parts.hostname or "").encode("idna"), parts.port
+        except ValueError:
+            raise self.as_invalid() from None
+        if parts.scheme in ("http", "https"):
+            raise UnavailableError(
+                f'"{self.uri}" is a web address, such as Neo4j Browser has. cdsma speaks Bolt: '
+                f"try neo4j{'+s' if parts.scheme == 'https' else ''}://{parts.hostname}:7687."
+            )
+
+    def as_invalid(self) -> UnavailableError:
+        return UnavailableError(f'"{self.uri}" is no Neo4j address. One looks like neo4j://host:7687.')

@@ -4,7 +4,8 @@ import time
 from collections.abc import Callable
 
 from cdsma.model.errors import ConflictError
-from cdsma.store.database import Database, StatementError, Transaction
+from cdsma.store.database import Database, Transaction
+from cdsma.store.driver_errors import StatementError
 
 # MIGRATIONS[n] takes a network from version n + 1 to n + 2, in the transaction that holds its lock.
 # A change to the stored graph adds one here, and a fixture of the old version to tests/fixtures.

@@ -7,7 +7,8 @@ from neo4j.graph import Entity
 
 from cdsma.model import limits
 from cdsma.model.errors import CdsmaError
-from cdsma.store.database import Database, Row, StatementError, Transaction
+from cdsma.store.database import Database, Row, Transaction
+from cdsma.store.driver_errors import StatementError
 
 
 def run_source_queries(database: Database, routers_query: str, links_query: str) -> tuple[list[Row], list[Row]]:

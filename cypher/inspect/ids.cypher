@@ -1,3 +1,3 @@
-// GDS names routers by their internal ids.
-MATCH (router:Router {network: $network}) WHERE router.id IS NOT NULL
-RETURN collect(id(router)) AS nodes, collect(router.id) AS ids
+// GDS names routers by numbers of its own. Any algorithm that streams every node lists them.
+CALL gds.degree.stream($graph) YIELD nodeId
+RETURN collect(nodeId) AS nodes, collect(coalesce(gds.util.asNode(nodeId).id, '')) AS ids

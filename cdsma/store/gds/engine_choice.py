@@ -7,12 +7,14 @@ from cdsma.method.walk import Engine
 from cdsma.model.errors import TooLargeError, UnavailableError
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import HOPS, back, default_demand
-from cdsma.model.options.placement import PlaceOptions, Question, wants_sites
+from cdsma.model.options.placement import EngineName, PlaceOptions, Question, wants_sites
 from cdsma.output.notes import note
-from cdsma.store.database import Result, Row, StatementError
+from cdsma.store.database import Result, Row
+from cdsma.store.driver_errors import StatementError
 from cdsma.store.gds.database_engine import DatabaseEngine
 from cdsma.store.gds.projections import NO_GDS, Projections
-from cdsma.store.networks.snapshots import Snapshot, Snapshots
+from cdsma.store.networks.snapshot_cache import Snapshots
+from cdsma.store.networks.snapshots import Snapshot
 
 
 class _ChangedError(Exception):
@@ -24,10 +26,11 @@ class Engines:
 
     def __init__(self, projections: Projections, snapshots: Snapshots) -> None:
         self._projections, self._snapshots = projections, snapshots
+        self.default: EngineName | None = None
 
     def run(self, snapshot: Snapshot, options: Mapping[str, object], work: Callable[[Engine | None], Result]) -> Result:
         """`options` name the engine and any what-ifs. `work` gets None for the memory engine."""
-        asked = complete(PlaceOptions, options)
+        asked = complete(PlaceOptions, {**options, "engine": options.get("engine") or self.default})
         if asked["engine"] == "memory" or wants_sites(asked) or not snapshot.graph.ids:
             return work(None)
         if not self._projections.has_gds():
@@ -50,7 +53,7 @@ class Engines:
             return result
 
     def _in_database(self, snapshot: Snapshot, question: Question, work: Callable[[Engine | None], Result]) -> Result:
-        graph, database = snapshot.graph, self._projections.database
+        graph = snapshot.graph
         failed_pairs = [[graph.ids[end] for end in graph.find_link(*ends)] for ends in question["without_link"]]
         routing = {
             "network": snapshot.header.name,
@@ -65,7 +68,7 @@ class Engines:
         with self._projections.project("engine/project", snapshot, **routing) as projection:
 
             def run(name: str, **parameters: Any) -> list[Row]:
-                rows = database.run(name, graph=projection.name(), **routing | demand | parameters)
+                rows = projection.run(name, **routing | demand | parameters)
                 # The statements read the live graph, so their results count only if it is still the snapshot.
                 if not self._snapshots.is_current(snapshot):
                     raise _ChangedError

@@ -1,18 +1,16 @@
 """The shape of a stored network, from GDS's stock algorithms."""
 
 from collections import Counter
-from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.network import HOPS, with_default
 from cdsma.model.summaries import Inspection, Scored
-from cdsma.store.gds.projections import NO_GDS, Projections
-from cdsma.store.networks.snapshots import Snapshots, View
-
-if TYPE_CHECKING:
-    from graphdatascience import Graph
+from cdsma.store.driver_errors import explaining
+from cdsma.store.gds.projections import NO_GDS, Projection, Projections
+from cdsma.store.networks.snapshot_cache import Snapshots
+from cdsma.store.networks.snapshots import View
 
 # Exact work grows as routers times links. Closeness runs 64 searches at once, and so can take more.
 EXACT_DIAMETER, EXACT_BETWEENNESS, EXACT_CLOSENESS = 2e6, 5e7, 2e9
@@ -30,8 +28,8 @@ def inspect(projections: Projections, snapshots: Snapshots, name: str, top: int)
     live = links[~with_default(links, "down")]
     copies = Counter(map(frozenset, zip(live["source"], live["target"], strict=True)))
 
-    with projections.project("inspect/project", snapshot, network=name) as graph:
-        found = database.run("inspect/ids", network=name)[0]
+    with projections.project("inspect/project", snapshot, network=name) as projection, explaining(database.address):
+        found = projection.run("inspect/ids")[0]
         id_of = dict(zip(found["nodes"], found["ids"], strict=True))
         if not snapshots.is_current(snapshot):
             raise ConflictError(f'The network "{name}" changed while it was inspected. Try again.')
@@ -42,7 +40,8 @@ def inspect(projections: Projections, snapshots: Snapshots, name: str, top: int)
             )
             return [Scored(router, str(names.get(router, router)), -score + 0.0) for score, router in rows[:top]]
 
-        survey, gds = _Survey(projections, graph), projections.gds
+        survey = _Survey(projection)
+        gds, graph = survey.gds, survey.graph
         components = gds.wcc.stream(graph)["componentId"].value_counts()
         degrees = gds.degree_centrality.stream(graph)
         betweenness = survey.betweenness()
@@ -68,9 +67,13 @@ def inspect(projections: Projections, snapshots: Snapshots, name: str, top: int)
 class _Survey:
     """The measures that are exact only where that is quick."""
 
-    def __init__(self, projections: Projections, graph: "Graph") -> None:
-        self.projections, self.graph = projections, graph
-        self.routers, self.links = graph.node_count(), graph.relationship_count() // 2
+    def __init__(self, projection: Projection) -> None:
+        from graphdatascience import GraphDataScience
+
+        driver, name = projection.member.driver, projection.member.address.database
+        self.gds = GraphDataScience(driver, database=name, arrow=False, aura_ds=False, show_progress=False)
+        self.graph, self._run = self.gds.graph.get(projection.name), projection.run
+        self.routers, self.links = self.graph.node_count(), self.graph.relationship_count() // 2
         self.work = self.routers * max(self.links, self.routers)
         self.estimated: dict[str, str] = {}
 
@@ -83,27 +86,24 @@ class _Survey:
 
     def bridges(self) -> list[list[int]]:
         # This and the next fail in GDS on a graph without links.
-        return self.projections.gds.bridges.stream(self.graph)[["from", "to"]].to_numpy().tolist() if self.links else []
+        return self.gds.bridges.stream(self.graph)[["from", "to"]].to_numpy().tolist() if self.links else []
 
     def articulation_points(self) -> list[int]:
-        return self.projections.gds.articulation_points.stream(self.graph)["nodeId"].tolist() if self.links else []
+        return self.gds.articulation_points.stream(self.graph)["nodeId"].tolist() if self.links else []
 
     def betweenness(self) -> pd.DataFrame:
         sample = max(int(self.routers * EXACT_BETWEENNESS / self.work), LEAST_SAMPLE)
         if sample >= self.routers:
-            return self.projections.gds.betweenness_centrality.stream(self.graph)
+            return self.gds.betweenness_centrality.stream(self.graph)
         self.estimated["betweenness"] = f"scaled up from the paths of {sample:,} routers"
-        scores = self.projections.gds.betweenness_centrality.stream(self.graph, sampling_size=sample, sampling_seed=0)
+        scores = self.gds.betweenness_centrality.stream(self.graph, sampling_size=sample, sampling_seed=0)
         return scores.assign(score=scores["score"] * self.routers / sample)
 
     def closeness(self, central: list[int]) -> pd.DataFrame:
         """Wasserman and Faust's form, in which a small island does not come first."""
         if self.work <= EXACT_CLOSENESS:
-            return self.projections.gds.closeness_centrality.stream(self.graph, use_wasserman_faust=True).fillna(0.0)
+            return self.gds.closeness_centrality.stream(self.graph, use_wasserman_faust=True).fillna(0.0)
         self.estimated["closeness"] = "among the routers of highest betweenness or degree only"
         rows = self._run("inspect/reach", nodes=sorted(set(central)))
         scores = [row["reached"] ** 2 / (row["total"] or 1) / (self.routers - 1) for row in rows]
         return pd.DataFrame({"nodeId": [row["node"] for row in rows], "score": scores})
-
-    def _run(self, name: str, **parameters: Any) -> list[dict[str, Any]]:
-        return self.projections.database.run(name, graph=self.graph.name(), **parameters)

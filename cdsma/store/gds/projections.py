@@ -9,26 +9,33 @@ import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import psutil
 
-from cdsma.cypher import statement
 from cdsma.model.errors import CdsmaError
-from cdsma.store.database import TIMEOUT_SECONDS, Database, StatementError
+from cdsma.store.database import TIMEOUT_SECONDS, Database, Row
+from cdsma.store.driver_errors import StatementError
 from cdsma.store.networks.snapshots import Snapshot
-
-if TYPE_CHECKING:
-    from graphdatascience import Graph, GraphDataScience
 
 NO_GDS = "Neo4j at {uri} has no Graph Data Science plugin."
 MACHINE = hashlib.sha256(f"{socket.gethostname()} {uuid.getnode()}".encode()).hexdigest()[:8]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
+class Projection:
+    """It lives in the memory of one server. So in a cluster it is made, used and dropped on that `member` alone."""
+
+    member: Database
+    name: str
+
+    def run(self, statement: str, /, **parameters: Any) -> list[Row]:
+        return self.member.run(statement, graph=self.name, **parameters)
+
+
+@dataclass(frozen=True)
 class _Idle:
-    graph: "Graph"
+    projection: Projection
     recipe: str
     digest: bytes
 
@@ -40,7 +47,7 @@ class Projections:
         self.database = database
         self.keep = 0
         self._idle: list[_Idle] = []
-        self._undropped: set[str] = set()
+        self._undropped: set[Projection] = set()
         self._guard = threading.Lock()
 
     def has_gds(self) -> bool:
@@ -50,39 +57,31 @@ class Projections:
             return False
         return True
 
-    @cached_property
-    def gds(self) -> "GraphDataScience":
-        from graphdatascience import GraphDataScience
-
-        driver, name = self.database.driver, self.database.address.database
-        with self.database.explaining():
-            return GraphDataScience(driver, database=name, arrow=False, aura_ds=False, show_progress=False)
-
     @contextmanager
-    def project(self, name: str, snapshot: Snapshot, /, **parameters: Any) -> Iterator["Graph"]:
+    def project(self, name: str, snapshot: Snapshot, /, **parameters: Any) -> Iterator[Projection]:
         """Project with the statement of this name. The caller raises if the network turns out to have changed."""
-        recipe = repr((name, snapshot.view, parameters))
-        graph = self._take(recipe, snapshot.digest, alive=self._sweep())
-        graph_name = graph.name() if graph else f"cdsma-{MACHINE}-{os.getpid()}-{uuid.uuid4().hex[:12]}"
+        recipe, member = repr((name, snapshot.view, parameters)), self.database.leader()
+        kept = self._take(recipe, snapshot.digest, alive=self._sweep(member))
+        projection = kept or Projection(member, f"cdsma-{MACHINE}-{os.getpid()}-{uuid.uuid4().hex[:12]}")
         try:
-            with self.database.explaining():
-                graph = graph or self.gds.graph.project.cypher(statement(name), graph=graph_name, **parameters).graph
-                yield graph
+            if not kept:
+                projection.run(name, **parameters)
+            yield projection
         except BaseException:
-            self._drop(graph_name)
+            self._drop(projection)
             raise
-        self._put_back(_Idle(graph, recipe, snapshot.digest))
+        self._put_back(_Idle(projection, recipe, snapshot.digest))
 
     def close(self) -> None:
         self.keep = 0
         self._put_back(None)
 
-    def _take(self, recipe: str, digest: bytes, alive: set[str]) -> "Graph | None":
+    def _take(self, recipe: str, digest: bytes, alive: set[Projection]) -> Projection | None:
         with self._guard:
             for idle in self._idle:
-                if (idle.recipe, idle.digest) == (recipe, digest) and idle.graph.name() in alive:
+                if (idle.recipe, idle.digest) == (recipe, digest) and idle.projection in alive:
                     self._idle.remove(idle)
-                    return idle.graph
+                    return idle.projection
         return None
 
     def _put_back(self, used: _Idle | None) -> None:
@@ -92,22 +91,23 @@ class Projections:
             self._idle = fresh[: self.keep]
             surplus = [idle for idle in held if idle not in self._idle]
         for idle in surplus:
-            self._drop(idle.graph.name())
+            self._drop(idle.projection)
 
-    def _sweep(self) -> set[str]:
-        """Drop the projections that no client will, and name those that are left."""
+    def _sweep(self, member: Database) -> set[Projection]:
+        """Drop the projections that no client will, and return those that are left."""
         alive = set()
-        for row in self.database.run("engine/projections"):
+        for row in member.run("engine/projections"):
             if ours := re.fullmatch(r"cdsma-(\w{8})-([0-9]{1,9})-\w{12}", row["name"]):
+                found = Projection(member, row["name"])
                 has_died = ours[1] == MACHINE and not psutil.pid_exists(int(ours[2]))
-                if has_died or row["name"] in self._undropped or row["age"] > 2 * TIMEOUT_SECONDS:
-                    self._drop(row["name"])
+                if has_died or found in self._undropped or row["age"] > 2 * TIMEOUT_SECONDS:
+                    self._drop(found)
                 else:
-                    alive.add(row["name"])
+                    alive.add(found)
         return alive
 
-    def _drop(self, graph_name: str) -> None:
-        self._undropped.add(graph_name)
+    def _drop(self, projection: Projection) -> None:
+        self._undropped.add(projection)
         with suppress(CdsmaError):  # The next sweep tries again.
-            self.database.run("engine/drop", graph=graph_name)
-            self._undropped.discard(graph_name)
+            projection.run("engine/drop")
+            self._undropped.discard(projection)
