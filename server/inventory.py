@@ -1,31 +1,40 @@
 """What a long-running service needs of the inventory, beyond the public interface."""
 
+import math
+from dataclasses import replace
+from datetime import datetime
 from functools import partial
 from typing import Unpack
 
 from cdsma.graph.arrays import Graph
 from cdsma.inventory import Inventory
+from cdsma.model.changes import Changes
 from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import TimeLimit
+from cdsma.model.network import Network
+from cdsma.model.options.placement import EngineName, TimeLimit
 from cdsma.model.options.services import MigrateOptions
-from cdsma.model.service import Advice, Migration
+from cdsma.model.problem import Problem
+from cdsma.model.service import Advice, Migration, Service
+from cdsma.placement.migration import Plan
 from cdsma.placement.migration_policy import MigrationPolicy
 from cdsma.store.database import Database, Row
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.node_properties import native
-from cdsma.store.services import records
-from cdsma.store.services.advice import store_advice
+from cdsma.store.services import problems, records
+from cdsma.store.services.advice import store_advice, store_state
+from cdsma.store.writes.demand import DemandUpdate
+from cdsma.store.writes.sync import Sync
 
-PROJECTIONS_KEPT, ADVICE_KEPT = 4, 10_000
+PROJECTIONS_KEPT, PLANS_KEPT = 4, 10_000
 
 
 class ServerInventory(Inventory):
-    """It can be made while the database is down, and keeps projections and advice for as long as they hold."""
+    """It can be made while the database is down, and keeps projections and plans for as long as they hold."""
 
-    def __init__(self, database: Database) -> None:
+    def __init__(self, database: Database, engine: EngineName | None = None) -> None:
         super().__init__(database)
-        self._projections.keep = PROJECTIONS_KEPT
-        self._advised: dict[tuple[str, str], tuple[object, Advice]] = {}
+        self._projections.keep, self._engines.default = PROJECTIONS_KEPT, engine
+        self._plans: dict[tuple[str, str], tuple[object, Plan]] = {}
 
     def change_token(self) -> str:
         """It differs after any commit, by the product or by plain Cypher."""
@@ -37,17 +46,33 @@ class ServerInventory(Inventory):
     def whole_snapshot(self, network: str) -> Snapshot:
         return self._snapshots.read(View(network, everything=True))
 
+    def router_count(self, network: str, metric: str | None, service: str | None) -> int:
+        return len(self._snapshot(network, metric, service).routers.elements)
+
     def panel(self, name: str) -> list[Row]:
-        return [{key: native(value) for key, value in row.items()} for row in self._database.run(name)]
+        return [{key: _for_json(value) for key, value in row.items()} for row in self._database.run(name)]
+
+    def service_problems(self) -> list[Problem]:
+        read = self._snapshots.read
+        return [found for name in self._names(None) for found in problems.of_services(self._database, read, name)]
+
+    def load_watched(self, name: str, network: Network) -> Changes:
+        return self._load(Sync(name, network, watched=True))
+
+    def set_watched_demand(self, update: DemandUpdate) -> Changes:
+        return self._write(replace(update, watched=True).apply)
 
     def advise(self, network: str, name: str, **options: Unpack[TimeLimit]) -> Advice:
+        return self.plan(network, name, **options).advice
+
+    def plan(self, network: str, name: str, **options: Unpack[TimeLimit]) -> Plan:
         stored = self._database.transact(partial(records.find, network=network, name=name))
         basis = stored, self._snapshots.read(records.view_of(stored)).digest, options
-        known = self._advised.get((network, name))
+        known = self._plans.get((network, name))
         if known is None or known[0] != basis:
-            if len(self._advised) > ADVICE_KEPT:
-                self._advised.clear()
-            known = self._advised[network, name] = basis, super().advise(network, name, **options)
+            if len(self._plans) > PLANS_KEPT:
+                self._plans.clear()
+            known = self._plans[network, name] = basis, self._plan(network, name, options)
         return known[1]
 
     def migrate_by(self, policy: MigrationPolicy, network: str, name: str) -> Migration:
@@ -56,3 +81,15 @@ class ServerInventory(Inventory):
 
     def store_advice(self, advice: Advice) -> bool:
         return store_advice(self._database, advice)
+
+    def store_state(self, service: Service) -> None:
+        store_state(self._database, service)
+
+
+def _for_json(value: object) -> object:
+    """Plain Cypher can leave any value in a panel's row."""
+    value = native(value)
+    if isinstance(value, list):
+        return [_for_json(item) for item in value]
+    is_plain = isinstance(value, str | int | datetime | None) or (isinstance(value, float) and math.isfinite(value))
+    return value if is_plain else str(value)

@@ -6,12 +6,19 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
+from cdsma.model.problem import Kind, Problem
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes, log
 from cdsma.output.wording import percent
 from cdsma.placement.migration_policy import MigrationPolicy, needs_migration
 from cdsma.server.inventory import ServerInventory
+from cdsma.server.watch.feed import Feed
 from cdsma.server.watch.sources_file import ScheduledSource
+from cdsma.server.watch.syncing import sync
+
+NOTES_KEPT = 10_000
+# A problem's kind, network and name.
+Subject = tuple[Kind, str | None, str | None]
 
 
 @dataclass(frozen=True)
@@ -27,10 +34,10 @@ class Watcher:
 
     def __init__(self, inventory: ServerInventory, settings: WatchSettings) -> None:
         self.inventory, self.settings = inventory, settings
-        self._policy = MigrationPolicy(settings.min_gain, settings.cooldown, only_automatic=True)
         self.last_round = 0.0
-        self.problems: dict[str, str] = {}
-        self._due = [0.0] * len(settings.sources)
+        self.problems: dict[Subject, Problem] = {}
+        self._policy = MigrationPolicy(settings.min_gain, settings.cooldown, only_automatic=True)
+        self._feeds = [Feed(number, source) for number, source in enumerate(settings.sources, 1)]
         self._seen: str | None = None
         self._noted: set[str] = set()
 
@@ -40,55 +47,84 @@ class Watcher:
             time.sleep(self.settings.interval)
 
     def round(self) -> None:
-        for number, source in enumerate(self.settings.sources):
-            if time.monotonic() >= self._due[number]:
-                self._due[number] = time.monotonic() + source.every
-                with self._surviving(f"Source {number + 1}, of {source.network}"):
-                    changes = source.sync(self.inventory)
-                    if changes.routers or changes.links:
-                        log.info("%s is now at revision %d.", source.network, changes.revision)
-        with self._surviving("The inventory"):
+        for feed in self._feeds:
+            if feed.has_fetched():
+                self._sync(feed, is_new=True)
+        with self._surviving(("database", None, None), "The inventory"):
             token = self.inventory.change_token()
             if token != self._seen:
-                services = {
-                    f"The service {found.name} on {found.network}": found for found in self.inventory.services()
-                }
-                self._seen = token
-                for subject in [subject for subject in self.problems if subject.startswith("The service")]:
-                    if subject not in services:
-                        del self.problems[subject]
-                for subject, service in services.items():
-                    with self._surviving(subject):
-                        self._evaluate(service)
+                self._judge_all(token)
             self.last_round = time.time()
 
-    def _evaluate(self, service: Service) -> None:
-        advice = self.inventory.advise(service.network, service.name)
-        held, subject = self._policy.holds(advice), f"{service.name} on {service.network}"
+    def _sync(self, feed: Feed, is_new: bool) -> None:
+        network, changes = feed.source.network, None
+        with self._surviving(("source", network, feed.name), f"{feed.name}, of {network}"):
+            if is_new:
+                feed.take()
+            changes = sync(self.inventory, feed, self._feeds)
+        if changes and (changes.routers or changes.links):
+            log.info("%s is now at revision %d.", network, changes.revision)
+        if changes and changes.routers.added:
+            # New routers get their demand before any service is judged by the default.
+            for other in self._feeds:
+                if other.source.network == network and other.source.demand and other.latest is not None:
+                    self._sync(other, is_new=False)
+
+    def _judge_all(self, token: str) -> None:
+        services = self.inventory.services()
+        spoilt: dict[Subject, Problem] = {
+            (found.kind, found.network, found.name): found
+            for found in self.inventory.service_problems()
+            if found.kind == "service"
+        }
+        self._seen = token
+        subjects: dict[Subject, Service] = {("pricing", found.network, found.name): found for found in services}
+        self.problems = spoilt | {
+            subject: problem
+            for subject, problem in self.problems.items()
+            if subject in subjects or problem.kind in ("source", "database")
+        }
+        for subject, service in subjects.items():
+            with self._surviving(subject, f"The service {service.name} on {service.network}"):
+                self._judge(service)
+
+    def _judge(self, service: Service) -> None:
+        try:
+            plan = self.inventory.plan(service.network, service.name)
+        except CdsmaError:
+            self.inventory.store_state(service)
+            raise
+        advice, subject = plan.advice, f"{service.name} on {service.network}"
+        held = self._policy.holds(plan)
         if self.inventory.store_advice(advice) and held == "manual":
             why = "it is stranded" if advice.service.status == "stranded" else f"that saves {percent(advice.gain)}"
             log.info("Recommendation: move %s to %s: %s.", subject, advice.best_host, why)
+        is_left_halfway = held == "min_gain" and service.status == "migrating" and service.automatic
         if held == "cooldown":
             self._seen = None  # Time alone will change the answer, so look again next round.
-        elif not held and needs_migration(advice):
+        elif is_left_halfway or (not held and needs_migration(advice)):
             for move in self.inventory.migrate_by(self._policy, service.network, service.name).moves:
                 log.info("Moved %s from %s to %s (%s).", subject, move.source, move.target, move.reason)
 
     @contextmanager
-    def _surviving(self, subject: str) -> Iterator[None]:
+    def _surviving(self, subject: Subject, label: str) -> Iterator[None]:
         """The loop outlives any failure, and reports each problem and each note once."""
         try:
             with collecting_notes() as notes:
                 yield
         except Exception as error:
-            if isinstance(error, UnavailableError | ConflictError):
+            if subject[0] != "source" and isinstance(error, UnavailableError | ConflictError):
                 self._seen = None
-            if self.problems.get(subject) != str(error):
-                log.warning("%s: %s", subject, error if isinstance(error, CdsmaError) else repr(error))
-            self.problems[subject] = str(error)
+            problem = Problem(*subject, str(error) if isinstance(error, CdsmaError) else repr(error))
+            if self.problems.get(subject) != problem:
+                log.warning("%s: %s", label, problem.message)
+            self.problems[subject] = problem
         else:
             if self.problems.pop(subject, None) is not None:
-                log.info("%s is fine again.", subject)
-        for remark in set(notes) - self._noted:
-            self._noted.add(remark)
-            log.warning("%s", remark)
+                log.info("%s is fine again.", label)
+        if len(self._noted) > NOTES_KEPT:
+            self._noted.clear()
+        for remark in notes:
+            if remark not in self._noted:
+                self._noted.add(remark)
+                log.warning("%s", remark)

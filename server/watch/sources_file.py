@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
 from pydantic import ConfigDict, Field, ValidationError, create_model
 
-from cdsma.inventory import Inventory
 from cdsma.loader import read, read_demand
 from cdsma.loader.text.document import Document
-from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import complete, declared
-from cdsma.model.keywords.spelling import as_flag, spelling
+from cdsma.model.keywords.spelling import as_flag
+from cdsma.model.network import Network
 from cdsma.model.options.reading import PLAIN_READING, Reading
 from cdsma.model.options.writes import DemandOptions
 
@@ -23,7 +23,10 @@ _fields: dict[str, Any] = {name: (option.type, option.default) for name, option 
 
 
 class ScheduledSource(create_model("Options", **_fields)):  # type: ignore[misc]
-    """One `[[source]]`: the arguments of `cdsma load` or of `cdsma demand`, and the seconds between two runs."""
+    """One `[[source]]`: the arguments of `cdsma load` or of `cdsma demand`, and the seconds between two runs.
+
+    `settle` is how many seconds a file must have stayed the same.
+    """
 
     model_config = ConfigDict(extra="forbid", str_strip_whitespace=True)
 
@@ -31,17 +34,17 @@ class ScheduledSource(create_model("Options", **_fields)):  # type: ignore[misc]
     load: list[str] | str | None = None
     demand: str | None = None
     every: float = Field(300, gt=0)
+    settle: float = Field(5, ge=0)
 
-    def sync(self, inventory: Inventory) -> Changes:
-        """The source is read whole before anything is written, and a mass removal is never forced."""
-        with spelling(_as_toml):
-            reading, options = complete(Reading, vars(self)), complete(DemandOptions, vars(self))
-            if self.demand is None:
-                names = [self.load] if isinstance(self.load, str) else self.load or []
-                return inventory.load(read(*names, **reading), self.network)
-            return inventory.set_demand(
-                self.network, read_demand(self.demand, **reading), source=self.demand, **options
-            )
+    @property
+    def names(self) -> list[str]:
+        if self.demand is not None:
+            return [self.demand]
+        return [self.load] if isinstance(self.load, str) else self.load or []
+
+    def read(self) -> "Network | pd.Series[float]":
+        reading = complete(Reading, vars(self))
+        return read(*self.names, **reading) if self.demand is None else read_demand(self.demand, **reading)
 
 
 def read_sources_file(path: Path) -> list[ScheduledSource]:
@@ -61,7 +64,7 @@ def read_sources_file(path: Path) -> list[ScheduledSource]:
     return sources
 
 
-def _as_toml(name: str, value: object) -> str:
+def as_toml(name: str, value: object) -> str:
     """What this file has no key for, such as `force`, takes a command."""
     if name not in OPTIONS:
         return as_flag(name, value)
