@@ -8,6 +8,7 @@ from typer import Option
 
 from cdsma.cli import shared_arguments as shared
 from cdsma.cli.output import print_json, say
+from cdsma.model.options.placement import EngineName
 from cdsma.model.options.services import parse_gain
 
 WATCH = "Watch loop"
@@ -16,6 +17,7 @@ WATCH = "Watch loop"
 def serve(
     host: Annotated[str, Option(metavar="H", help="Any address but loopback needs CDSMA_TOKEN.")] = "127.0.0.1",
     port: Annotated[int, Option(min=0, max=65535, metavar="P")] = 8000,
+    engine: Annotated[EngineName | None, Option(help="Where cDSMA's steps run, unless a request says.")] = None,
     watch: Annotated[
         bool, Option("--watch", help="Re-evaluate services on every change.", rich_help_panel=WATCH)
     ] = False,
@@ -42,7 +44,7 @@ def serve(
 
     feeds = read_sources_file(sources) if sources else []
     settings = WatchSettings(interval, parse_gain(min_gain), cooldown, feeds) if watch or sources else None
-    run(host, port, os.environ.get("CDSMA_TOKEN", "").strip() or None, settings)
+    run(host, port, os.environ.get("CDSMA_TOKEN", "").strip() or None, settings, engine)
 
 
 def dashboard(

@@ -2,10 +2,12 @@
 
 import asyncio
 from importlib.metadata import version
+from typing import Any
 
-from fastapi import FastAPI, Request, Response
+from fastapi import FastAPI, Request, Response, Security
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from fastapi.security import HTTPBearer
 from prometheus_client import CONTENT_TYPE_LATEST
 
 from cdsma.model.errors import CdsmaError, ConflictError, NotFoundError, TooLargeError, UnavailableError
@@ -13,6 +15,8 @@ from cdsma.server.api import metrics
 from cdsma.server.api import routes as api
 from cdsma.server.api.guard import Guard
 from cdsma.server.api.models import Problem
+from cdsma.server.api.probe import Probe
+from cdsma.server.background import SharedCall
 from cdsma.server.dashboard import page
 from cdsma.server.dashboard import routes as dashboard
 from cdsma.server.dependencies import HEAVY_AT_ONCE
@@ -20,14 +24,18 @@ from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher
 
 STATUS = {NotFoundError: 404, ConflictError: 409, TooLargeError: 413, UnavailableError: 503}
+# This only declares the token in the OpenAPI document. The guard checks it.
+BEARER = Security(HTTPBearer(auto_error=False, scheme_name="token", description="CDSMA_TOKEN, where it is set."))
 
 
 def create_app(inventory: ServerInventory, host: str, token: str | None, watcher: Watcher | None = None) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from a CDN, so only the OpenAPI document is served.
     app = FastAPI(title="cdsma", version=version("cdsma"), docs_url=None, redoc_url=None)
     app.state.inventory, app.state.heavy_requests = inventory, asyncio.Semaphore(HEAVY_AT_ONCE)
+    probe, gathering = Probe(inventory), SharedCall(metrics.InventoryMetrics(inventory).text)
     app.add_middleware(Guard, host=host, token=token)
-    app.include_router(api.router, responses={status: {"model": Problem} for status in (401, 422, *STATUS.values())})
+    errors: dict[int | str, dict[str, Any]] = {status: {"model": Problem} for status in (401, 422, *STATUS.values())}
+    app.include_router(api.router, responses=errors, dependencies=[BEARER])
     app.include_router(dashboard.router, include_in_schema=False)
     app.include_router(page.router, include_in_schema=False)
 
@@ -52,12 +60,16 @@ def create_app(inventory: ServerInventory, host: str, token: str | None, watcher
         return {"status": "ok"}
 
     @app.get("/readyz", summary="The database answers", responses={503: {"model": Problem}})
-    def readyz() -> dict[str, str]:
-        inventory.check()
+    async def readyz() -> dict[str, str]:
+        await probe.check()
         return {"status": "ready"}
 
-    @app.get("/metrics", summary="Prometheus metrics", response_class=Response)
-    def scrape() -> Response:
-        return Response(metrics.render(inventory, watcher), media_type=CONTENT_TYPE_LATEST)
+    @app.get("/metrics", summary="Prometheus metrics", response_class=Response, dependencies=[BEARER])
+    async def scrape() -> Response:
+        try:
+            of_inventory = await probe.result_of(gathering.start())
+        except UnavailableError:
+            of_inventory = None
+        return Response(metrics.render(of_inventory, watcher), media_type=CONTENT_TYPE_LATEST)
 
     return app

@@ -9,23 +9,27 @@ import threading
 import uvicorn
 
 from cdsma.model.errors import CdsmaError, UnavailableError
+from cdsma.model.options.placement import EngineName
 from cdsma.output.notes import log, note
 from cdsma.server.app import create_app
+from cdsma.server.background import in_background
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher, WatchSettings
 from cdsma.store.address import Address
 from cdsma.store.database import Database
 
+FIRST_CHECK_SECONDS = 10
 
-def run(host: str, port: int, token: str | None, settings: WatchSettings | None) -> None:
+
+def run(host: str, port: int, token: str | None, settings: WatchSettings | None, engine: EngineName | None) -> None:
     listener = _listen(host, port, token)
     # uvicorn raises the signal again once it has stopped. As an exit, that lets the projections be dropped.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    with listener, ServerInventory(Database(Address.chosen())) as inventory:
+    with listener, ServerInventory(Database(Address.chosen()), engine) as inventory:
         try:
-            inventory.check()
-        except UnavailableError as error:
-            note(f"{error} Until then, the service answers 503.")
+            in_background(inventory.check).result(timeout=FIRST_CHECK_SECONDS)
+        except (UnavailableError, TimeoutError) as error:
+            note(f"{str(error) or 'Neo4j does not answer.'} Until then, the service answers 503.")
         watcher = Watcher(inventory, settings) if settings else None
         if watcher:
             threading.Thread(target=watcher.run, name="watch", daemon=True).start()

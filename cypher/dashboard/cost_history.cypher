@@ -1,6 +1,8 @@
 // Cost over time
+// The newest first, so that a limit on the rows keeps the latest of every service.
 MATCH (network:Network) WHERE network.schema_version IS NOT NULL
 MATCH (service:Service {network: network.name})
-UNWIND range(0, size(service.cost_history) - 1) AS i
-RETURN network.name AS network, service.name AS service, service.cost_history_at[i] AS at, service.cost_history[i] AS cost
-ORDER BY network, service, i
+WITH network, service, [] + service.cost_history AS costs, [] + service.cost_history_at AS times
+UNWIND range(1, coalesce(size(costs), 0)) AS age
+RETURN network.name AS network, service.name AS service, times[-age] AS at, toFloatOrNull(costs[-age]) AS cost
+ORDER BY age, network, service

@@ -1,22 +1,35 @@
 """Prometheus metrics. They are read from the inventory at each scrape, so every copy of the service agrees."""
 
-from contextlib import suppress
-
 from prometheus_client import CollectorRegistry, Gauge, generate_latest
 
 from cdsma.model.errors import CdsmaError, UnavailableError
+from cdsma.output.notes import collecting_notes
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher
 
 NETWORK, SERVICE = ["network"], ["network", "service"]
 
 
-def render(inventory: ServerInventory, watcher: Watcher | None) -> bytes:
+class InventoryMetrics:
+    """Gathered anew only after a commit, so that an idle scrape reads nothing."""
+
+    def __init__(self, inventory: ServerInventory) -> None:
+        self._inventory = inventory
+        self._latest: tuple[str, bytes] | None = None
+
+    def text(self) -> bytes:
+        token = self._inventory.change_token()
+        if self._latest is None or self._latest[0] != token:
+            registry = CollectorRegistry()
+            with collecting_notes():
+                _add_inventory(self._inventory, registry)
+            self._latest = token, generate_latest(registry)
+        return self._latest[1]
+
+
+def render(of_inventory: bytes | None, watcher: Watcher | None) -> bytes:
     registry = CollectorRegistry()
-    is_up = Gauge("cdsma_database_up", "Whether the database answers.", registry=registry)
-    with suppress(UnavailableError):
-        _add_inventory(inventory, registry)
-        is_up.set(1)
+    Gauge("cdsma_database_up", "Whether the database answers.", registry=registry).set(of_inventory is not None)
     if watcher:
         Gauge("cdsma_watch_last_round_seconds", "When the watch loop last ended a round.", registry=registry).set(
             watcher.last_round
@@ -24,7 +37,7 @@ def render(inventory: ServerInventory, watcher: Watcher | None) -> bytes:
         Gauge("cdsma_watch_problems", "Sources and services that the watch loop cannot handle.", registry=registry).set(
             len(watcher.problems)
         )
-    return generate_latest(registry)
+    return generate_latest(registry) + (of_inventory or b"")
 
 
 def _add_inventory(inventory: ServerInventory, registry: CollectorRegistry) -> None:
@@ -51,8 +64,17 @@ def _add_inventory(inventory: ServerInventory, registry: CollectorRegistry) -> N
         hosts.labels(*labels, service.host, service.metric).set(1)
         if service.cost is not None:
             cost.labels(*labels).set(service.cost)
-        with suppress(CdsmaError):  # One service that cannot be priced should not hide the others.
-            advice = inventory.advise(*labels)
-            best_cost.labels(*labels).set(advice.best_cost)
-            if service.cost is not None:
-                gain.labels(*labels).set(advice.gain or 0.0)
+        try:
+            plan = inventory.plan(*labels)
+        except UnavailableError:
+            raise
+        except CdsmaError:  # One service that cannot be priced should not hide the others.
+            continue
+        if plan.is_priced:
+            best_cost.labels(*labels).set(plan.advice.best_cost)
+        if service.cost is not None:
+            gain.labels(*labels).set(plan.advice.gain or 0.0)
+
+    wrong = Gauge("cdsma_service_problem", "It is spoilt, or cannot be priced.", [*SERVICE, "kind"], registry=registry)
+    for problem in inventory.service_problems():
+        wrong.labels(problem.network, problem.name, problem.kind).set(1)

@@ -1,9 +1,11 @@
 """What requests and replies hold beyond the library's own options and dataclasses."""
 
+from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import BaseModel
 
+from cdsma.model import problem
 from cdsma.model.keywords.declaration import Option
 from cdsma.model.options.placement import CentralityOptions
 from cdsma.model.options.services import NewServiceOptions
@@ -43,3 +45,8 @@ class Score(BaseModel):
 
 class Problem(BaseModel):
     detail: str
+
+
+@dataclass(frozen=True)
+class StoredProblem(problem.Problem):
+    """The library's `Problem`. In the OpenAPI document, that name is taken by an error's body."""

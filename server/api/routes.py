@@ -8,7 +8,6 @@ import pandas as pd
 from fastapi import APIRouter, Depends, Request, Response
 from starlette.datastructures import UploadFile
 
-from cdsma.graph.arrays import Graph
 from cdsma.loader import read, read_demand
 from cdsma.model.changes import Changes
 from cdsma.model.column_types import to_rows
@@ -24,6 +23,7 @@ from cdsma.model.summaries import Revision, Summary
 from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
 from cdsma.server.api import models
+from cdsma.server.api.models import StoredProblem
 from cdsma.server.api.parameters import from_body, from_query
 from cdsma.server.dependencies import Heavy, Light
 
@@ -125,7 +125,7 @@ def list_revisions(name: str, inventory: Light) -> list[Revision]:
 def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement:
     """Find where a service should run. Name a link as `A,B` or, in two parameters, as A and then B."""
     graph = inventory.graph(name, options["metric"], options["service"])
-    _check_candidates(options, graph)
+    _check_candidates(options, len(graph.ids))
     ends = [
         end for given in map(str, options["without_link"]) for end in ([given] if given in graph else given.split(","))
     ]
@@ -157,6 +157,12 @@ def failures(
             f"Over HTTP, failures are ranked for up to {MAX_FAILURES:,} routers and links. Use `cdsma failures`."
         )
     return _rows(inventory.failures(name, **options), response)
+
+
+@router.get("/problems")
+def list_problems(inventory: Heavy, network: str | None = None) -> list[StoredProblem]:
+    """Stored values that cannot be used, and services that cannot be priced."""
+    return [StoredProblem(**vars(problem)) for problem in inventory.problems(network)]
 
 
 @router.get("/services")
@@ -212,12 +218,12 @@ def migrate(
     inventory: Heavy,
 ) -> Migration:
     """Move the service towards its best host, hop by hop."""
-    _check_candidates(options, inventory.graph(name, options["metric"], service))
+    _check_candidates(options, inventory.router_count(name, options["metric"], service))
     return inventory.migrate(name, service, **options)
 
 
-def _check_candidates(search: Search, graph: Graph) -> None:
-    if candidate_count(search["candidates"], len(graph.ids)) > MAX_CANDIDATES:
+def _check_candidates(search: Search, routers: int) -> None:
+    if candidate_count(search["candidates"], routers) > MAX_CANDIDATES:
         raise CdsmaError(f"Over HTTP, a step has at most {MAX_CANDIDATES} candidates.")
 
 

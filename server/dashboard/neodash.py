@@ -7,8 +7,10 @@ import zipfile
 from pathlib import Path
 
 from cdsma.output.files import make_folder, write_whole
-from cdsma.server.dashboard.panels import panels
+from cdsma.server.dashboard.panels import Panel, panels
 
+# NeoDash and Neo4j Browser cut a result off at 1,000 rows, with a warning.
+MOST_ROWS = 999
 # NeoDash draws a table unless it is told which columns make a chart.
 CHARTS = {"demand": ("bar", {"index": "router", "value": "demand", "key": "network"})}
 
@@ -20,7 +22,7 @@ def export(folder: Path) -> tuple[Path, Path]:
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as files:
         for panel in panels():
-            files.writestr(f"cdsma/{panel.name}.cypher", panel.query)
+            files.writestr(f"cdsma/{panel.name}.cypher", _limited(panel))
     write_whole(favourites, archive.getvalue())
     return neodash, favourites
 
@@ -30,7 +32,12 @@ def _neodash() -> dict[str, object]:
     for number, panel in enumerate(panels()):
         kind, selection = CHARTS.get(panel.name, ("table", {}))
         place = {"x": 12 * (number % 2), "y": 4 * (number // 2), "width": 12, "height": 4}
-        about = {"id": _uuid(panel.name), "title": panel.title, "query": panel.query, "type": kind}
+        about = {
+            "id": _uuid(panel.name),
+            "title": panel.title,
+            "query": _limited(panel),
+            "type": kind,
+        }
         reports.append(about | place | {"selection": selection, "settings": {"refreshRate": 10}})
     return {
         "uuid": _uuid("dashboard"),
@@ -41,6 +48,10 @@ def _neodash() -> dict[str, object]:
         "parameters": {},
         "extensions": {"active": True, "activeReducers": []},
     }
+
+
+def _limited(panel: Panel) -> str:
+    return f"{panel.query}LIMIT {MOST_ROWS}\n"
 
 
 def _uuid(name: str) -> str:

@@ -29,6 +29,13 @@ def token(inventory: Light) -> str:
 def state(network: str, inventory: Heavy) -> dict[str, Any]:
     with collecting_notes():
         services = [_card(inventory, service) for service in inventory.services(network)]
+        spoilt = [
+            found for found in inventory.service_problems() if (found.kind, found.network) == ("service", network)
+        ]
+    services += {
+        found.name: {"name": found.name, "host": "-", "status": "spoilt", "automatic": False, "problem": found.message}
+        for found in spoilt
+    }.values()
     rows = {
         panel.name: [row for row in inventory.panel(f"dashboard/{panel.name}") if row["network"] == network]
         for panel in panels()

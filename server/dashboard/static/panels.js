@@ -27,7 +27,7 @@ function table(rows, columns, empty) {
 function why(move) {
   if (move.reason === "rescue") return "Rescue: its host was lost, drained, barred or cut off.";
   if (move.reason === "proof") return "The exact search found a better host than cDSMA's.";
-  const { candidates } = move;
+  const candidates = [move.candidates ?? []].flat();
   return `cDSMA: the cheapest of ${candidates.slice(0, 4).join(", ")}${candidates.length > 4 ? ` and ${candidates.length - 4} more` : ""}.`;
 }
 
@@ -96,7 +96,7 @@ const BODIES = {
       ["Time", (row) => time(row.at), "time"],
       ["Routers", (row) => amount(row.routers), "number"],
       ["Links", (row) => amount(row.links), "number"],
-      ["Source", (row) => row.source.split(", ").map((source) => source.replace(/^[./\\].*[/\\]/, "")).join(", ")],
+      ["Source", (row) => String(row.source).split(", ").map((source) => source.replace(/^[./\\].*[/\\]/, "")).join(", ")],
     ], "No revisions."),
 };
 
@@ -119,7 +119,7 @@ export function drawPanels(panels, view) {
     const section = document.querySelector(`[data-panel="${name}"]`);
     if (!section.children.length) frame(section, panel);
     const body = section.querySelector(".body");
-    if (name === "cost_history") costChart(body, panel.rows.filter((row) => row.service === view.service));
+    if (name === "cost_history") costChart(body, panel.rows.filter((row) => row.service === view.service).reverse());
     else body.replaceChildren(BODIES[name](panel.rows, view));
   }
 }
