@@ -4,7 +4,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 LINKS := $(addprefix cdsma/,cli cypher loader server)
 
-.PHONY: demo test quick lint types bench soak netbox clean
+.PHONY: demo test quick lint types bench soak netbox neo4j-2026 clean
 
 demo: .venv/.has-product
 	$(BIN)/cdsma demo
@@ -31,6 +31,9 @@ soak: .venv/.has-test
 
 netbox: .venv/.has-test
 	$(BIN)/pytest tests/labs/netbox
+
+neo4j-2026: .venv/.has-test
+	$(PYTEST) -m database --neo4j=2026
 
 clean:
 	rm -rf .venv build *.egg-info $(LINKS)

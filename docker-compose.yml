@@ -3,6 +3,8 @@ services:
   neo4j:
     image: neo4j:5.26
     restart: unless-stopped
+    # Time for a checkpoint. Docker's usual 10 seconds would end in a kill, and a recovery at the next start.
+    stop_grace_period: 2m
     environment:
       NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?Choose a password of 8 or more characters, with no slash}
       NEO4J_PLUGINS: '["graph-data-science"]'
@@ -25,6 +27,7 @@ services:
   cdsma:
     build: .
     restart: unless-stopped
+    stop_grace_period: 30s
     depends_on:
       neo4j:
         condition: service_healthy

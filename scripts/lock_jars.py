@@ -1,25 +1,31 @@
-"""Rewrite cdsma/localdb/jars.lock. For maintainers: it needs Maven, which users do not."""
+"""Rewrite the lists of Neo4j's jars. For maintainers: it needs Maven, which users do not."""
 
 import hashlib
 import subprocess
 import tempfile
 from pathlib import Path
 
-NEO4J, GDS, BROWSER = "5.26.30", "2.13.9", "5.24.0"
-GDS_PARTS = ["proc", "proc-sysinfo", "opengds-extension", "open-model-catalog", "open-write-services"]
-ROOTS = [
-    ("org.neo4j", "neo4j", NEO4J),
-    *[("org.neo4j.gds", part, GDS) for part in GDS_PARTS],
-    ("org.neo4j.client", "neo4j-browser", BROWSER),
-]
-LOCK = Path(__file__).parents[1] / "cdsma" / "localdb" / "jars.lock"
+Root = tuple[str, str, str]
+
+GDS_PARTS = ["proc", "proc-sysinfo", "opengds-extension", "open-model-catalog"]
+LOCKS: dict[str, list[Root]] = {
+    "cdsma/localdb/jars.lock": [
+        ("org.neo4j", "neo4j", "5.26.30"),
+        *[("org.neo4j.gds", part, "2.13.9") for part in [*GDS_PARTS, "open-write-services"]],
+        ("org.neo4j.client", "neo4j-browser", "5.24.0"),
+    ],
+    "tests/labs/neo4j_2026/jars.lock": [
+        ("org.neo4j", "neo4j", "2026.01.4"),
+        *[("org.neo4j.gds", part, "2.26.0") for part in GDS_PARTS],
+    ],
+}
 
 
-def resolve() -> list[str]:
+def resolve(roots: list[Root]) -> list[str]:
     """Return Maven's lines: group:artifact:jar[:classifier]:version:scope:path."""
     dependencies = "".join(
         f"<dependency><groupId>{group}</groupId><artifactId>{name}</artifactId><version>{version}</version></dependency>"
-        for group, name, version in ROOTS
+        for group, name, version in roots
     )
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "pom.xml").write_text(
@@ -38,4 +44,5 @@ def lock_line(resolved: str) -> str:
 
 
 if __name__ == "__main__":
-    LOCK.write_text("".join(sorted(map(lock_line, resolve()))))
+    for lock, roots in LOCKS.items():
+        (Path(__file__).parents[1] / lock).write_text("".join(sorted(map(lock_line, resolve(roots)))))

@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, settings
 
 import cdsma
 from cdsma.cli.main import main
+from tests.labs import neo4j_2026
 from tests.processes import Service
 from tests.support import ROOT, throwaway_server
 
@@ -18,7 +19,7 @@ settings.load_profile("seeded")
 
 
 def pytest_addoption(parser):
-    parser.addoption("--neo4j", choices=["local", "container"], default="local", help="where the tests' Neo4j runs")
+    parser.addoption("--neo4j", choices=["local", "2026", "container"], default="local", help="the tests' Neo4j")
     parser.addoption("--rounds", type=int, default=3, help="how often each fault is injected")
 
 
@@ -30,7 +31,7 @@ def pytest_collection_modifyitems(items):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _no_real_server(tmp_path_factory):
+def _no_real_server(request, tmp_path_factory):
     """Whatever the environment names, no test may reach it."""
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
@@ -40,6 +41,8 @@ def _no_real_server(tmp_path_factory):
         patch.setenv("CDSMA_HEAP_MB", "1536")
         # A server that lives for minutes spends more on Java's optimising compiler and collector than it gains.
         patch.setenv("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")
+        if request.config.getoption("--neo4j") == "2026":
+            neo4j_2026.use(patch)
         yield
 
 
@@ -55,7 +58,7 @@ def local_server(request, tmp_path_factory):
 @pytest.fixture(scope="session")
 def login(request):
     """The address and password of the throw-away Neo4j."""
-    if request.config.getoption("--neo4j") == "local":
+    if request.config.getoption("--neo4j") != "container":
         server = request.getfixturevalue("local_server")
         yield server.ports.uri, server.password
         return

@@ -73,11 +73,13 @@ def eventually(check, seconds=60):
 
 
 class ThrowawayServer(LocalServer):
+    # Each test empties the database, and Neo4j would plan every statement anew for each size of it.
+    settings = ("dbms.cypher.min_replan_interval=1h",)
+
     def _configure(self, *arguments, **options):
         super()._configure(*arguments, **options)
-        # Each test empties the database, and Neo4j would plan every statement anew for each size of it.
-        with (self.home / "neo4j.conf").open("a") as settings:
-            settings.write("dbms.cypher.min_replan_interval=1h\n")
+        with (self.home / "neo4j.conf").open("a") as file:
+            file.writelines(f"{setting}\n" for setting in self.settings)
 
 
 @contextmanager

@@ -9,6 +9,7 @@ import sysconfig
 import zipfile
 from functools import partial
 
+import pytest
 import yaml
 
 import cdsma
@@ -58,7 +59,28 @@ def test_the_compose_file_exposes_nothing_and_has_no_default_secret():
     )
     assert all(re.search(r"\$\{\w+:\?", secret) for secret in secrets)
     assert "gds.version()" in neo4j["healthcheck"]["test"][1] and neo4j["volumes"]
+    assert neo4j["stop_grace_period"] and service["stop_grace_period"]
     assert re.search(r"(?m)^USER (?!root)", (ROOT / "Dockerfile").read_text())
+
+
+WARM_UP = """
+import contextlib, gc, shlex, sys
+from numba.core.dispatcher import Dispatcher
+from cdsma.cli.main import main
+for line in sys.argv[1:]:
+    with contextlib.suppress(SystemExit):
+        main(shlex.split(line))
+print(*(found.__name__ for found in gc.get_objects() if issubclass(type(found), Dispatcher) and found.signatures))
+"""
+
+
+@pytest.mark.slow
+def test_the_image_compiles_every_kernel(tmp_path):
+    commands = re.findall(r"cdsma (place [^\\\n]*)", (ROOT / "Dockerfile").read_text())
+    cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    said = subprocess.check_output([sys.executable, "-c", WARM_UP, *commands], env=cold, text=True)
+    code = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "cdsma").rglob("*.py"))
+    assert set(re.findall(r"@kernel\ndef (\w+)", code)) - set(said.splitlines()[-1].split()) == set()
 
 
 def test_a_routing_address_works(login, cypher):
