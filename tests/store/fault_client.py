@@ -10,6 +10,7 @@ from dataclasses import asdict
 import pandas as pd
 
 import cdsma
+from cdsma.output.notes import collecting_notes
 
 ROUTERS = 301
 
@@ -52,7 +53,7 @@ def wander(inventory, number):
 
 
 def repeat(work, first):
-    with cdsma.connect() as opened, suppress(cdsma.UnavailableError):
+    with cdsma.connect() as opened, suppress(cdsma.UnavailableError), collecting_notes():
         for count in itertools.count(first):
             print(json.dumps(globals()[work](opened, count)), flush=True)
     sys.exit(1)

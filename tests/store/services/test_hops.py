@@ -140,3 +140,29 @@ def test_services_are_added_once_and_removed_with_their_history(inventory, cyphe
     assert cypher("MATCH (n:Service|Move) RETURN n") == []
     with pytest.raises(cdsma.NotFoundError, match='no service "dns"'):
         inventory.migrate("net", "dns")
+
+
+def test_a_service_takes_its_own_demand_with_it(inventory, cypher, dns):
+    inventory.set_demand("net", {"r10": 5}, service="dns")
+    inventory.load(line(10), "net")
+    inventory.remove_service("net", "dns")
+    assert cypher("MATCH (n) WHERE n.demand_dns IS NOT NULL RETURN n") == []
+
+
+@pytest.mark.parametrize("in_cypher", [False, True])
+def test_a_migration_left_halfway_is_judged_anew_once_the_demand_has_changed(inventory, cypher, dns, in_cypher):
+    inventory.migrate("net", "dns", min_gain="45%", candidates=1, steps=1)
+    if in_cypher:
+        cypher("MATCH (r:Router {id: 'r01'}) SET r.demand = 7")
+    else:
+        inventory.set_router("net", "r01", demand=7)
+    migration = inventory.migrate("net", "dns", min_gain="45%")
+    assert (migration.held, migration.moves, migration.service.status) == ("min_gain", [], "converged")
+
+
+def test_the_cool_down_does_not_hold_a_move_that_a_sync_shows_to_be_far_from_best(inventory, dns):
+    inventory.migrate("net", "dns")
+    inventory.set_demand("net", {"r10": 4}, keep=True)
+    assert inventory.migrate("net", "dns", cooldown=3600).held == "cooldown"
+    inventory.set_demand("net", {"r10": 100}, keep=True)
+    assert inventory.migrate("net", "dns", cooldown=3600).service.host == "r10"
