@@ -18,8 +18,7 @@ from cdsma.loader import read
 from cdsma.model.keywords.declaration import Option, keywords
 from cdsma.model.options.placement import Question
 from cdsma.server.api.parameters import from_query
-from cdsma.server.watch.sources_file import ScheduledSource
-from tests.support import ROOT, line
+from tests.support import ROOT, eventually, line
 
 METHODS = [method for name, method in vars(cdsma.Inventory).items() if not name.startswith("_")]
 LOADERS = [getattr(cdsma.loader, name) for name in cdsma.loader.__all__]
@@ -101,5 +100,7 @@ def test_a_message_spells_an_option_as_its_caller_does(inventory, cli, serve, fi
             inventory.load(read(path))
         assert f" with {flag}." in cli("load net.csv").err
         assert f" with {parameter}." in http.put("/api/v1/networks/net", content=text).json()["detail"]
-        with pytest.raises(cdsma.CdsmaError, match=f" with {key}"):
-            ScheduledSource(network="net", load=str(path)).sync(inventory)
+        sources = file("sources.toml", '[[source]]\nnetwork = "net"\nload = "net.csv"\nsettle = 0\n')
+        watching = serve("--interval", 0.05, "--sources", sources)
+        eventually(lambda log=watching.log, said=f" with {key}.": said in log.read_text())
+        watching.stop()

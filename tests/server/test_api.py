@@ -102,6 +102,42 @@ def test_with_a_token_all_data_needs_it_and_names_stay_text_in_metrics(serve, in
     assert "open-sesame" not in service.log.read_text() and login[1] not in service.log.read_text()
 
 
+def test_spoilt_nodes_break_no_route_of_the_rest(serve, inventory, cypher):
+    for name in ("net", "odd"):
+        inventory.load(line(5), name), inventory.add_service(name, "dns", "r00"), inventory.migrate(name, "dns")
+    inventory.add_service("net", "typo", "r00")
+    cypher("MATCH (s:Service {name: 'typo'}) SET s.hops = '3', s.cost_history = 1, s.gain = date(), s.cost = 0.0 / 0.0")
+    cypher("MATCH (r:Router {network: 'odd', id: 'r01'})-[link]->() SET r.drained = 1, link.down = 'no'")
+    http = serve().http
+    assert [found["name"] for found in http.get("/api/v1/services").json()] == ["dns", "dns"]
+    assert [found["kind"] for found in http.get("/api/v1/problems").json()] == ["service", "router", "link", "pricing"]
+    assert 'cdsma_service_problem{kind="service",network="net",service="typo"} 1.0' in http.get("/metrics").text
+    for network in ("net", "odd"):
+        assert "problem" in http.get("/dashboard/state", params={"network": network}).json()["services"][-1]
+    assert http.get(f"{NET}/services/typo").status_code == 409
+    assert http.patch(f"{NET}/services/typo", json={}).json()["hops"] == 0
+
+    http.patch("/api/v1/networks/odd/routers", json={"router": "r02", "can_host": False})
+    assert http.post("/api/v1/networks/odd/services/dns/migrate").json()["moves"][0]["reason"] == "rescue"
+    document = http.get("/openapi.json").json()
+    assert document["components"]["securitySchemes"]["token"]["scheme"] == "bearer"
+    assert document["paths"]["/api/v1/services"]["get"]["security"] == [{"token": []}]
+
+
+def test_neodashs_reports_stay_under_its_limit_and_keep_the_newest_costs(inventory, cypher, cli, tmp_path):
+    inventory.load(line(3), "net")
+    for name in "abc":
+        inventory.add_service("net", name, "r00")
+    cypher(
+        "MATCH (s:Service) SET s.cost_history = range(1, 500), s.cost_history_at = [n IN range(1, 500) | datetime()]"
+    )
+    cli("dashboard --out .")
+    reports = json.loads((tmp_path / "neodash.json").read_text())["pages"][0]["reports"]
+    rows = {report["title"]: cypher(report["query"]) for report in reports}
+    assert max(map(len, rows.values())) == 999
+    assert {row["service"] for row in rows["Cost over time"] if row["cost"] == 500} == set("abc")
+
+
 def test_another_address_needs_a_token(cli):
     result = cli("serve --host 0.0.0.0 --port 0")
     assert result.status == 1 and "CDSMA_TOKEN" in result.err
@@ -115,7 +151,9 @@ def test_it_starts_while_the_database_is_down(serve):
 
 def test_two_watching_copies_make_each_move_once(serve, inventory, cypher, file):
     links = file("links.csv", "from,to\n" + "".join(f"r{n:02},r{n + 1:02}\n" for n in range(59)))
-    sources = file("sources.toml", f'[[source]]\nnetwork = "net"\nload = {json.dumps(str(links))}\nevery = 0.5\n')
+    sources = file(
+        "sources.toml", f'[[source]]\nnetwork = "net"\nload = {json.dumps(str(links))}\nevery = 0.5\nsettle = 0\n'
+    )
     copies = [serve("--watch", "--interval", 0.05, "--cooldown", 0, "--sources", sources) for _ in range(2)]
     eventually(inventory.networks)
     inventory.add_service("net", "dns", "r00", automatic=True)

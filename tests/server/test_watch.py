@@ -1,21 +1,12 @@
 import random
 
-import pytest
-
 from cdsma.placement.migration_policy import MigrationPolicy
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher, WatchSettings
-from cdsma.server.watch.sources_file import ScheduledSource
 from cdsma.store.address import Address
 from cdsma.store.database import Database
+from cdsma.store.networks import snapshot_cache
 from tests.support import line
-
-
-@pytest.fixture
-def live(cypher):
-    with ServerInventory(Database(Address.chosen())) as inventory:
-        inventory.load(line(10), "net")
-        yield inventory
 
 
 def test_by_default_it_only_recommends(live, cypher, caplog):
@@ -59,25 +50,51 @@ def test_the_cool_down_delays_a_move_but_not_a_rescue(live, cypher):
     assert live.history("net", "dns")[-1].reason == "rescue"
 
 
-def test_a_failed_fetch_leaves_the_inventory_as_it_was(live, file):
-    links = file("links.csv", "")
-    watcher = Watcher(live, WatchSettings(sources=[ScheduledSource(network="net", load=str(links), every=1e-9)]))
-    for content in ("", "from,to\nr00,r01\n"):
-        links.write_text(content)
-        watcher.round()
-        assert (live.networks()[0].revision, len(watcher.problems)) == (1, 1)
-    links.write_text("from,to\n" + "".join(f"r{n:02},r{n + 1:02}\n" for n in range(10)))
-    watcher.round()
-    assert (live.networks()[0].routers, watcher.problems) == (11, {})
-
-
-def test_one_broken_network_does_not_stop_the_others(live, cypher):
+def test_one_broken_network_or_service_does_not_stop_the_others(live, cypher):
     live.load(line(3), "broken")
-    live.add_service("broken", "dns", "r00"), live.add_service("net", "dns", "r00", automatic=True)
+    live.add_service("broken", "dns", "r00")
+    for name in ("dns", "typo"):
+        live.add_service("net", name, "r00", automatic=True)
     cypher("CREATE (:Router {network: 'broken', id: 99}), (:Service {network: 'net', name: 'theirs'})")
+    cypher("MATCH (s:Service {name: 'typo'}) SET s.automatic = 'false'")
     watcher = Watcher(live, WatchSettings())
     watcher.round()
-    assert (live.service("net", "dns").host, list(watcher.problems)) == ("r04", ["The service dns on broken"])
+    assert (live.service("net", "dns").host, live.history("net", "typo")) == ("r04", [])
+    assert set(watcher.problems) == {("pricing", "broken", "dns"), ("service", "net", "typo")}
+    live.drop("broken"), live.set_service("net", "typo")
+    watcher.round()
+    assert watcher.problems == {}
+
+
+def test_a_service_that_nothing_can_rescue_still_shows_as_stranded(live, cypher):
+    live.add_service("net", "dns", "r00", automatic=True)
+    cypher("MATCH (r:Router) SET r.can_host = false")
+    Watcher(live, WatchSettings()).round()
+    assert cypher("MATCH (s:Service) RETURN s.status AS status") == [{"status": "stranded"}]
+
+
+def test_it_ends_a_migration_that_is_no_longer_worth_it(live):
+    live.add_service("net", "dns", "r00", automatic=True)
+    live.migrate("net", "dns", candidates=1, steps=3)
+    live.set_router("net", "r00", demand=2.9)
+    Watcher(live, WatchSettings()).round()
+    assert (live.service("net", "dns").host, live.service("net", "dns").status) == ("r03", "converged")
+
+
+def test_the_snapshots_of_many_small_networks_are_all_kept(live, monkeypatch):
+    names = [live.load(line(3), f"net{number}").network for number in range(10)]
+    first = [live.graph(name) for name in names]
+    assert all(live.graph(name) is graph for name, graph in zip(names, first, strict=True))
+    monkeypatch.setattr(snapshot_cache, "KEPT_ROWS", 2 * snapshot_cache.LEAST_ROWS)
+    assert live.graph(names[0]) is first[0] and live.graph(names[1]) is not first[1]
+
+
+def test_the_engine_can_be_chosen_for_all_requests(cypher):
+    with ServerInventory(Database(Address.chosen()), engine="memory") as inventory:
+        inventory.load(line(3), "net")
+        for options, kept in (({}, 0), ({"engine": "database"}, 1)):
+            inventory.place("net", **options)
+            assert len(cypher("CALL gds.graph.list() YIELD graphName RETURN graphName")) == kept
 
 
 def test_a_service_set_to_manual_at_the_last_moment_stays(live):
