@@ -21,6 +21,10 @@ class UnavailableError(CdsmaError):
     """The database cannot be reached, started or logged in to."""
 
 
+class NoFitError(CdsmaError):
+    """No sites were found that meet the goal's conditions. Another number of sites might."""
+
+
 class UnknownKeywordError(CdsmaError, TypeError):
     """A call has a keyword that its function does not take."""
 

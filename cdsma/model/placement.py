@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from cdsma.model.options.goal import Objective
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -35,10 +37,22 @@ class Walk:
 
 @dataclass(frozen=True)
 class Site:
+    """Sites that tie for a router share it in their `load`. In `demand` and `routers`, the smallest id has it."""
+
     id: str
     name: str
     demand: float
     routers: list[str] | None = None
+    load: float = 0.0
+
+
+@dataclass(frozen=True)
+class WorstLoss:
+    """The objective's `value` without this site. There is none where that leaves some demand `cut_off`."""
+
+    site: str
+    value: float | None
+    cut_off: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -52,6 +66,7 @@ class Ranked:
 class Placement:
     """Where a service should run. `cost` is the sum of demand times distance towards the nearest host.
 
+    Distances are in the `measure`, with all sites up. `value` is the objective's, and no sites are better than `bound`.
     `warnings` are those of the `notes` which suggest that the network was misread.
     """
 
@@ -72,6 +87,34 @@ class Placement:
     unserved_routers: list[str] | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    measure: str = ""
+    objective: Objective = "mean"
+    within: float | None = None
+    survive: bool = False
+    value: float = 0.0
+    bound: float | None = None
+    p95_distance: float = 0.0
+    covered: float | None = None
+    worst_loss: WorstLoss | None = None
+
+
+@dataclass(frozen=True)
+class SiteCount:
+    """The best that so many `sites` can do, and its `gain` over one fewer. Or else the `reason` why nothing fits."""
+
+    sites: int
+    hosts: list[str]
+    value: float | None = None
+    bound: float | None = None
+    optimal: bool = False
+    gain: float | None = None
+    unserved_demand: float | None = None
+    reason: str | None = None
+
+
+def gain_of(objective: Objective, before: float, after: float) -> float | None:
+    """The share by which a distance falls, or the share of the demand that is won."""
+    return after - before if objective == "coverage" else ratio(before - after, before)
 
 
 def ratio(part: float, whole: float) -> float | None:

@@ -29,7 +29,7 @@ class Move:
 
 @dataclass(frozen=True)
 class Service:
-    """`cost` is missing while the service is stranded."""
+    """`value` is its mean distance. That and `cost` are missing while the service is stranded."""
 
     network: str
     name: str
@@ -43,6 +43,7 @@ class Service:
     revision: int
     cost: float | None = None
     moved_at: datetime | None = None
+    value: float | None = None
 
     def is_cooling_down(self, seconds: float) -> bool:
         return (

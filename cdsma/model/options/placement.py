@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, TypedDict
 
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import Option
+from cdsma.model.options.goal import GOAL, GoalOptions, some_routers
 
 Rule = Literal["safe", "paper"]
 EngineName = Literal["database", "memory"]
@@ -48,11 +49,6 @@ def _seconds(_: str, seconds: float) -> float:
     return seconds
 
 
-def _routers(_: str, routers: Sequence[str]) -> tuple[str, ...]:
-    """One router may stand for a list of one."""
-    return (routers,) if isinstance(routers, str) else tuple(routers)
-
-
 def _links(_: str, links: Sequence[Any]) -> tuple[tuple[str, ...], ...]:
     """One link may stand for a list of one."""
     pairs = list(links)
@@ -67,24 +63,38 @@ OfService = Annotated[str | None, Option("Use this service's metric and demand."
 Engine = Annotated[EngineName | None, Option("Where cDSMA's steps run.", panel=SEARCH)]
 
 
-class Question(TypedDict, total=False):
+EstimateKm = Annotated[bool, Option("Put routers that lack coordinates among their neighbours.", False)]
+Sites = Annotated[int, Option("Choose K sites.", 1, "K", whole_number, least=1, most=100, panel=GOAL)]
+
+
+class Routing(TypedDict, total=False):
     metric: Metric
-    sites: Annotated[int, Option("Choose K sites.", 1, "K", whole_number, least=1, most=100, panel=WHAT_IF)]
-    pin: Annotated[Sequence[str], Option("Keep this among the sites.", (), "ROUTER", _routers, most=100, panel=WHAT_IF)]
-    without: Annotated[Sequence[str], Option("Fail this router.", (), "ROUTER", _routers, most=100, panel=WHAT_IF)]
+    estimate_km: EstimateKm
+
+
+class WhatIf(TypedDict, total=False):
+    without: Annotated[Sequence[str], Option("Fail this router.", (), "ROUTER", some_routers, most=100, panel=WHAT_IF)]
     without_link: Annotated[
         Sequence[Sequence[str]],
         Option("Fail the links between two routers.", (), "A B", _links, most=100, panel=WHAT_IF),
     ]
 
 
+class Question(Routing, GoalOptions, WhatIf, total=False):
+    sites: Sites
+
+
 class TimeLimit(TypedDict, total=False):
     time_limit: Annotated[
-        float, Option("Seconds that a proof may take.", 10.0, "S", _seconds, least=0, most=60, panel=SEARCH)
+        float, Option("Seconds that the search may take.", 10.0, "S", _seconds, least=0, most=60, panel=SEARCH)
     ]
 
 
-class Search(TimeLimit, total=False):
+class Proving(TimeLimit, total=False):
+    prove: Annotated[bool, Option("Prove the optimum by an exact search.", True, panel=SEARCH)]
+
+
+class Search(Proving, total=False):
     candidates: Annotated[
         int | str, Option("How many routers a cDSMA step compares.", "10", "10|3%", _candidates, panel=SEARCH)
     ]
@@ -93,7 +103,6 @@ class Search(TimeLimit, total=False):
     ]
     rule: Annotated[Rule, Option("safe never moves to a worse host.", "safe", panel=SEARCH)]
     engine: Engine
-    prove: Annotated[bool, Option("Prove the optimum by an exact search.", True, panel=SEARCH)]
 
 
 class PlaceOptions(Question, Search, total=False):
@@ -102,6 +111,16 @@ class PlaceOptions(Question, Search, total=False):
 
 
 class StoredPlaceOptions(PlaceOptions, total=False):
+    service: OfService
+
+
+class SitesOptions(Routing, GoalOptions, WhatIf, Proving, total=False):
+    up_to: Annotated[
+        int, Option("Try each count of sites up to N.", 8, "N", whole_number, least=1, most=32, panel=GOAL)
+    ]
+
+
+class StoredSitesOptions(SitesOptions, total=False):
     service: OfService
 
 
@@ -121,14 +140,12 @@ class Workers(TypedDict, total=False):
     scheduler: Annotated[str | None, Option("Run on this Dask scheduler.", metavar="ADDRESS")]
 
 
-class FailureOptions(TimeLimit, Workers, Top, total=False):
+class FailureOptions(Routing, GoalOptions, TimeLimit, Workers, Top, total=False):
     service: Annotated[str | None, Option("Judge by this service staying where it is.", metavar="NAME")]
-    metric: Metric
+    sites: Annotated[
+        int | None, Option("Judge by the best K sites staying.", None, "K", whole_number, least=1, most=100, panel=GOAL)
+    ]
 
 
 class InspectOptions(TypedDict, total=False):
     top: Annotated[int, Option("How many central routers to list.", 10, "N", least=1)]
-
-
-def wants_sites(question: Question) -> bool:
-    return question["sites"] > 1 or bool(question["pin"])

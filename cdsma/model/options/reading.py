@@ -5,6 +5,7 @@ from typing import Annotated, TypedDict
 
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import Option, complete
+from cdsma.model.options.placement import EstimateKm
 
 READING = "Reading files"
 QUERY = "A Cypher query, or a .cypher file, for a neo4j: source."
@@ -36,6 +37,7 @@ class TableReading(TypedDict, total=False):
 
 class FileReading(TableReading, total=False):
     directed: Annotated[bool, Option("A row is one direction of a link.", False, panel=READING)]
+    estimate_km: EstimateKm
     filters: Annotated[
         Mapping[str, str | Sequence[str]],
         Option("NetBox's site, role, tag or status.", {}, "KEY=VALUE", flag="--filter", panel=READING),

@@ -1,0 +1,104 @@
+"""An operator's goal: what makes sites good, and which conditions they must meet."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, TypedDict
+
+from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords.declaration import Option
+
+Objective = Literal["mean", "max", "coverage"]
+
+GOAL = "Goal"
+UNITS = {
+    "ms": {"us": 1e-3, "\u00b5s": 1e-3, "\u03bcs": 1e-3, "ms": 1.0, "s": 1e3},
+    "km": {"m": 1e-3, "km": 1.0, "mi": 1.609344},
+    "hops": {"hop": 1.0, "hops": 1.0},
+}
+
+
+def some_routers(_: str, routers: Sequence[str]) -> tuple[str, ...]:
+    """One router may stand for a list of one."""
+    return (routers,) if isinstance(routers, str) else tuple(routers)
+
+
+def parse_within(within: float | str, measure: str) -> float:
+    """Return a distance in the measure's own unit. It may have been given in another, as in `0.02 s`."""
+    text, units = str(within).strip(), UNITS.get(measure, {})
+    number, unit = re.split(r"\s*([^\W\d_]*)$", text, maxsplit=1)[:2]
+    if not 0 <= _number(number) < math.inf:
+        raise CdsmaError(f'The distance to be within is "{text}". Give a number, 0 or more, such as 10.')
+    if unit and unit.lower() not in units:
+        known = f"Its units are {', '.join(units)}." if units else "Give a bare number, or another measure."
+        raise CdsmaError(f'The distance to be within is "{text}", but "{unit}" is no unit of {measure}. {known}')
+    return _number(number) * units.get(unit.lower(), 1.0)
+
+
+def parse_capacity(capacity: float | str) -> tuple[float, bool] | None:
+    """Return an amount and whether it is a share, or None for the name of a router property."""
+    text = str(capacity).strip()
+    is_share, amount = text.endswith("%"), _number(text.removesuffix("%"))
+    if math.isnan(amount) and not is_share and isinstance(capacity, str) and text:
+        return None
+    if not 0 < amount < math.inf:
+        raise CdsmaError(f'The capacity is "{text}". Give a number above 0, a share such as 40%, or a router property.')
+    return amount / 100 if is_share else amount, is_share
+
+
+def _number(text: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan
+
+
+def _capacity(_: str, capacity: float | str | None) -> float | str | None:
+    if capacity is not None:
+        parse_capacity(capacity)
+    return capacity
+
+
+def _among(_: str, among: Any) -> dict[str, tuple[str, ...]]:
+    """One value may stand for a list of one, and `city=Paris` for a mapping."""
+    if not isinstance(among, Mapping):
+        pairs = [str(pair).partition("=") for pair in some_routers("", among or ())]
+        if wrong := ["".join(pair) for pair in pairs if not all(pair)]:
+            raise CdsmaError(f"{wrong[0]!r} should be like PROPERTY=VALUE.")
+        among = {key: [value for other, _, value in pairs if other == key] for key, _, _ in pairs}
+    return {
+        str(key): tuple(map(str, values if isinstance(values, list | tuple | set) else [values]))
+        for key, values in among.items()
+    }
+
+
+class GoalOptions(TypedDict, total=False):
+    measure: Annotated[
+        str | None,
+        Option("What is added up along the routes, such as ms. By default, the metric.", None, "M", panel=GOAL),
+    ]
+    objective: Annotated[
+        Objective,
+        Option("The least mean distance, the least worst one, or the most demand within D.", "mean", panel=GOAL),
+    ]
+    within: Annotated[float | str | None, Option("Count the demand within this distance.", None, "D", panel=GOAL)]
+    capacity: Annotated[
+        float | str | None,
+        Option("A site's most load: a number, a share, or a router property.", None, "C|40%", _capacity, panel=GOAL),
+    ]
+    survive: Annotated[bool, Option("Judge by the worst loss of one site.", False, panel=GOAL)]
+    spread: Annotated[str | None, Option("No two sites share a value of this.", None, "PROPERTY", panel=GOAL)]
+    among: Annotated[
+        Mapping[str, str | Sequence[str]],
+        Option("Only such routers may host.", {}, "PROPERTY=VALUE", _among, panel=GOAL),
+    ]
+    exclude: Annotated[Sequence[str], Option("This may not host.", (), "ROUTER", some_routers, most=1000, panel=GOAL)]
+    pin: Annotated[
+        Sequence[str], Option("Keep this among the sites.", (), "ROUTER", some_routers, most=100, panel=GOAL)
+    ]
+    serve_all: Annotated[bool, Option("Give sites to tiny islands too.", False, panel=GOAL)]
+
+
+def needs_properties(goal: GoalOptions) -> bool:
+    by_router = goal["capacity"] is not None and parse_capacity(goal["capacity"]) is None
+    return bool(goal["spread"] or goal["among"] or by_router)
