@@ -6,9 +6,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 
 from cdsma.graph.arcs import Arcs, build_arcs
-from cdsma.graph.costs import link_costs
+from cdsma.graph.costs import link_costs, link_values
+from cdsma.graph.lengths import with_estimated_lengths, with_latencies
+from cdsma.graph.measure import Measure, along_routes, mean_of_cheapest
+from cdsma.graph.search import search_all
 from cdsma.model.column_types import to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.names import find_router
@@ -17,7 +21,10 @@ from cdsma.model.network import Network, link_ends, with_default
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """Routers are numbered in the order of their ids, so the smallest number wins a tie."""
+    """Routers are numbered in the order of their ids, so the smallest number wins a tie.
+
+    `measure` is None where it is the metric. `is_derived` says that some costs may not be on the links as they stand.
+    """
 
     ids: list[str]
     names: list[str]
@@ -30,9 +37,14 @@ class Graph:
     metric: str
     scale: float
     notes: list[str]
+    properties: pd.DataFrame
+    measure: Measure | None = None
+    is_derived: bool = False
 
     @classmethod
-    def of(cls, network: Network, metric: str | None = None) -> "Graph":
+    def of(
+        cls, network: Network, metric: str | None = None, measure: str | None = None, estimate_km: bool = False
+    ) -> "Graph":
         metric = metric or network.default_metric
         routers = network.routers.sort_values("id")
         ids = to_values(routers["id"])
@@ -41,7 +53,11 @@ class Graph:
         source, target = link_ends(routers, network.links)
         linked = np.column_stack([np.minimum(source, target), np.maximum(source, target)])
         is_live = ~with_default(network.links, "down") & (source != target)
-        links, source, target = network.links[is_live], source[is_live], target[is_live]
+        links, notes = with_estimated_lengths(network) if estimate_km else (network.links, [])
+        links, source, target = links[is_live], source[is_live], target[is_live]
+        if "ms" in (metric, measure):
+            links, remarks = with_latencies(links)
+            notes += remarks
         costs = link_costs(links, metric)
 
         two_way = ~with_default(links, "oneway")
@@ -50,18 +66,26 @@ class Graph:
         cost = np.concatenate([costs.forth, costs.back[two_way]])
         received = ~drained[head]
         tail, head, cost = tail[received], head[received], cost[received]
+        inward, measured = build_arcs(len(ids), head, tail, cost), None
+        if measure and measure != metric:
+            forth, reverse = link_values(links, measure, "measure")
+            value = np.concatenate([forth, reverse[two_way]])[received]
+            measured = Measure(measure, mean_of_cheapest(inward, head, tail, cost, value))
         return cls(
             ids=ids,
             names=to_values(routers["name"].fillna(routers["id"])) if "name" in routers else ids,
             demand=with_default(routers, "demand"),
             eligible=with_default(routers, "can_host") & ~drained,
             drained=drained,
-            inward=build_arcs(len(ids), head, tail, cost),
+            inward=inward,
             outward=build_arcs(len(ids), tail, head, cost),
             linked=linked,
             metric=metric,
             scale=costs.scale,
-            notes=costs.notes,
+            notes=[*notes, *costs.notes],
+            properties=routers,
+            measure=measured,
+            is_derived=estimate_km or bool(notes),
         )
 
     def __contains__(self, router_id: str) -> bool:
@@ -70,6 +94,20 @@ class Graph:
     @cached_property
     def symmetric(self) -> bool:
         return all(map(np.array_equal, self.inward[:3], self.outward[:3]))
+
+    @property
+    def measure_name(self) -> str:
+        return self.measure.name if self.measure else self.metric
+
+    @property
+    def measure_scale(self) -> float:
+        """A distance from `towards`, divided by this, is in the source's own units."""
+        return 1.0 if self.measure else self.scale
+
+    def towards(self, site: int) -> tuple[np.ndarray, np.ndarray]:
+        """Return every router's distance to a site by the metric, and by the measure along those routes."""
+        route, order = search_all(self.inward, int(site))
+        return route, along_routes(self.inward, self.measure.of_arcs, route, order) if self.measure else route
 
     def number(self, router_id: str) -> int:
         """For an id that is known to be here. `find` takes what a user typed."""
@@ -97,13 +135,18 @@ class Graph:
         failed[list(routers)] = True
         pairs = [pair for one, other in links for pair in ((one, other), (other, one))]
 
-        def survivors(arcs: Arcs) -> Arcs:
+        def survivors(arcs: Arcs) -> np.ndarray:
             owner = arcs.owners()
             lost = failed[owner] | failed[arcs.other]
             for one, other in pairs:
                 lost |= (owner == one) & (arcs.other == other)
-            return arcs.keep(~lost)
+            return np.asarray(~lost)
 
+        kept = survivors(self.inward)
         return replace(
-            self, eligible=self.eligible & ~failed, inward=survivors(self.inward), outward=survivors(self.outward)
+            self,
+            eligible=self.eligible & ~failed,
+            inward=self.inward.keep(kept),
+            outward=self.outward.keep(survivors(self.outward)),
+            measure=self.measure and replace(self.measure, of_arcs=self.measure.of_arcs[kept]),
         )

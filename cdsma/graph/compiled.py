@@ -2,15 +2,19 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 
 from cdsma.output.notes import log
+from cdsma.output.search_watch import search_watch
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
 def kernel(function: Function) -> Function:
@@ -32,9 +36,27 @@ class Deadline:
 
     def __init__(self, seconds: float) -> None:
         self._end = _compiler.clock() + seconds
+        self._watch = search_watch.get()
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self._watch and self._watch.is_stopped else max(self._end - _compiler.clock(), 0.0)
 
     def has_passed(self) -> bool:
-        return _compiler.clock() >= self._end
+        return not self.remaining
+
+    def share(self, share: float) -> "Deadline":
+        """For one stage of a search, which leaves time for the next."""
+        return Deadline(self.remaining * share)
+
+
+def in_threads(work: Callable[[Item], Result], items: Sequence[Item], deadline: Deadline, least: int) -> list[Result]:
+    """Work through the items until the deadline, and in any case through the first `least`."""
+    results: list[Result] = []
+    with ThreadPoolExecutor(cores := available_cores()) as pool:
+        while len(results) < len(items) and (len(results) < least or not deadline.has_passed()):
+            results += pool.map(work, items[len(results) : len(results) + cores])
+    return results
 
 
 class _CompileWatch(event.Listener):  # type: ignore[misc]

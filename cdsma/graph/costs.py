@@ -8,6 +8,7 @@ import pandas as pd
 
 from cdsma.model.column_types import CellError, to_text
 from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import count
 from cdsma.model.network import HOPS, as_costs, back, link_label
 
@@ -27,20 +28,10 @@ class Costs:
 
 
 def link_costs(links: pd.DataFrame, metric: str) -> Costs:
-    """Price links that are up. One that lacks the metric is refused by name."""
+    """Price links that are up."""
     if metric == HOPS or links.empty:
         return Costs(np.ones(len(links)), np.ones(len(links)), 1.0, [])
-    forth = _read(links, metric)
-    lacking = np.flatnonzero(np.isnan(forth))
-    if len(lacking):
-        others = f", like {count(len(lacking) - 1, 'other')}" if len(lacking) > 1 else ""
-        remedy = "it a length, or load coordinates for its routers" if metric == "km" else "it one"
-        raise CdsmaError(
-            f'The link {link_label(links, lacking[0])} has no "{metric}"{others}. '
-            f"Give {remedy}, or choose another metric, such as hops. A source's cost or weight is called metric."
-        )
-    reverse = _read(links, back(metric))
-    reverse = np.where(np.isnan(reverse), forth, reverse)
+    forth, reverse = link_values(links, metric, "metric")
     largest = max(forth.max(), reverse.max()) or 1.0
     scale = 10.0 ** min(max(DIGITS - 1 - math.floor(math.log10(largest)), 0), 300)
     forth, reverse = np.floor(forth * scale + 0.5), np.floor(reverse * scale + 0.5)
@@ -52,6 +43,27 @@ def link_costs(links: pd.DataFrame, metric: str) -> Costs:
             f"Each counts as {1 / scale:g}."
         )
     return Costs(forth.clip(min=1), reverse.clip(min=1), scale, notes)
+
+
+def link_values(links: pd.DataFrame, name: str, role: str) -> tuple[np.ndarray, np.ndarray]:
+    """Return a metric or a measure from source to target, and back. A link that lacks it is refused by name."""
+    if name == HOPS:
+        return np.ones(len(links)), np.ones(len(links))
+    forth = _read(links, name)
+    lacking = np.flatnonzero(np.isnan(forth))
+    if len(lacking):
+        others = f", like {count(len(lacking) - 1, 'other')}" if len(lacking) > 1 else ""
+        raise CdsmaError(
+            f'The link {link_label(links, lacking[0])} has no "{name}"{others}. Give {_remedy(name)}, '
+            f"or choose another {role}, such as hops. A source's cost or weight is called metric."
+        )
+    reverse = _read(links, back(name))
+    return forth, np.where(np.isnan(reverse), forth, reverse)
+
+
+def _remedy(name: str) -> str:
+    length = f"a length, load coordinates for its routers, estimate those with {spelled('estimate_km', True)}"
+    return {"km": f"it {length}", "ms": f"it a latency with a unit or {length}"}.get(name, "it one")
 
 
 def is_less(cost: float, other: float) -> bool:

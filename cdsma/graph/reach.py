@@ -32,7 +32,7 @@ class Reach:
         is_whole = graph.symmetric and len(search_all(graph.inward.by_hops(), 0)[1]) == len(graph.ids)
         if is_whole:
             return cls(float(graph.demand.sum()), graph.eligible, np.zeros(len(graph.ids), dtype=np.int32))
-        component = _components(graph.inward, "strong")
+        component = components(graph.inward, "strong")
         demand = np.bincount(component, graph.demand)
         can_host = np.bincount(component, graph.eligible) > 0
         served = demand if graph.symmetric else _served_by_components(graph.inward, component, demand, can_host)
@@ -46,22 +46,27 @@ class Reach:
         return int(busiest[np.argmax(degree[busiest])])
 
 
-def _components(arcs: Arcs, connection: str) -> np.ndarray:
+def components(arcs: Arcs, connection: str) -> np.ndarray:
     matrix = csr_array((arcs.cost, arcs.other, arcs.start.astype(np.int32)), shape=(arcs.routers, arcs.routers))
     labels: np.ndarray = connected_components(matrix, connection=connection)[1]
     return labels
 
 
+def condensed(arcs: Arcs, component: np.ndarray) -> Arcs:
+    """Return the arcs between components."""
+    head, tail = component[arcs.owners()], component[arcs.other]
+    crossing = head != tail
+    return build_arcs(component.max() + 1, head[crossing], tail[crossing], np.ones(crossing.sum()))
+
+
 def _served_by_components(inward: Arcs, component: np.ndarray, demand: np.ndarray, can_host: np.ndarray) -> np.ndarray:
     """Return the demand that reaches each component, or 0 for a component that is sure to serve less than another."""
-    head, tail = component[inward.owners()], component[inward.other]
-    crossing = head != tail
-    between = build_arcs(len(demand), head[crossing], tail[crossing], np.ones(crossing.sum()))
+    between = condensed(inward, component)
     is_fed = np.diff(between.start) > 0
     served = np.where(is_fed, 0.0, demand)
     most = served[can_host].max()
 
-    island = _components(between, "weak")
+    island = components(between, "weak")
     at_most = np.bincount(island, demand)[island]
     # SciPy numbers the components downstream last. Those rule out the most, though any order is correct.
     for downstream in np.flatnonzero(can_host & is_fed)[::-1]:

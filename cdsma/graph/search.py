@@ -147,6 +147,28 @@ def _breadth_first(arcs: Arcs, scratch: Scratch, source: int, targets: Targets) 
 
 
 @kernel
+def search_within(arcs: Arcs, scratch: Scratch, source: int, radius: float, nothing: np.ndarray) -> int:
+    """Reach at least the routers that are nearer than `radius`. `nothing` has a zero for each router."""
+    start, other, _, step = arcs
+    if not step:
+        return dijkstra(arcs, scratch, enqueue(scratch, EMPTY, source, 0.0), Targets(nothing, 1.0, np.inf), radius)[0]
+    distance, order = scratch.distance, scratch.order
+    distance[source], order[0] = 0.0, source
+    position, reached = 0, 1
+    while position < reached:
+        through = distance[order[position]] + step
+        if through >= radius:
+            break
+        for arc in span(start, order[position]):
+            neighbour = np.uint32(other[arc])
+            if distance[neighbour] == np.inf:
+                distance[neighbour], order[reached] = through, neighbour
+                reached += 1
+        position += 1
+    return reached
+
+
+@kernel
 def reaching(routers: int, targets: np.ndarray) -> Targets:
     """For a search that ends at the last of these routers."""
     wanted = np.zeros(routers)
