@@ -1,0 +1,116 @@
+"""Whether a few columns can cover every row. Swaps find most covers, and HiGHS proves that there is none."""
+
+import numpy as np
+
+from cdsma.graph.compiled import Deadline, kernel
+
+SWAPS = 400
+
+
+class OutOfTimeError(Exception):
+    pass
+
+
+def find_cover(covers: np.ndarray, start: np.ndarray, deadline: Deadline) -> np.ndarray | None:
+    """`covers[column, row]` is a flag. Return as many columns as `start` has, or None if no such cover exists."""
+    if not covers.any(axis=0).all():
+        return None
+    columns = np.union1d(_undominated(covers), start)
+    chosen = np.searchsorted(columns, start)
+    if _cover_by_swaps(covers[columns], chosen, SWAPS):
+        return np.asarray(columns[chosen])
+    found = _cover_by_highs(covers[columns], len(start), deadline)
+    if found is None:
+        return None
+    return np.concatenate([columns[found], start[~np.isin(start, columns[found])]])[: len(start)]
+
+
+def _undominated(covers: np.ndarray) -> np.ndarray:
+    """Leave out each column that covers only what another does."""
+    bits = np.packbits(covers, axis=1)
+    words = np.ascontiguousarray(np.pad(bits, [(0, 0), (0, -bits.shape[1] % 8)])).view(np.uint64)
+    return _maximal(words, np.argsort(-covers.sum(axis=1), kind="stable"))
+
+
+@kernel
+def _maximal(words: np.ndarray, largest_first: np.ndarray) -> np.ndarray:
+    kept, count = np.empty(len(words), np.int64), 0
+    for column in largest_first:
+        for other in kept[:count]:
+            for word in range(words.shape[1]):
+                if words[column, word] & ~words[other, word]:
+                    break
+            else:
+                break
+        else:
+            kept[count] = column
+            count += 1
+    return kept[:count]
+
+
+@kernel
+def _cover_by_swaps(covers: np.ndarray, chosen: np.ndarray, swaps: int) -> bool:
+    """Change `chosen` in place. Each swap covers one bare row, and rows that stay bare come to weigh more."""
+    columns, rows = covers.shape
+    weight, times, owner = np.ones(rows), np.zeros(rows, np.int64), np.zeros(rows, np.int64)
+    for slot in range(len(chosen)):
+        for row in range(rows):
+            times[row] += covers[chosen[slot], row]
+            owner[row] += slot * covers[chosen[slot], row]  # The slot itself, where only one covers the row.
+    last_slot, last_column, loss = -1, -1, np.zeros(len(chosen))
+    for _ in range(swaps):
+        bare = -1
+        for row in range(rows):
+            if times[row] == 0:
+                weight[row] += 1
+                bare = row if bare < 0 or weight[row] > weight[bare] else bare
+        if bare < 0:
+            return True
+        best, leaving, entering = -np.inf, -1, -1
+        for column in range(columns):
+            if covers[column, bare] and column != last_column:
+                gain, loss[:] = 0.0, 0.0
+                for row in range(rows):
+                    if times[row] == 0:
+                        gain += weight[row] * covers[column, row]
+                    elif times[row] == 1 and not covers[column, row]:
+                        loss[owner[row]] += weight[row]
+                for slot in range(len(chosen)):
+                    if slot != last_slot and gain - loss[slot] > best:
+                        best, leaving, entering = gain - loss[slot], slot, column
+        last_slot, last_column = leaving, -1
+        if leaving >= 0:
+            for row in range(rows):
+                change = int(covers[entering, row]) - int(covers[chosen[leaving], row])
+                times[row] += change
+                owner[row] += leaving * change
+            last_column, chosen[leaving] = chosen[leaving], entering
+    return False
+
+
+def _cover_by_highs(covers: np.ndarray, most: int, deadline: Deadline) -> np.ndarray | None:
+    import highspy
+
+    rows = np.flatnonzero(np.isin(np.arange(covers.shape[1]), _undominated(~covers.T)))
+    row, column = np.nonzero(covers[:, rows].T)
+    count, every = len(covers), np.arange(len(covers), dtype=np.int32)
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
+    settings = {"output_flag": False, "time_limit": deadline.remaining, "mip_max_improving_sols": 1}
+    for name, value in settings.items():
+        solver.setOptionValue(name, value)
+    solver.addVars(count, np.zeros(count), np.ones(count))
+    solver.changeColsCost(count, every, np.ones(count))
+    solver.changeColsIntegrality(count, every, np.full(count, highspy.HighsVarType.kInteger.value, np.uint8))
+    starts = np.searchsorted(row, np.arange(len(rows))).astype(np.int32)
+    solver.addRows(
+        len(rows), np.ones(len(rows)), np.full(len(rows), np.inf), len(row), starts, column, np.ones(len(row))
+    )
+    solver.addRow(0, most, count, every, np.ones(count))
+    solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(deadline.has_passed()))
+    solver.run()
+    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return None
+    found = np.flatnonzero(np.array(solver.getSolution().col_value) > 0.5)
+    if len(found) > most or not covers[found].any(axis=0).all():
+        raise OutOfTimeError
+    return found
