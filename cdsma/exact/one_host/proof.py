@@ -13,6 +13,7 @@ from cdsma.exact.one_host.pruning import Threads, choose_pruning
 from cdsma.graph.arrays import Graph
 from cdsma.graph.compiled import Deadline, available_cores
 from cdsma.graph.reach import Reach
+from cdsma.output.search_watch import Standing, report, search_watch
 
 RUNNERS_UP = 3
 # Below this many arcs, handing a search to a thread takes longer than the search.
@@ -42,10 +43,12 @@ def prove(graph: Graph, reach: Reach, hints: Sequence[int], seconds: float, runn
         while True:
             search = ComponentSearch(core, incumbents, first)
             pruning = choose_pruning(search, hinted, threads)
+            unvisited &= core.component != core.component[first]
             while len(search.pending) and not deadline.has_passed():
                 next(pruning)
                 search.review()
-            unvisited &= core.component != core.component[first]
+                if search_watch.get() and len(incumbents.costs):
+                    _report(graph, reach, incumbents.costs[0], 0.0 if unvisited.any() else search.lower_bound())
             if deadline.has_passed() or not unvisited.any():
                 break
             first = int(np.argmax(unvisited))
@@ -56,3 +59,8 @@ def prove(graph: Graph, reach: Reach, hints: Sequence[int], seconds: float, runn
         complete=not len(search.pending) and not unvisited.any(),
         lower_bound=float(lower_bound) / graph.scale,
     )
+
+
+def _report(graph: Graph, reach: Reach, cost: float, bound: float) -> None:
+    per_cost = 1 / (graph.scale * (reach.most or 1.0))
+    report(Standing(1, "mean", graph.metric, cost * per_cost, max(min(bound, cost), 0.0) * per_cost))
