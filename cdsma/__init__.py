@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from cdsma.model.changes import Changes
-from cdsma.model.errors import CdsmaError, ConflictError, NotFoundError, TooLargeError, UnavailableError
+from cdsma.model.errors import CdsmaError, ConflictError, NoFitError, NotFoundError, TooLargeError, UnavailableError
 from cdsma.model.placement import Placement
 from cdsma.model.problem import Problem
 from cdsma.model.service import Advice, Migration, Move, Service
@@ -15,7 +15,7 @@ from cdsma.model.service import Advice, Migration, Move, Service
 if TYPE_CHECKING:
     from cdsma.inventory import Inventory, connect
     from cdsma.model.network import Network
-    from cdsma.placement.solve import place
+    from cdsma.placement.from_memory import place, sites
 
 __all__ = [
     "Advice",
@@ -26,6 +26,7 @@ __all__ = [
     "Migration",
     "Move",
     "Network",
+    "NoFitError",
     "NotFoundError",
     "Placement",
     "Problem",
@@ -34,12 +35,14 @@ __all__ = [
     "UnavailableError",
     "connect",
     "place",
+    "sites",
 ]
 
 # These pull in pandas, numba or the driver, which `cdsma --help` should not wait for.
 _LATE = {
     "Network": "cdsma.model.network",
-    "place": "cdsma.placement.solve",
+    "place": "cdsma.placement.from_memory",
+    "sites": "cdsma.placement.from_memory",
     "Inventory": "cdsma.inventory",
     "connect": "cdsma.inventory",
 }

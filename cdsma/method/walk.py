@@ -1,12 +1,13 @@
 """The cDSMA loop, written once for both engines."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Protocol
 
 import numpy as np
 import pandas as pd
 
+from cdsma.graph.arrays import Graph
 from cdsma.graph.costs import TIE, is_less
 from cdsma.method.subgraph import Subgraph, reduced_costs
 from cdsma.model.options.placement import Search
@@ -19,6 +20,10 @@ class Engine(Protocol):
 
     def centrality(self, target: str) -> pd.DataFrame:
         """Return id, distance, paths, cbc and wcbc for every other router that reaches the target."""
+
+
+# Makes an engine for a graph, which differs from the stored one at most in its demand and in who may host.
+EngineFor = Callable[[Graph], Engine]
 
 
 def walk(engine: Engine, start: str, search: Search, tie_breaker: np.random.Generator | None = None) -> Iterator[Step]:

@@ -8,7 +8,8 @@ from cdsma.graph.arrays import Graph
 from cdsma.graph.costs import is_less
 from cdsma.graph.paths import PathsTo
 from cdsma.graph.reach import Reach
-from cdsma.method.walk import Engine
+from cdsma.method.memory_engine import MemoryEngine
+from cdsma.method.walk import EngineFor
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.options.placement import PlaceOptions, Search
@@ -51,11 +52,13 @@ def is_stranded(host: str, graph: Graph) -> bool:
 def reassess(service: Service, graph: Graph, revision: int) -> Service:
     """Bring a service's status and cost up to date with the network."""
     if is_stranded(service.host, graph):
-        return replace(service, status="stranded", cost=None, revision=revision)
+        return replace(service, status="stranded", cost=None, value=None, revision=revision)
+    paths = PathsTo(graph, graph.number(service.host)) if graph.metric == service.metric else None
     return replace(
         service,
         status="placed" if service.status == "stranded" else service.status,
-        cost=PathsTo(graph, graph.number(service.host)).cost if graph.metric == service.metric else None,
+        cost=paths.cost if paths else None,
+        value=ratio(paths.cost, paths.served) if paths else None,
         revision=revision,
     )
 
@@ -68,13 +71,13 @@ def is_unchanged_since(move: Move, graph: Graph, revision: int) -> bool:
     )
 
 
-def plan_migration(service: Service, graph: Graph, revision: int, search: Search, engine: Engine | None) -> Plan:
+def plan_migration(service: Service, graph: Graph, revision: int, search: Search, engine_for: EngineFor) -> Plan:
     if search["rule"] != "safe":
         raise CdsmaError("A service migrates by the safe rule only, which never raises its cost.")
     service = reassess(replace(service, metric=graph.metric), graph, revision)
     if service.status == "stranded":
-        return plan_rescue(service, graph, search, engine)
-    placement = solve(graph, complete(PlaceOptions, {**search, "start": service.host}), engine)
+        return plan_rescue(service, graph, search, engine_for)
+    placement = solve(graph, complete(PlaceOptions, {**search, "start": service.host}), engine_for)
     moves: list[Move] = []
 
     def move(target: str, reason: Reason, cost: float) -> Move:
@@ -98,8 +101,8 @@ def plan_migration(service: Service, graph: Graph, revision: int, search: Search
     return Plan(service, moves, placement)
 
 
-def plan_rescue(stranded: Service, graph: Graph, search: Search, engine: Engine | None = None) -> Plan:
-    placement = solve(graph, complete(PlaceOptions, search), engine)
+def plan_rescue(stranded: Service, graph: Graph, search: Search, engine_for: EngineFor = MemoryEngine) -> Plan:
+    placement = solve(graph, complete(PlaceOptions, search), engine_for)
     hop, target = stranded.hops + 1, placement.hosts[0]
     move = Move(hop, stranded.host, target, "rescue", graph.metric, placement.cost, stranded.revision)
     return Plan(stranded, [move], placement)

@@ -35,6 +35,15 @@ def about_reach(graph: Graph, answer: Placement) -> list[str]:
     return warnings
 
 
+def about_crumbs(graph: Graph, demand: float) -> list[str]:
+    if not demand:
+        return []
+    return [
+        f"{percent(demand / graph.demand.sum())} of the demand is on small islands, which get no site. "
+        f"{spelled('serve_all', True)} serves them first."
+    ]
+
+
 def about_unused(numbers: Iterable[str]) -> list[str]:
     """`numbers` are the properties that every link has, though the answer is by hops and nobody asked for that."""
     if not (names := [name for name in numbers if not re.fullmatch(NO_COST, name)]):

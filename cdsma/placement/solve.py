@@ -1,78 +1,105 @@
-"""From a network and a search to an answer."""
+"""From a graph and a question to its answer."""
 
+import math
 from dataclasses import replace
-from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
+from cdsma.exact.goals.goal import ROUNDING
+from cdsma.exact.goals.search import search
+from cdsma.exact.goals.verdict import Verdict, value_of
 from cdsma.exact.one_host.proof import prove
-from cdsma.exact.several_sites.sites import choose_sites
 from cdsma.graph.arrays import Graph
+from cdsma.graph.compiled import Deadline
 from cdsma.graph.costs import is_less
 from cdsma.graph.reach import Reach
-from cdsma.graph.search import search_all
 from cdsma.method.memory_engine import MemoryEngine
-from cdsma.method.walk import Engine, walk
+from cdsma.method.walk import Engine, EngineFor, walk
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.declaration import keywords
-from cdsma.model.network import HOPS, Network
-from cdsma.model.options.placement import PlaceOptions, Question, wants_sites
-from cdsma.model.placement import Placement, Ranked, Site, Walk, ratio
-from cdsma.placement.misreadings import about_reach, about_unused, varying_numbers, with_warnings
+from cdsma.model.keywords.spelling import spelled
+from cdsma.model.options.placement import PlaceOptions, Search, WhatIf
+from cdsma.model.placement import Placement, Ranked, Step, Walk, ratio
+from cdsma.output.search_watch import Standing, report
+from cdsma.placement.answer import describe, with_bound
+from cdsma.placement.conditions import Conditions
+from cdsma.placement.misreadings import about_crumbs, about_reach, with_warnings
+from cdsma.placement.refusals import lacks_room, no_fit
+
+# However short the time limit, a walk has these seconds more, and the proof after it has this share of the limit.
+WALK_GRACE, LEAST_FOR_PROOF = 0.5, 0.1
 
 
-@keywords
-def place(network: Network, **options: Unpack[PlaceOptions]) -> Placement:
-    """Find where a service should run, with no database.
-
-    >>> from cdsma.loader import read
-    >>> place(read("grid:3x3")).hosts
-    ['4']
-    """
-    if options["engine"] == "database":
-        raise CdsmaError("The database engine needs a stored network. Load it first, or use the memory engine.")
-    answer = solve(what_if(Graph.of(network, options["metric"]), options), options)
-    answer = replace(answer, network=network.name, notes=[*network.notes_by(answer.metric), *answer.notes])
-    if answer.metric == HOPS and not options["metric"]:
-        return with_warnings(answer, about_unused(varying_numbers(network)))
-    return answer
-
-
-def what_if(graph: Graph, question: Question) -> Graph:
+def what_if(graph: Graph, question: WhatIf) -> Graph:
     routers, links = question["without"], question["without_link"]
     if not routers and not links:
         return graph
     return graph.without(map(graph.find, routers), [graph.find_link(*ends) for ends in links])
 
 
-def solve(graph: Graph, options: PlaceOptions, engine: Engine | None = None) -> Placement:
-    reach = Reach.of(graph)
-    answer = _several_sites(graph, reach, options) if wants_sites(options) else _one_host(graph, reach, options, engine)
+def solve(graph: Graph, options: PlaceOptions, engine_for: EngineFor = MemoryEngine) -> Placement:
+    return solve_under(Conditions.of(graph, options), options, engine_for)
+
+
+def solve_under(conditions: Conditions, options: PlaceOptions, engine_for: EngineFor = MemoryEngine) -> Placement:
+    graph, crumbs = conditions.graph, 0.0
+    if is_the_papers_question(graph, options):
+        answer = _one_host(conditions, options, engine_for)
+    else:
+        answer, crumbs = _by_goal(conditions, options)
     # What a failure cuts off is the answer to the question, and no sign of a misreading.
     is_what_if = options["without"] or options["without_link"]
+    answer = replace(answer, notes=[*answer.notes, *about_crumbs(graph, crumbs)])
     return answer if is_what_if else with_warnings(answer, about_reach(graph, answer))
 
 
-def _one_host(graph: Graph, reach: Reach, options: PlaceOptions, engine: Engine | None) -> Placement:
+def is_the_papers_question(graph: Graph, options: PlaceOptions) -> bool:
+    """One host, and the mean of the metric: that is what cDSMA answers."""
+    is_one_host = options["sites"] == 1 and not options["pin"] and not options["survive"]
+    return is_one_host and options["objective"] == "mean" and graph.measure is None
+
+
+def _by_goal(conditions: Conditions, options: PlaceOptions) -> tuple[Placement, float]:
+    """Also return the demand of the crumbs that got no site."""
+    if options["start"] is not None:
+        raise CdsmaError(
+            "A start is for cDSMA, which places one site by the mean of the metric. "
+            f"To keep an existing site, use {spelled('pin')}."
+        )
+    deadline, instance = Deadline(options["time_limit"]), conditions.instance(int(options["sites"]))
+    best = search(instance, conditions.reach.component, deadline, options["prove"])
+    verdict = best.verdict
+    if not verdict.score.fits:
+        raise no_fit(verdict, best.is_exhaustive or lacks_room(instance, verdict.served))
+    answer = describe(verdict, options["routers"])
+    if options["prove"]:
+        answer = with_bound(answer, value_of(instance.goal, best.least_loss), best.is_proved)
+    is_left_out = conditions.crumbs & np.isinf(verdict.distance) & (instance.count > 1)
+    could_host = np.isin(conditions.reach.component, conditions.reach.component[is_left_out & instance.graph.eligible])
+    return answer, float(instance.graph.demand[is_left_out].sum()) if could_host.any() else 0.0
+
+
+def _one_host(conditions: Conditions, options: PlaceOptions, engine_for: EngineFor) -> Placement:
+    limit = options["time_limit"]
+    deadline, walk_deadline = Deadline(limit), Deadline(limit + WALK_GRACE if options["prove"] else math.inf)
+    graph, reach = _with_room(conditions)
     start = reach.default_start(graph) if options["start"] is None else graph.find_host(options["start"])
-    steps = list(walk(engine or MemoryEngine(graph), graph.ids[start], options))
-    last = steps[-1]
+    steps, notes = _walk_until(walk_deadline, graph, engine_for(graph), start, options)
+    graph, last = replace(graph, notes=[*graph.notes, *notes]) if notes else graph, steps[-1]
     host = graph.number(last.host)
     cdsma = Walk(steps[0].host, last.host, last.cost, len(steps) - 1, steps)
     if not options["prove"]:
-        return replace(describe(graph, [host], options["routers"]), cdsma=cdsma)
+        return replace(describe(Verdict(graph, conditions.goal, [host]), options["routers"]), cdsma=cdsma)
 
-    proof = prove(graph, reach, [graph.number(member.id) for member in last.candidates], options["time_limit"])
+    hints = [graph.number(member.id) for member in last.candidates]
+    proof = prove(graph, reach, hints, max(deadline.remaining, LEAST_FOR_PROOF * limit))
     best, best_cost = proof.ranking[0]
-    answer = describe(graph, [best], options["routers"])
+    answer = describe(Verdict(graph, conditions.goal, [best]), options["routers"])
     excess = None
     if reach.serves_most[host]:
         excess = ratio(last.cost - answer.cost if is_less(answer.cost, last.cost) else 0.0, answer.cost)
     return replace(
-        answer,
-        optimal=proof.complete,
-        lower_bound=answer.cost if proof.complete else min(proof.lower_bound, answer.cost),
+        with_bound(answer, proof.lower_bound / (answer.served_demand or 1.0), proof.complete),
         ranking=[
             Ranked(graph.ids[router], graph.names[router], cost if is_less(best_cost, cost) else answer.cost)
             for router, cost in proof.ranking
@@ -81,60 +108,35 @@ def _one_host(graph: Graph, reach: Reach, options: PlaceOptions, engine: Engine 
     )
 
 
-def describe(graph: Graph, hosts: list[int], with_routers: bool = False) -> Placement:
-    """Price hosts afresh, whatever chose them. A router goes to its nearest, and on a tie to the smallest id."""
-    hosts = sorted(hosts)
-    distance, nearest = np.full(len(graph.ids), np.inf), np.full(len(graph.ids), -1)
-    for host in hosts:
-        to_host = search_all(graph.inward, int(host))[0]
-        nearest = np.where(to_host < distance, host, nearest)
-        distance = np.minimum(distance, to_host)
-    is_served = (nearest >= 0) & (graph.demand > 0)
-    demand, distance = graph.demand[is_served], distance[is_served]
-    cost, served = float((demand * distance).sum()) / graph.scale, float(demand.sum())
-
-    def routers_of(host: int) -> list[str] | None:
-        return [graph.ids[router] for router in np.flatnonzero(nearest == host)] if with_routers else None
-
-    return Placement(
-        network=None,
-        revision=None,
-        metric=graph.metric,
-        hosts=[graph.ids[host] for host in hosts],
-        sites=[
-            Site(graph.ids[host], graph.names[host], float(graph.demand[nearest == host].sum()), routers_of(host))
-            for host in hosts
-        ],
-        cost=cost,
-        mean_distance=ratio(cost, served),
-        max_distance=float(distance.max(initial=0.0)) / graph.scale,
-        served_demand=served,
-        unserved_demand=float(graph.demand[nearest < 0].sum()),
-        optimal=False,
-        lower_bound=None,
-        ranking=[],
-        cdsma=None,
-        unserved_routers=routers_of(-1),
-        notes=list(graph.notes),
-    )
+def _with_room(conditions: Conditions) -> tuple[Graph, Reach]:
+    """A lone site carries all the demand that is served, so its capacity only says whether it can host."""
+    graph, goal, reach = conditions.graph, conditions.goal, conditions.reach
+    if goal.capacity is None:
+        return graph, reach
+    has_room = goal.capacity * (reach.most if goal.capacity_is_share else 1.0) * (1 + ROUNDING) >= reach.most
+    if not (has_room & reach.serves_most).any():
+        largest = int(np.argmax(np.where(reach.serves_most, goal.capacity, -1.0)))
+        raise no_fit(Verdict(graph, goal, [largest]), is_proved=True)
+    return replace(graph, eligible=graph.eligible & has_room), replace(reach, serves_most=reach.serves_most & has_room)
 
 
-def centrality(graph: Graph, target: str, engine: Engine | None = None) -> pd.DataFrame:
+def _walk_until(
+    deadline: Deadline, graph: Graph, engine: Engine, start: int, options: Search
+) -> tuple[list[Step], list[str]]:
+    steps = []
+    for step in walk(engine, graph.ids[start], options):
+        steps.append(step)
+        served = sum(member.effective_demand for member in step.candidates)
+        report(Standing(1, "mean", graph.metric, step.cost / (served or 1.0), 0.0))
+        if deadline.has_passed():
+            return steps, [f"The time ran out during cDSMA's walk, at {step.host}."]
+    return steps, []
+
+
+def centrality(graph: Graph, target: str, engine_for: EngineFor = MemoryEngine) -> pd.DataFrame:
     """Score the routers that reach a target, the highest wCBC first."""
-    scores = (engine or MemoryEngine(graph)).centrality(graph.ids[graph.find(target)])
+    scores = engine_for(graph).centrality(graph.ids[graph.find(target)])
     scores.insert(1, "name", pd.Series([graph.names[graph.number(router)] for router in scores["id"]], dtype="str"))
     denoised = (scores["wcbc"] / (graph.demand.sum() or 1.0)).round(12)
     order = pd.DataFrame({"score": -denoised, "id": scores["id"]}).sort_values(["score", "id"]).index
     return scores.loc[order].reset_index(drop=True)
-
-
-def _several_sites(graph: Graph, reach: Reach, options: PlaceOptions) -> Placement:
-    if options["start"] is not None:
-        raise CdsmaError("A start is for cDSMA, which places one site. To keep an existing site among several, pin it.")
-    pinned = sorted({graph.find_host(router) for router in options["pin"]})
-    choice = choose_sites(graph, reach, int(options["sites"]), pinned, options["time_limit"], options["prove"])
-    answer = describe(graph, choice.hosts, options["routers"])
-    if not options["prove"]:
-        return answer
-    lower_bound = answer.cost if choice.proved else min(choice.lower_bound, answer.cost)
-    return replace(answer, optimal=choice.proved, lower_bound=lower_bound)
