@@ -6,7 +6,10 @@ WORKDIR /home/cdsma
 # Compiles the kernels into the user's cache now, so that the first request does not wait for that.
 RUN cdsma place --file topohub:caida/2024-08/7018 --metric km \
  && cdsma place --file topohub:sndlib/germany50 --metric km --sites 6 \
+ && cdsma place --file topohub:sndlib/germany50 --measure km --sites 3 --survive --capacity 70% \
  && cdsma place --file ba:3000 \
+ && cdsma place --file ba:3000 --sites 3 \
+ && cdsma place --file ba:3000 --sites 3 --objective max \
  && cdsma place --file grid:40x40
 EXPOSE 8000
 HEALTHCHECK CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz')"]

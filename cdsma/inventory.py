@@ -1,10 +1,10 @@
 """The stored networks and their services: the library's face. The command line and the HTTP API both call this."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Self, Unpack
+from typing import Any, Literal, Self, Unpack
 
 import pandas as pd
 
@@ -18,7 +18,9 @@ from cdsma.model.options.placement import (
     CentralityOptions,
     FailureOptions,
     InspectOptions,
+    PlaceOptions,
     StoredPlaceOptions,
+    StoredSitesOptions,
     TimeLimit,
 )
 from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions, parse_gain
@@ -34,6 +36,7 @@ from cdsma.placement.failures import rank_failures
 from cdsma.placement.migration import Plan
 from cdsma.placement.migration_policy import MigrationPolicy
 from cdsma.placement.misreadings import about_unused, with_warnings
+from cdsma.placement.site_counts import compare_counts
 from cdsma.store import backup, schema
 from cdsma.store.address import Address
 from cdsma.store.database import Database, Result, Transaction
@@ -138,20 +141,25 @@ class Inventory:
 
     def place(self, network: str, **options: Unpack[StoredPlaceOptions]) -> Placement:
         """Find where a service should run."""
-        snapshot = self._snapshot(network, options["metric"], options["service"])
+        snapshot = self._snapshot(network, options)
         with collecting_notes() as notes:
             answer = self._engines.run(
                 snapshot, options, partial(solve.solve, solve.what_if(snapshot.graph, options), options)
             )
         answer = replace(answer, network=network, revision=snapshot.header.revision, notes=[*answer.notes, *notes])
-        if answer.metric == HOPS and not options["metric"] and not options["service"]:
+        if answer.metric == HOPS and not any(options.get(name) for name in ("metric", "measure", "service")):
             numbers = self._database.run("network/varying_numbers", network=network)
             return with_warnings(answer, about_unused(row["key"] for row in numbers))
         return answer
 
+    def sites(self, network: str, **options: Unpack[StoredSitesOptions]) -> pd.DataFrame:
+        """Tell how many sites are enough: a row for each count, with its best hosts. `time_limit` is for each count."""
+        snapshot = self._snapshot(network, options)
+        return _described(compare_counts(solve.what_if(snapshot.graph, options), options), snapshot)
+
     def centrality(self, network: str, target: str, **options: Unpack[CentralityOptions]) -> pd.DataFrame:
         """Return id, name, distance, paths, cbc and wcbc towards a router."""
-        snapshot = self._snapshot(network, options["metric"], options["service"])
+        snapshot = self._snapshot(network, options)
         graph = snapshot.graph
         target = graph.ids[graph.find(target)]
         scores = self._engines.run(snapshot, options, partial(solve.centrality, graph, target))
@@ -163,21 +171,26 @@ class Inventory:
 
         if options["write"]:
             self._database.transact(store)
-        return _described(scores[: options["top"]], snapshot)
+        return _described(scores[: options["top"]], snapshot, graph.notes)
 
     def failures(self, network: str, **options: Unpack[FailureOptions]) -> pd.DataFrame:
         """Rank every single router and link failure, the worst first. `time_limit` is for each one's proof."""
-        service = options["service"]
-        snapshot = self._snapshot(network, options["metric"], service)
-        graph, host = snapshot.graph, None
-        if service is not None:
+        snapshot = self._snapshot(network, options)
+        graph = snapshot.graph
+        held: list[int] | Literal["best"] | None = "best" if options["sites"] else None
+        if (service := options["service"]) is not None:
+            if held:
+                raise CdsmaError(
+                    f"A service has its own sites. Give either {spelled('service')} or {spelled('sites')}."
+                )
             found = self.service(network, service)
             if found.status == "stranded":
                 raise ConflictError(f"The service {service} is stranded already. `cdsma migrate` rescues it.")
-            host = graph.find(found.host)
+            held = [graph.find(found.host)]
+        question = complete(PlaceOptions, {**options, "sites": options["sites"] or 1})
         with open_cluster(options["workers"], options["scheduler"]) as cluster:
-            ranked = rank_failures(graph, host, options["time_limit"], cluster)
-        return _described(ranked[: options["top"]], snapshot)
+            ranked = rank_failures(graph, question, held, cluster)
+        return _described(ranked[: options["top"]], snapshot, graph.notes)
 
     def inspect(self, network: str, **options: Unpack[InspectOptions]) -> Inspection:
         """Describe a network's shape, by hops."""
@@ -260,17 +273,18 @@ class Inventory:
     def _read(self, network: str, read: Callable[[Transaction], Result]) -> Result:
         return read_steadily(self._database, network, read)[0]
 
-    def _snapshot(self, network: str, metric: str | None, service: str | None) -> Snapshot:
-        if service is None:
-            return self._snapshots.read(View(network, metric))
-        found = self._database.transact(partial(records.find, network=network, name=service))
-        return self._snapshots.read(records.view_of(found, metric))
+    def _snapshot(self, network: str, options: Mapping[str, Any]) -> Snapshot:
+        view = View(network, options.get("metric"))
+        if (service := options.get("service")) is not None:
+            found = self._database.transact(partial(records.find, network=network, name=service))
+            view = records.view_of(found, view.metric)
+        return self._snapshots.read(view.asking(options))
 
 
-def _described(table: pd.DataFrame, snapshot: Snapshot) -> pd.DataFrame:
-    for remark in snapshot.graph.notes:
+def _described(table: pd.DataFrame, snapshot: Snapshot, notes: Sequence[str] = ()) -> pd.DataFrame:
+    for remark in notes:
         note(remark)
-    table.attrs = {
+    table.attrs |= {
         "network": snapshot.header.name,
         "revision": snapshot.header.revision,
         "metric": snapshot.graph.metric,

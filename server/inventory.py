@@ -40,14 +40,15 @@ class ServerInventory(Inventory):
         """It differs after any commit, by the product or by plain Cypher."""
         return self._database.bookmark()
 
-    def graph(self, network: str, metric: str | None = None, service: str | None = None) -> Graph:
-        return self._snapshot(network, metric, service).graph
+    def graph(self, network: str, **options: object) -> Graph:
+        """Return what a question with these options is answered on."""
+        return self._snapshot(network, options).graph
 
     def whole_snapshot(self, network: str) -> Snapshot:
         return self._snapshots.read(View(network, everything=True))
 
     def router_count(self, network: str, metric: str | None, service: str | None) -> int:
-        return len(self._snapshot(network, metric, service).routers.elements)
+        return len(self._snapshot(network, {"metric": metric, "service": service}).routers.elements)
 
     def panel(self, name: str) -> list[Row]:
         return [{key: _for_json(value) for key, value in row.items()} for row in self._database.run(name)]

@@ -1,4 +1,5 @@
 // Shortest-path counts and wCBC towards $host, the $candidates routers that rank highest, and their effective demand.
+// $barred lists those that the question does not let host.
 // With $within, those routers are the candidates. With neither, all routers are returned. docs/method.md has the terms.
 MATCH (host:Router {network: $network, id: $host})
 CALL gds.allShortestPaths.dijkstra.stream($graph, {sourceNode: host, relationshipWeightProperty: 'cost', logProgress: false})
@@ -73,7 +74,8 @@ CALL (ranked, routers) {
   UNWIND CASE
     WHEN $within IS NOT NULL THEN [i IN ranked WHERE i = 0 OR routers[i].id IN $within]
     WHEN $candidates IS NULL THEN ranked
-    ELSE top + [i IN ranked[1..] WHERE coalesce(routers[i].can_host, true) AND NOT coalesce(routers[i].drained, false)][..$candidates]
+    ELSE top + [i IN ranked[1..] WHERE coalesce(routers[i].can_host, true) AND NOT coalesce(routers[i].drained, false)
+                                   AND NOT routers[i].id IN $barred][..$candidates]
   END AS member
   RETURN collect(DISTINCT member) AS members
 }
@@ -89,7 +91,8 @@ CALL (members, demand, farther, cuts, paths) {
 
 RETURN found.cost AS cost, found.most_paths AS most_paths,
        [i IN members | routers[i].id] AS ids,
-       [i IN members | coalesce(routers[i].can_host, true) AND NOT coalesce(routers[i].drained, false)] AS eligible,
+       [i IN members | coalesce(routers[i].can_host, true) AND NOT coalesce(routers[i].drained, false)
+                       AND NOT routers[i].id IN $barred] AS eligible,
        [i IN members | found.distance[i]] AS distance,
        [i IN members | paths[i]] AS paths,
        [i IN members | paths[i] * found.shares[i]] AS wcbc,

@@ -8,16 +8,24 @@ import pandas as pd
 from fastapi import APIRouter, Depends, Request, Response
 from starlette.datastructures import UploadFile
 
+from cdsma.graph.arrays import Graph
 from cdsma.loader import read, read_demand
 from cdsma.model.changes import Changes
 from cdsma.model.column_types import to_rows
 from cdsma.model.errors import CdsmaError, NotFoundError, TooLargeError
 from cdsma.model.keywords.as_text import Offer
-from cdsma.model.options.placement import FailureOptions, Search, StoredPlaceOptions, candidate_count
+from cdsma.model.options.placement import (
+    FailureOptions,
+    Search,
+    StoredPlaceOptions,
+    StoredSitesOptions,
+    WhatIf,
+    candidate_count,
+)
 from cdsma.model.options.reading import FileReading, TableReading
 from cdsma.model.options.services import MigrateOptions, ServiceOptions
 from cdsma.model.options.writes import DemandOptions, LoadOptions
-from cdsma.model.placement import Placement
+from cdsma.model.placement import Placement, SiteCount
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.summaries import Revision, Summary
 from cdsma.output.notes import collecting_notes
@@ -124,13 +132,18 @@ def list_revisions(name: str, inventory: Light) -> list[Revision]:
 @from_query
 def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement:
     """Find where a service should run. Name a link as `A,B` or, in two parameters, as A and then B."""
-    graph = inventory.graph(name, options["metric"], options["service"])
+    graph = inventory.graph(name, **options)
     _check_candidates(options, len(graph.ids))
-    ends = [
-        end for given in map(str, options["without_link"]) for end in ([given] if given in graph else given.split(","))
-    ]
-    options["without_link"] = [ends[begin : begin + 2] for begin in range(0, len(ends), 2)]
+    _pair_link_ends(options, graph)
     return inventory.place(name, **options)
+
+
+@router.get(NETWORK + "/sites", response_model=list[SiteCount])
+@from_query
+def sites(name: str, options: StoredSitesOptions, response: Response, inventory: Heavy) -> Any:
+    """How many sites are enough: a row for each count."""
+    _pair_link_ends(options, inventory.graph(name, **options))
+    return _rows(inventory.sites(name, **options), response)
 
 
 @router.get(NETWORK + "/centrality", response_model=list[models.Score])
@@ -151,7 +164,7 @@ def failures(
     inventory: Heavy,
 ) -> Any:
     """Every single failure, the worst first."""
-    graph = inventory.graph(name, options["metric"], options["service"])
+    graph = inventory.graph(name, **options)
     if len(graph.ids) + len(graph.linked) > MAX_FAILURES:
         raise TooLargeError(
             f"Over HTTP, failures are ranked for up to {MAX_FAILURES:,} routers and links. Use `cdsma failures`."
@@ -220,6 +233,12 @@ def migrate(
     """Move the service towards its best host, hop by hop."""
     _check_candidates(options, inventory.router_count(name, options["metric"], service))
     return inventory.migrate(name, service, **options)
+
+
+def _pair_link_ends(options: WhatIf, graph: Graph) -> None:
+    given = map(str, options["without_link"])
+    ends = [end for text in given for end in ([text] if text in graph else text.split(","))]
+    options["without_link"] = [ends[begin : begin + 2] for begin in range(0, len(ends), 2)]
 
 
 def _check_candidates(search: Search, routers: int) -> None:

@@ -15,8 +15,9 @@ from cdsma.store.database import Row
 
 
 class DatabaseEngine:
-    def __init__(self, run: Callable[..., list[Row]], graph: Graph) -> None:
+    def __init__(self, run: Callable[..., list[Row]], stored: Graph, graph: Graph) -> None:
         self._run, self._routers, self._scale = run, len(graph.ids), graph.scale
+        self._barred = [graph.ids[router] for router in np.flatnonzero(stored.eligible & ~graph.eligible)]
 
     def subgraph(self, host: str, search: Search) -> Subgraph:
         if search["radius"] is None:
@@ -45,8 +46,7 @@ class DatabaseEngine:
         return scores[1:].reset_index(drop=True)
 
     def _towards(self, host: str, **choice: Any) -> Row:
-        found = self._run(
-            "engine/wcbc", host=host, grain=GRAIN, shift=SHIFT, **{"candidates": None, "within": None} | choice
-        )[0]
+        choice = {"candidates": None, "within": None, "barred": self._barred} | choice
+        found = self._run("engine/wcbc", host=host, grain=GRAIN, shift=SHIFT, **choice)[0]
         check_path_count(found["most_paths"])
         return found

@@ -1,14 +1,17 @@
 """Which engine answers: the database's, or the one in memory."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
-from cdsma.method.walk import Engine
+from cdsma.method.memory_engine import MemoryEngine
+from cdsma.method.walk import EngineFor
 from cdsma.model.errors import TooLargeError, UnavailableError
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import HOPS, back, default_demand
-from cdsma.model.options.placement import EngineName, PlaceOptions, Question, wants_sites
+from cdsma.model.options.placement import EngineName, PlaceOptions, Question
 from cdsma.output.notes import note
+from cdsma.placement.solve import is_the_papers_question
 from cdsma.store.database import Result, Row
 from cdsma.store.driver_errors import StatementError
 from cdsma.store.gds.database_engine import DatabaseEngine
@@ -28,31 +31,36 @@ class Engines:
         self._projections, self._snapshots = projections, snapshots
         self.default: EngineName | None = None
 
-    def run(self, snapshot: Snapshot, options: Mapping[str, object], work: Callable[[Engine | None], Result]) -> Result:
-        """`options` name the engine and any what-ifs. `work` gets None for the memory engine."""
+    def run(self, snapshot: Snapshot, options: Mapping[str, object], work: Callable[[EngineFor], Result]) -> Result:
+        """`options` name the engine and any what-ifs."""
         asked = complete(PlaceOptions, {**options, "engine": options.get("engine") or self.default})
-        if asked["engine"] == "memory" or wants_sites(asked) or not snapshot.graph.ids:
-            return work(None)
+        graph = snapshot.graph
+        if asked["engine"] == "memory" or not is_the_papers_question(graph, asked) or not graph.ids:
+            return work(MemoryEngine)
+        if graph.is_derived:
+            if asked["engine"] == "database":
+                note(f"The memory engine answered, since the stored links lack some of their {graph.metric}.")
+            return work(MemoryEngine)
         if not self._projections.has_gds():
             problem = NO_GDS.format(uri=self._projections.database.address.uri)
             if asked["engine"] == "database":
                 raise UnavailableError(f"{problem} Install it, or use the memory engine.")
             note(f"{problem} The memory engine gives the same answers.")
-            return work(None)
+            return work(MemoryEngine)
         try:
             return self._in_database(snapshot, asked, work)
         except _ChangedError:
-            return work(None)
+            return work(MemoryEngine)
         except (StatementError, TooLargeError) as error:
             if not self._snapshots.is_current(snapshot):
-                return work(None)
+                return work(MemoryEngine)
             if asked["engine"] == "database":
                 raise
-            result = work(None)
+            result = work(MemoryEngine)
             note(f"The memory engine answered. {error}")
             return result
 
-    def _in_database(self, snapshot: Snapshot, question: Question, work: Callable[[Engine | None], Result]) -> Result:
+    def _in_database(self, snapshot: Snapshot, question: Question, work: Callable[[EngineFor], Result]) -> Result:
         graph = snapshot.graph
         failed_pairs = [[graph.ids[end] for end in graph.find_link(*ends)] for ends in question["without_link"]]
         routing = {
@@ -74,4 +82,4 @@ class Engines:
                     raise _ChangedError
                 return rows
 
-            return work(DatabaseEngine(run, graph))
+            return work(partial(DatabaseEngine, run, graph))

@@ -3,13 +3,16 @@
 import hashlib
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from cdsma.graph.arrays import Graph
 from cdsma.model.errors import CdsmaError, ConflictError
+from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back, with_demand_from
+from cdsma.model.options.goal import GoalOptions, needs_properties
 from cdsma.model.problem import Problem
 from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.driver_errors import StatementError
@@ -19,16 +22,32 @@ from cdsma.store.networks.spoilt import Salvage, wrong_types
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 
 UNLOCKED_READS, READS = 3, 30
+COORDINATES = ("latitude", "longitude")
 
 
 @dataclass(frozen=True)
 class View:
-    """What to read: the properties that routing by one metric and one demand needs, or else `everything`."""
+    """What to read: the properties that one metric, measure and demand need, or else `everything`.
+
+    `router_properties` adds those that a goal may name.
+    """
 
     network: str
     metric: str | None = None
     demand: str = "demand"
     everything: bool = False
+    measure: str | None = None
+    estimate_km: bool = False
+    router_properties: bool = False
+
+    def asking(self, options: Mapping[str, Any]) -> "View":
+        """Return the view that a question with these options needs."""
+        return replace(
+            self,
+            measure=options.get("measure"),
+            estimate_km=options.get("estimate_km", False),
+            router_properties=needs_properties(complete(GoalOptions, options)),
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,14 +60,7 @@ class Snapshot:
     @classmethod
     def read(cls, transaction: Transaction, view: View, link_elements: bool = False) -> "Snapshot":
         header = catalog.find(transaction, view.network)
-        metric = view.metric or header.default_metric
-        router_keys = ["name", view.demand, "can_host", "drained"]
-        router_keys += [MARKS["demand"]] if view.demand == "demand" else []
-        link_keys = [*LINK_DEFAULTS, *([] if metric == HOPS else [metric, back(metric)])]
-        if view.everything:
-            keys = transaction.one("network/keys", network=view.network)
-            router_keys = [key for key in keys["routers"] if key not in (*RESERVED, *MARKS.values())]
-            link_keys = [key for key in keys["links"] if key not in MARKS.values()]
+        router_keys, link_keys = _keys(transaction, view, view.metric or header.default_metric)
         # Elements count as content: a projection is of no use once a router has been deleted and made again.
         routers = read_routers(transaction, view.network, router_keys, elements=True)
         return cls(view, header, routers, read_links(transaction, view.network, link_keys, link_elements))
@@ -82,7 +94,7 @@ class Snapshot:
     def graph(self) -> Graph:
         if self.problems:
             raise CdsmaError(self.problems[0].message)
-        graph = Graph.of(self.network, self.view.metric)
+        graph = Graph.of(self.network, self.view.metric, self.view.measure, self.view.estimate_km)
         return replace(graph, notes=[*graph.notes, *about_default_demand(self.routers)])
 
     @cached_property
@@ -97,6 +109,23 @@ class Snapshot:
     @cached_property
     def salvage(self) -> Salvage:
         return Salvage.of(self.routers, self.links, self.view.metric or self.header.default_metric, self.view.demand)
+
+
+def _keys(transaction: Transaction, view: View, metric: str) -> tuple[list[str], list[str]]:
+    """Return the properties to read of routers, and of links."""
+    of_routers = ["name", view.demand, "can_host", "drained", *(COORDINATES if view.estimate_km else ())]
+    of_routers += [MARKS["demand"]] if view.demand == "demand" else []
+    costs = [name for name in (metric, view.measure) if name and name != HOPS]
+    costs += ["km"] if "ms" in costs else []
+    of_links = [*LINK_DEFAULTS, *costs, *map(back, costs)]
+    if view.everything or view.router_properties:
+        stored = transaction.one("network/keys", network=view.network)
+        others = [key for key in stored["routers"] if key not in (*RESERVED, *MARKS.values())]
+        if view.everything:
+            return others, [key for key in stored["links"] if key not in MARKS.values()]
+        # Coordinates would give links a length that Cypher does not see.
+        of_routers += [key for key in others if key not in COORDINATES]
+    return list(dict.fromkeys(of_routers)), list(dict.fromkeys(of_links))
 
 
 def read_steadily(

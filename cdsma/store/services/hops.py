@@ -5,7 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
-from cdsma.method.walk import Engine
+from cdsma.method.memory_engine import MemoryEngine
+from cdsma.method.walk import EngineFor
 from cdsma.model.options.services import MigrateOptions
 from cdsma.model.service import Held, Migration, Move, Service
 from cdsma.output.notes import note
@@ -19,7 +20,7 @@ from cdsma.store.networks.snapshots import Snapshot
 from cdsma.store.services import records
 
 REPLANS, LOCKED_HOPS = 3, 200
-OnEngine = Callable[[Callable[[Engine | None], Plan]], Plan]
+OnEngine = Callable[[Callable[[EngineFor], Plan]], Plan]
 
 
 class _OvertakenError(Exception):
@@ -112,7 +113,7 @@ def _locked_hop(
     catalog.lock(transaction, network)
     stored = records.find(transaction, network, name)
     snapshot = Snapshot.read(transaction, records.view_of(stored, options["metric"]))
-    plan = _plan(stored, snapshot, options, lambda work: work(None))
+    plan = _plan(stored, snapshot, options, lambda work: work(MemoryEngine))
     plan = _with_history(plan, snapshot, transaction)
     held = policy.holds(plan)
     if held or not plan.moves:

@@ -8,6 +8,7 @@ from functools import cache, partial
 from cdsma.model.errors import ConflictError, NotFoundError
 from cdsma.model.names import check_name
 from cdsma.model.options.services import NewServiceOptions, ServiceOptions
+from cdsma.model.placement import ratio
 from cdsma.model.problem import Problem
 from cdsma.model.service import Move, Service
 from cdsma.output.notes import note
@@ -98,6 +99,7 @@ def record_move(transaction: Transaction, service: Service, move: Move, plan: Pl
         hops=move.hop,
         path=[*service.path, move.target],
         cost=move.cost_after if plan.is_priced else None,
+        value=ratio(move.cost_after, plan.placement.served_demand) if plan.is_priced else None,
         revision=move.revision,
     )
     save(transaction, service)
@@ -122,7 +124,7 @@ def as_of_now(service: Service, read: Callable[[View], Snapshot]) -> Service:
     if snapshot.why_unpriced is None:
         return reassess(service, snapshot.graph, snapshot.header.revision)
     note(about_pricing(service, snapshot.why_unpriced).message)
-    return replace(reassess(service, snapshot.salvage.graph, snapshot.header.revision), cost=None)
+    return replace(reassess(service, snapshot.salvage.graph, snapshot.header.revision), cost=None, value=None)
 
 
 def about_pricing(service: Service, why: str) -> Problem:
