@@ -19,7 +19,8 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 app.command(rich_help_panel="Start here")(demo.demo)
 for command in (loading.load, loading.demand, networks.networks, networks.inspect, networks.export, networks.drop):
     app.command(rich_help_panel="Inventory")(command)
-app.command(rich_help_panel="Answers", cls=CommandWithLinks)(placement.place)
+for command in (placement.place, placement.sites):
+    app.command(rich_help_panel="Answers", cls=CommandWithLinks)(command)
 for question in (placement.centrality, placement.failures, experiment.experiment):
     app.command(rich_help_panel="Answers")(question)
 for duty in (services.migrate, serving.serve, serving.dashboard):

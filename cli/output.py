@@ -69,11 +69,10 @@ def print_data(rows: "pd.DataFrame | Sequence[Any]", as_json: bool, as_csv: bool
     if as_json:
         print_json(to_rows(rows) if isinstance(rows, pd.DataFrame) else rows)
     else:
-        table = (
-            rows
-            if isinstance(rows, pd.DataFrame)
-            else pd.DataFrame(map(_flat, rows), columns=list(kind.__annotations__))
-        )
+        if isinstance(rows, pd.DataFrame):
+            table = rows.apply(lambda column: column.map(_cell) if column.dtype == object else column)
+        else:
+            table = pd.DataFrame(map(_flat, rows), columns=list(kind.__annotations__))
         print(to_csv(table), end="")
     return True
 
@@ -83,7 +82,11 @@ def when(moment: datetime | None) -> str:
 
 
 def _flat(row: Any) -> dict[str, Any]:
-    return {name: json.dumps(value) if isinstance(value, list) else value for name, value in asdict(row).items()}
+    return {name: _cell(value) for name, value in asdict(row).items()}
+
+
+def _cell(value: Any) -> Any:
+    return json.dumps(value) if isinstance(value, list | dict) else value
 
 
 def _plain(value: Any) -> Any:

@@ -11,8 +11,18 @@ from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, remark, say, warn
 from cdsma.cli.placement_text import print_placement
+from cdsma.cli.watching import exit_if_stopped, watched_search
+from cdsma.model.keywords.as_text import Offer
 from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import OUTPUT, CentralityOptions, FailureOptions, PlaceOptions, StoredPlaceOptions
+from cdsma.model.options.placement import (
+    OUTPUT,
+    CentralityOptions,
+    FailureOptions,
+    PlaceOptions,
+    SitesOptions,
+    StoredPlaceOptions,
+    StoredSitesOptions,
+)
 from cdsma.model.options.reading import FileReading
 from cdsma.output.notes import collecting_notes, note
 from cdsma.output.wording import amount, labelled
@@ -20,34 +30,39 @@ from cdsma.output.wording import amount, labelled
 SHOWN = 20
 
 
+Stored = Annotated[str | None, Argument(metavar="NETWORK", help="A stored network.")]
+Files = Annotated[list[str] | None, Option(metavar="PATH", help="Read this source, and use no database.")]
+ReadingFiles = Annotated[FileReading, Offer(omit=["estimate_km"])]
+Plot = Annotated[Path | None, Option(metavar="FILE.html", help="Save a picture.", rich_help_panel=OUTPUT)]
+
+
 @with_flags
 def place(
     *,
-    network: Annotated[str | None, Argument(metavar="NETWORK", help="A stored network.")] = None,
-    file: Annotated[list[str] | None, Option(metavar="PATH", help="Read this source, and use no database.")] = None,
+    network: Stored = None,
+    file: Files = None,
     options: StoredPlaceOptions,
-    reading: FileReading,
-    plot: Annotated[Path | None, Option(metavar="FILE.html", help="Save a picture.", rich_help_panel=OUTPUT)] = None,
+    reading: ReadingFiles,
+    plot: Plot = None,
     as_json: shared.Json = False,
 ) -> None:
     """Find where a service should run, and prove it.
 
-    Example: cdsma place geant --metric km --without fr1.fr
+    Example: cdsma place geant --measure ms --sites 3 --survive
     """
-    service = options["service"]
-    if (network is None) == (not file) or (file and service):
-        raise typer.BadParameter("Give either a stored network or --file. Only a stored network has services.")
-    demand_property, said = "demand", []
-    if network is None:
-        drawn = _read(file or [], reading, options["metric"])
-        answer = cdsma.place(drawn, **complete(PlaceOptions, options))
-        said = drawn.notes_by(options["metric"])
-    else:
-        with cdsma.connect() as inventory:
-            answer = inventory.place(network, **options)
-            if plot:
-                drawn = inventory.network(network)
-                demand_property = inventory.service(network, service).demand_property if service else "demand"
+    service, demand_property, said = options["service"], "demand", []
+    _check_source(network, file, service)
+    with watched_search() as watch:
+        if network is None:
+            drawn = _read(file or [], reading, options["metric"])
+            answer = cdsma.place(drawn, **complete(PlaceOptions, options))
+            said = drawn.notes_by(options["metric"])
+        else:
+            with cdsma.connect() as inventory:
+                answer = inventory.place(network, **options)
+                if plot:
+                    drawn = inventory.network(network)
+                    demand_property = inventory.service(network, service).demand_property if service else "demand"
     for text in answer.notes:
         if text not in said and text not in answer.warnings:
             note(text)
@@ -62,6 +77,46 @@ def place(
         print_placement(answer)
     for text in answer.warnings:
         warn(text)
+    exit_if_stopped(watch)
+
+
+@with_flags
+def sites(
+    *,
+    network: Stored = None,
+    file: Files = None,
+    options: StoredSitesOptions,
+    reading: ReadingFiles,
+    plot: Plot = None,
+    as_json: shared.Json = False,
+    as_csv: shared.Csv = False,
+) -> None:
+    """Tell how many sites are enough: the best that each count can do. The time limit is for each count.
+
+    Example: cdsma sites geant --measure ms --up-to 5
+    """
+    from cdsma.cli.tables_text import print_site_counts
+
+    _check_source(network, file, options["service"])
+    with watched_search() as watch:
+        if network is None:
+            table = cdsma.sites(_read(file or [], reading, options["metric"]), **complete(SitesOptions, options))
+        else:
+            with cdsma.connect() as inventory:
+                table = inventory.sites(network, **options)
+    if plot:
+        from cdsma.drawing.plot_file import save_site_counts
+
+        save_site_counts(plot, table)
+        remark(f"Saved the picture to {plot}.")
+    if not print_data(table, as_json, as_csv):
+        print_site_counts(table)
+    exit_if_stopped(watch)
+
+
+def _check_source(network: str | None, files: list[str] | None, service: str | None) -> None:
+    if (network is None) == (not files) or (files and service):
+        raise typer.BadParameter("Give either a stored network or --file. Only a stored network has services.")
 
 
 def _read(sources: list[str], reading: FileReading, metric: str | None) -> "cdsma.Network":
@@ -110,29 +165,18 @@ def failures(
     as_json: shared.Json = False,
     as_csv: shared.Csv = False,
 ) -> None:
-    """Rank every single router and link failure by the demand that it cuts off and the cost that it adds.
+    """Rank every single router and link failure by the demand that it cuts off and the harm to the rest.
 
-    Example: cdsma failures geant --top 5
+    Example: cdsma failures geant --measure ms --sites 3 --top 5
     """
+    from cdsma.cli.tables_text import print_failures
+
     with cdsma.connect() as inventory:
         ranked = inventory.failures(network, **options | {"top": None})
     top = options["top"]
-    if print_data(ranked[:top], as_json, as_csv):
-        return
-    rows = [
-        (
-            f"{row['kind']} {row['router']}" + (f" - {row['peer']}" if row["kind"] == "link" else ""),
-            amount(row["cut_off"]),
-            amount(row["added_cost"]),
-            row["best_host"] + ("" if row["optimal"] else " (not proved)"),
-            amount(row["cost"]),
-        )
-        for row in ranked[: top or SHOWN].fillna({"best_host": "none"}).to_dict("records")
-    ]
-    print_table(
-        ["Failure", ">Demand cut off", f">Cost added ({ranked.attrs['metric']})", "Best host then", ">Its cost"], rows
-    )
-    _say_how_many(len(rows), len(ranked))
+    if not print_data(ranked[:top], as_json, as_csv):
+        print_failures(shown := ranked[: top or SHOWN])
+        _say_how_many(len(shown), len(ranked))
 
 
 def _say_how_many(shown: int, rows: int) -> None:

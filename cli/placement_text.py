@@ -3,11 +3,37 @@
 from cdsma.cli.output import print_table, say
 from cdsma.model.names import count, some
 from cdsma.model.placement import Placement, Walk, ratio
-from cdsma.output.wording import amount, distance, excess, headline, labelled, mean_distance, percent
+from cdsma.output.wording import amount, distance, excess, goal_value, headline, labelled, mean_distance, percent
 
 
 def print_placement(answer: Placement) -> None:
-    say(headline(answer))
+    say(headline(answer), _distances(answer))
+    if loss := answer.worst_loss:
+        harm = goal_value(answer.objective, loss.value, answer.measure, answer.within)
+        harm = f"{percent(loss.cut_off / answer.served_demand)} of the demand is cut off" if loss.cut_off else harm
+        say(f"The worst site to lose is {loss.site}: {harm}.")
+    if answer.unserved_demand:
+        share = answer.unserved_demand / (answer.unserved_demand + answer.served_demand)
+        say(f"A demand of {amount(answer.unserved_demand)} ({percent(share)}) cannot reach it.")
+    _print_rivals(answer)
+    _print_sites(answer)
+    if answer.cdsma:
+        _print_walk(answer, answer.cdsma)
+
+
+def _distances(answer: Placement) -> str:
+    mean, most, worst = (
+        distance(number, answer.measure) for number in (answer.mean_distance, answer.p95_distance, answer.max_distance)
+    )
+    text = (
+        f"{'With all sites up' if answer.survive else 'Distance'}: mean {mean}, 95th percentile {most}, worst {worst}."
+    )
+    if answer.covered is not None and (answer.objective != "coverage" or answer.survive):
+        text += f" {percent(answer.covered)} of the demand is within {distance(answer.within, answer.measure)}."
+    return text
+
+
+def _print_rivals(answer: Placement) -> None:
     ties = [labelled(row.id, row.name) for row in answer.ranking[1:] if row.cost == answer.cost]
     dearer = [row for row in answer.ranking if row.cost != answer.cost]
     if ties:
@@ -15,26 +41,16 @@ def print_placement(answer: Placement) -> None:
     if dearer:
         listed = [f"{labelled(row.id, row.name)} ({excess(row.cost, answer.cost)})" for row in dearer]
         say(f"Next best{'' if answer.optimal else ' found'}: {', '.join(listed)}.")
-    say(
-        f"Cost {amount(answer.cost)} for a demand of {amount(answer.served_demand)}. "
-        f"Farthest user: {distance(answer.max_distance, answer.metric)}."
-    )
-    if answer.unserved_demand:
-        share = answer.unserved_demand / (answer.unserved_demand + answer.served_demand)
-        say(f"A demand of {amount(answer.unserved_demand)} ({percent(share)}) cannot reach it.")
-    _print_sites(answer)
-    if answer.cdsma:
-        _print_walk(answer, answer.cdsma)
 
 
 def _print_sites(answer: Placement) -> None:
     if len(answer.sites) > 1:
         say()
         rows = [
-            (labelled(site.id, site.name), amount(site.demand), percent(ratio(site.demand, answer.served_demand)))
+            (labelled(site.id, site.name), amount(site.load), percent(ratio(site.load, answer.served_demand)))
             for site in answer.sites
         ]
-        print_table(["Site", ">Demand", ">Share"], rows)
+        print_table(["Site", ">Load", ">Share"], rows)
     for site in answer.sites:
         if site.routers is not None:
             say(f"{site.id} serves {', '.join(site.routers)}.")

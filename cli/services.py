@@ -13,7 +13,8 @@ from cdsma.cli.output import print_data, print_json, print_table, say, when
 from cdsma.model.keywords.as_text import Offer
 from cdsma.model.names import count, some
 from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions
-from cdsma.output.wording import amount, mean_distance, percent
+from cdsma.model.placement import ratio
+from cdsma.output.wording import distance, mean_distance, percent
 
 app = typer.Typer(help="Record services, and show where they have been.", no_args_is_help=True)
 
@@ -69,11 +70,8 @@ def list_all(
         say("There are no services yet. `cdsma service add` records one.")
         return
     print_table(
-        ["Network", "Service", "Host", "Status", ">Cost", "Metric", ">Hops", "Moves"],
-        [
-            (row.network, row.name, row.host, row.status, amount(row.cost), row.metric, row.hops, _mode(row))
-            for row in found
-        ],
+        ["Network", "Service", "Host", "Status", ">Mean distance", ">Hops", "Moves"],
+        [(row.network, row.name, row.host, row.status, _mean(row), row.hops, _mode(row)) for row in found],
     )
 
 
@@ -163,15 +161,14 @@ def print_service(service: cdsma.Service, moves: list[cdsma.Move]) -> None:
     if moves:
         say(f"Path: {' > '.join(service.path)}")
         print_table(
-            [">Hop", "From", "To", "Reason", ">Cost before", ">Cost after", ">Revision", "Time"],
+            [">Hop", "From", "To", "Reason", ">Saved", ">Revision", "Time"],
             [
                 (
                     row.hop,
                     row.source,
                     row.target,
                     row.reason,
-                    amount(row.cost_before),
-                    amount(row.cost_after),
+                    percent(row.cost_before and ratio(row.cost_before - row.cost_after, row.cost_before)),
                     row.revision,
                     when(row.at),
                 )
@@ -188,8 +185,12 @@ def _print_state(service: cdsma.Service, as_json: bool) -> None:
     else:
         say(
             f"{service.name} on {service.network} is at {service.host}: {service.status}, {_mode(service)}, "
-            f"cost {amount(service.cost)} by {service.metric}, {count(service.hops, 'move')} so far."
+            f"mean distance {_mean(service)}, {count(service.hops, 'move')} so far."
         )
+
+
+def _mean(service: cdsma.Service) -> str:
+    return "-" if service.value is None else distance(service.value, service.metric)
 
 
 def _mode(service: cdsma.Service) -> str:

@@ -154,7 +154,7 @@ class _Scene:
                 lines[1:] = [f"wCBC {amount(flows.wcbc[router])} ({percent(flows.wcbc[router] / flows.served)})"]
                 lines.append(f"{distance(away, graph.metric)} from the host")
             return "<br>".join(
-                [f"<b>{_text(labelled(graph.ids[router], graph.names[router]))}</b>", *map(_text, lines)]
+                [f"<b>{as_label(labelled(graph.ids[router], graph.names[router]))}</b>", *map(as_label, lines)]
             )
 
         share = np.where(flows.distance > 0, flows.wcbc / flows.served, 0.0)[self.shown]
@@ -189,7 +189,7 @@ class _Scene:
 
     def names(self, routers: Any, bold: set[int]) -> Trace:
         routers = list(dict.fromkeys(routers))
-        names = [_text(self._short_name(router)) for router in routers]
+        names = [as_label(self._short_name(router)) for router in routers]
         text = [f"<b>{name}</b>" if router in bold else name for router, name in zip(routers, names, strict=True)]
         size = [(self.size[router] + 14 * (router in bold)).item() for router in routers]
         font = {"size": 11, "shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"}
@@ -223,6 +223,6 @@ class _Scene:
         return {"name": name, "x": x, "y": y, "mode": "lines", "line": line}
 
 
-def _text(text: str) -> str:
+def as_label(text: str) -> str:
     """Plotly reads tags in its labels, and TeX between dollar signs."""
     return html.escape(text, quote=False).replace("$", "&#36;")
