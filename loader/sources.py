@@ -12,7 +12,7 @@ from cdsma.loader import generated
 from cdsma.loader.formats.netbox.model import Export
 from cdsma.loader.formats.netbox.topology import topology
 from cdsma.loader.formats.recognise import parse
-from cdsma.loader.formats.research import topohub
+from cdsma.loader.formats.research import rocketfuel, topohub
 from cdsma.loader.formats.tables.matrix import tell_costs_from_traffic
 from cdsma.loader.formats.tables.plain import Parsed, read_demand_table, without_stray_exports
 from cdsma.loader.formats.tables.traffic import tell_traffic_from_links
@@ -63,7 +63,7 @@ def read_demand(source: Source, **reading: Unpack[Reading]) -> "pd.Series[float]
 
 def _datasets(sources: Sequence[Source], reading: Reading) -> list[Dataset]:
     parsed = without_stray_exports([found for source in sources for found in _parse(source, reading)])
-    datasets = [found for found in parsed if isinstance(found, Dataset)]
+    datasets = rocketfuel.join_latencies([found for found in parsed if isinstance(found, Dataset)])
     if exports := [found for found in parsed if isinstance(found, Export)]:
         datasets.insert(0, topology(exports, reading))
     elif reading["filters"]:

@@ -7,6 +7,7 @@ from typing import Any
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.loader.tidy.directions import lan_pairs
+from cdsma.loader.tidy.latency import US_A_MS
 from cdsma.model.names import count
 from cdsma.output.notes import note
 
@@ -29,6 +30,7 @@ def read(document: Document, data: Any) -> Dataset:
         attributes, remote = edge.get("edge-attributes") or {}, edge.get("remote-vertex-id")
         arc = {"source": routers[edge["local-vertex-id"]]["id"], "metric": edge.get("metric")}
         arc |= {ours: attributes[theirs] for theirs, ours in COSTS.items() if theirs in attributes}
+        arc |= {"ms": attributes["delay"] / US_A_MS} if "delay" in attributes else {}
         if remote in routers:
             arcs.append(arc | {"target": routers[remote]["id"]})
         elif remote in pseudonodes:
@@ -44,7 +46,7 @@ def read(document: Document, data: Any) -> Dataset:
         note(f"{document.name}: no router is known at the far end of {count(loose, 'edge')}.")
     links = table(arcs)
     # A cost that only some edges announce cannot serve as a metric.
-    partial = [name for name in COSTS.values() if name in links and links[name].isna().any()]
+    partial = [name for name in (*COSTS.values(), "ms") if name in links and links[name].isna().any()]
     return Dataset(document.name, table(routers.values()), links.drop(columns=partial), unit="entry", directed=True)
 
 

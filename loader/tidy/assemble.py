@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from cdsma.graph.lengths import with_estimated_lengths
 from cdsma.loader.tidy import mistakes
 from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.column_names import squeeze
@@ -26,6 +27,10 @@ def assemble(read: Callable[[], Sequence[Dataset]], reading: Reading) -> Network
     with keeping_notes() as remarks:
         datasets = [tidy(dataset, reading) for dataset in read()]
         network, former_ids = _joined(datasets, reading)
+        if reading["estimate_km"]:
+            network.links, estimates = with_estimated_lengths(network)
+            for remark in estimates:
+                note(remark)
     # An answer has its own warning of this, since only it knows which metric is asked for.
     mistakes.point_out_unused_costs(network, datasets)
     network.understanding = Understanding(_cost_of(datasets), _demand_of(datasets), remarks, former_ids)

@@ -9,6 +9,7 @@ import pandas as pd
 from cdsma.loader.tidy.column_names import renaming, snake_case, squeeze, stands_for
 from cdsma.loader.tidy.column_values import parse_column
 from cdsma.loader.tidy.dataset import Dataset
+from cdsma.loader.tidy.latency import with_ms
 from cdsma.loader.tidy.numbers import trimmed
 from cdsma.loader.tidy.status import with_links_down, without_foreign_hosts
 from cdsma.model import limits
@@ -96,8 +97,10 @@ def _understood(
     if ours not in rows and (name := _in_other_words(ours, rows, headers)):
         # It keeps its own name too, which programs may use.
         rows[ours], headers[ours] = rows[name], headers[name]
-    rows = pd.DataFrame({name: _parsed(rows, name, headers[name], kind, dataset) for name in rows.columns})
-    return rows if dataset.typed else _with_blanks_filled(rows, dataset), headers
+    values = pd.DataFrame({name: _parsed(rows, name, headers[name], kind, dataset) for name in rows.columns})
+    if kind == "links":
+        values = with_ms(values, rows, headers, dataset)
+    return values if dataset.typed else _with_blanks_filled(values, dataset), headers
 
 
 def _in_other_words(ours: str, rows: pd.DataFrame, headers: dict[str, str]) -> str | None:

@@ -23,6 +23,7 @@ class Dataset:
     `traffic` has a source, a target and a demand. `directed` says that a row of `links` is one direction.
     `typed` is false where every value arrives as text. `meanings` has the source's own name for the metric or demand.
     `verbatim` marks the product's own export, in which nothing is renamed or trimmed.
+    `format` is set by those formats whose files are joined with each other.
     `matrix_caption` is what stands above a square matrix and in its corner, and is None for any other source.
     """
 
@@ -37,6 +38,7 @@ class Dataset:
     verbatim: bool = False
     name: str | None = None
     default_metric: str | None = None
+    format: str | None = None
     matrix_caption: str | None = None
     headers: frozenset[str] = field(default_factory=frozenset)
     meanings: Mapping[str, str] = field(default_factory=dict)

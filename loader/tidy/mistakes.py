@@ -51,7 +51,7 @@ def check(network: Network, datasets: Sequence[Dataset]) -> None:
 
 def point_out_unused_costs(network: Network, datasets: Sequence[Dataset]) -> None:
     is_open = "metric" not in network.links and any(dataset.is_free_table for dataset in datasets)
-    if is_open and (unused := _numeric(network.links, but=["km", "km_back"])):
+    if is_open and (unused := _numeric(network.links, but=["km", "km_back", "ms", "ms_back"])):
         note(f"{network.source}: {_unused('cost', 'metric', unused)}")
 
 

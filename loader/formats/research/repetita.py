@@ -7,8 +7,13 @@ import pandas as pd
 
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
+from cdsma.loader.tidy.latency import US_A_MS
 from cdsma.loader.tidy.numbers import Notation, parse_unknown
+from cdsma.model.keywords.spelling import spelled
+from cdsma.output.notes import note
 
+# The files that come from Rocketfuel hold its milliseconds.
+SHORTEST_WIDE_AREA_US = 100
 COLUMNS = {
     "NODES": ["name", "x", "y"],
     "EDGES": ["label", "source", "target", "metric", "bw", "delay"],
@@ -26,6 +31,13 @@ def read(document: Document) -> Dataset:
     for rows, names in ((routers, ["x", "y"]), (links, ["bw", "delay"])):
         for name in names:
             rows[name] = parse_unknown(rows[name].astype("str"), Notation(mark="."))
+    if len(links) and pd.api.types.is_any_real_numeric_dtype(links["delay"]):
+        links["ms"] = links["delay"] / US_A_MS
+        if links["delay"].max() < SHORTEST_WIDE_AREA_US:
+            note(
+                f"{document.name}: ms takes the delays as microseconds, as the format says, but all are below "
+                f"{SHORTEST_WIDE_AREA_US}. If they are milliseconds, use {spelled('measure', 'delay')}."
+            )
     return replace(dataset, routers=routers, links=links)
 
 

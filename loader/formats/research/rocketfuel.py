@@ -1,11 +1,16 @@
 """Rocketfuel's router maps (.cch), and its inferred weights and latencies (.intra)."""
 
 import re
+from dataclasses import replace
 from typing import Any
+
+import pandas as pd
 
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
+from cdsma.loader.tidy.numbers import Notation, parse_unknown
 from cdsma.model import limits
+from cdsma.model.errors import CdsmaError
 from cdsma.model.names import count
 from cdsma.output.notes import note
 
@@ -55,4 +60,25 @@ def read_intra(document: Document) -> Dataset:
                 f"there are {count(len(cells), 'value')}, where a source, a target and a cost are needed.", number
             )
         arcs[number] = dict(zip(("source", "target", "metric"), cells, strict=True))
-    return Dataset(document.name, links=table(arcs.values(), arcs), directed=True)
+    links = table(arcs.values(), arcs)
+    if "latenc" in document.path.name.lower():
+        links["ms"] = parse_unknown(links["metric"].astype("str"), Notation(mark="."))
+    return Dataset(document.name, links=links, directed=True, format="intra")
+
+
+def join_latencies(datasets: list[Dataset]) -> list[Dataset]:
+    """Weights and latencies are two files on the same links."""
+    both = [(found, found.links) for found in datasets if found.format == "intra" and found.links is not None]
+    both.sort(key=lambda pair: "ms" in pair[1])
+    if ["ms" in links for _, links in both] != [False, True]:
+        return datasets
+    (weights, links), (latencies, delays) = both
+    ms = delays.drop_duplicates(["source", "target"]).set_index(["source", "target"])["ms"]
+    arcs = pd.MultiIndex.from_frame(links[["source", "target"]])
+    if len(strangers := ms.index.difference(arcs)):
+        raise CdsmaError(
+            f"{latencies.origin} has the link {' - '.join(strangers[0])}, which {weights.origin} lacks. "
+            "Are they of the same network?"
+        )
+    joined = replace(weights, links=links.assign(ms=ms.reindex(arcs).to_numpy()))
+    return [joined if found is weights else found for found in datasets if found is not latencies]
