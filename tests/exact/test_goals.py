@@ -1,0 +1,119 @@
+"""Every option of a goal, mixed, against an enumeration."""
+
+import itertools
+
+import pytest
+from pytest import approx
+
+import cdsma
+from cdsma.exact.goals import search
+from cdsma.exact.relaxations import column_generation
+from cdsma.graph.compiled import Deadline
+from cdsma.loader import read
+from tests.goal_oracle import GoalOracle, exact, random_goal
+
+
+def check_figures(answer, oracle):
+    judged = oracle.judge(tuple(answer.hosts))
+    far, demand = judged.distance, oracle.demand
+    assert judged.hosts in oracle.allowed(len(judged.hosts)) and judged.fits
+    assert (answer.served_demand, answer.unserved_demand) == approx((judged.served, judged.unserved))
+    assert answer.value == approx(oracle.value(judged.loss))
+    assert answer.cost == approx(sum(demand[router] * far[router] for router in far))
+    assert answer.max_distance == approx(max(far.values(), default=0))
+    assert {site.id: site.load for site in answer.sites} == approx(judged.load)
+
+    def share_within(limit):
+        return sum(demand[router] for router in far if far[router] <= limit) / judged.served
+
+    if far:
+        assert answer.p95_distance == approx(min(limit for limit in far.values() if share_within(limit) >= exact(0.95)))
+        within = oracle.goal.get("within")
+        assert answer.covered == (None if within is None else approx(share_within(exact(within))))
+    if len(answer.hosts) == 1:
+        assert answer.worst_loss is None
+    elif None in judged.losses.values():
+        assert answer.worst_loss.value is None and judged.losses[answer.worst_loss.site] is None
+    else:
+        assert judged.losses[answer.worst_loss.site] == max(judged.losses.values())
+        assert answer.worst_loss.value == approx(oracle.value(max(judged.losses.values())))
+    return judged
+
+
+def check_against_enumeration(seed, most=9):
+    case, goal = random_goal(seed, most)
+    oracle = GoalOracle(case, goal)
+    if not (fitting := oracle.fitting(goal["sites"])):
+        with pytest.raises(cdsma.CdsmaError) as refusal:
+            cdsma.place(case.network(), **goal)
+        assert "in the time" not in str(refusal.value)
+        return
+    answer = cdsma.place(case.network(), **goal)
+    judged = check_figures(answer, oracle)
+    assert (judged.unserved, judged.loss) == (fitting[0].unserved, fitting[0].loss), seed
+    assert answer.optimal and answer.bound == answer.value
+    assert answer.lower_bound == (answer.cost if goal["objective"] == "mean" and not goal.get("survive") else None)
+
+
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Small networks take the ways of large ones: relaxations, with columns for only a few hosts."""
+    monkeypatch.setattr(search, "AT_ONCE", 0)
+    monkeypatch.setattr(search, "AFFORDABLE", 0)
+    for name, value in {"WHOLE_TABLE": 0, "FIRST_HOSTS": 0, "NEW_HOSTS": 1}.items():
+        monkeypatch.setattr(column_generation, name, value)
+
+
+@pytest.mark.parametrize("first", range(0, 600, 100))
+def test_any_goal_equals_the_enumeration(first):
+    for seed in range(first, first + 100):
+        check_against_enumeration(seed)
+
+
+@pytest.mark.parametrize("first", range(1000, 1400, 100))
+def test_the_ways_for_large_networks_do_too(first, as_if_large):
+    for seed in range(first, first + 100):
+        check_against_enumeration(seed, most=12)
+
+
+@pytest.mark.parametrize("first", range(2000, 2200, 100))
+def test_no_bound_passes_the_optimum_whenever_the_time_runs_out(first, as_if_large, monkeypatch):
+    unproved = 0
+    for seed in range(first, first + 100):
+        case, goal = random_goal(seed, most=12)
+        oracle = GoalOracle(case, goal)
+        fitting = oracle.fitting(goal["sites"])
+        for looks in (0, 4, 15, 60) if fitting else ():
+            clock = itertools.count()
+            monkeypatch.setattr(
+                Deadline, "remaining", property(lambda _, clock=clock, looks=looks: float(next(clock) < looks))
+            )
+            try:
+                answer = cdsma.place(case.network(), **goal)
+            except cdsma.NoFitError as refusal:
+                assert "cannot" not in str(refusal), seed
+                continue
+            judged, best = check_figures(answer, oracle), fitting[0]
+            assert oracle.value(answer.bound) <= best.loss + 1e-9, seed
+            assert not answer.optimal or (judged.unserved, judged.loss) == (best.unserved, best.loss), seed
+            unproved += not answer.optimal
+    assert unproved > 20
+
+
+@pytest.mark.parametrize(
+    ("options", "by_km", "by_hops"),
+    [
+        ({}, 481.7947, 666.3861),
+        ({"objective": "max"}, 1701.94, 3652.95),
+        ({"objective": "coverage", "within": 1000}, 0.9252, 0.8534),
+        ({"capacity": 2400000}, 733.3044, 828.8526),
+        ({"survive": True}, 822.443, 997.1133),
+        ({"survive": True, "capacity": 3600000}, 929.5765, 997.1133),
+    ],
+)
+def test_three_sites_on_geant(options, by_km, by_hops):
+    geant = read("topohub:sndlib/geant")
+    answers = [cdsma.place(geant, metric=metric, measure="km", sites=3, **options) for metric in ("km", "hops")]
+    assert [answer.value for answer in answers] == approx([by_km, by_hops], abs=1e-4)
+    assert all(answer.optimal for answer in answers)
+    assert options or answers[0].worst_loss.value == approx(1027.03, abs=0.01)
