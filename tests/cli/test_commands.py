@@ -30,7 +30,8 @@ def test_the_demo_spares_a_users_own_geant(cli, inventory, file):
 
 def test_place_leads_with_the_answer_and_needs_no_database(cli, file):
     result = cli("place --start ams --file", file("links.csv", LINKS))
-    assert result.out.startswith("Host it at fra: mean distance 9.75 by metric, proved optimal.\nEqually good: par.")
+    assert result.out.startswith("Host it at fra: mean distance 9.75 by metric, proved optimal.\nDistance: mean 9.75")
+    assert "Equally good: par." in result.out
     assert cli("place --file links.csv --json").json.keys() >= ANSWER
     failed = cli("place --file links.csv --json --without-link ams fra --without-link par lon").json
     assert (failed["cost"], failed["unserved_demand"]) == (12, 2)

@@ -1,8 +1,11 @@
+import re
+
 import pytest
 from pytest import approx
 
 import cdsma
 from cdsma.model.column_types import to_rows
+from tests.goal_oracle import GoalOracle, random_goal
 from tests.oracle import random_case
 from tests.support import network
 
@@ -36,3 +39,34 @@ def test_failures_for_a_service_keep_it_where_it_is(inventory):
         for row in to_rows(inventory.failures("net", service="dns"))
     }
     assert (found["a", None], found["c", None], found["c", "d"], found["a", "c"]) == ((4, 0), (2, 0), (1, 0), (0, 2))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_failures_under_a_goal_equal_the_enumeration(inventory, seed):
+    case, goal = random_goal(seed)
+    goal = {name: value for name, value in goal.items() if not name.startswith("without")}
+    if not GoalOracle(case, goal).fitting(goal["sites"]):
+        goal = {"sites": 1, "measure": "ms"}
+    inventory.load(case.network(), "case")
+    table = inventory.failures("case", **goal)
+    assert table.attrs["hosts"] == cdsma.place(case.network(), **goal).hosts
+    hosts, goal = tuple(table.attrs["hosts"]), goal | {"survive": False}
+    before = GoalOracle(case, goal).judge(hosts)
+    for row in to_rows(table):
+        ends = row["router"], row["peer"]
+        oracle = GoalOracle(case, goal | ({"without_link": [ends]} if row["peer"] else {"without": ends[:1]}))
+        after = oracle.judge(tuple(host for host in hosts if row["peer"] or host != row["router"]))
+        still = {router: before.distance[router] for router in after.distance}
+        assert (row["cut_off"], row["fits"]) == (approx(before.served - after.served), after.fits)
+        assert row["harm"] == approx(oracle.loss(after.distance) - oracle.loss(still))
+        assert row["value"] == (approx(oracle.value(after.loss)) if after.served else None)
+        if len(hosts) == 1:
+            best = oracle.fitting(1)
+            assert oracle.judge((row["best_host"],)).loss == best[0].loss if best else row["best_host"] is None
+
+
+def test_the_text_never_shows_a_failure_as_a_gain(inventory, cli):
+    inventory.load(network("a-b:1 b-c:1 c-far:100", {"far": {"demand": 2.5}, "a": {"demand": 3}}), "net")
+    assert inventory.failures("net")["added_cost"].min() < 0
+    text = cli("failures net").out
+    assert "no worse" in text and not re.search(r" -\d|cost", text)

@@ -23,7 +23,7 @@ def test_a_small_island_never_wins_by_serving_less():
 def test_without_a_proof_nothing_is_claimed():
     proved, unproved = cdsma.place(line(5)), cdsma.place(line(5), prove=False)
     assert unproved == replace(
-        proved, optimal=False, lower_bound=None, ranking=[], cdsma=replace(proved.cdsma, excess=None)
+        proved, optimal=False, lower_bound=None, bound=None, ranking=[], cdsma=replace(proved.cdsma, excess=None)
     )
 
 

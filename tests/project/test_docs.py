@@ -50,7 +50,7 @@ def test_the_python_examples_run(cypher):
     assert "inventory" in names
 
 
-@pytest.mark.parametrize("module", ["model.network", "placement.solve", "loader.sources", "loader.objects"])
+@pytest.mark.parametrize("module", ["model.network", "placement.from_memory", "loader.sources", "loader.objects"])
 def test_the_docstring_examples_run(module):
     result = doctest.testmod(import_module(f"cdsma.{module}"))
     assert result.attempted and not result.failed
@@ -104,4 +104,4 @@ def test_links_lead_somewhere(page):
         assert path.exists(), target
         if anchor:
             headings = re.findall(r"(?m)^#+ (.*)", path.read_text(encoding="utf-8"))
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
+            assert anchor in [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings], anchor

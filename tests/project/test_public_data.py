@@ -40,6 +40,29 @@ def test_the_or_library_optima_are_found(data):
     assert len(excess) == 20 and excess.count(0) >= 18 and 0 <= min(excess) <= max(excess) < 0.001
 
 
+@pytest.mark.slow
+def test_the_published_p_center_radii_are_proved(data):
+    radii = dict(map(str.split, (data / "orlib-pmed/pcenter.tsv").read_text().splitlines()[1:]))
+    assert len(radii) == 20
+    for name, radius in radii.items():
+        path = data / f"orlib-pmed/{name}.txt"
+        answer = cdsma.place(read(path), sites=int(path.read_text().split()[2]), objective="max", time_limit=60)
+        assert (answer.value, answer.optimal) == (float(radius), True), name
+
+
+@pytest.mark.parametrize(("sites", "cost"), [(2, 48_474), (4, 42_553), (16, 29_627)])
+def test_the_sites_of_rocketfuel_7018_go_to_its_main_island(data, sites, cost):
+    answer = cdsma.place(read(data / "rocketfuel/cch/7018.cch"), sites=sites, time_limit=60)
+    assert (answer.cost, answer.unserved_demand, answer.optimal) == (cost, 55, True)
+
+
+def test_cogentcos_junctions_are_put_among_their_neighbours(data):
+    cogentco = read(data / "topology-zoo/gml/Cogentco.gml")
+    with pytest.raises(cdsma.CdsmaError, match="estimate_km"):
+        cdsma.place(cogentco, metric="km")
+    assert cdsma.place(cogentco, metric="km", estimate_km=True).optimal
+
+
 @pytest.mark.parametrize(
     ("pattern", "routers", "links"),
     [
@@ -48,6 +71,7 @@ def test_the_or_library_optima_are_found(data):
         ("mrinfo/AS-2914.json", 180, 318),
         ("topology-zoo/gml/Kdl.gml", 754, 899),
         ("rocketfuel/intra/1239/weights.intra", 315, 972),
+        ("rocketfuel/intra/1239/*.intra", 315, 972),
         ("operator/netjson/netjson.json", 147, 191),
         ("operator/containerlab/br01.clab.yml", 3, 3),
         ("operator/containerlab/srl03.clab.yml", 8, 18),

@@ -14,8 +14,6 @@ from subprocess import PIPE
 import pytest
 from pytest import approx
 
-import cdsma
-from cdsma.loader import read
 from tests.processes import start
 from tests.store.fault_client import ROUTERS, repeat, snapshot
 from tests.support import CDSMA, eventually
@@ -156,16 +154,15 @@ def test_every_answer_is_right_for_its_revision_while_others_write(inventory, cy
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")
 @pytest.mark.slow
-def test_ctrl_c_ends_a_long_proof_without_a_traceback():
-    cdsma.place(read("grid:5x5"), sites=3)  # Compiled now, so that the signal meets the search.
+def test_a_long_search_shows_its_best_and_ctrl_c_prints_it():
     command = [*CDSMA, "place", "--file", "grid:40x40", "--sites", "90", "--time-limit", "600"]
     # A test run in the background ignores SIGINT, and its children would inherit that.
     listening = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(command, stdout=PIPE, stderr=PIPE, text=True, preexec_fn=listening) as process:
-        time.sleep(6)
-        process.send_signal(signal.SIGINT)
         try:
-            out, err = process.communicate(timeout=30)
+            assert any("Best so far: mean distance" in line and "lower" in line for line in process.stderr)
+            process.send_signal(signal.SIGINT)
+            out, err = process.communicate(timeout=60)
         finally:
             process.kill()
-    assert (process.returncode, out, "Traceback" in err) == (130, "", False)
+    assert (process.returncode, "not proved in time" in out, "Traceback" in err) == (130, True, False)
