@@ -8,7 +8,7 @@ import psutil
 
 from benchmarks.harness import MissingDataError
 
-PARTS = ["proof", "command", "database", "loading", "service", "limit"]
+PARTS = ["proof", "goals", "command", "database", "loading", "service", "limit"]
 
 
 def main() -> None:

@@ -9,7 +9,7 @@ from cdsma.loader import read
 
 def run() -> None:
     def median(*arguments: object, **environment: str) -> list[str]:
-        seconds, megabytes = sorted(command(*arguments, **environment) for _ in range(3))[1]
+        seconds, megabytes, _ = sorted(command(*arguments, **environment) for _ in range(3))[1]
         return [show(seconds), f"{megabytes:.0f} MB"]
 
     small = data("mrinfo/AS-2914.json")
@@ -18,7 +18,7 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         large = Path(folder) / "links.csv"
         tenfold(read(data(ATT))).to_csv(large, index=False)
-        seconds, megabytes = command("place", "--file", small, NUMBA_CACHE_DIR=folder)
+        seconds, megabytes, _ = command("place", "--file", small, NUMBA_CACHE_DIR=folder)
         row("`cdsma place --file`, 180 routers, first run: it compiles", show(seconds), f"{megabytes:.0f} MB")
         for path in (small, data(ATT), large):
             row(

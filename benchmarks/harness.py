@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -17,6 +17,7 @@ import psutil
 
 import cdsma
 from cdsma.localdb.server import LocalServer
+from tests import released
 
 Result = TypeVar("Result")
 CDSMA = [sys.executable, "-P", "-m", "cdsma"]
@@ -44,16 +45,40 @@ def timed(work: Callable[[], Result], repeats: int = 1, warm_ups: int = 0) -> tu
     return statistics.median(seconds[warm_ups:]), result
 
 
-def command(*arguments: object, **environment: str) -> tuple[float, float]:
-    """Run `cdsma`, and return its seconds and its peak of resident megabytes, sampled every 10 ms."""
+class Run(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def command(*arguments: object, **environment: str) -> Run:
+    return process([*CDSMA, *map(str, arguments)], **environment)
+
+
+def process(words: list[str], **environment: str) -> Run:
+    """Its peak of resident memory is sampled every 10 ms."""
     start, peak = time.perf_counter(), 0
-    quiet = {"stdin": subprocess.DEVNULL, "stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    process = psutil.Popen([*CDSMA, *map(str, arguments)], env=os.environ | environment, **quiet)
-    while process.poll() is None:
-        peak = max(peak, process.memory_info().rss)
-        time.sleep(0.01)
-    assert process.returncode == 0, arguments
-    return time.perf_counter() - start, peak / 1e6
+    with tempfile.TemporaryFile("w+") as output:
+        quiet = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": subprocess.DEVNULL}
+        running = psutil.Popen(words, env=os.environ | environment, **quiet)
+        while running.poll() is None:
+            peak = max(peak, running.memory_info().rss)
+            time.sleep(0.01)
+        assert running.returncode == 0, words
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        return Run(seconds, peak / 1e6, output.read())
+
+
+@contextmanager
+def last_release() -> Iterator[dict[str, str]]:
+    """Give the environment in which `command` runs the last release."""
+    with tempfile.TemporaryDirectory() as folder:
+        try:
+            environment = released.install(Path(folder))
+        except released.NoHistoryError as reason:
+            raise MissingDataError(reason) from None
+        yield environment
 
 
 def show(seconds: float) -> str:

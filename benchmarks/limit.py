@@ -15,7 +15,7 @@ def run() -> None:
         work = {"First load": ["load", path], "Unchanged reload": ["load", path]}
         work["`place --engine memory --metric hops`"] = ["place", "limit", "--engine", "memory", "--metric", "hops"]
         for name, arguments in work.items():
-            seconds, megabytes = command(*arguments)
+            seconds, megabytes, _ = command(*arguments)
             row(name, show(seconds), f"{megabytes:,.0f} MB")
         with cdsma.connect() as inventory:
             assert [(found.routers, found.links, found.revision) for found in inventory.networks()] == [

@@ -45,5 +45,5 @@ def run() -> None:
         heading("`cdsma load` of a CSV", "Time", "Peak memory of the client")
         for routers in (5000, 50_000):
             random_links(routers, 5 * routers).to_csv(path := Path(folder) / f"{routers}.csv", index=False)
-            seconds, megabytes = command("load", path)
+            seconds, megabytes, _ = command("load", path)
             row(f"{routers:,} routers, {5 * routers:,} links", show(seconds), f"{megabytes:.0f} MB")
