@@ -58,13 +58,14 @@ def command(*arguments: object, **environment: str) -> Run:
 def process(words: list[str], **environment: str) -> Run:
     """Its peak of resident memory is sampled every 10 ms."""
     start, peak = time.perf_counter(), 0
-    with tempfile.TemporaryFile("w+") as output:
-        quiet = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": subprocess.DEVNULL}
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        quiet = {"stdin": subprocess.DEVNULL, "stdout": output, "stderr": errors}
         running = psutil.Popen(words, env=os.environ | environment, **quiet)
         while running.poll() is None:
             peak = max(peak, running.memory_info().rss)
             time.sleep(0.01)
-        assert running.returncode == 0, words
+        errors.seek(0)
+        assert running.returncode == 0, (words, running.returncode, errors.read())
         seconds = time.perf_counter() - start
         output.seek(0)
         return Run(seconds, peak / 1e6, output.read())
