@@ -9,6 +9,8 @@ from typing import Any, Literal, Self, Unpack
 import pandas as pd
 
 from cdsma.graph.arrays import Graph
+from cdsma.migration.plan import Plan
+from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords.declaration import complete, keywords, keywords_on_methods
@@ -33,8 +35,6 @@ from cdsma.output.notes import collecting_notes, keeping_notes, note
 from cdsma.parallel import open_cluster
 from cdsma.placement import solve
 from cdsma.placement.failures import rank_failures
-from cdsma.placement.migration import Plan
-from cdsma.placement.migration_policy import MigrationPolicy
 from cdsma.placement.misreadings import about_unused, with_warnings
 from cdsma.placement.site_counts import compare_counts
 from cdsma.store import backup, schema

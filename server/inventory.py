@@ -8,6 +8,8 @@ from typing import Unpack
 
 from cdsma.graph.arrays import Graph
 from cdsma.inventory import Inventory
+from cdsma.migration.plan import Plan
+from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.changes import Changes
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import Network
@@ -15,8 +17,6 @@ from cdsma.model.options.placement import EngineName, TimeLimit
 from cdsma.model.options.services import MigrateOptions
 from cdsma.model.problem import Problem
 from cdsma.model.service import Advice, Migration, Service
-from cdsma.placement.migration import Plan
-from cdsma.placement.migration_policy import MigrationPolicy
 from cdsma.store.database import Database, Row
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.node_properties import native

@@ -1,4 +1,4 @@
-"""From a question to its answer: a placement, the ranking of failures, the plan of a migration.
+"""From a question to its answer: a placement, the best of each count of sites, the ranking of failures.
 
 Imports `method`, `exact` and what lies below them, and no driver.
 """

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from cdsma.migration.policy import MigrationPolicy, needs_migration
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.problem import Kind, Problem
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes, log
 from cdsma.output.wording import percent
-from cdsma.placement.migration_policy import MigrationPolicy, needs_migration
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.feed import Feed
 from cdsma.server.watch.sources_file import ScheduledSource

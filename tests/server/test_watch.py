@@ -1,6 +1,6 @@
 import random
 
-from cdsma.placement.migration_policy import MigrationPolicy
+from cdsma.migration.policy import MigrationPolicy
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher, WatchSettings
 from cdsma.store.address import Address

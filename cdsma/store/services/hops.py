@@ -7,11 +7,11 @@ from functools import partial
 
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import EngineFor
+from cdsma.migration.plan import Plan, is_unchanged_since, plan_migration, plan_rescue, reassess
+from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.options.services import MigrateOptions
 from cdsma.model.service import Held, Migration, Move, Service
 from cdsma.output.notes import note
-from cdsma.placement.migration import Plan, is_unchanged_since, plan_migration, plan_rescue, reassess
-from cdsma.placement.migration_policy import MigrationPolicy
 from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.gds.engine_choice import Engines
 from cdsma.store.networks import catalog

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import asdict, replace
 from functools import cache, partial
 
+from cdsma.migration.plan import Plan, reassess
 from cdsma.model.errors import ConflictError, NotFoundError
 from cdsma.model.names import check_name
 from cdsma.model.options.services import NewServiceOptions, ServiceOptions
@@ -12,7 +13,6 @@ from cdsma.model.placement import ratio
 from cdsma.model.problem import Problem
 from cdsma.model.service import Move, Service
 from cdsma.output.notes import note
-from cdsma.placement.migration import Plan, reassess
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, View

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from cdsma.migration.plan import Plan
 from cdsma.model.service import Advice, Held
-from cdsma.placement.migration import Plan
 
 # A service at twice the best cost is far from best.
 FAR_GAIN = 0.5
