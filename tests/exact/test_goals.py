@@ -14,6 +14,7 @@ from tests.goal_oracle import GoalOracle, exact, random_goal
 
 
 def check_figures(answer, oracle):
+    assert "np." not in repr(answer)  # JSON cannot take NumPy's own scalars.
     judged = oracle.judge(tuple(answer.hosts))
     far, demand = judged.distance, oracle.demand
     assert judged.hosts in oracle.allowed(len(judged.hosts)) and judged.fits

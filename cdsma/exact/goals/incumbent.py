@@ -44,7 +44,7 @@ class Incumbent:
             is_tied = not is_better(self.verdict.score, verdict.score) and sites < self.verdict.sites
             if is_tied or is_better(verdict.score, self.verdict.score):
                 self.verdict = verdict
-        self._least_loss = max(self._least_loss, least_loss)
+        self._least_loss = max(self._least_loss, float(least_loss))
         goal, value = instance.goal, self.verdict.value if self.verdict.score.fits else None
         bound = value_of(goal, self.least_loss)
         report(Standing(instance.count, goal.objective, instance.graph.measure_name, value, bound))
