@@ -35,7 +35,7 @@ def run() -> None:
     print()
     heading("Work", "cdsma", "spopt with HiGHS", "Ratio")
     for objective in ("max", "coverage"):
-        for name in ("pmed1", "pmed7", "pmed11"):
+        for name in ("pmed1", "pmed7"):  # spopt's time grows steeply from there.
             beside_spopt(name, objective)
     print()
     heading("The slowest of 1 to 4 sites, in km along routes by hops", *GOALS)
