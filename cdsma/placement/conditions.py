@@ -60,6 +60,10 @@ class Conditions:
         is_crumb[island[self.pinned]] = False
         return np.asarray(is_crumb[island])
 
+    @cached_property
+    def most_sites(self) -> int:
+        return len(np.unique(self.group[self.graph.eligible]))
+
     def instance(self, sites: int) -> Instance:
         graph, pinned, group = self.graph, self.pinned, self.group
         hosts = np.flatnonzero(self.reach.serves_most if sites == 1 else graph.eligible)

@@ -33,6 +33,8 @@ def no_fit(nearest: Verdict, is_proved: bool) -> NoFitError:
 def breach(verdict: Verdict) -> str:
     """Say what is worst about sites that do not fit."""
     ids, goal = verdict.graph.ids, verdict.goal
+    if goal.survive and len(verdict.sites) == 1:
+        return "one site cannot survive its own loss"
     case = max(verdict.cases, key=lambda case: (case.cut_off, case.overload))
     if case.cut_off and case.lost is not None:
         return f"losing {ids[case.lost]} cuts off {percent(case.cut_off / verdict.served)} of the demand"

@@ -1,7 +1,7 @@
 """A goal, and a question about it, in a graph's own numbers."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,6 +22,10 @@ class Goal:
     capacity: np.ndarray | None = None
     capacity_is_share: bool = False
     survive: bool = False
+
+    def is_plain_mean(self, graph: Graph) -> bool:
+        """Whether only the mean of the metric counts. That is the goal for which cDSMA moves sites."""
+        return self.objective == "mean" and self.capacity is None and not self.survive and graph.measure is None
 
     def reach(self, graph: Graph) -> float:
         """The greatest distance from `Graph.towards` that counts as within."""
@@ -59,7 +63,7 @@ class Instance:
 
     def completed(self, liked: Iterable[int]) -> list[int]:
         """Return sites that are allowed together, with as many of these hosts as can be."""
-        sites, crumbs = self.pinned.tolist(), 0
+        sites, crumbs = self.pinned.tolist(), int(self.is_crumb[self.pinned].sum())
         groups = set(self.group[self.pinned].tolist())
         for host in (*liked, *self.hosts):
             if len(sites) == self.count:
@@ -73,3 +77,15 @@ class Instance:
                 groups.add(self.group[host])
                 crumbs += int(self.is_crumb[host])
         return sorted(sites)
+
+    def allows(self, sites: Collection[int]) -> bool:
+        """Whether these may all be among the sites."""
+        return set(sites) <= set(self.completed(sites))
+
+    def keeping(self, sites: Collection[int]) -> "Instance":
+        """Pin these hosts too, which it `allows`."""
+        pinned = np.union1d(self.pinned, list(sites)).astype(np.int64)
+        is_open = ~np.isin(self.group[self.hosts], self.group[pinned])
+        if self.is_crumb[pinned].sum() >= self.crumb_sites:
+            is_open &= ~self.is_crumb[self.hosts]
+        return replace(self, pinned=pinned, hosts=self.hosts[is_open])

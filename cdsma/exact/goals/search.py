@@ -1,6 +1,7 @@
 """The search for any goal: bound it by a relaxation, improve the sites by swaps, and enumerate what is left."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,19 +20,23 @@ AT_ONCE, AFFORDABLE = 2e7, 5e8
 TABLE_CELLS = 4_000_000
 
 
-def search(instance: Instance, component: np.ndarray, deadline: Deadline, prove: bool) -> Incumbent:
-    """`component` numbers the graph's strong components."""
+def search(
+    instance: Instance, component: np.ndarray, deadline: Deadline, prove: bool, start: Sequence[int] = ()
+) -> Incumbent:
+    """`component` numbers the graph's strong components. The answer is no worse than the sites of `start`."""
     instance = replace(instance, hosts=_most_promising_first(instance.graph, instance.hosts))
     graph, hosts, missing = instance.graph, instance.hosts, instance.missing
     reach = widest(graph, component, hosts, instance.pinned, missing, deadline.share(0.25))
     incumbent = Incumbent(instance, float(graph.demand[reach.clients].sum()) - reach.unserved, reach.hosts)
+    if start:
+        incumbent.offer(start)
     incumbent.is_exhaustive = missing in (0, len(hosts))
     if incumbent.is_exhaustive:
         return incumbent
 
     work = math.comb(len(hosts), min(missing, len(hosts) - missing, 40)) * max(len(reach.clients), 20)
     is_tiny = work <= AT_ONCE and missing <= 4 and len(hosts) * len(reach.clients) <= TABLE_CELLS / 10
-    is_plain = instance.is_classic and instance.goal.objective == "mean"
+    is_plain = instance.goal.is_plain_mean(graph)
     if not is_tiny and len(reach.clients) and (prove or is_plain):
         is_exact = instance.is_classic and work > AFFORDABLE
         share = 0.25 if not instance.is_classic else 0.5 if not is_exact else 1.0 if is_plain else 0.85

@@ -72,6 +72,11 @@ class Verdict:
         """Each router's site, or -1. Of sites that tie, it is the one with the smallest id."""
         return np.where(self._is_taken.any(axis=0), np.array(self.sites)[self._is_taken.argmax(axis=0)], -1)
 
+    def demand_of(self, site: int) -> np.ndarray:
+        """By router, what a site's load is made of."""
+        is_taken = self._is_taken[self.sites.index(site)]
+        return np.asarray(is_taken * self.graph.demand / self._is_taken.sum(axis=0).clip(min=1))
+
     @cached_property
     def losses(self) -> list[Case]:
         """What the loss of each site does. Its router still forwards, and keeps its demand."""
