@@ -14,10 +14,12 @@ from cdsma.model.options.placement import Search
 from cdsma.model.placement import Step
 
 
-class Engine(Protocol):
+class Subgraphs(Protocol):
     def subgraph(self, host: str, search: Search) -> Subgraph:
         """Choose the candidates around a host, and map all demand onto them."""
 
+
+class Engine(Subgraphs, Protocol):
     def centrality(self, target: str) -> pd.DataFrame:
         """Return id, distance, paths, cbc and wcbc for every other router that reaches the target."""
 
@@ -26,7 +28,9 @@ class Engine(Protocol):
 EngineFor = Callable[[Graph], Engine]
 
 
-def walk(engine: Engine, start: str, search: Search, tie_breaker: np.random.Generator | None = None) -> Iterator[Step]:
+def walk(
+    engine: Subgraphs, start: str, search: Search, tie_breaker: np.random.Generator | None = None
+) -> Iterator[Step]:
     """Yield cDSMA's steps from `start` until no candidate beats the host. The last step's host is its answer."""
     host, previous = start, math.inf
     while True:

@@ -1,12 +1,16 @@
 // Shortest-path counts and wCBC towards $host, the $candidates routers that rank highest, and their effective demand.
-// $barred lists those that the question does not let host.
+// $barred lists those that the question does not let host. For one of several sites, $served maps ids to its own demand.
 // With $within, those routers are the candidates. With neither, all routers are returned. docs/method.md has the terms.
 MATCH (host:Router {network: $network, id: $host})
 CALL gds.allShortestPaths.dijkstra.stream($graph, {sourceNode: host, relationshipWeightProperty: 'cost', logProgress: false})
 YIELD targetNode, totalCost
 // Rows come nearest first, so a row's position serves as the router's index in every list below.
 WITH gds.util.asNode(targetNode) AS router, totalCost
-WITH router, totalCost, toFloat(CASE WHEN $demand IS NULL THEN 1 ELSE coalesce(router[$demand], $no_demand) END) AS own
+WITH router, totalCost, toFloat(CASE
+  WHEN $served IS NOT NULL THEN coalesce($served[router.id], 0)
+  WHEN $demand IS NULL THEN 1
+  ELSE coalesce(router[$demand], $no_demand)
+END) AS own
 WITH collect(router) AS routers, collect(totalCost) AS distance, collect(own) AS demand,
      sum(own) AS served, sum(own * totalCost) AS cost
 

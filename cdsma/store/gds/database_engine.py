@@ -18,6 +18,9 @@ class DatabaseEngine:
     def __init__(self, run: Callable[..., list[Row]], stored: Graph, graph: Graph) -> None:
         self._run, self._routers, self._scale = run, len(graph.ids), graph.scale
         self._barred = [graph.ids[router] for router in np.flatnonzero(stored.eligible & ~graph.eligible)]
+        self._served = None
+        if graph.demand is not stored.demand:
+            self._served = {graph.ids[router]: float(graph.demand[router]) for router in np.flatnonzero(graph.demand)}
 
     def subgraph(self, host: str, search: Search) -> Subgraph:
         if search["radius"] is None:
@@ -46,7 +49,7 @@ class DatabaseEngine:
         return scores[1:].reset_index(drop=True)
 
     def _towards(self, host: str, **choice: Any) -> Row:
-        choice = {"candidates": None, "within": None, "barred": self._barred} | choice
+        choice = {"candidates": None, "within": None, "barred": self._barred, "served": self._served} | choice
         found = self._run("engine/wcbc", host=host, grain=GRAIN, shift=SHIFT, **choice)[0]
         check_path_count(found["most_paths"])
         return found
