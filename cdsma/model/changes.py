@@ -17,7 +17,10 @@ class Delta:
 
 @dataclass(frozen=True)
 class Changes:
-    """`revision` is the network's afterwards, and `stranded` names its services that now lack a usable host."""
+    """`revision` is the network's afterwards. Its services that now lack all sites are `stranded`.
+
+    Those that lack some are `degraded`.
+    """
 
     network: str
     revision: int
@@ -26,3 +29,4 @@ class Changes:
     stranded: list[str] = field(default_factory=list)
     dry_run: bool = False
     notes: list[str] = field(default_factory=list, compare=False)
+    degraded: list[str] = field(default_factory=list)

@@ -1,21 +1,28 @@
 """A service and its history, as stored on `Service` and `Move` nodes."""
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Any, Literal
 
-Status = Literal["placed", "migrating", "converged", "stranded"]
-Reason = Literal["cdsma", "proof", "rescue"]
+from cdsma.model.options.goal import Objective, parse_within
+
+Status = Literal["placed", "migrating", "converged", "stranded", "degraded"]
+Reason = Literal["cdsma", "proof", "rescue", "add", "retire"]
 Held = Literal["min_gain", "cooldown", "manual"]
 
 
 @dataclass(frozen=True)
 class Move:
-    """One hop. `at` is missing while it is only planned."""
+    """One site's hop. One that is added has no `source`, and one that is retired no `target`.
+
+    The figures are the whole service's, so moves that are made together share them. `at` is missing while a move is
+    only planned. The values are missing for a service that `is_plain`, whose costs tell all.
+    """
 
     hop: int
-    source: str
-    target: str
+    source: str | None
+    target: str | None
     reason: Reason
     metric: str
     cost_after: float
@@ -25,11 +32,26 @@ class Move:
     wcbc: list[float] = field(default_factory=list)
     effective_demand: list[float] = field(default_factory=list)
     at: datetime | None = None
+    value_before: float | None = None
+    value_after: float | None = None
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How a service stood before the migration that is under way."""
+
+    hosts: list[str]
+    hops: int
+    value: float | None = None
 
 
 @dataclass(frozen=True)
 class Service:
-    """`value` is its mean distance. That and `cost` are missing while the service is stranded."""
+    """`host` is the first of `hosts`, and `path` is where that site has been. `goal` has the options that were set.
+
+    `value` is the objective's, on the sites that are not `lost`. That and `cost` are missing while it is stranded.
+    `unmet` says which condition of the goal its sites break, if any.
+    """
 
     network: str
     name: str
@@ -44,27 +66,93 @@ class Service:
     cost: float | None = None
     moved_at: datetime | None = None
     value: float | None = None
+    hosts: list[str] = field(default_factory=list)
+    goal: dict[str, Any] = field(default_factory=dict)
+    lost: list[str] = field(default_factory=list)
+    unmet: str | None = None
+    origin: Origin | None = None
+
+    def __post_init__(self) -> None:
+        # `host` counts: a new one moves the first site.
+        others = self.hosts if self.host in self.hosts else self.hosts[1:]
+        object.__setattr__(self, "hosts", list(dict.fromkeys([self.host, *others])))
+
+    @property
+    def sites(self) -> int:
+        """How many it should have."""
+        return int(self.goal.get("sites", len(self.hosts)))
+
+    @property
+    def measure(self) -> str:
+        return str(self.goal.get("measure", self.metric))
+
+    @property
+    def objective(self) -> Objective:
+        objective: Objective = self.goal.get("objective", "mean")
+        return objective
+
+    @property
+    def within(self) -> float | None:
+        """In the measure's own unit."""
+        return parse_within(self.goal["within"], self.measure) if "within" in self.goal else None
+
+    @property
+    def is_plain(self) -> bool:
+        """One site and no goal, which is all that format version 1 can hold."""
+        return len(self.hosts) == 1 and not self.goal
 
     def is_cooling_down(self, seconds: float) -> bool:
         return (
             seconds > 0 and self.moved_at is not None and (datetime.now(UTC) - self.moved_at).total_seconds() < seconds
         )
 
+    def moved_to(self, hosts: list[str]) -> "Service":
+        return replace(self, host=hosts[0], hosts=hosts)
+
+    def respelt(self, ids: Mapping[str, str]) -> "Service":
+        """`ids` has the new id for each old one."""
+
+        def new(routers: list[str]) -> list[str]:
+            return [ids.get(router, router) for router in routers]
+
+        goal = self.goal | {key: new(self.goal[key]) for key in ("pin", "exclude") if key in self.goal}
+        return replace(self.moved_to(new(self.hosts)), goal=goal)
+
 
 @dataclass(frozen=True)
 class Advice:
-    """A service beside its best host. `gain` is the share of today's cost that moving would save."""
+    """A service beside the sites that `migrate` would give it.
+
+    `gain` is the share by which its value would fall, or for coverage the share of the demand that would be won.
+    """
 
     service: Service
     best_host: str
     best_cost: float
     gain: float | None
     optimal: bool
+    best_hosts: list[str] = field(default_factory=list)
+    best_value: float | None = None
+
+
+@dataclass(frozen=True)
+class MoveCount:
+    """The best that so many chosen `moves` can do, and its `gain` over one fewer."""
+
+    moves: int
+    hosts: list[str]
+    value: float
+    gain: float | None
+    fits: bool
+    optimal: bool
 
 
 @dataclass(frozen=True)
 class Migration:
-    """What one call of `migrate` did, or on a dry run would do. `held` says why a better host was not taken."""
+    """What one call of `migrate` did, or on a dry run would do. `held` says why better sites were not taken.
+
+    `move_counts` is for a dry run of several sites.
+    """
 
     service: Service
     moves: list[Move]
@@ -75,3 +163,12 @@ class Migration:
     served_demand: float
     dry_run: bool = False
     held: Held | None = None
+    best_hosts: list[str] = field(default_factory=list)
+    best_value: float | None = None
+    move_counts: list[MoveCount] = field(default_factory=list)
+
+
+def with_move(hosts: list[str], source: str | None, target: str | None) -> list[str]:
+    """A site that moves keeps its place in the list."""
+    moved = [*hosts, target] if source is None else [target if host == source else host for host in hosts]
+    return [host for host in moved if host is not None]

@@ -72,21 +72,22 @@ def _among(_: str, among: Any) -> dict[str, tuple[str, ...]]:
     }
 
 
-class GoalOptions(TypedDict, total=False):
+OBJECTIVE = "The least mean distance, the least worst one, or the most demand within D."
+SURVIVE, SERVE_ALL = "Judge by the worst loss of one site.", "Give sites to tiny islands too."
+
+
+class GoalTerms(TypedDict, total=False):
+    """The options of a goal that are simply absent by default."""
+
     measure: Annotated[
         str | None,
         Option("What is added up along the routes, such as ms. By default, the metric.", None, "M", panel=GOAL),
-    ]
-    objective: Annotated[
-        Objective,
-        Option("The least mean distance, the least worst one, or the most demand within D.", "mean", panel=GOAL),
     ]
     within: Annotated[float | str | None, Option("Count the demand within this distance.", None, "D", panel=GOAL)]
     capacity: Annotated[
         float | str | None,
         Option("A site's most load: a number, a share, or a router property.", None, "C|40%", _capacity, panel=GOAL),
     ]
-    survive: Annotated[bool, Option("Judge by the worst loss of one site.", False, panel=GOAL)]
     spread: Annotated[str | None, Option("No two sites share a value of this.", None, "PROPERTY", panel=GOAL)]
     among: Annotated[
         Mapping[str, str | Sequence[str]],
@@ -96,7 +97,12 @@ class GoalOptions(TypedDict, total=False):
     pin: Annotated[
         Sequence[str], Option("Keep this among the sites.", (), "ROUTER", some_routers, most=100, panel=GOAL)
     ]
-    serve_all: Annotated[bool, Option("Give sites to tiny islands too.", False, panel=GOAL)]
+
+
+class GoalOptions(GoalTerms, total=False):
+    objective: Annotated[Objective, Option(OBJECTIVE, "mean", panel=GOAL)]
+    survive: Annotated[bool, Option(SURVIVE, False, panel=GOAL)]
+    serve_all: Annotated[bool, Option(SERVE_ALL, False, panel=GOAL)]
 
 
 def needs_properties(goal: GoalOptions) -> bool:

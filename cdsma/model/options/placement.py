@@ -59,7 +59,7 @@ def _links(_: str, links: Sequence[Any]) -> tuple[tuple[str, ...], ...]:
 
 
 Metric = Annotated[str | None, Option("hops, km, metric, or any numeric link property.", metavar="M")]
-OfService = Annotated[str | None, Option("Use this service's metric and demand.", metavar="NAME")]
+OfService = Annotated[str | None, Option("Use this service's metric, demand and goal.", metavar="NAME")]
 Engine = Annotated[EngineName | None, Option("Where cDSMA's steps run.", panel=SEARCH)]
 
 
@@ -130,7 +130,7 @@ class Top(TypedDict, total=False):
 
 class CentralityOptions(Top, total=False):
     metric: Metric
-    service: OfService
+    service: Annotated[str | None, Option("Use this service's metric and demand.", metavar="NAME")]
     engine: Engine
     write: Annotated[bool, Option("Keep the scores as router properties.", False)]
 
