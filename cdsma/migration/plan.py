@@ -1,108 +1,119 @@
-"""Plans a service's moves. Storing them is the store's job."""
+"""A migration as it is planned: a list of hops, each of which is stored whole."""
 
-from dataclasses import dataclass, replace
-from itertools import pairwise
-from math import isclose
+from dataclasses import dataclass, field, replace
 
-from cdsma.graph.arrays import Graph
-from cdsma.graph.costs import is_less
-from cdsma.graph.paths import PathsTo
-from cdsma.graph.reach import Reach
-from cdsma.method.memory_engine import MemoryEngine
-from cdsma.method.walk import EngineFor
-from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import PlaceOptions, Search
-from cdsma.model.placement import Placement, ratio
-from cdsma.model.service import Advice, Move, Reason, Service
-from cdsma.placement.solve import solve
+from cdsma.migration.state import State
+from cdsma.model.placement import Step, gain_of
+from cdsma.model.service import Advice, Move, MoveCount, Origin, Reason, Service, with_move
+
+
+@dataclass(frozen=True)
+class Shift:
+    """A move before it is priced. `step` is the cDSMA step that chose it, if one did."""
+
+    source: str | None
+    target: str | None
+    reason: Reason
+    step: Step | None = None
+
+
+@dataclass(frozen=True)
+class Hop:
+    """One transaction: some `moves`, and the `service` afterwards."""
+
+    moves: list[Move]
+    service: Service
 
 
 @dataclass(frozen=True)
 class Plan:
-    """`service` is as the network now leaves it, before any of the `moves`.
+    """`service` is as the network now leaves it, before any of the `hops`. `cost` and `value` are those at their end.
 
-    A plan that is not `is_priced` has its costs from a stand-in for the service's own metric or demand.
-    One that `is_under_way` carries on a migration in an unchanged network. It `follows_a_sync` if a source has been
-    synced since the last move.
+    `at_stake` is the gain of the moves that are a matter of choice. It is None where all are forced. Where only some
+    are, `mending` is the plan for those alone.
+
+    A plan that is not `is_priced` has its figures from a stand-in for the service's own metric, demand or goal. One
+    that `is_under_way` carries on a migration in an unchanged network. It `follows_a_sync` if a source has been synced
+    since the last move.
     """
 
     service: Service
-    moves: list[Move]
-    placement: Placement
+    hops: list[Hop]
+    cost: float
+    value: float
+    served_demand: float
+    optimal: bool
+    at_stake: float | None
+    notes: list[str]
+    mending: "Plan | None" = None
+    move_counts: list[MoveCount] = field(default_factory=list)
     is_priced: bool = True
     is_under_way: bool = False
     follows_a_sync: bool = False
 
+    @classmethod
+    def of(cls, start: State, way: list[list[Shift]], revision: int, optimal: bool, is_priced: bool) -> "Plan":
+        """Price each state on the way. All its moves count as forced."""
+        first = start.assessed(revision, is_priced)
+        state, hops = replace(start, service=first), []
+        for shifts in way:
+            after = state.moved_to(applied(shifts, state.service.hosts))
+            hops.append(_hop(state, after, shifts, is_priced, is_last=shifts is way[-1]))
+            state = replace(after, service=hops[-1].service)
+        end = state.verdict
+        assert end is not None
+        notes = list(start.graph.notes)
+        return cls(first, hops, end.cost, end.value, end.served, optimal, None, notes, is_priced=is_priced)
+
+    @property
+    def is_pending(self) -> bool:
+        """A migration that was left halfway needs its end, even where that is no further hop."""
+        return bool(self.hops) or self.service.status == "migrating"
+
     @property
     def advice(self) -> Advice:
-        cost, best = self.service.cost, self.placement
-        gain = None if cost is None else ratio(cost - best.cost if self.moves else 0.0, cost)
-        best_host = self.moves[-1].target if self.moves else self.service.host
-        return Advice(self.service, best_host, best.cost, gain, best.optimal)
+        service = self.service
+        hosts = (self.hops[-1].service if self.hops else service).hosts
+        before, after = (service.cost, self.cost) if service.is_plain else (service.value, self.value)
+        gain = None if before is None else gain_of(service.objective, before, after)
+        return Advice(service, hosts[0], self.cost, gain, self.optimal, hosts, self.value)
 
 
-def is_stranded(host: str, graph: Graph) -> bool:
-    """True when the host is gone, barred, drained or on a lesser island."""
-    if host not in graph or not graph.eligible[graph.number(host)]:
-        return True
-    return bool(graph.demand.any()) and not Reach.of(graph).serves_most[graph.number(host)]
+def applied(shifts: list[Shift], hosts: list[str]) -> list[str]:
+    for shift in shifts:
+        hosts = with_move(hosts, shift.source, shift.target)
+    return hosts
 
 
-def reassess(service: Service, graph: Graph, revision: int) -> Service:
-    """Bring a service's status and cost up to date with the network."""
-    if is_stranded(service.host, graph):
-        return replace(service, status="stranded", cost=None, value=None, revision=revision)
-    paths = PathsTo(graph, graph.number(service.host)) if graph.metric == service.metric else None
-    return replace(
-        service,
-        status="placed" if service.status == "stranded" else service.status,
-        cost=paths.cost if paths else None,
-        value=ratio(paths.cost, paths.served) if paths else None,
-        revision=revision,
+def _hop(before: State, after: State, shifts: list[Shift], is_priced: bool, is_last: bool) -> Hop:
+    was, host = before.service, after.service.host
+    moved = replace(
+        after.service,
+        status="converged" if is_last else "migrating",
+        hops=was.hops + len(shifts),
+        path=was.path if host == was.host else [*was.path, host],
+        origin=was.origin or Origin(was.hosts, was.hops, was.value),
     )
-
-
-def is_unchanged_since(move: Move, graph: Graph, revision: int) -> bool:
-    """An edit in plain Cypher raises no revision, but it shows in what the move's two ends cost."""
-    return move.revision == revision and all(
-        host in graph and cost is not None and isclose(PathsTo(graph, graph.number(host)).cost, cost)
-        for host, cost in ((move.source, move.cost_before), (move.target, move.cost_after))
-    )
-
-
-def plan_migration(service: Service, graph: Graph, revision: int, search: Search, engine_for: EngineFor) -> Plan:
-    if search["rule"] != "safe":
-        raise CdsmaError("A service migrates by the safe rule only, which never raises its cost.")
-    service = reassess(replace(service, metric=graph.metric), graph, revision)
-    if service.status == "stranded":
-        return plan_rescue(service, graph, search, engine_for)
-    placement = solve(graph, complete(PlaceOptions, {**search, "start": service.host}), engine_for)
-    moves: list[Move] = []
-
-    def move(target: str, reason: Reason, cost: float) -> Move:
-        source, cost_before = (moves[-1].target, moves[-1].cost_after) if moves else (service.host, service.cost)
-        return Move(service.hops + len(moves) + 1, source, target, reason, graph.metric, cost, revision, cost_before)
-
-    assert placement.cdsma is not None
-    steps = placement.cdsma.steps
-    for step, following in pairwise(steps):
-        candidates = step.candidates[1:]
+    service = replace(after, service=moved).assessed(was.revision, is_priced)
+    assert after.verdict is not None
+    moves = []
+    for hop, shift in enumerate(shifts, was.hops + 1):
+        candidates = shift.step.candidates[1:] if shift.step else []
         moves.append(
-            replace(
-                move(following.host, "cdsma", following.cost),
+            Move(
+                hop=hop,
+                source=shift.source,
+                target=shift.target,
+                reason=shift.reason,
+                metric=after.graph.metric,
+                cost_after=after.verdict.cost,
+                revision=was.revision,
+                cost_before=was.cost,
                 candidates=[candidate.id for candidate in candidates],
                 wcbc=[candidate.wcbc or 0.0 for candidate in candidates],
                 effective_demand=[candidate.effective_demand for candidate in candidates],
+                value_before=None if was.is_plain else was.value,
+                value_after=None if was.is_plain else service.value,
             )
         )
-    if is_less(placement.cost, placement.cdsma.cost):
-        moves.append(move(placement.hosts[0], "proof", placement.cost))
-    return Plan(service, moves, placement)
-
-
-def plan_rescue(stranded: Service, graph: Graph, search: Search, engine_for: EngineFor = MemoryEngine) -> Plan:
-    placement = solve(graph, complete(PlaceOptions, search), engine_for)
-    hop, target = stranded.hops + 1, placement.hosts[0]
-    move = Move(hop, stranded.host, target, "rescue", graph.metric, placement.cost, stranded.revision)
-    return Plan(stranded, [move], placement)
+    return Hop(moves, service)
