@@ -1,9 +1,9 @@
 """When a service may move: the minimum gain, the cool-down, and manual services."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from cdsma.migration.plan import Plan
-from cdsma.model.service import Advice, Held
+from cdsma.model.service import Held
 
 # A service at twice the best cost is far from best.
 FAR_GAIN = 0.5
@@ -17,22 +17,22 @@ class MigrationPolicy:
     cooldown: float = 0.0
     only_automatic: bool = False
 
-    def holds(self, plan: Plan) -> Held | None:
-        """Say what keeps the service from following the plan, if anything does."""
-        advice = plan.advice
-        service, gain = advice.service, advice.gain or 0.0
-        if not needs_migration(advice):
+    def choose(self, plan: Plan) -> tuple[Plan, Held | None]:
+        """Return the plan to follow, and what holds it, if anything does. Its mending stands in for one that waits."""
+        is_manual = self.only_automatic and not plan.service.automatic
+        held = self._restraint(plan)
+        if held == "cooldown" and is_manual:  # It holds back moves, and no advice.
+            held = None
+        if held and plan.mending:
+            plan, held = replace(plan.mending, move_counts=plan.move_counts), None
+        return plan, held or ("manual" if is_manual and plan.is_pending else None)
+
+    def _restraint(self, plan: Plan) -> Held | None:
+        service, gain = plan.service, plan.at_stake
+        if gain is None or not plan.hops:
             return None
-        is_due = service.status == "stranded" or advice.best_host == service.host or plan.is_under_way
-        if not is_due and gain < self.min_gain:
+        if gain < self.min_gain and not plan.is_under_way:
             return "min_gain"
-        if self.only_automatic and not service.automatic:
-            return "manual"
         was_misled = plan.follows_a_sync and gain >= FAR_GAIN
-        may_hurry = service.status in ("stranded", "migrating") or was_misled
+        may_hurry = service.status == "migrating" or was_misled
         return "cooldown" if not may_hurry and service.is_cooling_down(self.cooldown) else None
-
-
-def needs_migration(advice: Advice) -> bool:
-    """A migration that was left halfway needs its end, even where that is no further hop."""
-    return advice.best_host != advice.service.host or advice.service.status == "migrating"
