@@ -1,0 +1,8 @@
+// The event goes once every receiver has it. network/lock.cypher explains the first write.
+MATCH (event:CdsmaEvent {id: $id})
+SET event._lock = true
+REMOVE event._lock
+WITH event
+SET event.delivered_to = event.delivered_to + $receiver
+WITH event WHERE NOT EXISTS { (receiver:CdsmaReceiver) WHERE NOT receiver.name IN event.delivered_to }
+DETACH DELETE event

@@ -1,0 +1,1 @@
+MATCH (source:CdsmaFailingSource {network: $network, name: $name}) DETACH DELETE source
