@@ -15,7 +15,7 @@ from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import check_name
 from cdsma.output.files import write_whole
-from cdsma.store import schema
+from cdsma.store import outbox, schema
 from cdsma.store.database import Database, Row, Transaction
 from cdsma.store.networks import catalog, departed
 from cdsma.store.networks.snapshots import read_steadily
@@ -34,7 +34,10 @@ def save(database: Database, path: Path) -> list[str]:
 
     names = list(database.transact(catalog.headers))
     saved = [_plain(read_steadily(database, name, partial(read, name=name))[0]) for name in names]
-    content = json.dumps({"format": FORMAT, "schema_version": schema.current_version(), "networks": saved})
+    # Read last, as versions only rise. Until a network has been upgraded, the older release can restore it too.
+    versions = [header.schema_version for header in database.transact(catalog.headers).values()]
+    version = max(versions, default=schema.current_version())
+    content = json.dumps({"format": FORMAT, "schema_version": version, "networks": saved})
     write_whole(path, gzip.compress(content.encode(), compresslevel=3), mode=0o600)
     return names
 
@@ -44,7 +47,7 @@ def restore(database: Database, path: Path, force: bool) -> list[str]:
 
     def restore_all(transaction: Transaction) -> list[str]:
         names = [_restore(transaction, network, force) for network in saved["networks"]]
-        catalog.upgrade_all(transaction)
+        catalog.headers(transaction)  # It refuses a network of a newer format.
         return names
 
     try:
@@ -78,7 +81,9 @@ def _restore(transaction: Transaction, saved: Row, force: bool) -> str:
     links = [(element[source], element[target], properties) for source, target, properties in saved["links"]]
     transaction.batched("edit/create_links", links)
     rest = {key: saved[key] for key in ("network", "revisions", "services")}
-    transaction.run("backup/restore", departed_links=saved.get("departed_links", []), **rest)
+    outbox.forget(transaction, name)
+    newer = {key: saved.get(key, []) for key in ("departed_links", "events")}
+    transaction.run("backup/restore", **rest, **newer)
     return name
 
 

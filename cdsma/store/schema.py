@@ -7,9 +7,15 @@ from cdsma.model.errors import ConflictError
 from cdsma.store.database import Database, Transaction
 from cdsma.store.driver_errors import StatementError
 
+
+def _list_hosts(transaction: Transaction, network: str) -> None:
+    """From version 2 a service may have several sites and a goal, which an older cdsma would misread."""
+    transaction.run("schema/list_hosts", network=network)
+
+
 # MIGRATIONS[n] takes a network from version n + 1 to n + 2, in the transaction that holds its lock.
 # A change to the stored graph adds one here, and a fixture of the old version to tests/fixtures.
-MIGRATIONS: list[Callable[[Transaction, str], None]] = []
+MIGRATIONS: list[Callable[[Transaction, str], None]] = [_list_hosts]
 
 
 def current_version() -> int:

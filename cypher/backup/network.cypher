@@ -14,4 +14,5 @@ RETURN properties(network) AS network,
             moves: COLLECT { MATCH (service)-[:MOVED]->(move:Move) RETURN properties(move) ORDER BY move.hop }}
   } AS services,
   COLLECT { MATCH (router:DepartedRouter {cdsma_departed_from: $network}) RETURN properties(router) } AS departed_routers,
-  COLLECT { MATCH (link:DepartedLink {cdsma_departed_from: $network}) RETURN properties(link) } AS departed_links
+  COLLECT { MATCH (link:DepartedLink {cdsma_departed_from: $network}) RETURN properties(link) } AS departed_links,
+  COLLECT { MATCH (event:CdsmaEvent {network: $network}) RETURN properties(event) } AS events

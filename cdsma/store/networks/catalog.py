@@ -9,7 +9,7 @@ from cdsma.model.names import check_name, not_found, some
 from cdsma.model.problem import Problem
 from cdsma.model.summaries import Revision, Summary
 from cdsma.output.progress import waiting_for
-from cdsma.store import schema
+from cdsma.store import outbox, schema
 from cdsma.store.database import PATIENCE_TO_BEGIN, Transaction
 from cdsma.store.networks import departed
 from cdsma.store.node_properties import usable, wrong_properties
@@ -65,11 +65,11 @@ def check_unclaimed(transaction: Transaction, name: str) -> None:
         )
 
 
-def upgrade_all(transaction: Transaction) -> None:
-    for name, found in headers(transaction).items():
-        if found.schema_version < schema.current_version():
-            header = lock(transaction, name)
-            schema.upgrade(transaction, name, header.uid, header.schema_version)
+def upgrade(transaction: Transaction, name: str) -> None:
+    """Bring a locked network to today's format, for a write that an older one cannot hold."""
+    header = find(transaction, name)
+    if header.schema_version < schema.current_version():
+        schema.upgrade(transaction, name, header.uid, header.schema_version)
 
 
 def revise(transaction: Transaction, header: Header, source: str, routers: Delta, links: Delta) -> int:
@@ -110,4 +110,5 @@ def summaries(transaction: Transaction) -> list[Summary]:
 
 def drop(transaction: Transaction, name: str) -> None:
     transaction.run("network/drop", network=name, uid=lock(transaction, name).uid)
+    outbox.forget(transaction, name)
     departed.forget(transaction, name)

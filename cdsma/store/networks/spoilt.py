@@ -53,7 +53,15 @@ class Salvage:
         numbers = pd.to_numeric(pd.Series(map(to_text, given), dtype=object), errors="coerce")
         is_valid = numbers.between(0, limits.MAX_DEMAND)
         nodes = pd.DataFrame({"id": routers.ids, "demand": numbers.where(is_valid, 0.0)})
-        nodes = nodes.assign(**_flags(routers, "can_host", "drained")).astype({"id": "str"}).drop_duplicates("id")
+        # A goal's `among` may name any of the others.
+        others = routers.columns.keys() - {"id", "demand", demand}
+        texts = {key: pd.Series(routers.columns[key], dtype=object).map(to_text, na_action="ignore") for key in others}
+        nodes = (
+            nodes.assign(**texts)
+            .assign(**_flags(routers, "can_host", "drained"))
+            .astype({"id": "str"})
+            .drop_duplicates("id")
+        )
         nodes = nodes[nodes["id"].str.len().between(1, limits.MAX_ID_LENGTH)]
         edges = links.frame().assign(**_flags(links, *LINK_DEFAULTS))
         edges = edges[as_text(edges["source"]).isin(nodes["id"]) & as_text(edges["target"]).isin(nodes["id"])]
