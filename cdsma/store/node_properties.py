@@ -20,14 +20,16 @@ WORDS = {str: "text", int: "a whole number", float: "a number", bool: "true or f
 def wrong_properties(kind: type, properties: dict[str, Any]) -> dict[str, str]:
     """Say what is wrong with each property that the dataclass cannot do without."""
     return {
-        name: about_value(name, properties.get(name), _in_words(hint))
+        name: text
         for name, (hint, is_required) in _fields(kind).items()
-        if is_required and not _fits(native(properties.get(name)), hint)
+        if is_required and (text := wrong_value(name, properties.get(name), hint))
     }
 
 
-def about_value(name: str, value: object, wanted: str) -> str:
-    return f"its {name} is {'missing' if value is None else repr(value)[:80]}. It must be {wanted}."
+def wrong_value(name: str, value: object, hint: Any) -> str | None:
+    if _fits(native(value), hint):
+        return None
+    return f"its {name} is {'missing' if value is None else repr(value)[:80]}. It must be {_in_words(hint)}."
 
 
 def from_node(kind: type[Record], properties: dict[str, Any]) -> Record:

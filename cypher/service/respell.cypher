@@ -3,8 +3,9 @@ MATCH (service:Service {network: $network}) WHERE coalesce(service.demand_proper
 SET service.host = coalesce($ids[toStringOrNull(service.host)], service.host)
 WITH service
 CALL (service) {
-  WITH * WHERE service.path IS :: LIST<STRING NOT NULL> NOT NULL
-  SET service.path = [id IN service.path | coalesce($ids[id], id)]
+  UNWIND ['hosts', 'path', 'lost', 'goal_pin', 'goal_exclude', 'origin_hosts', 'recommended'] AS key
+  WITH * WHERE service[key] IS :: LIST<STRING NOT NULL> NOT NULL
+  SET service[key] = [id IN service[key] | coalesce($ids[id], id)]
 }
 CALL (service) {
   MATCH (service)-[:MOVED]->(move:Move)

@@ -1,5 +1,6 @@
 """`Service` nodes as they are found, which may be as plain Cypher has spoilt them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +13,8 @@ from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.tables import Values
-from cdsma.store.node_properties import from_node, usable, wrong_properties
+from cdsma.store.node_properties import usable
+from cdsma.store.services.properties import from_properties, wrong
 
 
 @dataclass(frozen=True)
@@ -34,28 +36,34 @@ class ServiceNode:
             Problem(
                 "service", network, self.name, f"The service {self.name} on {network} is spoilt: {text} {cure}", key
             )
-            for key, text in wrong_properties(Service, self.properties).items()
+            for key, text in wrong(self.properties).items()
         ]
 
     @property
     def service(self) -> Service:
         if self.problems:
             raise ConflictError(self.problems[0].message)
-        return from_node(Service, self.properties)
+        return from_properties(self.properties)
 
     def mend(self, transaction: Transaction, header: catalog.Header) -> None:
         """Put each wrong property right from the service's history, or else to what a new service has."""
-        if not self.problems:
+        if not (spoilt := wrong(self.properties)):
             return
         traces = transaction.one("service/traces", element=self.element)
-        moves = usable(Move, traces["moves"], f"A move of {self.name}")
-        path = [moves[0].source, *(move.target for move in moves)] if moves else []
-        host = to_text([self.properties.get("host", ""), *path, *traces["hosts"]][-1])
+        moves, hosted = usable_moves(traces["moves"], self.name), sorted(map(to_text, traces["hosts"]))
+        listed = [] if "hosts" in spoilt else self.properties.get("hosts", [])
+        if len(listed) > 1 or len(hosted) > 1:
+            path, hosts = [], listed or hosted
+        else:
+            path = [router for router in (moves[0].source, *(move.target for move in moves)) if router] if moves else []
+            hosts = [to_text([self.properties.get("host", ""), *listed, *path, *hosted][-1])]
+        host = hosts[0] if "host" in spoilt else self.properties["host"]
         own = f"demand_{self.name}"
         has_own = own in transaction.one("network/keys", network=header.name)["routers"]
         sound = {
             "name": self.name,
             "host": host,
+            "hosts": hosts,
             "status": "placed",
             "hops": moves[-1].hop if moves else 0,
             "path": path or [host],
@@ -64,7 +72,7 @@ class ServiceNode:
             "automatic": False,
             "revision": header.revision,
         }
-        mended = {key: sound[key] for key in wrong_properties(Service, self.properties)}
+        mended = {key: sound.get(key) for key in spoilt}
         transaction.run("edit/update_nodes", rows=[(self.element, mended)])
         note(f"The service {self.name} is mended: {some(mended)}.")
 
@@ -85,3 +93,14 @@ def find(transaction: Transaction, network: str, name: str) -> ServiceNode:
         hint = f"There is {some(known)}." if known else "`cdsma service add` adds one."
         raise not_found("service", name, list(known), hint)
     return known[name]
+
+
+def usable_moves(found: Iterable[Values], service: str) -> list[Move]:
+    """Only a move that adds a site lacks a source, and only one that retires a site a target."""
+    moves = []
+    for move in usable(Move, found, f"A move of {service}"):
+        if (move.source is None, move.target is None) == (move.reason == "add", move.reason == "retire"):
+            moves.append(move)
+        else:
+            note(f"A move of {service} is left out: its source and target do not go with its reason, {move.reason}.")
+    return moves
