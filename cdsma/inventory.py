@@ -46,8 +46,10 @@ from cdsma.store.gds.projections import Projections
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshot_cache import Snapshots
 from cdsma.store.networks.snapshots import Snapshot, View, read_steadily
+from cdsma.store.services import edits as service_edits
 from cdsma.store.services import problems, records
 from cdsma.store.services.hops import Migrator
+from cdsma.store.services.questions import Questions
 from cdsma.store.writes import edits
 from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.scores import write_scores
@@ -79,6 +81,7 @@ class Inventory:
         self._snapshots = Snapshots(database)
         self._projections = Projections(database)
         self._engines = Engines(self._projections, self._snapshots)
+        self._questions = Questions(database, self._snapshots)
         self._migrator = Migrator(database, self._snapshots, self._engines)
 
     def __enter__(self) -> Self:
@@ -93,7 +96,7 @@ class Inventory:
 
     def check(self) -> None:
         """Raise unless the database answers, and holds networks in a format that this cdsma knows."""
-        self._database.transact(catalog.upgrade_all)
+        self._database.transact(catalog.headers)
 
     def load(self, network: Network, name: str | None = None, **options: Unpack[LoadOptions]) -> Changes:
         """Store a network, or sync the stored one to it."""
@@ -141,7 +144,7 @@ class Inventory:
 
     def place(self, network: str, **options: Unpack[StoredPlaceOptions]) -> Placement:
         """Find where a service should run."""
-        snapshot = self._snapshot(network, options)
+        snapshot, options = self._questions.asked(network, StoredPlaceOptions, options)
         with collecting_notes() as notes:
             answer = self._engines.run(
                 snapshot, options, partial(solve.solve, solve.what_if(snapshot.graph, options), options)
@@ -154,12 +157,12 @@ class Inventory:
 
     def sites(self, network: str, **options: Unpack[StoredSitesOptions]) -> pd.DataFrame:
         """Tell how many sites are enough: a row for each count, with its best hosts. `time_limit` is for each count."""
-        snapshot = self._snapshot(network, options)
+        snapshot, options = self._questions.asked(network, StoredSitesOptions, options)
         return _described(compare_counts(solve.what_if(snapshot.graph, options), options), snapshot)
 
     def centrality(self, network: str, target: str, **options: Unpack[CentralityOptions]) -> pd.DataFrame:
         """Return id, name, distance, paths, cbc and wcbc towards a router."""
-        snapshot = self._snapshot(network, options)
+        snapshot = self._questions.snapshot(network, options)
         graph = snapshot.graph
         target = graph.ids[graph.find(target)]
         scores = self._engines.run(snapshot, options, partial(solve.centrality, graph, target))
@@ -175,19 +178,18 @@ class Inventory:
 
     def failures(self, network: str, **options: Unpack[FailureOptions]) -> pd.DataFrame:
         """Rank every single router and link failure, the worst first. `time_limit` is for each one's proof."""
-        snapshot = self._snapshot(network, options)
-        graph = snapshot.graph
+        if options["service"] is not None and options["sites"]:
+            raise CdsmaError(f"A service has its own sites. Give either {spelled('service')} or {spelled('sites')}.")
+        snapshot, options = self._questions.asked(network, FailureOptions, options)
+        graph, sites = snapshot.graph, options["sites"] or 1
         held: list[int] | Literal["best"] | None = "best" if options["sites"] else None
-        if (service := options["service"]) is not None:
-            if held:
-                raise CdsmaError(
-                    f"A service has its own sites. Give either {spelled('service')} or {spelled('sites')}."
-                )
-            found = self.service(network, service)
-            if found.status == "stranded":
-                raise ConflictError(f"The service {service} is stranded already. `cdsma migrate` rescues it.")
-            held = [graph.find(found.host)]
-        question = complete(PlaceOptions, {**options, "sites": options["sites"] or 1})
+        if (name := options["service"]) is not None:
+            service = self.service(network, name)
+            if service.status == "stranded":
+                raise ConflictError(f"The service {name} is stranded already. `cdsma migrate` rescues it.")
+            held = [graph.find(host) for host in service.hosts if host not in service.lost]
+            sites = max(sites, len(service.hosts))
+        question = complete(PlaceOptions, {**options, "sites": sites})
         with open_cluster(options["workers"], options["scheduler"]) as cluster:
             ranked = rank_failures(graph, question, held, cluster)
         return _described(ranked[: options["top"]], snapshot, graph.notes)
@@ -196,16 +198,18 @@ class Inventory:
         """Describe a network's shape, by hops."""
         return inspection.inspect(self._projections, self._snapshots, network, max(options["top"], 1))
 
-    def add_service(self, network: str, name: str, at: str, **options: Unpack[NewServiceOptions]) -> Service:
-        """Record where a service runs today."""
-        return self._database.transact(partial(records.add, network=network, name=name, at=at, options=options))
+    def add_service(
+        self, network: str, name: str, at: str | Sequence[str], **options: Unpack[NewServiceOptions]
+    ) -> Service:
+        """Record where a service runs today, at one router or several, and the goal that it keeps."""
+        return self._database.transact(partial(service_edits.add, network=network, name=name, at=at, options=options))
 
     def set_service(self, network: str, name: str, **options: Unpack[ServiceOptions]) -> Service:
         """Change what is given, and leave the rest. A spoilt service is mended."""
-        return self._database.transact(partial(records.change, network=network, name=name, options=options))
+        return self._database.transact(partial(service_edits.change, network=network, name=name, options=options))
 
     def remove_service(self, network: str, name: str) -> None:
-        self._database.transact(partial(records.remove, network=network, name=name))
+        self._database.transact(partial(service_edits.remove, network=network, name=name))
 
     def services(self, network: str | None = None) -> list[Service]:
         """Status and cost are as of now, even after an edit in plain Cypher. A spoilt one is among `problems`."""
@@ -229,11 +233,11 @@ class Inventory:
         return self._read(network, partial(records.history, network=network, name=name))
 
     def advise(self, network: str, name: str, **options: Unpack[TimeLimit]) -> Advice:
-        """Compare a service's host with the best one, and change nothing."""
+        """Compare a service's sites with those that `migrate` would give it, and change nothing."""
         return self._plan(network, name, options).advice
 
     def migrate(self, network: str, name: str, **options: Unpack[MigrateOptions]) -> Migration:
-        """Move a service towards its best host, hop by hop."""
+        """Move a service towards the best sites for its goal, hop by hop."""
         policy = MigrationPolicy(parse_gain(options["min_gain"]), options["cooldown"])
         return self._migrator.migrate(network, name, options, policy)
 
@@ -272,13 +276,6 @@ class Inventory:
 
     def _read(self, network: str, read: Callable[[Transaction], Result]) -> Result:
         return read_steadily(self._database, network, read)[0]
-
-    def _snapshot(self, network: str, options: Mapping[str, Any]) -> Snapshot:
-        view = View(network, options.get("metric"))
-        if (service := options.get("service")) is not None:
-            found = self._database.transact(partial(records.find, network=network, name=service))
-            view = records.view_of(found, view.metric)
-        return self._snapshots.read(view.asking(options))
 
 
 def _described(table: pd.DataFrame, snapshot: Snapshot, notes: Sequence[str] = ()) -> pd.DataFrame:

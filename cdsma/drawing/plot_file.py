@@ -19,7 +19,8 @@ from cdsma.placement.from_memory import graph_for
 
 def save_plot(path: Path, network: Network, answer: Placement, demand_property: str, question: Question) -> None:
     routers = with_demand_from(network.routers, demand_property)
-    graph = graph_for(Network(routers, network.links), complete(PlaceOptions, {**question, "metric": answer.metric}))
+    routing = {"metric": answer.metric, "measure": answer.measure}
+    graph = graph_for(Network(routers, network.links), complete(PlaceOptions, {**question, **routing}))
     steps = answer.cdsma.steps if answer.cdsma else []
     candidates = [member.id for step in steps[-1:] for member in step.candidates[1:]]
     way = list(dict.fromkeys([*(step.host for step in steps), *answer.hosts])) if steps else []

@@ -19,6 +19,8 @@ def goal_value(objective: str, value: float | None, measure: str, within: float 
 
 
 def bare_value(objective: str, value: float | None, measure: str) -> str:
+    if value is None:
+        return "-"
     return percent(value) if objective == "coverage" else distance(value, measure)
 
 

@@ -13,7 +13,7 @@ def of_services(database: Database, read: Callable[[View], Snapshot], network: s
     found = []
     for node in database.transact(lambda transaction: nodes.all_of(transaction, network)):
         found += node.problems
-        if not node.problems and (why := read(records.view_of(node.service)).why_unpriced):
+        if not node.problems and (why := records.state_in(read(records.view_of(node.service)), node.service)[1]):
             found.append(records.about_pricing(node.service, why))
     return found
 

@@ -1,5 +1,7 @@
 """How every write to routers, links or demand ends."""
 
+from dataclasses import replace
+
 from cdsma.model.changes import Changes, Delta
 from cdsma.model.service import Service
 from cdsma.store.database import Transaction
@@ -14,8 +16,11 @@ def record_revision(
     revision = header.revision
     if routers or links or not revision:
         revision = catalog.revise(transaction, header, source, routers, links)
-    return Changes(header.name, revision, routers, links, stranded(records.refresh(transaction, header.name)))
+    return with_losses(Changes(header.name, revision, routers, links), records.refresh(transaction, header.name))
 
 
-def stranded(services: list[Service]) -> list[str]:
-    return [service.name for service in services if service.status == "stranded"]
+def with_losses(changes: Changes, services: list[Service]) -> Changes:
+    stranded, degraded = (
+        [service.name for service in services if service.status == status] for status in ("stranded", "degraded")
+    )
+    return replace(changes, stranded=stranded, degraded=degraded)

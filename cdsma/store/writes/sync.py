@@ -18,7 +18,7 @@ from cdsma.store.writes.comparison import Comparison
 from cdsma.store.writes.difference import Difference
 from cdsma.store.writes.link_ends import carried
 from cdsma.store.writes.mass_changes import about_removal, refuse_snapshot, refuse_zeroing
-from cdsma.store.writes.revision import record_revision, stranded
+from cdsma.store.writes.revision import record_revision, with_losses
 
 
 @dataclass(frozen=True)
@@ -96,10 +96,10 @@ class Sync:
             return replace(now, routers=routers.applied_to(now.routers), links=new_links)
 
         services = [
-            records.as_of_now(replace(service, host=respelling.ids.get(service.host, service.host)), afterwards)
+            records.as_of_now(service.respelt(respelling.ids), afterwards)
             for service in records.read_all(transaction, self.name)
         ]
-        return Changes(self.name, header.revision, routers.delta, links.delta, stranded(services), dry_run=True)
+        return with_losses(Changes(self.name, header.revision, routers.delta, links.delta, dry_run=True), services)
 
     def _changes_metric(self, header: catalog.Header) -> bool:
         """Say whether the default metric changes, with a note wherever the user might expect otherwise."""

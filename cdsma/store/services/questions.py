@@ -1,0 +1,43 @@
+"""A question about a stored network, to which a `service` may lend its metric, its demand and its goal."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from cdsma.migration.state import usable_goal
+from cdsma.model.keywords.declaration import Group, complete
+from cdsma.model.options.services import goal_of
+from cdsma.model.service import Service
+from cdsma.store.database import Database
+from cdsma.store.networks.snapshot_cache import Snapshots
+from cdsma.store.networks.snapshots import Snapshot, View
+from cdsma.store.services import records
+
+
+@dataclass(frozen=True)
+class Questions:
+    database: Database
+    snapshots: Snapshots
+
+    def snapshot(self, network: str, options: Mapping[str, Any]) -> Snapshot:
+        return self._read(network, options)[0]
+
+    def asked(self, network: str, group: type[Group], options: Group) -> tuple[Snapshot, Group]:
+        """Also return the options, with the service's goal for those that are at their defaults."""
+        snapshot, service = self._read(network, options)
+        if service is None:
+            return snapshot, options
+        return snapshot, complete(group, {**options, **usable_goal(service, snapshot.graph), **_own_goal(options)})
+
+    def _read(self, network: str, options: Mapping[str, Any]) -> tuple[Snapshot, Service | None]:
+        if options.get("service") is None:
+            return self.snapshots.read(View(network, options.get("metric")).asking(options)), None
+        service = self.database.transact(partial(records.find, network=network, name=options["service"]))
+        view = records.view_of(service, options.get("metric")).asking({**options, **service.goal, **_own_goal(options)})
+        return self.snapshots.read(view), service
+
+
+def _own_goal(options: Mapping[str, Any]) -> dict[str, Any]:
+    """One site is a question's default."""
+    return {name: value for name, value in goal_of(options).items() if (name, value) != ("sites", 1)}
