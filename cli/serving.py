@@ -31,7 +31,11 @@ def serve(
         float, Option(min=0, metavar="S", help="Seconds between migrations.", rich_help_panel=WATCH)
     ] = 300,
     sources: Annotated[
-        Path | None, Option(metavar="FILE.toml", help="Sources to re-sync.", rich_help_panel=WATCH)
+        Path | None, Option(metavar="FILE.toml", help="Sources to re-sync, and webhooks.", rich_help_panel=WATCH)
+    ] = None,
+    webhook: Annotated[
+        list[str] | None,
+        Option(metavar="URL", help="Post events there. CDSMA_WEBHOOK_SECRET signs them.", rich_help_panel=WATCH),
     ] = None,
 ) -> None:
     """Serve the HTTP API and the dashboard.
@@ -40,11 +44,13 @@ def serve(
     """
     from cdsma.server.run import run
     from cdsma.server.watch.loop import WatchSettings
-    from cdsma.server.watch.sources_file import read_sources_file
+    from cdsma.server.watch.receiver import Receiver
+    from cdsma.server.watch.sources_file import SourcesFile, read_sources_file
 
-    feeds = read_sources_file(sources) if sources else []
-    settings = WatchSettings(interval, parse_gain(min_gain), cooldown, feeds) if watch or sources else None
-    run(host, port, os.environ.get("CDSMA_TOKEN", "").strip() or None, settings, engine)
+    file = read_sources_file(sources) if sources else SourcesFile()
+    settings = WatchSettings(interval, parse_gain(min_gain), cooldown, file.sources) if watch or sources else None
+    receivers = [*map(Receiver.at, webhook or []), *(Receiver.at(hook.url, hook.secret_env) for hook in file.webhooks)]
+    run(host, port, os.environ.get("CDSMA_TOKEN", "").strip() or None, settings, engine, receivers)
 
 
 def dashboard(

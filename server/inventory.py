@@ -11,6 +11,7 @@ from cdsma.inventory import Inventory
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.changes import Changes
+from cdsma.model.errors import NoFitError
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import Network
 from cdsma.model.options.placement import EngineName, TimeLimit
@@ -18,8 +19,10 @@ from cdsma.model.options.services import MigrateOptions
 from cdsma.model.problem import Problem
 from cdsma.model.service import Advice, Migration, Service
 from cdsma.store.database import Database, Row
+from cdsma.store.networks.failing_sources import FailingSources
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.node_properties import native
+from cdsma.store.outbox import Outbox
 from cdsma.store.services import problems, records
 from cdsma.store.services.advice import store_advice, store_state
 from cdsma.store.writes.demand import DemandUpdate
@@ -34,7 +37,8 @@ class ServerInventory(Inventory):
     def __init__(self, database: Database, engine: EngineName | None = None) -> None:
         super().__init__(database)
         self._projections.keep, self._engines.default = PROJECTIONS_KEPT, engine
-        self._plans: dict[tuple[str, str], tuple[object, Plan]] = {}
+        self._plans: dict[tuple[str, str], tuple[object, Plan | str]] = {}
+        self.outbox, self.failing_sources = Outbox(database), FailingSources(database)
 
     def change_token(self) -> str:
         """It differs after any commit, by the product or by plain Cypher."""
@@ -42,13 +46,13 @@ class ServerInventory(Inventory):
 
     def graph(self, network: str, **options: object) -> Graph:
         """Return what a question with these options is answered on."""
-        return self._snapshot(network, options).graph
+        return self._questions.snapshot(network, options).graph
 
     def whole_snapshot(self, network: str) -> Snapshot:
         return self._snapshots.read(View(network, everything=True))
 
     def router_count(self, network: str, metric: str | None, service: str | None) -> int:
-        return len(self._snapshot(network, {"metric": metric, "service": service}).routers.elements)
+        return len(self._questions.snapshot(network, {"metric": metric, "service": service}).routers.elements)
 
     def panel(self, name: str) -> list[Row]:
         return [{key: _for_json(value) for key, value in row.items()} for row in self._database.run(name)]
@@ -73,15 +77,21 @@ class ServerInventory(Inventory):
         if known is None or known[0] != basis:
             if len(self._plans) > PLANS_KEPT:
                 self._plans.clear()
-            known = self._plans[network, name] = basis, self._plan(network, name, options)
+            try:
+                known = basis, self._plan(network, name, options)
+            except NoFitError as refusal:  # It took a whole search too.
+                known = basis, str(refusal)
+            self._plans[network, name] = known
+        if isinstance(known[1], str):
+            raise NoFitError(known[1])
         return known[1]
 
     def migrate_by(self, policy: MigrationPolicy, network: str, name: str) -> Migration:
         """The policy is asked again before each hop, so a service that is set to manual meanwhile makes no more."""
         return self._migrator.migrate(network, name, complete(MigrateOptions, {}), policy)
 
-    def store_advice(self, advice: Advice) -> bool:
-        return store_advice(self._database, advice)
+    def store_advice(self, advice: Advice, is_recommended: bool, is_new: bool) -> bool:
+        return store_advice(self._database, advice, is_recommended, is_new)
 
     def store_state(self, service: Service) -> None:
         store_state(self._database, service)

@@ -1,10 +1,11 @@
-"""Runs the service: the HTTP server, and the watch loop beside it."""
+"""Runs the service: the HTTP server, with the watch loop and the webhooks beside it."""
 
 import ipaddress
 import signal
 import socket
 import sys
 import threading
+from collections.abc import Sequence
 
 import uvicorn
 
@@ -14,14 +15,23 @@ from cdsma.output.notes import log, note
 from cdsma.server.app import create_app
 from cdsma.server.background import in_background
 from cdsma.server.inventory import ServerInventory
+from cdsma.server.watch.delivery import Delivery
 from cdsma.server.watch.loop import Watcher, WatchSettings
+from cdsma.server.watch.receiver import Receiver
 from cdsma.store.address import Address
 from cdsma.store.database import Database
 
 FIRST_CHECK_SECONDS = 10
 
 
-def run(host: str, port: int, token: str | None, settings: WatchSettings | None, engine: EngineName | None) -> None:
+def run(
+    host: str,
+    port: int,
+    token: str | None,
+    settings: WatchSettings | None,
+    engine: EngineName | None,
+    receivers: Sequence[Receiver],
+) -> None:
     listener = _listen(host, port, token)
     # uvicorn raises the signal again once it has stopped. As an exit, that lets the projections be dropped.
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
@@ -33,6 +43,8 @@ def run(host: str, port: int, token: str | None, settings: WatchSettings | None,
         watcher = Watcher(inventory, settings) if settings else None
         if watcher:
             threading.Thread(target=watcher.run, name="watch", daemon=True).start()
+        for receiver in {receiver.name: receiver for receiver in receivers}.values():
+            threading.Thread(target=Delivery(inventory.outbox, receiver, receivers).run, daemon=True).start()
         shown = f"[{host}]" if ":" in host else host
         log.info("The dashboard is at http://%s:%d/. Ctrl-C stops it.", shown, listener.getsockname()[1])
         app = create_app(inventory, host, token, watcher)

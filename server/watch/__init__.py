@@ -1,4 +1,4 @@
-"""The watch loop, and the file of sources that it syncs on a schedule.
+"""The watch loop, the file of sources that it syncs on a schedule, and the delivery of webhooks.
 
 Imports none of its sibling folders.
 """

@@ -5,8 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from cdsma.migration.policy import MigrationPolicy, needs_migration
+from cdsma.migration.plan import Plan
+from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
+from cdsma.model.names import some
 from cdsma.model.problem import Kind, Problem
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes, log
@@ -17,6 +19,8 @@ from cdsma.server.watch.sources_file import ScheduledSource
 from cdsma.server.watch.syncing import sync
 
 NOTES_KEPT = 10_000
+# A source keeps failing once so many syncs in a row have.
+FAILURES_TO_ANNOUNCE = 3
 # A problem's kind, network and name.
 Subject = tuple[Kind, str | None, str | None]
 
@@ -40,6 +44,8 @@ class Watcher:
         self._feeds = [Feed(number, source) for number, source in enumerate(settings.sources, 1)]
         self._seen: str | None = None
         self._noted: set[str] = set()
+        self._advised: dict[tuple[str, str], Plan] = {}
+        self._failures: dict[Feed, int] = {}
 
     def run(self) -> None:
         while True:
@@ -50,6 +56,7 @@ class Watcher:
         for feed in self._feeds:
             if feed.has_fetched():
                 self._sync(feed, is_new=True)
+                self._count_failure(feed)
         with self._surviving(("database", None, None), "The inventory"):
             token = self.inventory.change_token()
             if token != self._seen:
@@ -70,6 +77,20 @@ class Watcher:
                 if other.source.network == network and other.source.demand and other.latest is not None:
                     self._sync(other, is_new=False)
 
+    def _count_failure(self, feed: Feed) -> None:
+        network, stored, before = feed.source.network, self.inventory.failing_sources, self._failures.get(feed)
+        problem = self.problems.get(("source", network, feed.name))
+        with self._surviving(("database", None, None), "The inventory"):
+            if not self._failures:
+                stored.keep_only([[other.source.network, other.name] for other in self._feeds])
+            failures = (before or 0) + 1 if problem else 0
+            if problem and failures >= FAILURES_TO_ANNOUNCE:
+                stored.add(network, feed.name, failures, problem.message)
+            elif not problem and before != 0:
+                stored.remove(network, feed.name)
+            # Only now, since a sync that failed for want of the database says nothing about its source.
+            self._failures[feed] = failures
+
     def _judge_all(self, token: str) -> None:
         services = self.inventory.services()
         spoilt: dict[Subject, Problem] = {
@@ -84,6 +105,7 @@ class Watcher:
             for subject, problem in self.problems.items()
             if subject in subjects or problem.kind in ("source", "database")
         }
+        self._advised = {key: plan for key, plan in self._advised.items() if ("pricing", *key) in subjects}
         for subject, service in subjects.items():
             with self._surviving(subject, f"The service {service.name} on {service.network}"):
                 self._judge(service)
@@ -94,17 +116,17 @@ class Watcher:
         except CdsmaError:
             self.inventory.store_state(service)
             raise
-        advice, subject = plan.advice, f"{service.name} on {service.network}"
-        held = self._policy.holds(plan)
-        if self.inventory.store_advice(advice) and held == "manual":
-            why = "it is stranded" if advice.service.status == "stranded" else f"that saves {percent(advice.gain)}"
-            log.info("Recommendation: move %s to %s: %s.", subject, advice.best_host, why)
+        key, subject = (service.network, service.name), f"{service.name} on {service.network}"
+        chosen, held = self._policy.choose(plan)
+        if self.inventory.store_advice(chosen.advice, held == "manual", is_new=self._advised.get(key) is not plan):
+            log.info("Recommendation: move %s to %s: %s.", subject, some(chosen.advice.best_hosts, 8), _why(chosen))
+        self._advised[key] = plan
         is_left_halfway = held == "min_gain" and service.status == "migrating" and service.automatic
         if held == "cooldown":
             self._seen = None  # Time alone will change the answer, so look again next round.
-        elif is_left_halfway or (not held and needs_migration(advice)):
-            for move in self.inventory.migrate_by(self._policy, service.network, service.name).moves:
-                log.info("Moved %s from %s to %s (%s).", subject, move.source, move.target, move.reason)
+        elif is_left_halfway or (not held and chosen.is_pending):
+            for move in self.inventory.migrate_by(self._policy, *key).moves:
+                log.info("Moved %s from %s to %s (%s).", subject, move.source or "-", move.target or "-", move.reason)
 
     @contextmanager
     def _surviving(self, subject: Subject, label: str) -> Iterator[None]:
@@ -128,3 +150,10 @@ class Watcher:
             if remark not in self._noted:
                 self._noted.add(remark)
                 log.warning("%s", remark)
+
+
+def _why(plan: Plan) -> str:
+    service = plan.service
+    if service.lost:
+        return f"it is {service.status}"
+    return service.unmet or f"that {'wins' if service.objective == 'coverage' else 'saves'} {percent(plan.advice.gain)}"

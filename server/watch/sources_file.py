@@ -1,13 +1,14 @@
-"""The sources that the watch loop re-syncs, from a TOML file."""
+"""The sources that the watch loop re-syncs, and the receivers of its webhooks, from a TOML file."""
 
 import json
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
-from pydantic import ConfigDict, Field, ValidationError, create_model
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
 from cdsma.loader import read, read_demand
 from cdsma.loader.text.document import Document
@@ -17,6 +18,7 @@ from cdsma.model.keywords.spelling import as_flag
 from cdsma.model.network import Network
 from cdsma.model.options.reading import PLAIN_READING, Reading
 from cdsma.model.options.writes import DemandOptions
+from cdsma.server.watch.receiver import SECRET_VARIABLE
 
 OPTIONS = declared(Reading) | declared(DemandOptions)
 _fields: dict[str, Any] = {name: (option.type, option.default) for name, option in OPTIONS.items()}
@@ -47,12 +49,29 @@ class ScheduledSource(create_model("Options", **_fields)):  # type: ignore[misc]
         return read(*self.names, **reading) if self.demand is None else read_demand(self.demand, **reading)
 
 
-def read_sources_file(path: Path) -> list[ScheduledSource]:
+class WebhookTable(BaseModel):
+    """One `[[webhook]]`. `secret_env` names the variable that holds its secret."""
+
+    model_config = ConfigDict(extra="forbid", str_strip_whitespace=True)
+
+    url: str
+    secret_env: str = Field(SECRET_VARIABLE, pattern=r"^[A-Z_][A-Z0-9_]*$")
+
+
+@dataclass(frozen=True)
+class SourcesFile:
+    sources: Sequence[ScheduledSource] = ()
+    webhooks: Sequence[WebhookTable] = ()
+
+
+def read_sources_file(path: Path) -> SourcesFile:
     try:
         settings = tomllib.loads(Document.open(path, PLAIN_READING).text)
-        if settings.keys() != {"source"} or not isinstance(settings["source"], list):
-            raise CdsmaError(f"{path}: it should hold [[source]] tables, and nothing else.")
-        sources = [ScheduledSource.model_validate(table) for table in settings["source"]]
+        tables = {key: [value] if isinstance(value, dict) else value for key, value in settings.items()}
+        if not tables or tables.keys() - {"source", "webhook"} or {*map(type, tables.values())} != {list}:
+            raise CdsmaError(f"{path}: it should hold [[source]] and [[webhook]] tables, and nothing else.")
+        sources = [ScheduledSource.model_validate(table) for table in tables.get("source", [])]
+        webhooks = [WebhookTable.model_validate(table) for table in tables.get("webhook", [])]
     except tomllib.TOMLDecodeError as error:
         raise CdsmaError(f"{path}: this is not valid TOML. {error}.") from None
     except ValidationError as error:
@@ -61,7 +80,7 @@ def read_sources_file(path: Path) -> list[ScheduledSource]:
     for source in sources:
         if bool(source.load) == bool(source.demand):
             raise CdsmaError(f'{path}: a source of "{source.network}" needs either load or demand.')
-    return sources
+    return SourcesFile(sources, webhooks)
 
 
 def as_toml(name: str, value: object) -> str:
