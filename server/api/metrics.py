@@ -1,13 +1,29 @@
 """Prometheus metrics. They are read from the inventory at each scrape, so every copy of the service agrees."""
 
-from prometheus_client import CollectorRegistry, Gauge, generate_latest
+from prometheus_client import CollectorRegistry, Counter, Gauge, disable_created_metrics, generate_latest
 
 from cdsma.model.errors import CdsmaError, UnavailableError
+from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher
 
 NETWORK, SERVICE = ["network"], ["network", "service"]
+FIGURES = {
+    "cost": "Demand times distance at today's sites.",
+    "best_cost": "The same at the sites that a migration would give it.",
+    "value": "Its objective's value at today's sites.",
+    "best_value": "The same at the sites that a migration would give it.",
+    "gain_ratio": "The share by which moving would lower the value, or the share of the demand that it would cover.",
+    "moves": "The hops that it has made.",
+    "sites": "Its sites that are up.",
+    "stranded": "Whether all its sites are gone or unusable.",
+    "degraded": "Whether some of its sites are.",
+    "goal_unmet": "Whether its sites break a condition of its goal.",
+}
+
+# The counter is read from the database, so the time at which this process made it says nothing.
+disable_created_metrics()  # type: ignore[no-untyped-call]
 
 
 class InventoryMetrics:
@@ -22,7 +38,8 @@ class InventoryMetrics:
         if self._latest is None or self._latest[0] != token:
             registry = CollectorRegistry()
             with collecting_notes():
-                _add_inventory(self._inventory, registry)
+                for add in (_add_networks, _add_services, _add_events):
+                    add(self._inventory, registry)
             self._latest = token, generate_latest(registry)
         return self._latest[1]
 
@@ -40,7 +57,7 @@ def render(of_inventory: bytes | None, watcher: Watcher | None) -> bytes:
     return generate_latest(registry) + (of_inventory or b"")
 
 
-def _add_inventory(inventory: ServerInventory, registry: CollectorRegistry) -> None:
+def _add_networks(inventory: ServerInventory, registry: CollectorRegistry) -> None:
     sizes = {
         name: Gauge(f"cdsma_network_{name}", f"The network's {name}.", NETWORK, registry=registry)
         for name in ("revision", "routers", "links")
@@ -49,32 +66,51 @@ def _add_inventory(inventory: ServerInventory, registry: CollectorRegistry) -> N
         for name, gauge in sizes.items():
             gauge.labels(network.name).set(getattr(network, name))
 
-    cost = Gauge("cdsma_service_cost", "Demand times distance at today's host.", SERVICE, registry=registry)
-    best_cost = Gauge("cdsma_service_best_cost", "The same at the best host.", SERVICE, registry=registry)
-    gain = Gauge(
-        "cdsma_service_gain_ratio", "The share of the cost that moving would save.", SERVICE, registry=registry
-    )
-    stranded = Gauge("cdsma_service_stranded", "Whether its host is gone or unusable.", SERVICE, registry=registry)
-    moves = Gauge("cdsma_service_moves", "The hops that it has made.", SERVICE, registry=registry)
-    hosts = Gauge("cdsma_service_info", "Its host and metric.", [*SERVICE, "host", "metric"], registry=registry)
+
+def _add_services(inventory: ServerInventory, registry: CollectorRegistry) -> None:
+    gauges = {name: Gauge(f"cdsma_service_{name}", text, SERVICE, registry=registry) for name, text in FIGURES.items()}
+    about = [*SERVICE, "host", "metric"]
+    hosts = Gauge("cdsma_service_info", "Each of its hosts, and its metric.", about, registry=registry)
     for service in inventory.services():
         labels = service.network, service.name
-        moves.labels(*labels).set(service.hops)
-        stranded.labels(*labels).set(service.status == "stranded")
-        hosts.labels(*labels, service.host, service.metric).set(1)
-        if service.cost is not None:
-            cost.labels(*labels).set(service.cost)
-        try:
-            plan = inventory.plan(*labels)
-        except UnavailableError:
-            raise
-        except CdsmaError:  # One service that cannot be priced should not hide the others.
-            continue
-        if plan.is_priced:
-            best_cost.labels(*labels).set(plan.advice.best_cost)
-        if service.cost is not None:
-            gain.labels(*labels).set(plan.advice.gain or 0.0)
+        for host in service.hosts:
+            hosts.labels(*labels, host, service.metric).set(1)
+        for name, figure in _figures(inventory, service).items():
+            if figure is not None:
+                gauges[name].labels(*labels).set(figure)
 
     wrong = Gauge("cdsma_service_problem", "It is spoilt, or cannot be priced.", [*SERVICE, "kind"], registry=registry)
     for problem in inventory.service_problems():
         wrong.labels(problem.network, problem.name, problem.kind).set(1)
+
+
+def _figures(inventory: ServerInventory, service: Service) -> dict[str, float | None]:
+    figures = {
+        "cost": service.cost,
+        "value": service.value,
+        "moves": service.hops,
+        "sites": len(service.hosts) - len(service.lost),
+        "stranded": service.status == "stranded",
+        "degraded": service.status == "degraded",
+        "goal_unmet": service.unmet is not None,
+    }
+    try:
+        plan = inventory.plan(service.network, service.name)
+    except UnavailableError:
+        raise
+    except CdsmaError:  # One service that cannot be priced should not hide the others.
+        return figures
+    if plan.is_priced:
+        figures |= {"best_cost": plan.cost, "best_value": plan.value}
+    return figures | {"gain_ratio": None if service.cost is None else plan.advice.gain or 0.0}
+
+
+def _add_events(inventory: ServerInventory, registry: CollectorRegistry) -> None:
+    backlog = inventory.outbox.backlog()
+    Gauge("cdsma_events_waiting", "Events that are not delivered yet.", registry=registry).set(backlog.waiting)
+    Counter("cdsma_events_dropped", "Events dropped because too many waited.", registry=registry).inc(backlog.dropped)
+    waiting = Gauge("cdsma_webhook_waiting", "Events that wait for this receiver.", ["receiver"], registry=registry)
+    failing = Gauge("cdsma_webhook_failing", "Whether the last attempt failed.", ["receiver"], registry=registry)
+    for receiver, events in backlog.waiting_for.items():
+        waiting.labels(receiver).set(events)
+        failing.labels(receiver).set(backlog.errors[receiver] is not None)

@@ -31,7 +31,7 @@ class LinkEdit(LinkOptions):
 
 class NewService(NewServiceOptions):
     name: Annotated[str, _required("The service's name.")]
-    at: Annotated[str, _required("The router where it runs today.")]
+    at: Annotated[str | list[str], _required("The router where it runs today, or a list of them.")]
 
 
 class Score(BaseModel):

@@ -23,17 +23,21 @@ class Request(BaseModel):
 
 def from_query(route: Route[Reply]) -> Route[Reply]:
     """Fill a route's groups from the query string."""
-    return _filling(route, "".join(map(str.title, route.__name__.split("_"))) + "Query", Query())
+    return _filling(route, "".join(map(str.title, route.__name__.split("_"))) + "Query", Query(), text_type)
 
 
 def from_body(model_name: str) -> Callable[[Route[Reply]], Route[Reply]]:
     """Fill a route's groups from a JSON body, whose schema has this name."""
-    return lambda route: _filling(route, model_name, Body())
+    return lambda route: _filling(route, model_name, Body(), _json_type)
 
 
-def _filling(route: Route[Reply], model_name: str, place: object) -> Route[Reply]:
+def _filling(route: Route[Reply], model_name: str, place: object, type_of: Callable[[Option], Any]) -> Route[Reply]:
     groups = offered(route)
-    fields = {_public(name, option): _field(option) for group in groups.values() for name, option in group.items()}
+    fields = {
+        _public(name, option): _field(option, type_of(option))
+        for group in groups.values()
+        for name, option in group.items()
+    }
     model = create_model(model_name, __base__=Request, **fields)
 
     @wraps(route)
@@ -55,11 +59,18 @@ def _public(name: str, option: Option) -> str:
     return name.removesuffix("s") if is_pairs(option) else name
 
 
-def _field(option: Option) -> Any:
+def _json_type(option: Option) -> Any:
+    """JSON has numbers and mappings of its own."""
+    if is_pairs(option):
+        return list[str] | dict[str, str | int | list[str | int]]
+    return list[str] if is_repeated(option) else option.type
+
+
+def _field(option: Option, kind: Any) -> Any:
     if is_repeated(option):
-        return list[str], Field([], description=option.help, max_length=option.most)
-    return text_type(option), Field(option.default, description=option.help, ge=option.least, le=option.most)
+        return kind, Field([], description=option.help, max_length=option.most)
+    return kind, Field(option.default, description=option.help, ge=option.least, le=option.most)
 
 
 def _value(option: Option, given: Any) -> Any:
-    return from_pairs(option, given) if is_pairs(option) else given
+    return from_pairs(option, given) if is_pairs(option) and isinstance(given, list) else given

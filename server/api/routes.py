@@ -212,7 +212,7 @@ def remove_service(name: str, service: str, inventory: Light) -> None:
 
 @router.get(SERVICE + "/advice")
 def advise(name: str, service: str, inventory: Heavy) -> Advice:
-    """The service's best host, and what moving there would save."""
+    """The sites that a migration would give the service, and what that would gain."""
     return inventory.advise(name, service)
 
 
@@ -230,7 +230,7 @@ def migrate(
     _: NoBody,
     inventory: Heavy,
 ) -> Migration:
-    """Move the service towards its best host, hop by hop."""
+    """Move the service towards the best sites for its goal, hop by hop."""
     _check_candidates(options, inventory.router_count(name, options["metric"], service))
     return inventory.migrate(name, service, **options)
 

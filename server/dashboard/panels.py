@@ -6,11 +6,14 @@ from cdsma import cypher
 
 STATEMENTS = [
     "dashboard/services",
+    "dashboard/value_history",
     "dashboard/cost_history",
     "dashboard/moves",
     "dashboard/demand",
     "dashboard/out_of_service",
     "dashboard/revisions",
+    "dashboard/events",
+    "dashboard/failing_sources",
 ]
 
 

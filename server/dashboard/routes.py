@@ -8,10 +8,11 @@ from cdsma.drawing.picture import Marks, draw
 from cdsma.graph.paths import PathsTo
 from cdsma.graph.reach import Reach
 from cdsma.model.errors import CdsmaError, UnavailableError
+from cdsma.model.names import some
 from cdsma.model.placement import ratio
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes
-from cdsma.output.wording import amount, headline, mean_distance, percent
+from cdsma.output.wording import amount, bare_value, headline, mean_distance, percent, value_heading
 from cdsma.server.dashboard.panels import panels
 from cdsma.server.dependencies import Heavy, Light
 from cdsma.server.inventory import ServerInventory
@@ -33,7 +34,7 @@ def state(network: str, inventory: Heavy) -> dict[str, Any]:
             found for found in inventory.service_problems() if (found.kind, found.network) == ("service", network)
         ]
     services += {
-        found.name: {"name": found.name, "host": "-", "status": "spoilt", "automatic": False, "problem": found.message}
+        found.name: {"name": found.name, "status": "spoilt", "automatic": False, "problem": found.message}
         for found in spoilt
     }.values()
     rows = {
@@ -50,22 +51,31 @@ def state(network: str, inventory: Heavy) -> dict[str, Any]:
 def picture(network: str, inventory: Heavy, service: str | None = None) -> dict[str, Any]:
     graph = inventory.graph(network, service=service)
     found = inventory.service(network, service) if service else None
+    if found is None or found.is_plain:
+        marks, title = _of_one_site(inventory, network, found)
+    else:
+        advice = inventory.advise(network, found.name)
+        better = [host for host in advice.best_hosts if host not in found.hosts]
+        marks = Marks([host for host in found.hosts if host not in found.lost], [], [], better)
+        title = f"{found.name} is at {some(found.hosts, 8)}."
+        title += f" Host it at {some(advice.best_hosts, 8)}." if advice.best_hosts != found.hosts else ""
+    figure, remark = draw(graph, inventory.whole_snapshot(network).network.routers, marks)
+    return {"title": title, "figure": figure, "remark": remark}
+
+
+def _of_one_site(inventory: ServerInventory, network: str, found: Service | None) -> tuple[Marks, str]:
     is_hosted = found is not None and found.status != "stranded"
-    start = found.host if found and is_hosted else None
+    start, service = found.host if found and is_hosted else None, found.name if found else None
     answer = inventory.place(network, service=service, start=start, engine="memory", time_limit=SECONDS)
     assert answer.cdsma is not None
     candidates = [member.id for member in answer.cdsma.steps[0 if is_hosted else -1].candidates[1:]]
+    unserved = f" A demand of {amount(answer.unserved_demand)} cannot reach it." if answer.unserved_demand else ""
     if found is None:
-        marks, title = Marks(answer.hosts, candidates), headline(answer)
-    else:
-        is_best = is_hosted and any(row.id == found.host and row.cost == answer.cost for row in answer.ranking)
-        marks = Marks([found.host] if is_hosted else [], candidates, found.path, [] if is_best else answer.hosts)
-        state = f"{found.name} is {'at' if is_hosted else 'stranded at'} {found.host}"
-        title = f"{state}, the best host." if is_best else f"{state}. {headline(answer)}"
-    figure, remark = draw(graph, inventory.whole_snapshot(network).network.routers, marks)
-    if answer.unserved_demand:
-        remark += f" A demand of {amount(answer.unserved_demand)} cannot reach the host."
-    return {"title": title, "figure": figure, "remark": remark.strip()}
+        return Marks(answer.hosts, candidates), headline(answer) + unserved
+    is_best = is_hosted and any(row.id == found.host and row.cost == answer.cost for row in answer.ranking)
+    marks = Marks([found.host] if is_hosted else [], candidates, found.path, [] if is_best else answer.hosts)
+    state = f"{found.name} is {'at' if is_hosted else 'stranded at'} {found.host}"
+    return marks, (f"{state}, the best host." if is_best else f"{state}. {headline(answer)}") + unserved
 
 
 @router.get("/router")
@@ -76,7 +86,9 @@ def what_about(network: str, router: str, inventory: Heavy, service: str | None 
     router, paths = graph.ids[number], PathsTo(graph, number)
     best = inventory.place(network, service=service, engine="memory", time_limit=SECONDS)
     mean = f"Mean distance {mean_distance(paths.cost, paths.served, graph.metric)}"
-    if not graph.eligible[number]:
+    if best.cdsma is None:
+        hosting = f"{mean} by itself, and it is {'' if router in best.hosts else 'not '}among the best sites."
+    elif not graph.eligible[number]:
         hosting = f"It cannot host: it is {'drained' if graph.drained[number] else 'barred'}."
     elif not Reach.of(graph).serves_most[number]:
         hosting = f"{mean}, but only {percent(ratio(paths.served, graph.demand.sum()))} of the demand reaches it."
@@ -87,6 +99,8 @@ def what_about(network: str, router: str, inventory: Heavy, service: str | None 
 
     if graph.eligible.sum() == graph.eligible[number]:
         failure = "No router could host."
+    elif service and router in inventory.service(network, service).goal.get("pin", []):
+        failure = "It is pinned, and would be replaced until it is back."
     else:
         after = inventory.place(network, service=service, without=router, engine="memory", time_limit=SECONDS)
         lost = max(best.served_demand - after.served_demand, 0.0)
@@ -102,18 +116,24 @@ def what_about(network: str, router: str, inventory: Heavy, service: str | None 
 
 
 def _card(inventory: ServerInventory, service: Service) -> dict[str, Any]:
-    card = {"name": service.name, "host": service.host, "status": service.status, "automatic": service.automatic}
+    card = {"name": service.name, "status": service.status, "automatic": service.automatic}
+    facts = {"Host" if len(service.hosts) == 1 else "Sites": ", ".join(service.hosts)}
+    facts |= {"Lost": ", ".join(service.lost)} if service.status == "degraded" else {}
+    facts |= {"Unmet": service.unmet} if service.unmet else {}
     try:
         advice = inventory.advise(service.network, service.name)
-        served = Reach.of(inventory.graph(service.network, service=service.name)).most
     except UnavailableError:
         raise
     except CdsmaError as error:
-        return card | {"problem": str(error)}
-    return card | {
-        "cost": amount(service.cost),
-        "mean": "-" if service.cost is None else mean_distance(service.cost, served, service.metric),
-        "best_host": advice.best_host,
-        "gain": percent(advice.gain),
-        "proved": advice.optimal,
+        return card | {"facts": facts, "problem": str(error)}
+    is_best, objective = advice.best_hosts == service.hosts, service.objective
+    best = "as it is" if is_best else ", ".join(advice.best_hosts)
+    facts |= {
+        value_heading(objective, service.measure, service.within): bare_value(
+            objective, service.value, service.measure
+        ),
+        "Cost": amount(service.cost),
+        "Best": f"{best}, {'proved' if advice.optimal else 'not proved'}",
+        "Gain if moved": "none" if is_best else percent(advice.gain),
     }
+    return card | {"facts": facts}

@@ -26,41 +26,40 @@ function table(rows, columns, empty) {
 
 function why(move) {
   if (move.reason === "rescue") return "Rescue: its host was lost, drained, barred or cut off.";
-  if (move.reason === "proof") return "The exact search found a better host than cDSMA's.";
+  if (move.reason === "add") return "It should have more sites.";
+  if (move.reason === "retire") return "It should have fewer sites.";
+  if (move.reason === "proof") return "The exact search chose it.";
   const candidates = [move.candidates ?? []].flat();
   return `cDSMA: the cheapest of ${candidates.slice(0, 4).join(", ")}${candidates.length > 4 ? ` and ${candidates.length - 4} more` : ""}.`;
 }
 
+function gain(move) {
+  const [before, after] = move.value_after === null ? [move.cost_before, move.cost_after] : [move.value_before, move.value_after];
+  const share = move.objective === "coverage" && move.value_after !== null ? after - before : 1 - after / before;
+  return before === null || !Number.isFinite(share) ? "-" : `${(100 * share).toFixed(1)}%`;
+}
+
 function card(service, view) {
-  const isBest = service.best_host === service.host;
   const made = element(
     "button",
     { type: "button", className: "card", onclick: () => view.choose(service.name) },
     element("span", { className: `badge ${service.status}` }, service.status),
     element("span", { className: "badge" }, service.automatic ? "automatic" : "manual"),
     element("strong", {}, service.name),
-    service.problem
-      ? facts({ Host: service.host, Problem: service.problem })
-      : facts({
-          Host: service.host,
-          "Mean distance": service.mean,
-          Cost: service.cost,
-          "Best host": `${isBest ? "this one" : service.best_host}, ${service.proved ? "proved" : "not proved"}`,
-          "Gain if moved": isBest ? "none" : service.gain,
-        }),
+    facts({ ...service.facts, ...(service.problem && { Problem: service.problem }) }),
   );
   made.setAttribute("aria-pressed", service.name === view.service);
   return made;
 }
 
-function costChart(body, rows) {
+function historyChart(body, rows, figure) {
   body.querySelectorAll(".chart").forEach(Plotly.purge);
-  if (!rows.length) return body.replaceChildren(quiet("A service's cost is recorded whenever it changes."));
+  if (!rows.length) return body.replaceChildren(quiet(`A service's ${figure} is recorded whenever it changes.`));
   const chart = element("div", { className: "chart" });
   body.replaceChildren(chart);
   const local = (moment) => `${time(moment)}.${String(new Date(moment).getMilliseconds()).padStart(3, "0")}`;
   const x = [...rows.map((row) => row.at), Math.max(Date.now(), new Date(rows.at(-1).at))].map(local);
-  const y = [...rows, rows.at(-1)].map((row) => row.cost);
+  const y = [...rows, rows.at(-1)].map((row) => row[figure]);
   const marker = { size: [...rows.map(() => 6), 0], opacity: 1, line: { width: 0 } };
   const layout = {
     margin: { l: 44, r: 16, t: 6, b: 36 },
@@ -82,8 +81,8 @@ const BODIES = {
       ["Time", (row) => time(row.at), "time"],
       ["Service", (row) => row.service],
       ["Hop", (row) => row.hop, "number"],
-      ["Move", (row) => `${row.source} → ${row.target}`],
-      ["Saved", (row) => (row.cost_before ? `${(100 * (1 - row.cost_after / row.cost_before)).toFixed(1)}%` : "-"), "number"],
+      ["Move", (row) => `${row.source ?? ""} → ${row.target ?? ""}`],
+      ["Gain", gain, "number"],
       ["Revision", (row) => row.revision, "number"],
       ["Why", why],
     ], "No service has moved yet."),
@@ -98,6 +97,15 @@ const BODIES = {
       ["Links", (row) => amount(row.links), "number"],
       ["Source", (row) => String(row.source).split(", ").map((source) => source.replace(/^[./\\].*[/\\]/, "")).join(", ")],
     ], "No revisions."),
+  events: (rows) =>
+    table(rows, [
+      ["Time", (row) => time(row.at), "time"],
+      ["Event", (row) => row.type],
+      ["About", (row) => row.about],
+      [`Waits for (${rows[0]?.waiting} in all)`, (row) => row.waits_for.join("; ") || "a first receiver"],
+    ], "No event waits."),
+  failing_sources: (rows) =>
+    table(rows, [["Source", (row) => row.source], ["Since", (row) => time(row.since), "time"], ["Error", (row) => row.error]], "No source keeps failing."),
 };
 
 function frame(section, panel) {
@@ -119,7 +127,8 @@ export function drawPanels(panels, view) {
     const section = document.querySelector(`[data-panel="${name}"]`);
     if (!section.children.length) frame(section, panel);
     const body = section.querySelector(".body");
-    if (name === "cost_history") costChart(body, panel.rows.filter((row) => row.service === view.service).reverse());
+    const [figure, isHistory] = name.split("_history");
+    if (isHistory !== undefined) historyChart(body, panel.rows.filter((row) => row.service === view.service).reverse(), figure);
     else body.replaceChildren(BODIES[name](panel.rows, view));
   }
 }
