@@ -7,7 +7,7 @@ import sys
 import cdsma
 from cdsma.cli import shared_arguments as shared
 from cdsma.cli.output import print_json, say
-from cdsma.cli.services import print_migration, print_service
+from cdsma.cli.services_text import print_migration, print_service
 
 SOURCE, SERVICE, START = "topohub:sndlib/geant", "resolver", "ny1.ny"
 MARK = f"cdsma demo, from {SOURCE}"

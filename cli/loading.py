@@ -88,5 +88,6 @@ def print_changes(changes: cdsma.Changes, as_json: bool) -> None:
         for change, ids in vars(delta).items():
             if ids:
                 say(f"  {count(len(ids), kind)} {change}: {some(ids)}")
-    for service in changes.stranded:
-        say(f"The service {service} {'would be' if changes.dry_run else 'is'} stranded. `cdsma migrate` rescues it.")
+    for status, services in (("stranded", changes.stranded), ("degraded", changes.degraded)):
+        for name in services:
+            say(f"The service {name} {'would be' if changes.dry_run else 'is'} {status}. `cdsma migrate` rescues it.")

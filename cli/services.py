@@ -9,12 +9,10 @@ from typer import Argument, Option
 import cdsma
 from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
-from cdsma.cli.output import print_data, print_json, print_table, say, when
+from cdsma.cli.output import print_data, print_json, say
+from cdsma.cli.services_text import print_migration, print_service, print_services
 from cdsma.model.keywords.as_text import Offer
-from cdsma.model.names import count, some
 from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions
-from cdsma.model.placement import ratio
-from cdsma.output.wording import distance, mean_distance, percent
 
 app = typer.Typer(help="Record services, and show where they have been.", no_args_is_help=True)
 
@@ -24,13 +22,15 @@ app = typer.Typer(help="Record services, and show where they have been.", no_arg
 def add(
     network: shared.NetworkName,
     name: shared.ServiceName,
-    at: Annotated[str, Option(metavar="ROUTER", help="Where it runs today.", show_default=False)],
+    at: Annotated[
+        list[str], Option(metavar="ROUTER", help="Where it runs today: one for each site.", show_default=False)
+    ],
     options: NewServiceOptions,
     as_json: shared.Json = False,
 ) -> None:
-    """Record a service and its host.
+    """Record a service, its sites and its goal.
 
-    Example: cdsma service add geant cache --at uk1.uk --metric km
+    Example: cdsma service add geant cache --at uk1.uk --at gr1.gr --measure ms --survive
     """
     with cdsma.connect() as inventory:
         _print_state(inventory.add_service(network, name, at, **options), as_json)
@@ -44,9 +44,9 @@ def change(
     options: ServiceOptions,
     as_json: shared.Json = False,
 ) -> None:
-    """Change a service's metric, or whether it moves by itself.
+    """Change a service's goal, its metric, or whether it moves by itself. What is not given stays.
 
-    Example: cdsma service set geant cache --automatic
+    Example: cdsma service set geant cache --sites 3 --clear survive --automatic
     """
     with cdsma.connect() as inventory:
         _print_state(inventory.set_service(network, name, **options), as_json)
@@ -69,10 +69,7 @@ def list_all(
     if not found:
         say("There are no services yet. `cdsma service add` records one.")
         return
-    print_table(
-        ["Network", "Service", "Host", "Status", ">Mean distance", ">Hops", "Moves"],
-        [(row.network, row.name, row.host, row.status, _mean(row), row.hops, _mode(row)) for row in found],
-    )
+    print_services(found)
 
 
 @app.command()
@@ -113,7 +110,7 @@ def migrate(
     options: Annotated[MigrateOptions, Offer(omit=["rule", "cooldown"])],
     as_json: shared.Json = False,
 ) -> None:
-    """Move a service's record to its best host, hop by hop. Moving the software is up to you.
+    """Move a service's record to the best sites for its goal, hop by hop. Moving the software is up to you.
 
     Example: cdsma migrate geant cache --min-gain 2%
     """
@@ -122,76 +119,11 @@ def migrate(
     if as_json:
         print_json(migration)
     else:
-        print_migration(migration)
-
-
-def print_migration(migration: cdsma.Migration) -> None:
-    service, moves = migration.service, migration.moves
-    metric = moves[-1].metric if moves else service.metric
-    proof = "proved optimal" if migration.optimal else "not proved optimal"
-
-    def mean(cost: float | None) -> str:
-        return "stranded" if cost is None else mean_distance(cost, migration.served_demand, metric)
-
-    if migration.held:
-        say(
-            f"{service.name} stays at {service.host}. "
-            f"{migration.best_host} would save {percent(migration.gain)}, less than the minimum."
-        )
-    elif not moves:
-        say(f"{service.name} stays at {service.host}: mean distance {mean(service.cost)}, {proof}.")
-    else:
-        first, last = moves[0], moves[-1]
-        rest = (
-            f"It is on its way to {migration.best_host}." if last.target != migration.best_host else f"That is {proof}."
-        )
-        say(
-            f"{service.name} {'would move' if migration.dry_run else 'moved'} from {first.source} to {last.target}: "
-            f"mean distance {mean(last.cost_after)}, was {mean(first.cost_before)}. {rest}"
-        )
-        rows = [
-            (move.hop, move.source, move.target, mean(move.cost_after), move.reason, some(move.candidates, 4))
-            for move in moves
-        ]
-        print_table([">Hop", "From", "To", ">Mean distance", "Reason", "Candidates, by wCBC"], rows)
-
-
-def print_service(service: cdsma.Service, moves: list[cdsma.Move]) -> None:
-    _print_state(service, as_json=False)
-    if moves:
-        say(f"Path: {' > '.join(service.path)}")
-        print_table(
-            [">Hop", "From", "To", "Reason", ">Saved", ">Revision", "Time"],
-            [
-                (
-                    row.hop,
-                    row.source,
-                    row.target,
-                    row.reason,
-                    percent(row.cost_before and ratio(row.cost_before - row.cost_after, row.cost_before)),
-                    row.revision,
-                    when(row.at),
-                )
-                for row in moves
-            ],
-        )
+        print_migration(migration, options["max_moves"])
 
 
 def _print_state(service: cdsma.Service, as_json: bool) -> None:
     if as_json:
         print_json(service)
-    elif service.status == "stranded":
-        say(f"{service.name} on {service.network} is stranded at {service.host}. `cdsma migrate` rescues it.")
     else:
-        say(
-            f"{service.name} on {service.network} is at {service.host}: {service.status}, {_mode(service)}, "
-            f"mean distance {_mean(service)}, {count(service.hops, 'move')} so far."
-        )
-
-
-def _mean(service: cdsma.Service) -> str:
-    return "-" if service.value is None else distance(service.value, service.metric)
-
-
-def _mode(service: cdsma.Service) -> str:
-    return "automatic" if service.automatic else "manual"
+        print_service(service, [])

@@ -1,0 +1,141 @@
+"""Services and their migrations in words."""
+
+from cdsma.cli.output import print_table, say, when
+from cdsma.model.keywords.spelling import as_flag
+from cdsma.model.names import count, some
+from cdsma.model.placement import gain_of, ratio
+from cdsma.model.service import Migration, Move, Service, with_move
+from cdsma.output.wording import bare_value, goal_value, percent, value_heading
+
+
+def print_services(services: list[Service]) -> None:
+    print_table(
+        ["Network", "Service", "Hosts", "Status", "Value", ">Hops", "Moves"],
+        [
+            (row.network, row.name, some(row.hosts, 4), row.status, _value(row, row.value), row.hops, _mode(row))
+            for row in services
+        ],
+    )
+
+
+def print_service(service: Service, moves: list[Move]) -> None:
+    subject, hosts = f"{service.name} on {service.network}", ", ".join(service.hosts)
+    if service.status == "stranded":
+        say(f"{subject} is stranded at {hosts}. `cdsma migrate` rescues it.")
+    else:
+        say(
+            f"{subject} is at {hosts}: {service.status}, {_mode(service)}, "
+            f"{_value(service, service.value)}, {count(service.hops, 'move')} so far."
+        )
+    if service.goal:
+        say(f"Goal: {_as_flags(service)}")
+    if service.status == "degraded":
+        say(f"It has lost {some(service.lost, 8)}. `cdsma migrate` replaces that.")
+    elif service.unmet:
+        say(f"The goal is not met: {service.unmet}. `cdsma migrate` mends that.")
+    if moves and len(service.hosts) == 1:
+        say(f"Path: {' > '.join(service.path)}")
+    if moves:
+        rows = [(*_ends(row), row.reason, percent(_gain(service, row)), row.revision, when(row.at)) for row in moves]
+        print_table([">Hop", "From", "To", "Reason", ">Gain", ">Revision", "Time"], rows)
+
+
+def print_migration(migration: Migration, max_moves: int | None = None) -> None:
+    service, moves = migration.service, migration.moves
+    proof = "proved optimal" if migration.optimal else "not proved optimal"
+    if max_moves is not None:
+        proof += f" with at most {count(max_moves, 'move')} of choice"
+    elif len(service.hosts) > 1 and any(move.reason == "rescue" for move in moves):
+        proof += " with the other sites left alone"
+    hosts, best = some(service.hosts, 8), some(migration.best_hosts, 8)
+    if migration.held:
+        say(f"{service.name} stays at {hosts}. {best} would gain {percent(migration.gain)}, less than the minimum.")
+    elif not moves:
+        say(f"{service.name} stays at {hosts}: {_value(service, service.value)}, {proof}.")
+    else:
+        before, after = _values(migration, moves[0])[0], _values(migration, moves[-1])[1]
+        was = "stranded" if before is None else bare_value(service.objective, before, service.measure)
+        hosts_before, hosts_after = _hosts(migration)
+        rest = f"That is {proof}." if set(hosts_after) == set(migration.best_hosts) else f"It is on its way to {best}."
+        say(
+            f"{service.name} {'would move' if migration.dry_run else 'moved'} from {some(hosts_before, 8)} "
+            f"to {some(hosts_after, 8)}: {_value(service, after)}, was {was}. {rest}"
+        )
+        rows = [
+            (*_ends(move), _bare(service, _values(migration, move)[1]), move.reason, some(move.candidates, 4))
+            for move in moves
+        ]
+        print_table([">Hop", "From", "To", _heading(service), "Reason", "Candidates, by wCBC"], rows)
+    if len(migration.move_counts) > 1:
+        _print_move_counts(migration)
+
+
+def _print_move_counts(migration: Migration) -> None:
+    service = migration.service
+    say("", "What each further move would buy:")
+    rows = [
+        (
+            row.moves,
+            _bare(service, row.value),
+            percent(row.gain),
+            "does not fit" if not row.fits else "proved" if row.optimal else "not proved",
+            ", ".join(row.hosts),
+        )
+        for row in migration.move_counts
+    ]
+    print_table([">Moves", _heading(service), ">Gain", "Proof", "Sites"], rows)
+
+
+def _hosts(migration: Migration) -> tuple[list[str], list[str]]:
+    """Return them before and after its moves. A dry run's service is as it was before."""
+    ends = [(move.source, move.target) for move in migration.moves]
+    known = other = migration.service.hosts
+    for old, new in ends if migration.dry_run else [pair[::-1] for pair in reversed(ends)]:
+        other = with_move(other, old, new)
+    return (known, other) if migration.dry_run else (other, known)
+
+
+def _values(migration: Migration, move: Move) -> tuple[float | None, float | None]:
+    if move.value_after is not None:
+        return move.value_before, move.value_after
+    served = migration.served_demand
+    return None if move.cost_before is None else ratio(move.cost_before, served), ratio(move.cost_after, served)
+
+
+def _gain(service: Service, move: Move) -> float | None:
+    if move.value_after is None:
+        return None if move.cost_before is None else gain_of("mean", move.cost_before, move.cost_after)
+    return None if move.value_before is None else gain_of(service.objective, move.value_before, move.value_after)
+
+
+def _as_flags(service: Service) -> str:
+    flags = []
+    for name, value in service.goal.items():
+        if isinstance(value, dict):
+            value = [f"{key}={inner}" for key, values in value.items() for inner in values]
+        values = value if isinstance(value, list) else [f"{value:.12g}" if isinstance(value, float) else value]
+        flags += [as_flag(name, each) for each in values]
+    return " ".join(flags)
+
+
+def _ends(move: Move) -> tuple[int, str, str]:
+    return move.hop, move.source or "-", move.target or "-"
+
+
+def _value(service: Service, value: float | None) -> str:
+    if value is None:
+        return "no value"
+    text = goal_value(service.objective, value, service.measure, service.within)
+    return f"{text} with a site lost" if service.goal.get("survive") else text
+
+
+def _bare(service: Service, value: float | None) -> str:
+    return bare_value(service.objective, value, service.measure)
+
+
+def _heading(service: Service) -> str:
+    return ">" + value_heading(service.objective, service.measure, service.within)
+
+
+def _mode(service: Service) -> str:
+    return "automatic" if service.automatic else "manual"
