@@ -55,7 +55,9 @@ def flags(command=None, words="cdsma"):
         yield f"command {words}: argument {position}{' repeats' * (argument.nargs == -1)}"
     for option in (parameter for parameter in command.params if parameter not in arguments):
         for flag in [*option.opts, *option.secondary_opts]:
-            yield f"command {words}: {flag}{' repeats' * option.multiple} = {_default(option.default)}"
+            # A flag that may be repeated may also be given once.
+            for repeats in {"", " repeats" * option.multiple}:
+                yield f"command {words}: {flag}{repeats} = {_default(option.default)}"
     for name, inner in getattr(command, "commands", {}).items():
         yield from flags(inner, f"{words} {name}")
 

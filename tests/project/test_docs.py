@@ -67,7 +67,7 @@ def test_the_cookbook_runs_and_its_wcbc_is_the_products(cli, cypher, inventory):
 def test_the_service_examples_run(cli, serve):
     page = ROOT / "docs/service.md"
     save_files(page)
-    assert len(read_sources_file(Path("sources.toml"))) == 2
+    assert len(read_sources_file(Path("sources.toml")).sources) == 2
     cli("demo")
     http = serve().http
     assert {http.request(*line.split()).status_code for line in blocks(page, "http")[0][1].splitlines()} == {200}

@@ -107,3 +107,15 @@ def test_a_kept_projection_is_not_used_for_a_router_that_was_made_again(live, cy
     cypher("""MATCH (old:Router {id: 'r09'})<-[link]-(peer) WITH *, properties(old) AS was, properties(link) AS had
               DETACH DELETE old CREATE (peer)-[again:LINK]->(new:Router) SET new = was, again = had""")
     assert live.place("net", start="r00", engine="database").cdsma.steps[0].cost == 45
+
+
+def test_it_replaces_a_lost_site_and_adds_one_within_the_cool_down_but_moves_no_other(live):
+    live.add_service("net", "dns", ["r00", "r01"], automatic=True)
+    watcher = Watcher(live, WatchSettings(cooldown=3600))
+    watcher.round()
+    assert sorted(live.service("net", "dns").hosts) == ["r02", "r07"]
+    live.set_router("net", "r07", can_host=False), watcher.round()
+    live.set_service("net", "dns", sites=4), watcher.round(), watcher.round()
+    assert [move.reason for move in live.history("net", "dns")[-3:]] == ["rescue", "add", "add"]
+    live.set_service("net", "dns", capacity=2), watcher.round()
+    assert "cannot keep within the capacity" in watcher.problems["pricing", "net", "dns"].message

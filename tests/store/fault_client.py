@@ -52,6 +52,29 @@ def wander(inventory, number):
     return migrate(inventory, number) if number % 4 else demand(inventory, number)
 
 
+def shifted(barred):
+    """A line with three peaks of demand, on which one router cannot host."""
+    ids = [f"r{row:03}" for row in range(40)]
+    peaks = random.sample(ids, 3)
+    routers = pd.DataFrame({"id": ids, "demand": [50 if id in peaks else 1 for id in ids]})
+    links = pd.DataFrame({"source": ids[:-1], "target": ids[1:]})
+    return cdsma.Network(routers.assign(can_host=routers["id"] != barred), links, source=f"barred {barred}")
+
+
+def stir(inventory, number):
+    """Shift the demand and bar a site, change a count of sites, or migrate for a while."""
+    name, work = random.choice(["dns", "ntp", "manual"]), random.random()
+    if work < 0.15:
+        inventory.load(shifted(random.choice([*inventory.service("net", name).hosts, "none"])), "net")
+    elif work < 0.2:
+        inventory.set_service("net", name, sites=random.randint(2, 4))
+    else:
+        options = {"steps": random.choice([2, None]), "max_moves": random.choice([1, None]), "candidates": 3}
+        moves = inventory.migrate("net", name, engine=random.choice(["memory", "database"]), **options).moves
+        return {"service": name, "hops": [move.hop for move in moves]}
+    return {}
+
+
 def repeat(work, first):
     with cdsma.connect() as opened, suppress(cdsma.UnavailableError), collecting_notes():
         for count in itertools.count(first):

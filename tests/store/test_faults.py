@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from collections import Counter
 from contextlib import ExitStack, contextmanager
 from functools import cache, partial
 from itertools import pairwise
@@ -14,8 +15,9 @@ from subprocess import PIPE
 import pytest
 from pytest import approx
 
+from tests.hooks import SECRET, Hooks
 from tests.processes import start
-from tests.store.fault_client import ROUTERS, repeat, snapshot
+from tests.store.fault_client import ROUTERS, repeat, shifted, snapshot
 from tests.support import CDSMA, eventually
 
 PROJECTIONS = "CALL gds.graph.list() YIELD graphName RETURN graphName"
@@ -31,16 +33,16 @@ def client(tmp_path):
     """Runs a client until it has a first result, and kills it on leaving. The list then holds all its results."""
 
     @contextmanager
-    def run(work, first=2):
+    def run(work, first=2, wait=True):
         results, output = [], tmp_path / f"{work}-{first}-{time.monotonic_ns()}"
         process = start(output, repeat, work, first)
         try:
-            eventually(lambda: output.read_text() or not process.is_alive(), 120)
+            eventually(lambda: not wait or output.read_text() or not process.is_alive(), 120)
             yield process, results
         finally:
             process.kill(), process.join()
         results += map(json.loads, output.read_text().split("\n")[:-1])
-        assert results
+        assert results or not wait
 
     return run
 
@@ -150,6 +152,73 @@ def test_every_answer_is_right_for_its_revision_while_others_write(inventory, cy
     whole_snapshot(inventory), inventory.place("net")
     assert cypher(PROJECTIONS) == []
     print(f"\n{len(states)} revisions, {len(answers)} placements and {len(moves)} hops checked")
+
+
+def check_announcements(inventory, name, first_hosts, events):
+    """Its events of migration tile its moves, and each other event tells of sites that it had."""
+    moves, states = inventory.history("net", name), [set(first_hosts)]
+    for move in moves:
+        assert move.hop == len(states) and move.target not in states[-1] and move.source in {*states[-1], None}
+        assert move.reason != "cdsma" or move.value_after < move.value_before
+        states.append((states[-1] | {move.target}) - {move.source, None})
+    assert states[-1] == set(inventory.service("net", name).hosts)
+    sources, hop = {revision.number: revision.source for revision in inventory.revisions("net")}, 0
+    for event in (event for event in events if event["data"]["service"] == name):
+        data = event["data"]
+        if event["type"] == "service.moved":
+            assert (data["first_hop"], set(data["before"]["hosts"])) == (hop + 1, states[hop])
+            hop = data["last_hop"]
+            assert set(data["after"]["hosts"]) == states[hop]
+        elif event["type"] == "service.degraded":
+            assert (set(data["hosts"]), data["lost"]) == (states[hop], sources[data["revision"]].split()[1:])
+        else:
+            assert (event["type"], name) == ("service.recommended", "manual") and set(
+                data["before"]["hosts"]
+            ) in states[hop:]
+    assert hop == len(moves) > 0
+    return len(moves)
+
+
+def test_every_migration_of_several_sites_is_announced_whatever_is_killed(
+    inventory, cypher, client, rounds, local_server, serve
+):
+    rng, first_hosts, kills, acknowledged = random.Random(0), ["r000", "r001", "r002"], Counter(), []
+    inventory.load(shifted("none"), "net")
+    for name, options in {"dns": {}, "ntp": {"objective": "max"}, "manual": {"automatic": False}}.items():
+        inventory.add_service("net", name, first_hosts, **{"automatic": True} | options)
+    with Hooks(lambda _: random.choice([*[204] * 18, 500, None])) as hooks:
+        flags = "--watch", "--interval", 0.2, "--cooldown", 0, "--webhook", hooks.url
+        watching = partial(serve, *flags, CDSMA_WEBHOOK_SECRET=SECRET)
+        copies = [watching(), watching()]
+        for number in range(1, rounds**2 + 1):
+            with ExitStack() as stack:
+                clients = [stack.enter_context(client("stir", 0, wait=not index)) for index in range(3)]
+                time.sleep(rng.uniform(0, 0.5))
+                assert all(process.is_alive() for process, _ in clients)
+                if number % 8 == 4:
+                    copies.pop(rng.randrange(2)).process.kill()
+                    copies.append(watching())
+                    kills["copies of the service"] += 1
+                if number % 50 == 0:
+                    local_server.process().kill()
+                    kills["servers"] += 1
+            kills["clients"] += 3
+            acknowledged += [
+                (row["service"], hop) for _, rows in clients for row in rows for hop in row.get("hops", [])
+            ]
+            if number % 50 == 0:
+                eventually(lambda: not local_server.process())
+                local_server.start()
+        for service in inventory.services():
+            inventory.migrate("net", service.name), inventory.migrate("net", service.name)  # A rescue, and the rest.
+        hooks.answer = lambda _: 204
+        eventually(lambda: not cypher("MATCH (event:CdsmaEvent) RETURN 1 LIMIT 1"), 600)
+    events = hooks.events()
+    hops = {name: check_announcements(inventory, name, first_hosts, events) for name in ("dns", "ntp", "manual")}
+    assert len(acknowledged) == len(set(acknowledged)) and all(hop <= hops[name] for name, hop in acknowledged)
+    failed = sum(status != 204 for _, _, status in hooks.attempts)
+    print(f"\nKilled: {dict(kills)}. {sum(hops.values())} moves, and {dict(Counter(e['type'] for e in events))}")
+    print(f"{failed} attempts failed, and {len(hooks.attempts) - failed - len(events)} events arrived twice")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")

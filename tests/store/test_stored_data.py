@@ -1,11 +1,19 @@
 import gzip
+import json
+import os
+import subprocess
+import sys
 from datetime import UTC, datetime
+from functools import wraps
 
 import pytest
+from pytest import approx
 
 import cdsma
+from cdsma.loader import read
 from cdsma.store import schema
-from tests.support import ROOT, hostile_network, line, link_tuples
+from tests import released
+from tests.support import ROOT, content, hostile_network, line, link_tuples
 
 FIXTURES = ROOT / "tests/fixtures"
 
@@ -67,13 +75,72 @@ def test_a_newer_database_is_refused_untouched(inventory, cypher, everything, tm
     assert everything() == before
 
 
-def test_a_numbered_migration_runs_once(inventory, cypher, monkeypatch):
-    inventory.load(line(3), "net")
-    migrated = []
-    monkeypatch.setattr(schema, "MIGRATIONS", [*schema.MIGRATIONS, lambda _, network: migrated.append(network)])
-    cdsma.connect().close(), cdsma.connect().close()
-    assert migrated == ["net"]
-    assert cypher("MATCH (n:Network) RETURN n.schema_version AS version") == [{"version": schema.current_version()}]
+def test_a_network_is_upgraded_whole_by_the_first_write_that_needs_it(inventory, cypher, everything, monkeypatch):
+    cypher((FIXTURES / "version_1.cypher").read_text())
+    before = everything()
+    inventory.place("old", sites=2), inventory.services(), inventory.advise("old", "dns"), cdsma.connect().close()
+    inventory.migrate("old", "dns", dry_run=True)
+    assert everything() == before
+
+    def cut_short(*arguments):
+        schema.upgrade.__wrapped__(*arguments)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(schema, "upgrade", wraps(schema.upgrade)(cut_short))
+        inventory.add_service("old", "ntp", ["a", "b"])
+    assert everything() == before
+
+    inventory.add_service("old", "ntp", ["a", "b"])
+    assert cypher("MATCH (n:Network), (s:Service {name: 'dns'}) RETURN n.schema_version AS v, s.hosts AS hosts") == [
+        {"v": 2, "hosts": ["b"]}
+    ]
+    check_version_1(inventory)
+
+
+RELEASED_PROGRAM = """
+import cdsma
+from cdsma.loader import read, write
+
+with cdsma.connect() as inventory:
+    inventory.load(read("topohub:sndlib/geant"))
+    inventory.add_service("geant", "own", "gr1.gr", automatic=True)
+    inventory.set_demand("geant", {"ie1.ie": 5, "pt1.pt": 1}, service="own")
+    inventory.add_service("geant", "halfway", "ny1.ny", metric="km")
+    inventory.migrate("geant", "halfway", candidates=1, steps=1)
+    inventory.backup("released.gz")
+    write(inventory.network("geant"), "released.graphml")
+"""
+
+
+def test_what_the_release_itself_stored_is_carried_on(cli, inventory, cypher, tmp_path):
+    try:
+        environment = os.environ | released.install(tmp_path / "release")
+    except released.NoHistoryError as error:
+        pytest.skip(str(error))
+
+    def release(*arguments):
+        return subprocess.run([sys.executable, "-P", *arguments], env=environment, capture_output=True, text=True)
+
+    def as_released(services):
+        return [{name: service[name] for name in listed[0]} for service in services]
+
+    assert release("-c", RELEASED_PROGRAM).returncode == 0
+    listed = json.loads(release("-m", "cdsma", "service", "list", "--json").stdout)
+    assert [service["status"] for service in listed] == ["migrating", "placed"]
+    assert as_released(cli("service list --json").json) == [row | {"cost": approx(row["cost"])} for row in listed]
+    assert content(read("released.graphml")) == content(inventory.network("geant"))
+
+    carried_on = inventory.migrate("geant", "halfway", min_gain="99%")
+    assert (carried_on.moves[0].hop, carried_on.service.host) == (2, "fr1.fr")
+    assert "fr1.fr" in release("-m", "cdsma", "service", "list").stdout
+
+    inventory.set_service("geant", "own", sites=2)
+    assert sorted(inventory.migrate("geant", "own").service.hosts) == ["ie1.ie", "pt1.pt"]
+    assert "schema version 2" in release("-m", "cdsma", "service", "list").stderr
+
+    inventory.restore("released.gz", force=True)
+    assert as_released(cli("service list --json").json) == [row | {"cost": approx(row["cost"])} for row in listed]
 
 
 def test_a_backup_brings_everything_back(inventory, cypher, everything, tmp_path):
@@ -104,7 +171,7 @@ def test_a_damaged_backup_changes_nothing(inventory, everything, file):
     inventory.load(line(3), "net")
     inventory.backup(path := file("backup", ""))
     before, whole = everything(), path.read_bytes()
-    for content in (whole[:-20], b"[]", gzip.decompress(whole).replace(b'["r00", "r01"', b'["r00", "gone"')):
+    for damaged in (whole[:-20], b"[]", gzip.decompress(whole).replace(b'["r00", "r01"', b'["r00", "gone"')):
         with pytest.raises(cdsma.CdsmaError, match="not a whole backup"):
-            inventory.restore(file("damaged", content), force=True)
+            inventory.restore(file("damaged", damaged), force=True)
     assert everything() == before
