@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from cdsma.model import limits
+from cdsma.model.addresses import LISTS, as_lists
 from cdsma.model.column_types import CellError, as_flags, as_found, as_numbers, as_text, refuse_first, to_text
 from cdsma.model.errors import CdsmaError, RowError
 from cdsma.model.names import some, suggestion
@@ -127,6 +128,7 @@ def check_routers(routers: pd.DataFrame) -> pd.DataFrame:
         "drained": as_flags,
         "latitude": _as_degrees(90),
         "longitude": _as_degrees(360),
+        **dict.fromkeys(LISTS, as_lists),
     }
     return _typed(routers, "routers", types, lambda position: f"router {routers['id'].iat[position]}")
 

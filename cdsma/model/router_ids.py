@@ -4,8 +4,14 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from ipaddress import IPv4Address
 
+import pandas as pd
+
+from cdsma.model.addresses import is_address, listed, plain_address
+from cdsma.model.column_types import to_values
+
 # Only text that matches this can differ from its `undamaged` form.
 MAYBE_DAMAGED = r"[.,]0+$|\.$|^[0-9][0-9, ']{7,14}$"
+KEYS = ["id", "name", "addresses"]
 
 
 def undamaged(text: str) -> str:
@@ -25,10 +31,12 @@ def short_names(text: str) -> Iterator[str]:
         yield from (text[: dot.start()] for dot in re.finditer(r"\.", text))
 
 
-def match_routers(keys: Iterable[str], ids: Sequence[str], names: Sequence[str | None]) -> dict[str, str]:
+def match_routers(
+    keys: Iterable[str], ids: Sequence[str], names: Sequence[str | None], addresses: Iterable[object] = ()
+) -> dict[str, str]:
     """Return the id that each key means, where that is one router, and is not the key itself.
 
-    A key that is one router's id and another's name follows the other keys.
+    A key that is one router's id and another's name follows the other keys. `addresses` has a cell for each id.
     """
     keys, known = list(keys), set(ids)
     if known.issuperset(keys):
@@ -37,10 +45,18 @@ def match_routers(keys: Iterable[str], ids: Sequence[str], names: Sequence[str |
     is_by_name = sum(key in named for key in keys) > sum(key in known for key in keys)
     found = {key: named[key] for key in keys if key in named and (is_by_name or key not in known)}
     spellings = [*zip(ids, ids, strict=True), *named.items()]
-    for match in (_alike(undamaged), _alike(_folded), _by_domain):
+    spellings += [(address, router) for router, cell in zip(ids, addresses, strict=False) for address in listed(cell)]
+    for match in (_alike(_plain), _alike(_folded), _by_domain):
         if rest := [key for key in keys if key not in known and key not in found]:
             found |= match(rest, spellings)
     return {key: router for key, router in found.items() if key != router}
+
+
+def routers_meant(keys: Sequence[str], routers: pd.DataFrame) -> dict[str, str]:
+    """Return the id for each key that means a router of the table, by id, name or address."""
+    ids, names, addresses = (to_values(cells) for _, cells in routers.reindex(columns=KEYS).astype(object).items())
+    known = set(ids)
+    return {key: key for key in keys if key in known} | match_routers(keys, ids, names, addresses)
 
 
 Match = Callable[[list[str], list[tuple[str, str]]], dict[str, str]]
@@ -61,6 +77,10 @@ def _by_domain(keys: list[str], spellings: list[tuple[str, str]]) -> dict[str, s
     pairs = [(key, short[_folded(key)]) for key in keys if _folded(key) in short]
     pairs += [(key, whole[name]) for key in keys for name in short_names(_folded(key)) if name in whole]
     return _only_one(pairs)
+
+
+def _plain(text: str) -> str:
+    return plain_address(text) if (":" in text or "/" in text) and is_address(text) else undamaged(text)
 
 
 def _folded(text: str) -> str:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cdsma.loader.tidy.numbers import PLAIN, DoubtfulNumberError, Notation, parse_flags, parse_unknown, trimmed
 from cdsma.loader.tidy.units import KM, has_units, parse_quantities, split_header
+from cdsma.model.addresses import LISTS, is_address, listed
 from cdsma.model.column_types import CellError
 from cdsma.output.notes import note
 
@@ -22,6 +23,8 @@ def parse_column(
     column: "pd.Series[Any]", name: str, header: str, kind: str, notation: Notation, typed: bool
 ) -> "pd.Series[Any]":
     """`name` is ours, and `header` the source's own. In a `typed` source, text stays text unless it has units."""
+    if kind == "routers" and name in LISTS and any(is_address(entry) for cell in column[:99] for entry in listed(cell)):
+        return column
     if name in TEXT[kind]:
         return trimmed(column)
     has_text = pd.api.types.infer_dtype(column) in ("string", "mixed", "mixed-integer")

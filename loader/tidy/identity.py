@@ -38,7 +38,7 @@ def with_one_id_each(datasets: Sequence[Dataset]) -> tuple[list[Dataset], Ids]:
             joined |= meant
             dataset = datasets[number] = replace(dataset, routers=respelt(dataset.routers, meant, ["id"]))
         assert dataset.routers is not None
-        known = pd.concat([known, dataset.routers.reindex(columns=["id", "name"])]).drop_duplicates("id")
+        known = pd.concat([known, dataset.routers.reindex(columns=["id", "name", "addresses"])]).drop_duplicates("id")
 
     known = known if tables else ends.to_frame("id").assign(name=None)
     for number, dataset in enumerate(datasets):
@@ -126,7 +126,9 @@ def _matched(keys: "pd.Series[Any]", known: pd.DataFrame, origin: str | None) ->
     if known.empty or keys.empty:
         return {}
     if not is_among(keys, known["id"]).all():
-        return match_routers(to_values(keys), to_values(known["id"]), to_values(known["name"]))
+        return match_routers(
+            to_values(keys), to_values(known["id"]), to_values(known["name"]), known.get("addresses", ())
+        )
     if origin and known["name"].notna().any() and is_among(keys, known["name"].astype("str")).all():
         clashes = known[is_among(known["id"], keys) & (known["id"] != known["name"])]
         if len(clashes):

@@ -5,12 +5,11 @@ from collections.abc import Sequence
 import pandas as pd
 
 from cdsma.model.changes import Changes
-from cdsma.model.column_types import to_values
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.keywords.spelling import spelling
 from cdsma.model.network import Network
 from cdsma.model.options.writes import DemandOptions
-from cdsma.model.router_ids import match_routers
+from cdsma.model.router_ids import routers_meant
 from cdsma.output.notes import note
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.feed import Feed
@@ -61,6 +60,6 @@ def _without_demand(network: Network, listed: "list[pd.Series[float]] | None") -
         copy.routers = routers.drop(columns="demand")
     elif listed:
         keys = [str(key) for demand in listed for key in demand.index]
-        meant = match_routers(keys, to_values(routers["id"]), to_values(routers.get("name", routers["id"])))
-        copy.routers = routers.assign(demand=routers["demand"].mask(routers["id"].isin([*keys, *meant.values()])))
+        meant = routers_meant(keys, routers).values()
+        copy.routers = routers.assign(demand=routers["demand"].mask(routers["id"].isin(list(meant))))
     return copy

@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from cdsma.graph.arrays import Graph
+from cdsma.model.addresses import LISTS
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back, with_demand_from
@@ -124,7 +125,7 @@ def _keys(transaction: Transaction, view: View, metric: str) -> tuple[list[str],
         if view.everything:
             return others, [key for key in stored["links"] if key not in MARKS.values()]
         # Coordinates would give links a length that Cypher does not see.
-        of_routers += [key for key in others if key not in COORDINATES]
+        of_routers += [key for key in others if key not in (*COORDINATES, *LISTS)]
     return list(dict.fromkeys(of_routers)), list(dict.fromkeys(of_links))
 
 

@@ -27,7 +27,7 @@ from cdsma.store.writes.revision import record_revision
 
 @dataclass(frozen=True)
 class DemandUpdate:
-    """`demand` is by id or unique name. Routers that it leaves out get 0, unless `keep` is set."""
+    """`demand` is by id, or by a unique name or address. Routers that it leaves out get 0, unless `keep` is set."""
 
     network: str
     demand: "Mapping[Any, float] | pd.Series[float]"
@@ -39,7 +39,7 @@ class DemandUpdate:
         header = catalog.lock(transaction, self.network)
         service, keep = self.options["service"], self.options["keep"]
         key = "demand" if service is None else _own_demand(transaction, self.network, service, keep)
-        stored = _routers(transaction, self.network, with_marks(["name", key]))
+        stored = _routers(transaction, self.network, with_marks(["name", "addresses", key]))
         wanted = self._by_row(stored)
         unlisted = [] if keep else [row for row in range(stored.present) if row not in wanted]
         wanted |= dict.fromkeys(unlisted, 0.0)
@@ -76,7 +76,7 @@ class DemandUpdate:
     def _rows_meant(self, keys: list[str], stored: StoredTable, rows: range) -> dict[str, int]:
         ids = [stored.ids[row] for row in rows]
         names = [None if (name := stored.columns["name"][row]) is None else to_text(name) for row in rows]
-        meant = match_routers(keys, ids, names)
+        meant = match_routers(keys, ids, names, (stored.columns["addresses"][row] for row in rows))
         if respelt := min(meant.keys() - set(names), default=None):
             note(f'In the demand from {self.source}, "{respelt}" is taken as the router "{meant[respelt]}".')
         row_of = dict(zip(ids, rows, strict=True))

@@ -15,7 +15,7 @@ from cdsma.loader.tidy.dataset import EXPORT_MARK, Dataset, table
 from cdsma.loader.tidy.directions import of_edges
 from cdsma.loader.tidy.numbers import FLAGS
 from cdsma.model import limits
-from cdsma.model.column_types import to_records
+from cdsma.model.column_types import to_records, to_text
 from cdsma.model.network import Network
 
 NAMESPACE = "http://graphml.graphdrawing.org/xmlns"
@@ -144,7 +144,7 @@ def _type_of(column: "pd.Series[Any]") -> str:
 
 
 def _escaped(value: object) -> str:
-    text = str(value).lower() if isinstance(value, bool) else str(value)
+    text = str(value).lower() if isinstance(value, bool) else to_text(value) if isinstance(value, list) else str(value)
     return UNWRITABLE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
 
 
