@@ -1,0 +1,4 @@
+"""Link-state databases as routers print them. There is one model and one set of rules; a vendor is only a spelling.
+
+Of its sibling folders, imports none.
+"""

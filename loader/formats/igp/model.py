@@ -1,0 +1,81 @@
+"""What OSPF and IS-IS have in common: routers and LANs, each of which advertises its neighbours."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+from cdsma.model.addresses import MAPPED, address_text
+
+Protocol = Literal["OSPF", "IS-IS"]
+DEFAULT_VRF = "default"
+
+
+class Node(NamedTuple):
+    """A router, or with a `circuit` the LAN that it speaks for: a network LSA's, or a pseudonode."""
+
+    name: str
+    circuit: str = ""
+
+
+@dataclass(slots=True)
+class Adjacency:
+    """`address` is that of the sender's interface. `costs` are any but the metric."""
+
+    neighbour: Node
+    metric: float
+    address: str | None = None
+    is_narrow: bool = False
+    costs: dict[str, float] | None = None
+
+
+@dataclass(slots=True)
+class Advertisement:
+    """An LSA, or a fragment of an LSP. A node has one of each `part`, and exists only while its part "" does.
+
+    `area` is an OSPF area or an IS-IS level, and is "" for an external route. `listing` numbers the lists in a dump.
+    """
+
+    node: Node
+    area: str = ""
+    part: str = ""
+    sequence: int = 0
+    vrf: str = DEFAULT_VRF
+    instance: str = ""
+    listing: int = 0
+    is_withdrawn: bool = False
+    is_overloaded: bool = False
+    hostname: str | None = None
+    system_id: str | None = None
+    adjacencies: list[Adjacency] = field(default_factory=list)
+    addresses: list[str] = field(default_factory=list)
+    prefixes: list[str] = field(default_factory=list)
+    properties: dict[str, Any] | None = None
+
+    @property
+    def has_content(self) -> bool:
+        return bool(self.adjacencies or self.addresses or self.prefixes or self.hostname)
+
+
+@dataclass(frozen=True)
+class Dump:
+    """What one command or several printed. `command` says what to run for a whole one.
+
+    Where it holds no advertisement, `lack` says what it is instead. One that `is_counted` has all that it should, by
+    its own count. One that `is_sorted` lists its routers by system id, and `hostnames` is a table of those.
+    """
+
+    origin: str
+    protocol: Protocol
+    command: str
+    advertisements: list[Advertisement] = field(default_factory=list)
+    lack: str = "it holds no router's links"
+    is_counted: bool = False
+    is_sorted: bool = False
+    hostnames: dict[str, str] = field(default_factory=dict)
+    name: str | None = None
+
+
+def plain_area(area: str) -> str:
+    """Area 1 is 0.0.0.1. RouterOS gives areas names."""
+    if area.isdecimal() and len(area) < 11 and int(area) < 2**32:
+        return address_text(MAPPED | int(area))
+    return "0.0.0.0" if area.lower().startswith("backbone") else area
