@@ -1,0 +1,56 @@
+"""BIRD's `show ospf state`. It prints the nodes that the LSAs describe, and names a LAN by its prefix."""
+
+from collections import defaultdict
+
+from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node, plain_area
+from cdsma.loader.formats.igp.spelling import IP, Spelling
+from cdsma.model.addresses import is_address, plain_prefix
+
+BIRD = Spelling(
+    "`birdc show ospf state all`",
+    [],
+    [
+        rf"router (?P<neighbour>{IP}) metric (?P<metric>\d+)",
+        r"network (?P<network>\S+) metric (?P<metric>\d+)",
+        rf"router (?P<router>{IP})\s+(?:distance|unreachable)",
+        rf"network (?P<lan>\S+)\s+dr (?P<dr>{IP})",
+        rf"router (?P<attached>{IP})[ \t]*$",
+        r"(?:stubnet|external|nssa-ext) (?P<prefix>[\d.]+/\d+)",
+        r"area (?P<area>[\d.]+)[ \t]*$",
+        r"(?P<end>other ASBRs)",
+    ],
+)
+
+
+def read(origin: str, text: str) -> Dump:
+    found: list[Advertisement] = []
+    area, current = "0.0.0.0", None
+    for line in BIRD.fields(text):
+        if "area" in line or "end" in line:
+            area, current = plain_area(line.get("area", area)), None
+        elif "router" in line:
+            found.append(current := Advertisement(Node(line["router"]), area, addresses=[line["router"]]))
+        elif "lan" in line:
+            prefixes = [plain_prefix(line["lan"])] if is_address(line["lan"]) else []
+            found.append(current := Advertisement(Node(line["lan"], line["dr"]), area, prefixes=prefixes))
+        elif current and "prefix" in line:
+            current.prefixes.append(plain_prefix(line["prefix"]))
+        elif current and "network" in line:
+            current.adjacencies.append(Adjacency(Node(line["network"], "?"), int(line["metric"])))
+        elif current and (current.node.circuit or "neighbour" in line):
+            neighbour = line.get("neighbour") or line["attached"]
+            current.adjacencies.append(Adjacency(Node(neighbour), int(line.get("metric", 0))))
+    _find_lans(found)
+    return Dump(origin, "OSPF", BIRD.command, found)
+
+
+def _find_lans(found: list[Advertisement]) -> None:
+    """A LAN that has split has one prefix and two designated routers. Each router is on the half that lists it."""
+    halves = defaultdict(list)
+    for lan in (lan for lan in found if lan.node.circuit):
+        halves[lan.area, lan.node.name].append(lan)
+    for router in found:
+        for link in (link for link in router.adjacencies if link.neighbour.circuit):
+            lans = halves[router.area, link.neighbour.name]
+            own = [lan for lan in lans if any(member.neighbour == router.node for member in lan.adjacencies)]
+            link.neighbour = next((lan.node for lan in [*own, *lans]), link.neighbour)

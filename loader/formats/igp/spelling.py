@@ -1,0 +1,41 @@
+"""How a platform prints a database: a pattern for each kind of line, whose named groups are the model's fields."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+IP = r"\d{1,3}\.\d{1,3}\.\d{1,3}\.\d{1,3}"
+ANY_IP = r"[0-9a-f:.]{2,45}"
+GROUP = re.compile(r"\(\?P<(\w+)>")
+
+
+@dataclass(frozen=True)
+class Spelling:
+    """A dump is in this spelling if it has one of the `signs`, in lower case.
+
+    The `lines` match without case or indentation, and have no group but named ones.
+    """
+
+    command: str
+    signs: Sequence[str]
+    lines: Sequence[str]
+
+    def is_used_in(self, lowered: str) -> bool:
+        return any(sign in lowered for sign in self.signs)
+
+    def fields(self, text: str) -> Iterator[dict[str, str]]:
+        """Yield those of each line that it knows. One pass tries all the patterns at once."""
+        pattern, names = self._joined
+        for match in pattern.finditer(text):
+            line = match.lastindex or 0
+            yield {name: value for at, name in enumerate(names[line], line + 1) if (value := match[at]) is not None}
+
+    @cached_property
+    def _joined(self) -> tuple[re.Pattern[str], dict[int, list[str]]]:
+        names, group = {}, 1
+        for line in self.lines:
+            names[group] = GROUP.findall(line)
+            group += 1 + len(names[group])
+        choices = "|".join(f"({GROUP.sub('(', line)})" for line in self.lines)
+        return re.compile(rf"^[ \t]*+(?:{choices})", re.ASCII | re.IGNORECASE | re.MULTILINE), names
