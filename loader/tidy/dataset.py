@@ -14,6 +14,8 @@ from cdsma.model.errors import CdsmaError, RowError, TooLargeError
 
 # A graph file that has this key is the product's own export.
 EXPORT_MARK = "cdsma_default_metric"
+# The `format` of a link-state database, to which other sources only add.
+IGP = "igp"
 
 
 @dataclass(frozen=True)

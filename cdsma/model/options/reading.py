@@ -5,10 +5,17 @@ from typing import Annotated, TypedDict
 
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import Option, complete
+from cdsma.model.names import some
 from cdsma.model.options.placement import EstimateKm
 
 READING = "Reading files"
 QUERY = "A Cypher query, or a .cypher file, for a neo4j: source."
+NETBOX_FILTERS = ("site", "role", "tag", "status")
+IGP_FILTERS = ("area", "level", "protocol", "vrf", "instance")
+FILTERS = (
+    "NetBox is filtered by site, role, tag or status, and a router's database by area, level, protocol, vrf or instance"
+)
+Filters = Mapping[str, str | Sequence[str]]
 
 
 def _encoding(_: str, encoding: str | None) -> str | None:
@@ -25,6 +32,12 @@ def _decimal(_: str, mark: str | None) -> str | None:
     return mark
 
 
+def _filters(_: str, filters: Filters) -> Filters:
+    if unknown := filters.keys() - {*NETBOX_FILTERS, *IGP_FILTERS}:
+        raise CdsmaError(f"{FILTERS}, not by {some(unknown)}.")
+    return filters
+
+
 class TableReading(TypedDict, total=False):
     format: Annotated[str | None, Option("The format, if it is not recognised.", metavar="F", panel=READING)]
     columns: Annotated[
@@ -38,10 +51,7 @@ class TableReading(TypedDict, total=False):
 class FileReading(TableReading, total=False):
     directed: Annotated[bool, Option("A row is one direction of a link.", False, panel=READING)]
     estimate_km: EstimateKm
-    filters: Annotated[
-        Mapping[str, str | Sequence[str]],
-        Option("NetBox's site, role, tag or status.", {}, "KEY=VALUE", flag="--filter", panel=READING),
-    ]
+    filters: Annotated[Filters, Option(f"{FILTERS}.", {}, "KEY=VALUE", _filters, flag="--filter", panel=READING)]
 
 
 class Reading(FileReading, total=False):
@@ -50,3 +60,9 @@ class Reading(FileReading, total=False):
 
 
 PLAIN_READING = complete(Reading, {})
+
+
+def wanted(reading: Reading, keys: Sequence[str]) -> dict[str, list[str]]:
+    """Return those of the filters that one kind of source takes."""
+    given = reading["filters"].items()
+    return {key: [values] if isinstance(values, str) else list(values) for key, values in given if key in keys}

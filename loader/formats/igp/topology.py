@@ -1,0 +1,180 @@
+"""From the dumps of one network to its routers and links."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from cdsma.loader.formats.igp.area import Area, Link
+from cdsma.loader.formats.igp.choice import chosen, newest
+from cdsma.loader.formats.igp.isis_names import name_routers
+from cdsma.loader.formats.igp.model import Advertisement, Dump, Node
+from cdsma.loader.tidy.dataset import IGP, Dataset, table
+from cdsma.model import limits
+from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords.spelling import spelled
+from cdsma.model.names import count, some
+from cdsma.model.network import back
+from cdsma.model.options.reading import IGP_FILTERS, Reading, wanted
+from cdsma.output.notes import note
+
+# RFC 6987: a router that gives all its links this metric asks not to be crossed.
+OSPF_MAXIMUM = 0xFFFF
+DEFAULT_ROUTES = {"0.0.0.0/0", "::/0"}
+Row = dict[str, Any]
+
+
+def topology(given: Sequence[Dump], reading: Reading) -> Dataset:
+    dumps = chosen(given, wanted(reading, IGP_FILTERS))
+    protocol, origin = dumps[0].protocol, ", ".join(dict.fromkeys(dump.origin for dump in dumps))
+    hostnames = {system_id: name for dump in given for system_id, name in dump.hostnames.items()}
+    for dump in dumps:
+        if any(found.listing for found in dump.advertisements):
+            name_routers(dump, hostnames)
+    by_area = defaultdict(list)
+    for found in newest(dumps):
+        by_area[found.area].append(found)
+    externals = [found for found in by_area.pop("", []) if not found.is_withdrawn]
+    areas = {name: Area(protocol, found) for name, found in sorted(by_area.items())}
+
+    reachable = {router for dump in dumps for router in _reachable(dump, areas)}
+    routers, links = _routers(areas, externals), _links(areas, "area" if protocol == "OSPF" else "level")
+    if not links:
+        raise CdsmaError(f"{origin}: no two routers list each other, so there is no link. Save {dumps[0].command}.")
+    for router in routers.keys() - reachable:
+        routers[router]["can_host"] = False
+    for remark in _remarks(areas, routers, reachable):
+        note(f"{origin}: {remark}")
+    rows = table(links)
+    # A cost that only some links announce cannot serve as a metric.
+    partial = [name for name in ("te_metric", "delay", "ms") if name in rows and rows[name].isna().any()]
+    rows = rows.drop(columns=[*partial, *map(back, partial)], errors="ignore")
+    meanings = {"metric": f"{protocol} metric"}
+    return Dataset(
+        origin, table(routers.values()), rows, unit="entry", name=given[0].name, format=IGP, meanings=meanings
+    )
+
+
+def _reachable(dump: Dump, areas: dict[str, Area]) -> list[str]:
+    """Return the routers that are alive in this dump. Each node that they list has to be there."""
+    nodes = defaultdict(list)
+    for found in dump.advertisements:
+        nodes[found.area].append(found.node)
+    reachable = []
+    for name, area in areas.items():
+        main = area.main_part(dict.fromkeys(nodes[name]))
+        reachable += [node.name for node in main if not node.circuit]
+        if not dump.is_counted:
+            _check_whole(dump, area, main)
+    return reachable
+
+
+def _check_whole(dump: Dump, area: Area, main: list[Node]) -> None:
+    last = dump.advertisements[-1].node if dump.advertisements and dump.protocol == "IS-IS" else None
+    problems = {}
+    for node in main:
+        for other in area.listed[node]:
+            if other not in area.known and other.circuit and dump.protocol == "OSPF":
+                problems["lan"] = f"it lacks the network LSA of {other.name}, a LAN that {node.name} is on"
+            elif other not in area.known:
+                problems["router"] = (
+                    f"it is cut short, or only an excerpt: {node.name} lists {other.name}, which it lacks"
+                )
+            # An LSP says nothing of its length. But if it ends the dump and lacks a neighbour, it was cut.
+            elif other == last and other in area.parts and not area.is_two_way(node, other):
+                problems["end"] = f"it is cut short: its last LSP lacks {node.name}, which lists {other.name}"
+    for kind in ("router", "lan", "end"):
+        if kind in problems:
+            raise CdsmaError(f"{dump.origin}: {problems[kind]}. Save all of {dump.command}.")
+
+
+def _routers(areas: dict[str, Area], externals: list[Advertisement]) -> dict[str, Row]:
+    parts: dict[str, list[Advertisement]] = defaultdict(list)
+    on_lans: dict[str, list[str]] = defaultdict(list)
+    for area in areas.values():
+        for node, found in area.parts.items():
+            for member in area.listed[node] if node.circuit else ():
+                if area.protocol == "OSPF" and area.is_two_way(node, member):
+                    on_lans[member.name] += found[0].prefixes
+            if not node.circuit:
+                parts[node.name] += found
+    limits.check_size(routers=len(parts))
+    for route in externals:
+        on_lans[route.node.name] += route.prefixes
+    is_ospf = any(area.protocol == "OSPF" for area in areas.values())
+    # A router of both levels repeats in level 2 what others announce in level 1.
+    of_level_1 = {prefix for found in parts.values() for lsp in found if lsp.area == "1" for prefix in lsp.prefixes}
+    return {name: _router(name, found, on_lans[name], of_level_1, is_ospf) for name, found in parts.items()}
+
+
+def _router(name: str, parts: list[Advertisement], more: list[str], of_level_1: set[str], is_ospf: bool) -> Row:
+    repeated = of_level_1 if any(part.area == "1" for part in parts) else set()
+    prefixes = {prefix for part in parts for prefix in part.prefixes if part.area != "2" or prefix not in repeated}
+    metrics = {link.metric for part in parts for link in part.adjacencies}
+    row = {
+        "id": name,
+        "name": parts[0].hostname if parts[0].hostname != name else None,
+        "system_id": parts[0].system_id,
+        "drained": (metrics == {OSPF_MAXIMUM} if is_ospf else any(p.is_overloaded and not p.part for p in parts))
+        or None,
+        "can_host": None,
+        "addresses": sorted({address for part in parts for address in part.addresses} - {"0.0.0.0"}),
+        "prefixes": sorted({*prefixes, *more} - DEFAULT_ROUTES),
+    }
+    return {key: value for key, value in row.items() if value or key in ("drained", "can_host")} | (
+        parts[0].properties or {}
+    )
+
+
+def _links(areas: dict[str, Area], kind: str) -> list[Row]:
+    """A link that two levels have alike is one link."""
+    rows, seen = [], Counter[object]()
+    for name, area in areas.items():
+        here = Counter[object]()
+        for row in filter(None, map(_link, area.links())):
+            here[key := tuple(row.values())] += 1
+            if here[key] > seen[key]:
+                rows.append(row | {kind: name} if len(areas) > 1 else row)
+        seen |= here
+    return rows
+
+
+def _link(link: Link) -> Row | None:
+    source, target, forth, reverse = link
+    if forth is None:
+        source, target, forth, reverse = target, source, reverse, None
+    if forth is None:
+        return None
+    costs, returning = ({"metric": way.metric, **(way.costs or {})} for way in (forth, reverse or forth))
+    row: Row = {"source": source, "target": target, "oneway": reverse is None}
+    for name in costs.keys() & returning.keys():
+        row |= {name: costs[name], back(name): None if returning[name] == costs[name] else returning[name]}
+    return row
+
+
+def _remarks(areas: dict[str, Area], routers: dict[str, Row], reachable: set[str]) -> list[str]:
+    remarks, is_ospf = [], any(area.protocol == "OSPF" for area in areas.values())
+    if len(areas) > 1:
+        kind, longer = (
+            ("area", "inside an area, and otherwise crosses area 0")
+            if is_ospf
+            else ("level", "in level 1, and leaves it by the nearest router of both levels")
+        )
+        remarks.append(
+            f"the {kind}s {some(areas)} are taken as one network of shortest paths. Real routing can be longer: "
+            f"it stays {longer}. {spelled('filters', {kind: next(iter(areas))})} reads one {kind}."
+        )
+    if drained := [name for name, router in routers.items() if router["drained"]]:
+        why = "OSPF's maximum metric on all links" if is_ospf else "the overload bit"
+        remarks.append(f"drained, for {why}: {some(drained)}.")
+    if stale := sorted(routers.keys() - reachable):
+        remarks.append(f"nothing reaches {some(stale)}: dead, or in an area that is not shown. No service goes there.")
+    halves = [
+        f"{node.name} to {other.name}"
+        for area in areas.values()
+        for node, neighbours in area.listed.items()
+        for other in neighbours
+        if node.name in reachable and not area.is_two_way(node, other)
+    ]
+    if halves:
+        remarks.append(f"left out {count(len(halves), 'link')} that only one end lists: {some(halves, 3)}.")
+    return remarks
