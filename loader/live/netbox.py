@@ -12,10 +12,9 @@ from requests.adapters import HTTPAdapter
 from urllib3.util import Retry
 
 from cdsma.loader.formats.netbox.model import Export, Kind, Record
-from cdsma.loader.formats.netbox.topology import wanted_labels
 from cdsma.loader.text.document import MAX_RECORDS
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.reading import Reading
+from cdsma.model.options.reading import NETBOX_FILTERS, Reading, wanted
 from cdsma.output.notes import note
 
 PAGE, IDS_A_REQUEST = 1000, 100
@@ -44,9 +43,9 @@ INTERFACE_FIELDS = (
 
 def fetch(url: str, reading: Reading) -> list[Export]:
     """Only devices are filtered: a cable between two of them may pass through panels anywhere."""
-    lists, wanted = _Lists(url), wanted_labels(reading)
-    lists.get("devices", exclude="config_context", **wanted)
-    if wanted:
+    lists, filters = _Lists(url), wanted(reading, NETBOX_FILTERS)
+    lists.get("devices", exclude="config_context", **filters)
+    if filters:
         lists.get("device names", brief=1)
     lists.get("sites")
     ends = {kind for cable in lists.get("cables") for kind in _end_kinds(cable)}
@@ -56,7 +55,7 @@ def fetch(url: str, reading: Reading) -> list[Export]:
     virtual_ends = []
     if "circuits.circuittermination" in ends and lists.get("circuits") and lists.get("virtual circuits"):
         virtual_ends = [end.get("interface") for end in lists.get("virtual circuit terminations")]
-    at_sites = {"site": wanted["site"]} if "site" in wanted else {}
+    at_sites = {"site": filters["site"]} if "site" in filters else {}
     interfaces = lists.get("interfaces", connected="true", fields=INTERFACE_FIELDS, **at_sites)
     if any(interface.get("wireless_link") for interface in interfaces):
         lists.get("wireless links")

@@ -9,9 +9,10 @@ from cdsma.graph.lengths import with_estimated_lengths
 from cdsma.loader.tidy import mistakes
 from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.column_names import squeeze
-from cdsma.loader.tidy.dataset import Dataset
+from cdsma.loader.tidy.dataset import IGP, Dataset
 from cdsma.loader.tidy.directions import with_directions
 from cdsma.loader.tidy.identity import ends_of, respelt, spellings_among, with_one_id_each
+from cdsma.loader.tidy.overlay import laid_over
 from cdsma.model import limits
 from cdsma.model.column_types import is_among
 from cdsma.model.errors import CdsmaError
@@ -26,6 +27,9 @@ def assemble(read: Callable[[], Sequence[Dataset]], reading: Reading) -> Network
     """`read` gives one whole topology or any number of link tables, with routers and traffic beside them."""
     with keeping_notes() as remarks:
         datasets = [tidy(dataset, reading) for dataset in read()]
+        check_chosen_columns(datasets, reading)
+        if datasets[0].format == IGP:
+            datasets = laid_over(datasets[0], datasets[1:], reading["directed"])
         network, former_ids = _joined(datasets, reading)
         if reading["estimate_km"]:
             network.links, estimates = with_estimated_lengths(network)
@@ -54,10 +58,9 @@ def _demand_of(datasets: Sequence[Dataset]) -> str | None:
 
 
 def _joined(datasets: Sequence[Dataset], reading: Reading) -> tuple[Network, dict[str, str]]:
-    check_chosen_columns(datasets, reading)
     _check_one_topology(datasets)
     datasets, former_ids = with_one_id_each(datasets)
-    datasets = [with_directions(dataset, reading["directed"]) for dataset in datasets]
+    datasets = [found if found.format == IGP else with_directions(found, reading["directed"]) for found in datasets]
     with_links = [dataset for dataset in datasets if dataset.links is not None]
     main = with_links[0]
     links = pd.concat([dataset.links for dataset in with_links if dataset.links is not None], ignore_index=True)

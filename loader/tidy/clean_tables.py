@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.loader.tidy.column_names import renaming, snake_case, squeeze, stands_for
+from cdsma.loader.tidy.column_names import ADDRESS_NAMES, renaming, snake_case, squeeze, stands_for
 from cdsma.loader.tidy.column_values import parse_column
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.latency import with_ms
@@ -88,7 +88,9 @@ def _understood(
     names = {header: header if dataset.typed else snake_case(header) or header for header in rows.columns}
     names |= renaming(list(rows.columns), kind, chosen)
     if kind == "routers" and "id" not in names.values():
-        names = {header: "id" if name == "name" else name for header, name in names.items()}
+        keys = [header for header, name in names.items() if name == "name"]
+        keys += [header for header in names if squeeze(header) in ADDRESS_NAMES]
+        names |= dict.fromkeys(keys[:1], "id")
     rows = rows.rename(columns=names)
     if rows.columns.has_duplicates:  # The check of the table says which.
         return rows, {}

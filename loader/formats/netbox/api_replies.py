@@ -20,6 +20,7 @@ from cdsma.loader.formats.netbox.model import (
     Passage,
     Port,
     Record,
+    addresses,
     as_metric,
     coordinates,
 )
@@ -86,6 +87,7 @@ def _add_device(cabling: Cabling, record: Record) -> None:
         "status": [_choice(record.get("status")) or "active"],
     }
     properties: Record = {key: next(iter(labels[key]), None) for key in ("site", "role")} | coordinates(record)
+    properties |= addresses(*((record.get(f"primary_ip{version}") or {}).get("address") for version in ("", 4, 6)))
     custom = record.get("custom_fields") or {}
     properties |= {key: custom[key] for key in CUSTOM_FIELDS if key in custom}
     chassis = record.get("virtual_chassis")

@@ -21,6 +21,7 @@ from cdsma.loader.formats.netbox.model import (
     Passage,
     Port,
     Record,
+    addresses,
     as_metric,
     coordinates,
 )
@@ -28,6 +29,8 @@ from cdsma.loader.formats.netbox.profiles import profile_of
 from cdsma.loader.tidy.numbers import FLAGS
 from cdsma.loader.tidy.units import kilometres
 from cdsma.model.errors import CdsmaError
+
+PRIMARY_ADDRESSES = ("ip_address", "ipv4_address", "ipv6_address", "primary_ip", "primary_ip4", "primary_ip6")
 
 
 class CsvReader:
@@ -64,6 +67,7 @@ class CsvReader:
         labels = {"site": [row["site"]], "role": [role], "tag": listed(row.get("tags", ""))}
         labels["status"] = [row.get("status", "").lower() or "active"]
         properties = {"site": row["site"] or None, "role": role or None} | coordinates(_given(row))
+        properties |= addresses(*map(row.get, PRIMARY_ADDRESSES))
         properties |= {field: row[field] or None for field in CUSTOM_FIELDS if field in row}
         self._cabling.devices[key] = Device(labels, properties, row.get("virtual_chassis") or None)
         self._kinds.add_device(key, row)

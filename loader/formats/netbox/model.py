@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 
 from cdsma.loader.formats.netbox.profiles import Profile
 from cdsma.loader.tidy.dataset import Dataset
+from cdsma.model.addresses import is_address, plain_address
 from cdsma.model.errors import CdsmaError
 
 Kind = Literal[
@@ -119,6 +120,11 @@ class Cabling:
 def coordinates(record: Record) -> Record:
     found = {key: record[key] for key in ("latitude", "longitude") if record.get(key) is not None}
     return found if len(found) == 2 else {}
+
+
+def addresses(*primary: Any) -> Record:
+    found = [plain_address(text) for text in primary if isinstance(text, str) and is_address(text)]
+    return {"addresses": found} if found else {}
 
 
 def as_metric(value: Any) -> float:

@@ -4,6 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any, get_args
 
+import pandas as pd
+
 from cdsma.loader.formats.netbox import api_replies
 from cdsma.loader.formats.netbox.connections import Connection, Connections
 from cdsma.loader.formats.netbox.csv_exports import CsvReader
@@ -14,21 +16,14 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import count, some
 from cdsma.model.network import HOPS
-from cdsma.model.options.reading import Reading
+from cdsma.model.options.reading import NETBOX_FILTERS, Reading, wanted
 from cdsma.output.notes import note
-
-FILTERS = ("site", "role", "tag", "status")
-
-
-def wanted_labels(reading: Reading) -> dict[str, list[str]]:
-    if unknown := reading["filters"].keys() - FILTERS:
-        raise CdsmaError(f"NetBox is filtered by site, role, tag or status, not by {some(unknown)}.")
-    return {key: [wanted] if isinstance(wanted, str) else list(wanted) for key, wanted in reading["filters"].items()}
 
 
 def topology(exports: Sequence[Export], reading: Reading) -> Dataset:
-    cabling = _cabling(exports)
-    chosen = _chosen(cabling, wanted_labels(reading), is_filtered=any(export.is_filtered for export in exports))
+    cabling, chosen = _chosen_cabling(exports, reading)
+    if not cabling.given & {"cables", "wireless links"}:
+        raise CdsmaError(f"{cabling.origin} holds no links: NetBox's cables are needed too, in the same command.")
     connections = Connections(cabling, chosen).find()
     if not connections:
         has_panels = any(port.kind in (FRONT, REAR) for cable in cabling.cables for end in cable.ends for port in end)
@@ -40,11 +35,10 @@ def topology(exports: Sequence[Export], reading: Reading) -> Dataset:
             f"the filters. {hint}Console and power cables are not links."
         )
     ids = _ids(cabling, _routers(cabling, chosen, connections))
-    links = table(_link(connection, ids) for connection in connections)
     return Dataset(
         cabling.origin,
         table(_router(cabling, key, router) for key, router in ids.items()),
-        links.drop(columns=[name for name in ("km", "metric", "metric_back") if links[name].isna().all()]),
+        _links(connections, ids),
         unit="entry",
         name=exports[0].name,
         default_metric=_default_metric(cabling.origin, connections),
@@ -52,7 +46,15 @@ def topology(exports: Sequence[Export], reading: Reading) -> Dataset:
     )
 
 
-def _cabling(exports: Sequence[Export]) -> Cabling:
+def additions(exports: Sequence[Export], reading: Reading) -> Dataset:
+    """Beside a link-state database, a device needs no cable."""
+    cabling, chosen = _chosen_cabling(exports, reading)
+    connections, ids = Connections(cabling, chosen).find(), _ids(cabling, list(chosen))
+    routers = table(_router(cabling, key, router) for key, router in ids.items())
+    return Dataset(cabling.origin, routers, _links(connections, ids) if connections else None, unit="entry")
+
+
+def _chosen_cabling(exports: Sequence[Export], reading: Reading) -> tuple[Cabling, dict[str, None]]:
     cabling = Cabling(", ".join(dict.fromkeys(export.origin for export in exports)), {found.kind for found in exports})
     are_tables = {export.lines is not None for export in exports}
     if len(are_tables) > 1:
@@ -61,9 +63,7 @@ def _cabling(exports: Sequence[Export]) -> Cabling:
     for export in sorted(exports, key=lambda export: get_args(Kind).index(export.kind)):
         tables.add(export) if tables else api_replies.add(cabling, export)
     _check_pages([] if tables else exports, cabling.origin)
-    if not cabling.given & {"cables", "wireless links"}:
-        raise CdsmaError(f"{cabling.origin} holds no links: NetBox's cables are needed too, in the same command.")
-    return cabling
+    return cabling, _chosen(cabling, wanted(reading, NETBOX_FILTERS), any(export.is_filtered for export in exports))
 
 
 def _check_pages(exports: Sequence[Export], origin: str) -> None:
@@ -78,24 +78,24 @@ def _check_pages(exports: Sequence[Export], origin: str) -> None:
             )
 
 
-def _chosen(cabling: Cabling, wanted: dict[str, list[str]], is_filtered: bool) -> dict[str, None]:
+def _chosen(cabling: Cabling, filters: dict[str, list[str]], is_filtered: bool) -> dict[str, None]:
     """Return the keys of the devices that pass the filters. A live NetBox has applied those itself."""
     cabled = {port.owner for cable in cabling.cables for end in cable.ends for port in end if port.kind == INTERFACE}
     if "devices" not in cabling.given:
-        if wanted:
+        if filters:
             raise CdsmaError(f"{cabling.origin} has no devices to filter. Give NetBox's devices too.")
         return dict.fromkeys(sorted(cabling.names))
     if not is_filtered and (strangers := sorted(cabling.names[key] for key in cabled - cabling.devices.keys())):
         note(f"{cabling.origin}: left out the cables to {count(len(strangers), 'unlisted device')}: {some(strangers)}.")
-    wanted = {"status": wanted.get("status", ["active"])} | ({} if is_filtered else wanted)
-    return dict.fromkeys(key for key, device in cabling.devices.items() if _passes(device, wanted))
+    filters = {"status": filters.get("status", ["active"])} | ({} if is_filtered else filters)
+    return dict.fromkeys(key for key, device in cabling.devices.items() if _passes(device, filters))
 
 
-def _passes(device: Device, wanted: dict[str, list[str]]) -> bool:
+def _passes(device: Device, filters: dict[str, list[str]]) -> bool:
     """As in NetBox, a device needs all of the tags, and one of the values of each other filter."""
     return all(
         (all if key == "tag" else any)(squeeze(value) in map(squeeze, device.labels[key]) for value in values)
-        for key, values in wanted.items()
+        for key, values in filters.items()
     )
 
 
@@ -130,6 +130,11 @@ def _router(cabling: Cabling, key: str, router: str) -> Record:
     properties = cabling.devices[key].properties if key in cabling.devices else {}
     name = {} if router == cabling.names[key] else {"name": cabling.names[key]}
     return {"id": router, **name, **cabling.site_coordinates.get(str(properties.get("site")), {}), **properties}
+
+
+def _links(connections: list[Connection], ids: dict[str, str]) -> pd.DataFrame:
+    links = table(_link(connection, ids) for connection in connections)
+    return links.drop(columns=[name for name in ("km", "metric", "metric_back") if links[name].isna().all()])
 
 
 def _link(connection: Connection, ids: dict[str, str]) -> dict[str, Any]:
