@@ -9,8 +9,10 @@ from typing import BinaryIO, Unpack
 import pandas as pd
 
 from cdsma.loader import generated
+from cdsma.loader.formats.igp import topology as igp
+from cdsma.loader.formats.igp.model import Dump
+from cdsma.loader.formats.netbox import topology as netbox_lists
 from cdsma.loader.formats.netbox.model import Export
-from cdsma.loader.formats.netbox.topology import topology
 from cdsma.loader.formats.recognise import parse
 from cdsma.loader.formats.research import rocketfuel, topohub
 from cdsma.loader.formats.tables.matrix import tell_costs_from_traffic
@@ -24,8 +26,9 @@ from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import keywords
 from cdsma.model.keywords.spelling import spelled
+from cdsma.model.names import some
 from cdsma.model.network import Network
-from cdsma.model.options.reading import Reading
+from cdsma.model.options.reading import IGP_FILTERS, NETBOX_FILTERS, Reading, wanted
 
 Source = str | Path | BinaryIO
 
@@ -64,11 +67,20 @@ def read_demand(source: Source, **reading: Unpack[Reading]) -> "pd.Series[float]
 def _datasets(sources: Sequence[Source], reading: Reading) -> list[Dataset]:
     parsed = without_stray_exports([found for source in sources for found in _parse(source, reading)])
     datasets = rocketfuel.join_latencies([found for found in parsed if isinstance(found, Dataset)])
-    if exports := [found for found in parsed if isinstance(found, Export)]:
-        datasets.insert(0, topology(exports, reading))
-    elif reading["filters"]:
-        raise CdsmaError("Filters are for NetBox sources, and none of these is one.")
-    return tell_traffic_from_links(tell_costs_from_traffic(datasets), reading)
+    return tell_traffic_from_links(tell_costs_from_traffic([*_gathered(parsed, reading), *datasets]), reading)
+
+
+def _gathered(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
+    """Join the dumps of one network, and the lists of one NetBox."""
+    dumps = [found for found in parsed if isinstance(found, Dump)]
+    exports = [found for found in parsed if isinstance(found, Export)]
+    if not exports and wanted(reading, NETBOX_FILTERS):
+        raise CdsmaError("Filters by site, role, tag or status are for NetBox sources, and none of these is one.")
+    if not dumps and (keys := wanted(reading, IGP_FILTERS)):
+        raise CdsmaError(f"The filter {some(keys)} is for a link-state database, and none of these sources is one.")
+    if dumps:
+        return [igp.topology(dumps, reading), *([netbox_lists.additions(exports, reading)] if exports else [])]
+    return [netbox_lists.topology(exports, reading)] if exports else []
 
 
 def _parse(source: Source, reading: Reading, for_demand: bool = False) -> list[Parsed]:

@@ -4,8 +4,9 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from cdsma.loader.formats import containerlab, frr
+from cdsma.loader.formats import containerlab
 from cdsma.loader.formats.graphs import gml, graphml, netjson, nodelink
+from cdsma.loader.formats.igp import dumps, frr_ted
 from cdsma.loader.formats.netbox import api_replies
 from cdsma.loader.formats.research import asrel, mrinfo, orlib, repetita, rocketfuel, sndlib
 from cdsma.loader.formats.tables import networkx_edges, plain
@@ -33,19 +34,20 @@ TEXT_FORMATS: dict[str, Callable[[Document], Dataset]] = {
     "sndlib-xml": sndlib.read_xml,
 }
 JSON_FORMATS: dict[str, Callable[[Document, Any], Parsed]] = {
-    "frr": frr.read,
+    "frr": frr_ted.read,
     "mrinfo": mrinfo.read,
     "netbox": api_replies.read,
     "netjson": netjson.read,
     "node-link": nodelink.read,
 }
 WORKBOOKS = ("ods", "xls", "xlsx")
-FORMATS = sorted([*TEXT_FORMATS, *JSON_FORMATS, *WORKBOOKS, "csv", "json", "tsv"])
+FORMATS = sorted([*TEXT_FORMATS, *JSON_FORMATS, *WORKBOOKS, "csv", "json", "lsdb", "tsv"])
 LISTED = f"The formats that work are {', '.join(FORMATS)}."
 LAYOUTS = {
     "containerlab": 'Its "topology" has "nodes" by name, and a list of "links", each with two "endpoints".',
     "frr": 'Its "ted" has lists of "vertices" and of "edges", each an object.',
     "gml": "Its graph, and each node and edge, is a list in brackets.",
+    "lsdb": "Save a router's output as it is printed.",
     "mrinfo": 'Its "topology" has a list of "nodes", and one of "links", each with "u" and "v".',
     "netbox": 'It is a reply of the REST API, whole or as its list of "results", and not in the brief form.',
     "netjson": 'It has lists of "nodes", each with an "id", and of "links", each with a "source" and a "target".',
@@ -66,10 +68,6 @@ SIGNS = {
     "as-rel": r"\d+\|\d+\|-?[01]\b",
     "edgelist": networkx_edges.LINE + r"(\n|$)",
 }
-VENDOR_TEXT = (
-    r"(?im)\bsh(ow?)? +(ip +)?(ospf|isis) +da"
-    r"|Link.State Database|(Router|Net) Link States|OSPF database, Area|^\s*LSPID\s|^BIRD [\d.]+ ready"
-)
 
 
 def parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]] | None = None) -> list[Parsed]:
@@ -79,6 +77,8 @@ def parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]] | None
     if name not in FORMATS:
         raise CdsmaError(f'There is no format "{name}". {LISTED}')
     try:
+        if name == "lsdb":
+            return [*dumps.read(document)]
         if name in TEXT_FORMATS:
             return [TEXT_FORMATS[name](document)]
         if name == "json" or name in JSON_FORMATS:
@@ -105,14 +105,11 @@ def _recognise(document: Document) -> str:
     head = "\n".join(line.rstrip() for line in lines if line.strip() and not line.lstrip().startswith("#"))
     if not document.text.strip():
         raise document.error("it is empty, so it holds no links.")
+    if dumps.recognises(document.text[: 2**16]):
+        return "lsdb"
     for name, sign in SIGNS.items():
         if re.match(sign, head):
             return name
-    if re.search(VENDOR_TEXT, head[:4000]):
-        raise document.error(
-            "this is a router's CLI output, which is not read. From FRR, save `show ip ospf mpls-te database json` "
-            f"or `show isis mpls-te database json`. {LISTED}"
-        )
     if head.startswith("<"):
         raise document.error(f"this XML or HTML is neither GraphML nor SNDlib. {LISTED}")
     if orlib.recognises(document, head):

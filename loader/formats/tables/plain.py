@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from cdsma.loader.formats.igp.model import Dump
 from cdsma.loader.formats.netbox import csv_columns
 from cdsma.loader.formats.netbox.model import Export
 from cdsma.loader.formats.tables import matrix, networkx_edges, own_export
@@ -12,7 +13,7 @@ from cdsma.loader.formats.tables.traffic import as_demand
 from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.sheets import PADDING, Sheet
-from cdsma.loader.tidy.column_names import ROUTER_NAMES, candidates, squeeze
+from cdsma.loader.tidy.column_names import ADDRESS_NAMES, ROUTER_NAMES, candidates, squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import is_number
 from cdsma.loader.tidy.units import is_quantity
@@ -21,8 +22,8 @@ from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import some
 from cdsma.output.notes import note
 
-# NetBox's lists become a dataset only once all of them have been read.
-Parsed = Dataset | Export
+# NetBox's lists become a dataset only once all of them have been read, and so do link-state databases.
+Parsed = Dataset | Export | Dump
 FIRST_HEADERS = {"source", "from", "src", "id", "name", *ROUTER_NAMES["id"]}
 
 
@@ -126,7 +127,8 @@ def _router_header(sheet: Sheet) -> int | None:
     def is_header(cells: list[str]) -> bool:
         found = candidates(cells, "routers", sheet.document.reading["columns"])
         is_title = sum(map(bool, cells)) < 2 and sum(map(bool, sheet.rows[-1])) > 1
-        return ("id" in found or "name" in found) and not is_title and not any(map(is_number, cells))
+        has_key = "id" in found or "name" in found or (bool(found) and any(squeeze(c) in ADDRESS_NAMES for c in cells))
+        return has_key and not is_title and not any(map(is_number, cells))
 
     return sheet.find_header(is_header)
 

@@ -106,7 +106,7 @@ def test_or_library_takes_the_last_cost_of_a_pair(file):
         ("g", '{"nodes": 5, "edges": []}', "not laid out as node-link"),
         ("g", "topology:\n  nodes: [\n", "line 3: this is not valid YAML"),
         ("g", "NODES 2\nlabel x y\na 0 0\n", "promises 2 NODES"),
-        ("g", "r1#show ip ospf database router\n", "CLI output.*frr.*graphml"),
+        ("g", "r1#show ip ospf database router\n", "a router's output, but holds no link-state database"),
         ("g", "<html>Please log in</html>", "neither GraphML nor SNDlib"),
     ],
 )

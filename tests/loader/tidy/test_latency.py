@@ -47,7 +47,8 @@ def test_repetitas_and_frrs_delays_are_microseconds(file):
     graph = "NODES 2\nlabel x y\na 0 0\nb 0 0\nEDGES 2\nlabel src dest weight bw delay\ne 0 1 1 9 1500\nf 1 0 1 9 250\n"
     assert link_tuples(read(file("net.graph", graph)), "ms", "ms_back", "delay") == [("0", "1", 1.5, 0.25, 1500)]
     ted = """{"ted": {"vertices": [{"vertex-id": 1}, {"vertex-id": 2}], "edges": [
-        {"local-vertex-id": 1, "remote-vertex-id": 2, "metric": 1, "edge-attributes": {"delay": 2500}}]}}"""
+        {"local-vertex-id": 1, "remote-vertex-id": 2, "metric": 1, "edge-attributes": {"delay": 2500}},
+        {"local-vertex-id": 2, "remote-vertex-id": 1, "metric": 1, "edge-attributes": {"delay": 2500}}]}}"""
     assert link_tuples(read(file("ted.json", ted)), "ms", "delay") == [("1", "2", 2.5, 2500)]
 
 
