@@ -1,12 +1,13 @@
 """Signs of life during long work. Progress bars go to standard error, and only when it is a terminal."""
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TypeVar
 
 from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
+from rich.markup import escape
+from rich.progress import DownloadColumn, MofNCompleteColumn, Progress, ProgressColumn
 
 from cdsma.output.notes import log
 
@@ -14,9 +15,7 @@ Item = TypeVar("Item")
 
 
 def with_progress(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:
-    console = Console(stderr=True)
-    columns = [*Progress.get_default_columns(), MofNCompleteColumn()]
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+    with _bar(MofNCompleteColumn()) as progress:
         yield from progress.track(items, total=total, description=label)
 
 
@@ -30,3 +29,18 @@ def waiting_for(what: str, seconds: float) -> Iterator[None]:
         yield
     finally:
         timer.cancel()
+
+
+@contextmanager
+def reading_progress(size: int, label: str) -> Iterator[Callable[[int], None]]:
+    """Yield a function that takes how many bytes have been read. A size of 0 is one that is not known."""
+    with _bar(DownloadColumn()) as progress:
+        task = progress.add_task(escape(label), total=size or None)
+        yield lambda done: progress.update(task, completed=done)
+
+
+def _bar(count: ProgressColumn) -> Progress:
+    console = Console(stderr=True)
+    return Progress(
+        *Progress.get_default_columns(), count, console=console, transient=True, disable=not console.is_terminal
+    )

@@ -6,7 +6,8 @@ import gzip
 import io
 import re
 import zlib
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.keywords.spelling import spelled
@@ -15,6 +16,7 @@ from cdsma.output.notes import note
 
 # Real topologies shrink to no less than a fiftieth. Small files may shrink as they like.
 MAX_RATIO, SMALL_BYTES = 200, 32 * 2**20
+PACKED = re.compile(rb"\x1f\x8b|BZh\d(1AY&SY|\x17rE8P)")
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -42,20 +44,35 @@ WINDOWS_CODE_PAGES = [
 def check_bytes(name: str, size: int, packed: int | None = None) -> None:
     if size > MAX_FILE_BYTES:
         raise TooLargeError(f"{name} holds more than {MAX_FILE_BYTES // 2**20} MiB, the limit for a file.")
-    if packed is not None and size > max(SMALL_BYTES, MAX_RATIO * packed):
+    if packed is not None:
+        check_ratio(name, size, packed)
+
+
+def check_ratio(name: str, size: int, packed: int) -> None:
+    if size > max(SMALL_BYTES, MAX_RATIO * packed):
         raise TooLargeError(f"{name} unpacks to more than {MAX_RATIO} times its size, the limit.")
 
 
-def decompress(name: str, content: bytes) -> bytes:
-    if not re.match(rb"\x1f\x8b|BZh\d(1AY&SY|\x17rE8P)", content):
-        return content
-    packed, unpacked = io.BytesIO(content), io.BytesIO()
+@contextmanager
+def unpacking(name: str, file: io.BufferedIOBase, start: bytes) -> Iterator[io.BufferedIOBase]:
+    """`start` has the first bytes of the file, which say whether it is packed."""
+    if not PACKED.match(start):
+        yield file
+        return
     try:
-        with bz2.open(packed) if content.startswith(b"BZ") else gzip.open(packed) as file:
-            while unpacked.write(file.read(2**20)):
-                check_bytes(name, unpacked.tell(), packed.tell())
+        with bz2.BZ2File(file) if start.startswith(b"BZ") else gzip.GzipFile(fileobj=file) as unpacked:
+            yield unpacked
     except (OSError, EOFError, zlib.error):
         raise CdsmaError(f"{name} is damaged or cut short, and cannot be unpacked.") from None
+
+
+def decompress(name: str, content: bytes) -> bytes:
+    if not PACKED.match(content):
+        return content
+    packed, unpacked = io.BytesIO(content), io.BytesIO()
+    with unpacking(name, packed, content) as file:
+        while unpacked.write(file.read(2**20)):
+            check_bytes(name, unpacked.tell(), packed.tell())
     return unpacked.getvalue()
 
 

@@ -1,15 +1,14 @@
 """One file that is being read, and the errors that point into it."""
 
 import io
-import sys
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
-from typing import BinaryIO
 
 from cdsma.loader.text.decoding import check_bytes, decode, decompress
+from cdsma.loader.text.stream import File, opened
 from cdsma.model.errors import CdsmaError, TooLargeError
-from cdsma.model.limits import MAX_FILE_BYTES, MAX_LINKS, MAX_ROUTERS
+from cdsma.model.limits import MAX_LINKS, MAX_ROUTERS
 from cdsma.model.options.reading import Reading
 
 # Enough for a network at the limit, with a line for each direction of a link.
@@ -23,19 +22,9 @@ class Document:
         self.content = decompress(name, content)
 
     @classmethod
-    def open(cls, source: str | Path | BinaryIO, reading: Reading) -> "Document":
-        """Take a path, "-" for standard input, or an open binary file."""
-        if source == "-":
-            return cls("standard input", sys.stdin.buffer.read(MAX_FILE_BYTES + 1), reading)
-        if not isinstance(source, str | Path):
-            return cls(str(getattr(source, "name", None) or "upload"), source.read(MAX_FILE_BYTES + 1), reading)
-        path = Path(source).expanduser()
-        try:
-            check_bytes(str(source), path.stat().st_size)
-            with path.open("rb") as file:
-                return cls(str(source), file.read(MAX_FILE_BYTES + 1), reading)
-        except (OSError, ValueError) as error:
-            raise CdsmaError(f"Cannot read {source}: {getattr(error, 'strerror', 'it is no file name')}.") from None
+    def open(cls, source: File, reading: Reading) -> "Document":
+        with opened(source) as stream:
+            return cls(stream.name, stream.whole(), reading)
 
     @cached_property
     def path(self) -> Path:

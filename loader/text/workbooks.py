@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
+from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.decoding import check_bytes
 from cdsma.loader.text.document import MAX_RECORDS, Document
 from cdsma.loader.text.sheets import Row, Sheet, check_shape, collect_rows
@@ -24,6 +25,10 @@ def workbook_format(content: bytes) -> str | None:
     if content.startswith(ZIP):
         return "ods" if b"opendocument.spreadsheet" in content[:200] else "xlsx"
     return "xls" if content.startswith(COMPOUND_FILE) else None
+
+
+def split_any(document: Document) -> list[Sheet]:
+    return split_workbook(document) if workbook_format(document.content) else [split_text(document)]
 
 
 def split_workbook(document: Document) -> list[Sheet]:
