@@ -67,6 +67,15 @@ def is_address(text: str) -> bool:
     return True
 
 
+def address_in(text: str) -> str | None:
+    """Find the address in a cell, which may also have a port, brackets, a zone or a length."""
+    found = re.fullmatch(r"\[(.*)\](?::\d+)?|([\d.]+):\d+|([^%#]*).*", text.strip(), re.DOTALL)
+    try:
+        return plain_address(found[found.lastindex or 0]) if found else None
+    except ValueError:
+        return None
+
+
 def listed(cell: Any) -> list[str]:
     """A cell is a list, or text with anything between its entries."""
     if isinstance(cell, list | tuple):

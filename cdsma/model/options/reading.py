@@ -1,14 +1,16 @@
 """How to read a source."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, TypedDict
+from pathlib import Path
+from typing import Annotated, Literal, TypedDict
 
+from cdsma.model.addresses import is_address, listed
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import Option, complete
 from cdsma.model.names import some
 from cdsma.model.options.placement import EstimateKm
 
-READING = "Reading files"
+READING, CLIENTS = "Reading files", "Demand from flows, logs and Prometheus"
 QUERY = "A Cypher query, or a .cypher file, for a neo4j: source."
 NETBOX_FILTERS = ("site", "role", "tag", "status")
 IGP_FILTERS = ("area", "level", "protocol", "vrf", "instance")
@@ -32,6 +34,12 @@ def _decimal(_: str, mark: str | None) -> str | None:
     return mark
 
 
+def _to(_: str, to: str | None) -> str | None:
+    if to is not None and not (listed(to) and all(map(is_address, listed(to)))):
+        raise CdsmaError(f'"{to}" is no address. Give the service\'s own, such as 192.0.2.53, or its prefix.')
+    return to
+
+
 def _filters(_: str, filters: Filters) -> Filters:
     if unknown := filters.keys() - {*NETBOX_FILTERS, *IGP_FILTERS}:
         raise CdsmaError(f"{FILTERS}, not by {some(unknown)}.")
@@ -46,6 +54,23 @@ class TableReading(TypedDict, total=False):
     ]
     encoding: Annotated[str | None, Option("Such as cp1250.", None, "E", _encoding, panel=READING)]
     decimal: Annotated[str | None, Option("The decimal mark.", None, ".|,", _decimal, panel=READING)]
+    count: Annotated[
+        Literal["bytes", "packets", "records"] | None,
+        Option("What to add up. By default bytes for flows, and records for logs.", panel=CLIENTS),
+    ]
+    to: Annotated[
+        str | None, Option("Only records to these addresses, with commas between.", None, "ADDRESS", _to, panel=CLIENTS)
+    ]
+
+
+class DemandReading(TableReading, total=False):
+    """What no route takes, since it names a file or is for a live source."""
+
+    prefixes: Annotated[
+        str | Path | None, Option("A table of prefixes, each with its router.", metavar="FILE", panel=CLIENTS)
+    ]
+    query: Annotated[str | None, Option("PromQL, for a prometheus: source.", metavar="PROMQL", panel=CLIENTS)]
+    label: Annotated[str | None, Option("Its label that names the router.", metavar="NAME", panel=CLIENTS)]
 
 
 class FileReading(TableReading, total=False):
@@ -54,7 +79,7 @@ class FileReading(TableReading, total=False):
     filters: Annotated[Filters, Option(f"{FILTERS}.", {}, "KEY=VALUE", _filters, flag="--filter", panel=READING)]
 
 
-class Reading(FileReading, total=False):
+class Reading(FileReading, DemandReading, total=False):
     routers_query: Annotated[str | None, Option(QUERY, metavar="QUERY")]
     links_query: Annotated[str | None, Option(QUERY, metavar="QUERY")]
 
