@@ -48,6 +48,8 @@ def _cost_of(datasets: Sequence[Dataset]) -> str | None:
 
 def _demand_of(datasets: Sequence[Dataset]) -> str | None:
     for dataset in datasets:
+        if dataset.demand_of:
+            return f"the {dataset.meanings['demand']} of each one's clients in {dataset.origin}"
         if dataset.traffic is not None:
             amount = f' ("{dataset.meanings["demand"]}")' if "demand" in dataset.meanings else ""
             return f"what each sends and receives in {dataset.origin}{amount}"
@@ -71,8 +73,8 @@ def _joined(datasets: Sequence[Dataset], reading: Reading) -> tuple[Network, dic
         assert dataset.links is not None
         with dataset.locating(dataset.links):
             link_ends(routers, dataset.links)
-    if any(dataset.traffic is not None for dataset in datasets):
-        routers["demand"] = routers["id"].map(traffic_demand(datasets, routers["id"])).fillna(0.0)
+    if (demand := _gathered_demand(datasets, routers)) is not None:
+        routers["demand"] = routers["id"].map(demand).fillna(0.0)
 
     source = ", ".join(dict.fromkeys(dataset.origin for dataset in datasets))
     with main.locating():
@@ -82,6 +84,17 @@ def _joined(datasets: Sequence[Dataset], reading: Reading) -> tuple[Network, dic
     if not main.verbatim or len(datasets) > 1:
         mistakes.check(network, datasets)
     return network, {**main.former_ids, **former_ids}
+
+
+def _gathered_demand(datasets: Sequence[Dataset], routers: pd.DataFrame) -> "pd.Series[Any] | None":
+    """Traffic and records of clients give all the demand there is."""
+    matrix = next((dataset for dataset in datasets if dataset.traffic is not None), None)
+    for dataset in datasets:
+        if dataset.demand_of and matrix:
+            raise CdsmaError(f"{matrix.origin} and {dataset.origin} both give the demand. Give one at a time.")
+        if dataset.demand_of:
+            return dataset.demand_of(routers)
+    return traffic_demand(datasets, routers["id"]) if matrix else None
 
 
 def traffic_demand(datasets: Sequence[Dataset], known: "pd.Series[Any] | None" = None) -> "pd.Series[Any]":

@@ -1,6 +1,6 @@
 """What one source says: routers, links or demand. Several datasets can make one network."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
@@ -27,6 +27,7 @@ class Dataset:
     `verbatim` marks the product's own export, in which nothing is renamed or trimmed.
     `format` is set by those formats whose files are joined with each other.
     `matrix_caption` is what stands above a square matrix and in its corner, and is None for any other source.
+    `demand_of` takes the network's routers, which records of clients need before they can give demand.
     """
 
     origin: str
@@ -45,6 +46,7 @@ class Dataset:
     headers: frozenset[str] = field(default_factory=frozenset)
     meanings: Mapping[str, str] = field(default_factory=dict)
     former_ids: Mapping[str, str] = field(default_factory=dict)
+    demand_of: "Callable[[pd.DataFrame | None], pd.Series[float]] | None" = None
 
     @classmethod
     def from_sheet(cls, sheet: Sheet, **tables: Any) -> "Dataset":

@@ -20,7 +20,7 @@ from cdsma.output.notes import note
 
 
 def laid_over(igp: Dataset, others: Sequence[Dataset], directed: bool) -> list[Dataset]:
-    """Return the database with all that the others add, and then what is left of each: its traffic."""
+    """Return the database with all that the others add, and then what is left of each: its traffic or its clients."""
     assert igp.routers is not None
     assert igp.links is not None
     routers, links, meanings = igp.routers, igp.links, dict(igp.meanings)
@@ -36,7 +36,8 @@ def laid_over(igp: Dataset, others: Sequence[Dataset], directed: bool) -> list[D
             meant = meant or routers_meant(to_values(ends_of(given)), routers)
             links = _with_measures(links, given, meant, other)
     rest = [
-        replace(other, routers=None, links=None, meanings={}) if other.traffic is None else other for other in others
+        replace(other, routers=None, links=None, meanings={k: v for k, v in other.meanings.items() if k != "metric"})
+        for other in others
     ]
     return [replace(igp, routers=routers, links=links, meanings=meanings), *rest]
 

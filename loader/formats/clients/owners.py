@@ -1,0 +1,111 @@
+"""Which routers a client belongs to: those that announce its longest prefix, or that a table of prefixes names."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from contextlib import suppress
+
+import pandas as pd
+import pyarrow as pa
+
+from cdsma.loader.formats.clients.prefixes import NOWHERE, Addresses, PrefixTable, Range
+from cdsma.loader.text.sheets import PADDING, Sheet
+from cdsma.loader.tidy.column_names import ROUTER_NAMES, squeeze
+from cdsma.model.addresses import MAPPED, MAPPED_BITS, is_address, listed, prefix_range
+from cdsma.model.column_types import to_values
+from cdsma.model.errors import CdsmaError
+from cdsma.model.names import count, some
+from cdsma.model.router_ids import routers_meant
+from cdsma.output.notes import note
+
+DEFAULT_ROUTES = [(0, 0), (MAPPED, MAPPED_BITS)]
+PREFIX_NAMES = ["prefix", "prefixes", "network", "subnet", "cidr", "route", "destination", "net"]
+OWNER_NAMES = ["router", "id", "name", *ROUTER_NAMES["id"], "nexthop", "bgpnexthop", "via", "gateway", "pe"]
+Group = frozenset[str]
+
+
+class Owners:
+    """`table` gives the number of one of the `groups`. Without `routers`, each is called what the sources call it."""
+
+    def __init__(self, routers: pd.DataFrame | None, sheet: Sheet | None) -> None:
+        self._routers = routers
+        owners = {} if routers is None else _announced(routers)
+        self._index(owners)
+        if sheet is not None:
+            self._index(owners | self._listed(sheet))
+
+    def router_of(self, keys: Sequence[str]) -> dict[str, str]:
+        """An address that is no router's own, such as a customer's next hop, goes by its prefix."""
+        if self._routers is None:
+            return {key: key for key in keys}
+        meant = routers_meant(keys, self._routers)
+        rest = [key for key in keys if key not in meant]
+        for key, group in zip(rest, self.table.find(Addresses(pa.array(rest, pa.string()))), strict=True):
+            if group != NOWHERE and len(self.groups[group]) == 1:
+                (meant[key],) = self.groups[group]
+        return meant
+
+    def _index(self, owners: dict[Range, Group]) -> None:
+        numbers: dict[Group, int] = {}
+        routes = {prefix: group for prefix, group in owners.items() if prefix not in DEFAULT_ROUTES}
+        self.table = PrefixTable({prefix: numbers.setdefault(group, len(numbers)) for prefix, group in routes.items()})
+        self.groups = list(numbers)
+
+    def _listed(self, sheet: Sheet) -> dict[Range, Group]:
+        pairs = _pairs(sheet)
+        keys = list(dict.fromkeys(key for _, key in pairs))
+        meant, owners = self.router_of(keys), defaultdict(set)
+        if not meant:
+            raise CdsmaError(f"{sheet.origin} names none of the network's routers. It has {some(keys, 3)}.")
+        if strangers := [key for key in keys if key not in meant]:
+            note(f"{sheet.origin}: left out {count(len(strangers), 'unknown router')}: {some(strangers)}.")
+        for prefix, key in pairs:
+            if key in meant:
+                owners[prefix].add(meant[key])
+        return {prefix: frozenset(group) for prefix, group in owners.items()}
+
+
+def _announced(routers: pd.DataFrame) -> dict[Range, Group]:
+    """A router's own address is its own too, and so is an id that is an address."""
+    columns = routers.reindex(columns=["id", "addresses", "prefixes"]).astype(object)
+    announced: dict[Range, set[str]] = defaultdict(set)
+    own: dict[Range, set[str]] = defaultdict(set)
+    for router, addresses, prefixes in zip(*(to_values(cells) for _, cells in columns.items()), strict=True):
+        for owners, texts in ((announced, listed(prefixes)), (own, [router, *listed(addresses)])):
+            for text in texts:
+                with suppress(ValueError):
+                    owners[prefix_range(text)].add(router)
+    return {prefix: frozenset(group) for prefix, group in (own | announced).items()}
+
+
+def _pairs(sheet: Sheet) -> list[tuple[Range, str]]:
+    """With no known header, the prefix is the first column, unless only the second has a slash."""
+    header = sheet.find_header(lambda cells: None not in _columns(cells))
+    if header is not None:
+        first, (prefix, owner) = header + 1, _columns(sheet.rows[header])
+    else:
+        first = sheet.find_header(lambda cells: any(is_address(cell.strip(PADDING)) for cell in cells[:2])) or 0
+        prefix = int(first < len(sheet.rows) and ["/" in cell for cell in sheet.rows[first][:2]] == [False, True])
+        owner = 1 - prefix
+    pairs = []
+    for row, cells in enumerate(sheet.rows[first:], first):
+        if header is not None and cells == sheet.rows[header]:
+            continue
+        try:
+            key = cells[owner or 0].strip(PADDING)
+            found = [(prefix_range(text.strip(PADDING)), key) for text in listed(cells[prefix or 0])]
+        except (IndexError, ValueError):
+            found, key = [], ""
+        if not found or not key:
+            raise sheet.error("each row needs a prefix, such as 192.0.2.0/24, and its router or next hop.", row)
+        pairs += found
+    if not pairs:
+        raise CdsmaError(f"{sheet.origin}: it is empty, so it holds no prefixes.")
+    return pairs
+
+
+def _columns(cells: list[str]) -> tuple[int | None, int | None]:
+    names = [squeeze(cell) for cell in cells]
+    prefix, owner = (
+        next((names.index(name) for name in known if name in names), None) for known in (PREFIX_NAMES, OWNER_NAMES)
+    )
+    return prefix, owner

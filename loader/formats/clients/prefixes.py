@@ -1,0 +1,83 @@
+"""The longest matching prefix, for many addresses at once."""
+
+import socket
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from cdsma.model.addresses import BITS, MAPPED, MAPPED_BITS, address_in
+
+NOWHERE = -1
+# A prefix's first address and its length, of 128 bits.
+Range = tuple[int, int]
+
+
+class Addresses:
+    """A column of them, by version: the rows that have one, and its value in a form that sorts."""
+
+    def __init__(self, texts: pa.Array) -> None:
+        self.size = len(texts)
+        try:
+            self._parse(texts)
+        except (OSError, ValueError):
+            distinct = texts.dictionary_encode()
+            plain = pa.array([address_in(text) for text in distinct.dictionary.to_pylist()], pa.string())
+            self._parse(plain.take(distinct.indices))
+
+    def _parse(self, texts: pa.Array) -> None:
+        is_given = pc.binary_length(texts).fill_null(0).to_numpy() > 0
+        is_v6 = pc.match_substring(texts, ":").fill_null(False).to_numpy(zero_copy_only=False)
+        self.rows4, self.rows6 = np.flatnonzero(is_given & ~is_v6), np.flatnonzero(is_v6)
+        v6 = texts.take(self.rows6)
+        if pc.match_substring_regex(v6, r"(?i)^::ffff:([^:]+:)?[^:]+$").true_count:
+            raise ValueError("An IPv4 client of an IPv6 socket.")
+        self.v4 = np.frombuffer(_packed(socket.AF_INET, texts.take(self.rows4)), ">u4").astype(np.uint32)
+        self.v6 = np.frombuffer(_packed(socket.AF_INET6, v6), "S16")
+
+    def blocks(self) -> np.ndarray:
+        """Number each by its /24 or /48, which names no one client. `block_range` takes such a number."""
+        numbers = np.zeros(self.size, np.int64)
+        numbers[self.rows4] = -1 - (self.v4 >> 8).astype(np.int64)
+        numbers[self.rows6] = 1 + (self.v6.view(">u8")[::2] >> 16).astype(np.int64)
+        return numbers
+
+
+def block_range(number: int) -> Range:
+    return (MAPPED | (-1 - number) << 8, MAPPED_BITS + 24) if number < 0 else ((number - 1) << (BITS - 48), 48)
+
+
+class PrefixTable:
+    """Nested prefixes are flattened into ranges side by side, so that one binary search finds the longest."""
+
+    def __init__(self, values: Mapping[Range, int]) -> None:
+        v4 = {prefix: value for prefix, value in values.items() if prefix[0] >> 32 << 32 == MAPPED}
+        starts, self._values4 = _flattened(v4, MAPPED, MAPPED + 2**32)
+        self._starts4 = np.array([start - MAPPED for start in starts], np.uint32)
+        starts, self._values6 = _flattened({key: values[key] for key in values.keys() - v4.keys()}, 0, 2**BITS)
+        self._starts6 = np.array([start.to_bytes(16) for start in starts], "S16")
+
+    def find(self, addresses: Addresses) -> np.ndarray:
+        found = np.full(addresses.size, NOWHERE)
+        found[addresses.rows4] = self._values4[self._starts4.searchsorted(addresses.v4, "right") - 1]
+        found[addresses.rows6] = self._values6[self._starts6.searchsorted(addresses.v6, "right") - 1]
+        return found
+
+
+def _flattened(values: Mapping[Range, int], low: int, high: int) -> tuple[list[int], np.ndarray]:
+    """Return where each range starts, and its value."""
+    ranges, around = {low: NOWHERE}, [(high + 1, NOWHERE)]
+    for (first, length), value in [*sorted(values.items()), ((high, BITS), NOWHERE)]:
+        while around[-1][0] <= first:
+            end, _ = around.pop()
+            ranges[end] = around[-1][1]
+        ranges[first] = value
+        around.append((first + 2 ** (BITS - length), value))
+    del ranges[high]
+    return list(ranges), np.array(list(ranges.values()))
+
+
+def _packed(family: int, texts: pa.Array) -> bytes:
+    return b"".join(map(partial(socket.inet_pton, family), texts.to_numpy(zero_copy_only=False).tolist()))
