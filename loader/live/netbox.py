@@ -1,6 +1,5 @@
 """NetBox's REST API. The token comes from NETBOX_TOKEN."""
 
-import os
 import re
 from contextlib import suppress
 from itertools import islice
@@ -12,6 +11,7 @@ from requests.adapters import HTTPAdapter
 from urllib3.util import Retry
 
 from cdsma.loader.formats.netbox.model import Export, Kind, Record
+from cdsma.loader.live.http import Endpoint
 from cdsma.loader.text.document import MAX_RECORDS
 from cdsma.model.errors import CdsmaError
 from cdsma.model.options.reading import NETBOX_FILTERS, Reading, wanted
@@ -71,12 +71,9 @@ class _Lists:
             import pynetbox
         except ImportError:
             raise CdsmaError("pynetbox is not installed. The `netbox` extra of cdsma brings it.") from None
-        address = urlsplit(url)
-        if address.scheme not in ("http", "https") or not address.hostname or "@" in address.netloc or address.query:
-            raise CdsmaError("Name NetBox as netbox:https://netbox.example.net, with its token in NETBOX_TOKEN.")
-        token = os.environ.get("NETBOX_TOKEN", "").strip() or None
-        self._url, self._api = url, pynetbox.api(url.rstrip("/").removesuffix("/api"), token=token)
-        self._api.http_session.mount(f"{address.scheme}://", _TimedAdapter(_timeout()))
+        self._url, self._endpoint = url, Endpoint("NetBox", url)
+        self._api = pynetbox.api(url.rstrip("/").removesuffix("/api"), token=self._endpoint.token)
+        self._api.http_session.mount(f"{urlsplit(url).scheme}://", _TimedAdapter(self._endpoint.timeout))
         self.exports: list[Export] = []
 
     def get(self, kind: Kind, **filters: Any) -> list[Record]:
@@ -85,26 +82,17 @@ class _Lists:
         url, (application, model) = self._url, ENDPOINTS[kind].split(".")
         endpoint = getattr(getattr(self._api, application), model)
         try:
-            found = endpoint.filter(limit=PAGE, **filters) if filters else endpoint.all(limit=PAGE)
-            # Plain dicts: pynetbox's own records are slow to build, and fetch more when a field is missing.
-            records = [{**record} for record in islice(found.response, MAX_RECORDS)]
-            self.exports.append(Export(f"netbox:{url}", kind, records, len(found), name="netbox", is_filtered=True))
-            return records
+            with self._endpoint.asking():
+                found = endpoint.filter(limit=PAGE, **filters) if filters else endpoint.all(limit=PAGE)
+                # Plain dicts: pynetbox's own records are slow to build, and fetch more when a field is missing.
+                records = [{**record} for record in islice(found.response, MAX_RECORDS)]
+                self.exports.append(Export(f"netbox:{url}", kind, records, len(found), name="netbox", is_filtered=True))
+                return records
         except pynetbox.RequestError as error:
             self._explain(kind, error.req)
             return []
-        except requests.Timeout:
-            raise CdsmaError(
-                f"NetBox at {url} did not answer within {_timeout():g} s. NETBOX_TIMEOUT sets that."
-            ) from None
-        except requests.exceptions.SSLError:
-            raise CdsmaError(
-                f"Cannot trust NetBox at {url}. If you issued its certificate, name your CA in REQUESTS_CA_BUNDLE."
-            ) from None
-        except requests.RequestException:
-            raise CdsmaError(f"Cannot reach NetBox at {url}. Check the address, and that it is running.") from None
-        except (pynetbox.ContentError, AttributeError, KeyError, TypeError, ValueError):
-            raise CdsmaError(f"{url} does not answer as NetBox's API does.") from None
+        except pynetbox.ContentError:
+            raise self._endpoint.strange() from None
 
     def _explain(self, kind: Kind, reply: requests.Response) -> None:
         """Raise, unless the network can be read without this list."""
@@ -149,10 +137,3 @@ def _reason(reply: requests.Response) -> str:
         said = (" ".join(value) if isinstance(value, list) else value for value in reply.json().values())
         return " ".join(said)[:300].rstrip(".")
     return ""
-
-
-def _timeout() -> float:
-    seconds = os.environ.get("NETBOX_TIMEOUT", "30")
-    if not seconds.replace(".", "", 1).isdecimal() or not float(seconds):
-        raise CdsmaError(f'NETBOX_TIMEOUT is "{seconds}". It must be a number of seconds above 0.')
-    return float(seconds)

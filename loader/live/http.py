@@ -1,0 +1,56 @@
+"""What sources over HTTP have in common. Each has the variables NAME_TOKEN and NAME_TIMEOUT."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from urllib.parse import urlsplit
+
+import requests
+
+from cdsma.model.errors import CdsmaError
+
+
+class Endpoint:
+    def __init__(self, product: str, url: str) -> None:
+        self.product, self.url, self._prefix = product, url, product.upper()
+        try:
+            address = urlsplit(url)
+        except ValueError:
+            address = urlsplit("")
+        # The address is stored with each revision, so it may hold no secret.
+        if address.scheme not in ("http", "https") or not address.hostname or "@" in address.netloc or address.query:
+            name = product.lower()
+            raise CdsmaError(
+                f"Name {product} as {name}:https://{name}.example.net, with its token in {self._prefix}_TOKEN."
+            )
+        self.token = os.environ.get(f"{self._prefix}_TOKEN", "").strip() or None
+        seconds = os.environ.get(f"{self._prefix}_TIMEOUT", "30")
+        if not seconds.replace(".", "", 1).isdecimal() or not float(seconds):
+            raise CdsmaError(f'{self._prefix}_TIMEOUT is "{seconds}". It must be a number of seconds above 0.')
+        self.timeout = float(seconds)
+
+    @contextmanager
+    def asking(self) -> Iterator[None]:
+        """Put into words what can go wrong on the way, or with the shape of the answer."""
+        where = f"{self.product} at {self.url}"
+        try:
+            yield
+        except requests.Timeout:
+            raise CdsmaError(
+                f"{where} did not answer within {self.timeout:g} s. {self._prefix}_TIMEOUT sets that."
+            ) from None
+        except requests.exceptions.SSLError:
+            raise CdsmaError(
+                f"Cannot trust {where}. If you issued its certificate, name your CA in REQUESTS_CA_BUNDLE."
+            ) from None
+        except requests.JSONDecodeError:
+            raise self.strange() from None
+        except requests.RequestException:
+            raise CdsmaError(f"Cannot reach {where}. Check the address, and that it is running.") from None
+        except CdsmaError:
+            raise
+        except (AttributeError, LookupError, TypeError, ValueError):
+            raise self.strange() from None
+
+    def strange(self) -> CdsmaError:
+        return CdsmaError(f"{self.url} does not answer as {self.product}'s API does.")

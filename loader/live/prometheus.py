@@ -1,0 +1,81 @@
+"""Demand from one instant query of Prometheus's HTTP API, or of a server that speaks it."""
+
+import math
+import re
+from collections import defaultdict
+from typing import Any
+
+import requests
+
+from cdsma.loader.live.http import Endpoint
+from cdsma.loader.tidy.dataset import Dataset, table
+from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords.spelling import spelled
+from cdsma.model.names import count, some
+from cdsma.model.options.reading import Reading
+from cdsma.output.notes import note
+
+PATH = "/api/v1/query"
+EXAMPLE = "sum by (router) (rate(dns_queries_total[15m]))"
+# An `instance` label has a port.
+WITH_PORT = re.compile(r"\[(.+)\]:\d+|([^:]+):\d+")
+
+
+def fetch(url: str, reading: Reading) -> Dataset:
+    endpoint, origin = Endpoint("Prometheus", url), f"prometheus:{url}"
+    if not reading["query"]:
+        raise CdsmaError(f"{origin} needs a query, such as {spelled('query', EXAMPLE)}.")
+    with endpoint.asking():
+        series = _series(endpoint, reading["query"])
+        label, values = _label(series, reading["label"], origin), defaultdict(list)
+        for found in series:
+            if "value" not in found:
+                raise CdsmaError(f"{origin}: the query gives histograms. Take histogram_count() of them.")
+            values[_router(found["metric"][label], label)].append(float(found["value"][1]))
+    known = {router: [value for value in found if not math.isnan(value)] for router, found in values.items()}
+    if not any(known.values()):
+        raise CdsmaError(f"{origin}: every value is NaN, so there is no demand.")
+    if unknown := [router for router, found in known.items() if not found]:
+        note(f"{origin}: left out {count(len(unknown), 'router')} whose value is NaN: {some(unknown)}.")
+    rows = table({"id": router, "demand": sum(found)} for router, found in known.items() if found)
+    return Dataset(origin, rows, unit="series", meanings={"demand": reading["query"]})
+
+
+def _series(endpoint: Endpoint, query: str) -> list[dict[str, Any]]:
+    def with_token(request: requests.PreparedRequest) -> requests.PreparedRequest:
+        request.headers["Authorization"] = f"Bearer {endpoint.token}"
+        return request
+
+    where, address = f"Prometheus at {endpoint.url}", endpoint.url.rstrip("/").removesuffix(PATH) + PATH
+    login = with_token if endpoint.token else None  # A header alone would lose to ~/.netrc.
+    reply = requests.get(address, {"query": query}, auth=login, timeout=endpoint.timeout)
+    if not reply.ok and not reply.text.startswith('{"status"'):
+        hints = dict.fromkeys([401, 403], "Check PROMETHEUS_TOKEN.") | {404: "Check the address."}
+        raise CdsmaError(f"{where} answered {reply.status_code}. {hints.get(reply.status_code, 'Try again later.')}")
+    body = reply.json()
+    if body["status"] != "success":
+        raise CdsmaError(f"{where} refused the query ({body.get('errorType')}): {str(body.get('error'))[:300]}")
+    for warning in [*(body.get("warnings") or []), *(body.get("infos") or [])]:
+        note(f"{where} warns: {str(warning)[:300]}")
+    if (kind := body["data"]["resultType"]) != "vector":
+        raise CdsmaError(
+            f"{where}: the query gives a {kind}. It must give one value for each router, as {EXAMPLE} does."
+        )
+    if not body["data"]["result"]:
+        raise CdsmaError(f"{where} has no series for the query now, so there is no demand.")
+    return list(body["data"]["result"])
+
+
+def _label(series: list[dict[str, Any]], chosen: str | None, origin: str) -> str:
+    """A label that is the only one need not be named."""
+    shared = sorted(set.intersection(*(set(found["metric"]) for found in series)) - {"__name__"})
+    if chosen in shared or (not chosen and len(shared) == 1):
+        return str(chosen or shared[0])
+    problem = f'not every series has the label "{chosen}"' if chosen else "it is not clear which label names the router"
+    hint = f"Choose one of {some(shared, 10)} with {spelled('label')}." if shared else f"Keep it, as {EXAMPLE} does."
+    raise CdsmaError(f"{origin}: {problem}. {hint}")
+
+
+def _router(value: str, label: str) -> str:
+    found = WITH_PORT.fullmatch(value) if label == "instance" else None
+    return found[1] or found[2] if found else value
