@@ -11,7 +11,7 @@ from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_json, remark, say
 from cdsma.model.names import count, some
-from cdsma.model.options.reading import Reading, TableReading
+from cdsma.model.options.reading import DemandReading, Reading
 from cdsma.model.options.writes import DemandOptions, LoadOptions
 
 
@@ -46,30 +46,41 @@ def load(
 def demand(
     *,
     network: shared.NetworkName,
-    file: Annotated[str | None, Argument(metavar="FILE", help="A router table or a traffic matrix.")] = None,
+    files: Annotated[
+        list[str] | None,
+        Argument(metavar="[SOURCE...]", help="A router table, a traffic matrix, flows, logs, or prometheus:URL."),
+    ] = None,
     zipf: Annotated[
         float | None, Option(min=0, metavar="S", help="Draw Zipf demand of this skew. 0 is uniform.")
     ] = None,
     seed: Annotated[int, Option(min=0, metavar="N", help="The seed of that draw.")] = 0,
     cluster: Annotated[int | None, Option(min=0, metavar="R", help="Put its peak within R hops of one router.")] = None,
     options: DemandOptions,
-    reading: TableReading,
+    reading: DemandReading,
     as_json: shared.Json = False,
 ) -> None:
     """Set how much each router asks of a service.
 
     Example: cdsma demand backbone users.csv
     """
-    if (file is None) == (zipf is None):
+    if bool(files) == (zipf is not None):
         raise typer.BadParameter("Give either a file or --zipf.")
     from cdsma.loader import read_demand
     from cdsma.synthetic.demand import drawn
 
-    given = None if file is None else read_demand(file, **reading)
+    def stored() -> cdsma.Network:
+        with cdsma.connect() as inventory:
+            return inventory.network(network)
+
+    given = read_demand(*files, network=stored, **reading) if files else None
     with cdsma.connect() as inventory:
         if given is None:
             given = drawn(inventory.network(network), zipf or 0.0, seed, cluster)
-        source = Path(file).name if file else f"Zipf {zipf:g}, seed {seed}"
+        source = (
+            some(file if "://" in file else Path(file).name for file in files)
+            if files
+            else f"Zipf {zipf:g}, seed {seed}"
+        )
         changes = inventory.set_demand(network, given, source=source, **options)
     print_changes(changes, as_json)
 

@@ -23,7 +23,7 @@ from cdsma.model.options.placement import (
     StoredPlaceOptions,
     StoredSitesOptions,
 )
-from cdsma.model.options.reading import FileReading
+from cdsma.model.options.reading import Reading
 from cdsma.output.notes import collecting_notes, note
 from cdsma.output.wording import amount, labelled
 
@@ -32,7 +32,7 @@ SHOWN = 20
 
 Stored = Annotated[str | None, Argument(metavar="NETWORK", help="A stored network.")]
 Files = Annotated[list[str] | None, Option(metavar="PATH", help="Read this source, and use no database.")]
-ReadingFiles = Annotated[FileReading, Offer(omit=["estimate_km"])]
+ReadingFiles = Annotated[Reading, Offer(omit=["estimate_km", "routers_query", "links_query"])]
 Plot = Annotated[Path | None, Option(metavar="FILE.html", help="Save a picture.", rich_help_panel=OUTPUT)]
 
 
@@ -119,7 +119,7 @@ def _check_source(network: str | None, files: list[str] | None, service: str | N
         raise typer.BadParameter("Give either a stored network or --file. Only a stored network has services.")
 
 
-def _read(sources: list[str], reading: FileReading, metric: str | None) -> "cdsma.Network":
+def _read(sources: list[str], reading: Reading, metric: str | None) -> "cdsma.Network":
     """Say what was understood before the search starts, and whatever becomes of it."""
     from cdsma.loader import read
 

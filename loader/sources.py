@@ -1,14 +1,16 @@
 """From what a user names to a network, or to demand."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
-from typing import BinaryIO, Unpack
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from functools import cache, partial
+from typing import Unpack
 
 import pandas as pd
 
 from cdsma.loader import generated
+from cdsma.loader.formats.clients import demand as clients
+from cdsma.loader.formats.clients.records import Clients
 from cdsma.loader.formats.igp import topology as igp
 from cdsma.loader.formats.igp.model import Dump
 from cdsma.loader.formats.netbox import topology as netbox_lists
@@ -16,10 +18,12 @@ from cdsma.loader.formats.netbox.model import Export
 from cdsma.loader.formats.recognise import parse
 from cdsma.loader.formats.research import rocketfuel, topohub
 from cdsma.loader.formats.tables.matrix import tell_costs_from_traffic
-from cdsma.loader.formats.tables.plain import Parsed, read_demand_table, without_stray_exports
+from cdsma.loader.formats.tables.plain import Parsed, read_demand_table, read_table, without_stray_exports
 from cdsma.loader.formats.tables.traffic import tell_traffic_from_links
-from cdsma.loader.live import neo4j, netbox
-from cdsma.loader.text.document import Document
+from cdsma.loader.live import neo4j, netbox, prometheus
+from cdsma.loader.live.command import Command
+from cdsma.loader.text.sheets import Sheet
+from cdsma.loader.text.stream import File, opened
 from cdsma.loader.tidy.assemble import assemble, check_chosen_columns, traffic_demand
 from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.dataset import Dataset
@@ -29,8 +33,9 @@ from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import some
 from cdsma.model.network import Network
 from cdsma.model.options.reading import IGP_FILTERS, NETBOX_FILTERS, Reading, wanted
+from cdsma.model.router_ids import routers_meant
 
-Source = str | Path | BinaryIO
+Source = File | Command
 
 
 @keywords
@@ -44,15 +49,40 @@ def read(*sources: Source, **reading: Unpack[Reading]) -> Network:
     """
     if not sources:
         raise CdsmaError("Name at least one source.")
-    return assemble(lambda: _datasets(sources, reading), reading)
+    with ExitStack() as files:
+        return assemble(lambda: _datasets(_parse(sources, reading, read_table, files), reading), reading)
 
 
 @keywords
-def read_demand(source: Source, **reading: Unpack[Reading]) -> "pd.Series[float]":
-    """Read demand by router, from a router table, a traffic matrix, or any source that carries demand."""
-    parsed = _parse(source, reading, for_demand=True)
-    datasets = [tidy(found, reading) for found in parsed if isinstance(found, Dataset)]
-    check_chosen_columns(datasets, reading)
+def read_demand(
+    source: Source, *more: Source, network: Network | Callable[[], Network] | None = None, **reading: Unpack[Reading]
+) -> "pd.Series[float]":
+    """Read demand by router, from a router table, a traffic matrix, or any source that carries demand.
+
+    Flows and logs may be several files, and need `prefixes` or the `network`, for which a function may stand.
+    """
+
+    @cache
+    def routers() -> pd.DataFrame | None:
+        return None if network is None else (network() if callable(network) else network).routers
+
+    def are_clients(keys: list[str]) -> bool:
+        known = routers()
+        if reading["prefixes"] or known is None or "prefixes" not in known:
+            return bool(reading["prefixes"])
+        return 2 * len(routers_meant(keys, known)) < len(set(keys))
+
+    with ExitStack() as files:
+        parsed = _parse([source, *more], reading, partial(read_demand_table, are_clients=are_clients), files)
+        if more and not all(isinstance(found, Clients) for found in parsed):
+            raise CdsmaError("Only flows and logs can be several files. Give any other demand as one.")
+        datasets = [
+            *_clients(parsed, reading),
+            *(tidy(found, reading) for found in parsed if isinstance(found, Dataset)),
+        ]
+        check_chosen_columns(datasets, reading)
+        if datasets and datasets[0].demand_of:
+            return datasets[0].demand_of(routers())
     if any(dataset.traffic is not None for dataset in datasets):
         return traffic_demand(datasets)
     for dataset in datasets:
@@ -64,13 +94,14 @@ def read_demand(source: Source, **reading: Unpack[Reading]) -> "pd.Series[float]
     )
 
 
-def _datasets(sources: Sequence[Source], reading: Reading) -> list[Dataset]:
-    parsed = without_stray_exports([found for source in sources for found in _parse(source, reading)])
+def _datasets(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
+    parsed = without_stray_exports(parsed)
     datasets = rocketfuel.join_latencies([found for found in parsed if isinstance(found, Dataset)])
-    return tell_traffic_from_links(tell_costs_from_traffic([*_gathered(parsed, reading), *datasets]), reading)
+    datasets = [*_topologies(parsed, reading), *datasets, *_clients(parsed, reading)]
+    return tell_traffic_from_links(tell_costs_from_traffic(datasets), reading)
 
 
-def _gathered(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
+def _topologies(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
     """Join the dumps of one network, and the lists of one NetBox."""
     dumps = [found for found in parsed if isinstance(found, Dump)]
     exports = [found for found in parsed if isinstance(found, Export)]
@@ -83,18 +114,36 @@ def _gathered(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
     return [netbox_lists.topology(exports, reading)] if exports else []
 
 
-def _parse(source: Source, reading: Reading, for_demand: bool = False) -> list[Parsed]:
-    if isinstance(source, str):
-        scheme, _, rest = source.partition(":")
-        if scheme in generated.SCHEMES and rest:
-            return [generated.generate(scheme, rest)]
-        if scheme == "topohub" and rest:
-            return [topohub.read(rest)]
-        if scheme == "netbox" and rest:
-            return [*netbox.fetch(rest, reading)]
-        if re.match(r"neo4j:$|(neo4j|bolt)(\+s|\+ssc)?://", source):
-            return [neo4j.fetch(source, reading)]
-    document = Document.open(source, reading)
-    parsed = parse(document, read_demand_table if for_demand else None)
-    name = None if source == "-" else document.path.stem.removesuffix(".clab")
-    return [replace(found, name=found.name or name) for found in parsed]
+def _clients(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
+    if files := [found for found in parsed if isinstance(found, Clients)]:
+        return [clients.dataset(files, reading)]
+    if given := [name for name in ("count", "to", "prefixes") if reading.get(name)]:
+        raise CdsmaError(f"{spelled(given[0])} is for flows, logs and tables of addresses, and no source here is one.")
+    return []
+
+
+def _parse(
+    sources: Sequence[Source], reading: Reading, read_sheet: Callable[[Sheet], list[Parsed]], files: ExitStack
+) -> list[Parsed]:
+    """Records of clients are read later, so their `files` stay open."""
+    parsed: list[Parsed] = []
+    for source in sources:
+        if not (found := _named(source, reading) if isinstance(source, str) else []):
+            stream = files.enter_context(source.output() if isinstance(source, Command) else opened(source))
+            found = parse(stream, reading, read_sheet)
+        parsed += found
+    return parsed
+
+
+def _named(source: str, reading: Reading) -> list[Parsed]:
+    """Return nothing for the name of a file."""
+    scheme, _, rest = source.partition(":")
+    if scheme in generated.SCHEMES and rest:
+        return [generated.generate(scheme, rest)]
+    if scheme == "topohub" and rest:
+        return [topohub.read(rest)]
+    if scheme == "netbox" and rest:
+        return [*netbox.fetch(rest, reading)]
+    if scheme == "prometheus" and rest:
+        return [prometheus.fetch(rest, reading)]
+    return [neo4j.fetch(source, reading)] if re.match(r"neo4j:$|(neo4j|bolt)(\+s|\+ssc)?://", source) else []

@@ -1,10 +1,14 @@
 """The file formats, and how a file is recognised as one of them."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from cdsma.loader.formats import containerlab
+from cdsma.loader.formats.clients import json_flows, logs, tables
+from cdsma.loader.formats.clients.records import Blocks, Clients
 from cdsma.loader.formats.graphs import gml, graphml, netjson, nodelink
 from cdsma.loader.formats.igp import dumps, frr_ted
 from cdsma.loader.formats.netbox import api_replies
@@ -15,10 +19,13 @@ from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import parse_json
 from cdsma.loader.text.sheets import Sheet
+from cdsma.loader.text.stream import STANDARD_INPUT, Stream, split_after_last
 from cdsma.loader.text.workbooks import split_workbook, workbook_format
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.errors import CdsmaError, TooLargeError
+from cdsma.model.options.reading import Reading
+from cdsma.output.progress import reading_progress
 
 TEXT_FORMATS: dict[str, Callable[[Document], Dataset]] = {
     "as-rel": asrel.read,
@@ -40,8 +47,9 @@ JSON_FORMATS: dict[str, Callable[[Document, Any], Parsed]] = {
     "netjson": netjson.read,
     "node-link": nodelink.read,
 }
+HEAD = 2**16
 WORKBOOKS = ("ods", "xls", "xlsx")
-FORMATS = sorted([*TEXT_FORMATS, *JSON_FORMATS, *WORKBOOKS, "csv", "json", "lsdb", "tsv"])
+FORMATS = sorted([*TEXT_FORMATS, *JSON_FORMATS, *WORKBOOKS, *logs.PATTERNS, "csv", "flows", "json", "lsdb", "tsv"])
 LISTED = f"The formats that work are {', '.join(FORMATS)}."
 LAYOUTS = {
     "containerlab": 'Its "topology" has "nodes" by name, and a list of "links", each with two "endpoints".',
@@ -70,9 +78,53 @@ SIGNS = {
 }
 
 
-def parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]] | None = None) -> list[Parsed]:
+def parse(stream: Stream, reading: Reading, read_sheet: Callable[[Sheet], list[Parsed]]) -> list[Parsed]:
+    """Only records of clients are read a block at a time, so only they have no limit on their size."""
+    if stream.is_long:
+        head = stream.head[:HEAD].decode("utf-8-sig", errors="replace")
+        blocks = partial(_blocks_with_progress, stream)
+        if found := _streamed(stream.name, head, blocks, reading) or tables.read_long(
+            stream.name, head, blocks, reading
+        ):
+            return [found]
+    document = Document(stream.name, stream.whole(), reading)
+    parsed = _parse(document, read_sheet)
+    name = None if stream.name == STANDARD_INPUT else document.path.stem.removesuffix(".clab")
+    return [replace(found, name=found.name or name) for found in parsed]
+
+
+def is_log(stream: Stream, reading: Reading) -> bool:
+    """Whether it is of a kind that grows while it is read."""
+    head = stream.head[:HEAD].decode(errors="replace")
+    is_json_lines = head.startswith("{") and json_flows.recognises(head, reading)
+    return is_json_lines or reading["format"] in logs.PATTERNS or logs.recognise(head) is not None
+
+
+def _streamed(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clients | None:
+    name = (reading["format"] or "").lower()
+    if name in ("", "flows", "json") and json_flows.recognises(head, reading):
+        return json_flows.read(origin, head, blocks, reading)
+    name = name or logs.recognise(head) or ""
+    return logs.read(origin, name, head, blocks, reading) if name in logs.PATTERNS else None
+
+
+def _blocks_with_progress(stream: Stream, end: bytes) -> Iterator[bytes]:
+    with reading_progress(stream.size, f"Reading {stream.name}") as show:
+        for block in stream.blocks(end):
+            show(stream.position)
+            yield block
+
+
+def _parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]]) -> list[Parsed]:
     name = (document.reading["format"] or "").lower()
-    if name in ("", "netbox"):  # NetBox writes both tables and JSON.
+    if name not in WORKBOOKS and not workbook_format(document.content):
+
+        def blocks(end: bytes) -> Iterator[bytes]:
+            return iter(split_after_last(document.text.encode(errors="replace"), end))
+
+        if clients := _streamed(document.name, document.text[:HEAD], blocks, document.reading):
+            return [clients]
+    if name in ("", "netbox", "flows"):  # These come both as tables and as JSON.
         name = _recognise(document)
     if name not in FORMATS:
         raise CdsmaError(f'There is no format "{name}". {LISTED}')
@@ -86,7 +138,7 @@ def parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]] | None
             name = _recognise_json(document, data) if name == "json" else name
             return [JSON_FORMATS[name](document, data)]
         sheets = split_workbook(document) if name in WORKBOOKS else [split_text(document)]
-        return plain.read_sheets(sheets, read_sheet or plain.read_table)
+        return plain.read_sheets(sheets, read_sheet)
     except TooLargeError as error:
         raise error if document.name in str(error) else TooLargeError(f"{document.name}: {error}") from None
     # A reader states the shape that it expects by using it. Any other shape ends here.
@@ -101,15 +153,17 @@ def parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]] | None
 def _recognise(document: Document) -> str:
     if workbook := workbook_format(document.content):
         return workbook
-    lines = document.text[: 2**16].lstrip().splitlines()
+    lines = document.text[:HEAD].lstrip().splitlines()
     head = "\n".join(line.rstrip() for line in lines if line.strip() and not line.lstrip().startswith("#"))
     if not document.text.strip():
         raise document.error("it is empty, so it holds no links.")
-    if dumps.recognises(document.text[: 2**16]):
+    if dumps.recognises(document.text[:HEAD]):
         return "lsdb"
     for name, sign in SIGNS.items():
         if re.match(sign, head):
             return name
+    if head.startswith("Date first seen"):
+        raise document.error("this is nfdump's text for people, which rounds its numbers. Run nfdump with `-o csv`.")
     if head.startswith("<"):
         raise document.error(f"this XML or HTML is neither GraphML nor SNDlib. {LISTED}")
     if orlib.recognises(document, head):

@@ -103,11 +103,12 @@ def drop(name: str, inventory: Heavy) -> None:
 @router.put(NETWORK + "/demand", openapi_extra=UPLOAD)
 @from_query
 def set_demand(name: str, files: Files, options: DemandOptions, reading: TableReading, inventory: Heavy) -> Changes:
-    """Take a router table or a traffic matrix."""
+    """Take a router table, a traffic matrix, flows or a log."""
     if len(files) != 1:
         raise CdsmaError("Send one file of demand.")
     with collecting_notes() as notes:
-        changes = inventory.set_demand(name, read_demand(files[0], **reading), source="upload", **options)
+        demand = read_demand(files[0], network=lambda: inventory.network(name), **reading)
+        changes = inventory.set_demand(name, demand, source="upload", **options)
     return replace(changes, notes=notes)
 
 

@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import pandas as pd
 
+from cdsma.loader.formats.clients import tables as client_tables
+from cdsma.loader.formats.clients.records import Clients
 from cdsma.loader.formats.igp.model import Dump
 from cdsma.loader.formats.netbox import csv_columns
 from cdsma.loader.formats.netbox.model import Export
@@ -22,8 +24,8 @@ from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import some
 from cdsma.output.notes import note
 
-# NetBox's lists become a dataset only once all of them have been read, and so do link-state databases.
-Parsed = Dataset | Export | Dump
+# NetBox's lists become a dataset only once all of them have been read, and so do dumps and records of clients.
+Parsed = Dataset | Export | Dump | Clients
 FIRST_HEADERS = {"source", "from", "src", "id", "name", *ROUTER_NAMES["id"]}
 
 
@@ -48,7 +50,7 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Pars
 
 
 def read_table(sheet: Sheet) -> list[Parsed]:
-    if special := own_export.read(sheet) or matrix.read(sheet):
+    if special := own_export.read(sheet) or client_tables.read_sheet(sheet) or matrix.read(sheet):
         return [special]
     if export := csv_columns.read(sheet):
         is_plain_too = export.kind in ("sites", "circuits", "wireless links", "interfaces")
@@ -66,8 +68,16 @@ def _plain_table(sheet: Sheet) -> list[Dataset]:
     return [_edge_list(sheet)] if _is_edge_list(sheet) else []
 
 
-def read_demand_table(sheet: Sheet) -> list[Parsed]:
-    """Here two columns with no header are a router and its demand, and three are traffic."""
+def read_demand_table(sheet: Sheet, are_clients: Callable[[list[str]], bool]) -> list[Parsed]:
+    """Here two columns with no header are a router and its demand, and three are traffic.
+
+    Routers are often known by an address. So `are_clients` says whether the keys of such a table are something else.
+    """
+    named = client_tables.with_header(sheet)
+    if (named is sheet or are_clients([cells[0] for cells in sheet.rows])) and (
+        found := client_tables.read_sheet(named)
+    ):
+        return [found]
     if len(sheet.rows[0]) == 2 and is_quantity(sheet.rows[0][1]) and _router_header(sheet) is None:
         return [Dataset.from_sheet(sheet, routers=_headless(sheet, ["id", "demand"]))]
     tables = [found for found in without_stray_exports(read_table(sheet)) if isinstance(found, Dataset)]
