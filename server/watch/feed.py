@@ -1,13 +1,17 @@
 """A scheduled source, fetched in the background so that a slow one holds up nothing else."""
 
 import time
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
+from cdsma.loader.formats.recognise import is_log
+from cdsma.loader.text.stream import opened
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.spelling import spelling
 from cdsma.model.names import some
@@ -19,13 +23,16 @@ from cdsma.server.watch.sources_file import ScheduledSource, as_toml
 Content: TypeAlias = "Network | pd.Series[float]"
 Stamps = list[tuple[float, int, int]]
 TRIES = 5
+# A router that is no longer listed is forgotten once its share is below this.
+FADED = 1e-6
 
 
 class Feed:
-    """`latest` is what the last good fetch gave."""
+    """`latest` is what the last good fetch gave. `stored` reads a network, to whose routers clients are matched."""
 
-    def __init__(self, number: int, source: ScheduledSource) -> None:
-        self.name, self.source = f"Source {number}", source
+    def __init__(self, number: int, source: ScheduledSource, stored: Callable[[str], Network]) -> None:
+        self.name, self.source, self._stored = f"Source {number}", source, partial(stored, source.network)
+        self._average: tuple[pd.Series[float], float] | None = None
         self.latest: Content | None = None
         self._due = 0.0
         self._fetching: Future[tuple[Content, list[str]]] | None = None
@@ -42,8 +49,25 @@ class Feed:
         ended, self._fetching = self._fetching, None
         assert ended is not None
         self.latest, notes = ended.result()
+        if isinstance(self.latest, pd.Series) and self._average and self.source.half_life:
+            old, since = self._average
+            self.latest = self._smoothed(self.latest, old, 0.5 ** ((time.monotonic() - since) / self.source.half_life))
         for remark in notes:
             note(remark)
+
+    def accept(self) -> None:
+        """Only demand that could be stored enters the average."""
+        if self.source.half_life and isinstance(self.latest, pd.Series):
+            self._average = self.latest, time.monotonic()
+
+    def hurry(self) -> None:
+        self._due = 0.0
+
+    def _smoothed(self, new: "pd.Series[float]", old: "pd.Series[float]", kept: float) -> "pd.Series[float]":
+        if self.source.keep:
+            old, new = old.combine_first(new), new.combine_first(old)
+        average: pd.Series[float] = (kept * old).add((1 - kept) * new, fill_value=0)
+        return average[average.index.isin(new.index) | (average > FADED * average.sum())]
 
     def _fetch(self) -> tuple[Content, list[str]]:
         """A file is read once it has stopped changing, and counts only if it did not change while it was read."""
@@ -54,7 +78,7 @@ class Feed:
                 time.sleep(max(self.source.settle - age, 0.0))
             if self._stamps() == stamps:
                 with spelling(as_toml), collecting_notes() as notes:
-                    content = self.source.read()
+                    content = self.source.read(self._stored)
                 if self._stamps() == stamps:
                     self._settled = stamps
                     return content, notes
@@ -66,7 +90,15 @@ class Feed:
     def _stamps(self) -> Stamps:
         stamps = []
         for name in self.source.names:
-            with suppress(OSError, ValueError):  # It need not be a file.
+            with suppress(OSError, ValueError, CdsmaError):  # It need not be a file.
                 found = Path(name).stat()
-                stamps.append((max(found.st_mtime, found.st_ctime), found.st_size, found.st_ino))
+                if not self._is_log(Path(name)):
+                    stamps.append((max(found.st_mtime, found.st_ctime), found.st_size, found.st_ino))
         return stamps
+
+    def _is_log(self, path: Path) -> bool:
+        """A log never stops changing, and is whole at any time."""
+        if not path.is_file():
+            return False
+        with opened(path) as stream:
+            return is_log(stream, self.source.reading)

@@ -41,7 +41,7 @@ class Watcher:
         self.last_round = 0.0
         self.problems: dict[Subject, Problem] = {}
         self._policy = MigrationPolicy(settings.min_gain, settings.cooldown, only_automatic=True)
-        self._feeds = [Feed(number, source) for number, source in enumerate(settings.sources, 1)]
+        self._feeds = [Feed(number, source, inventory.network) for number, source in enumerate(settings.sources, 1)]
         self._seen: str | None = None
         self._noted: set[str] = set()
         self._advised: dict[tuple[str, str], Plan] = {}
@@ -69,13 +69,15 @@ class Watcher:
             if is_new:
                 feed.take()
             changes = sync(self.inventory, feed, self._feeds)
+            if is_new:
+                feed.accept()
         if changes and (changes.routers or changes.links):
             log.info("%s is now at revision %d.", network, changes.revision)
         if changes and changes.routers.added:
             # New routers get their demand before any service is judged by the default.
             for other in self._feeds:
-                if other.source.network == network and other.source.demand and other.latest is not None:
-                    self._sync(other, is_new=False)
+                if other.source.network == network and other.source.demand:
+                    other.hurry() if other.latest is None else self._sync(other, is_new=False)
 
     def _count_failure(self, feed: Feed) -> None:
         network, stored, before = feed.source.network, self.inventory.failing_sources, self._failures.get(feed)

@@ -2,15 +2,16 @@
 
 import json
 import tomllib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
 from cdsma.loader import read, read_demand
+from cdsma.loader.live.command import Command
 from cdsma.loader.text.document import Document
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import complete, declared
@@ -22,31 +23,47 @@ from cdsma.server.watch.receiver import SECRET_VARIABLE
 
 OPTIONS = declared(Reading) | declared(DemandOptions)
 _fields: dict[str, Any] = {name: (option.type, option.default) for name, option in OPTIONS.items()}
+Arguments = Annotated[list[str], Field(min_length=1)]
 
 
 class ScheduledSource(create_model("Options", **_fields)):  # type: ignore[misc]
     """One `[[source]]`: the arguments of `cdsma load` or of `cdsma demand`, and the seconds between two runs.
 
-    `settle` is how many seconds a file must have stayed the same.
+    `settle` is how many seconds a file must have stayed the same, and `timeout` how long a command may take.
     """
 
     model_config = ConfigDict(extra="forbid", str_strip_whitespace=True)
 
     network: str
     load: list[str] | str | None = None
-    demand: str | None = None
+    command: Arguments | Annotated[list[Arguments], Field(min_length=1)] | None = None
+    demand: str | Arguments | None = None
     every: float = Field(300, gt=0)
     settle: float = Field(5, ge=0)
+    timeout: float = Field(60, gt=0, le=86_400)
+    half_life: float | None = Field(None, gt=0)
+
+    @property
+    def sources(self) -> list[str | Command]:
+        if self.demand is not None:
+            return [self.demand if isinstance(self.demand, str) else Command(self.demand, self.timeout)]
+        commands: list[Any] = self.command or []
+        commands = [commands] if commands and isinstance(commands[0], str) else commands
+        named = [self.load] if isinstance(self.load, str) else self.load or []
+        return [*(Command(arguments, self.timeout) for arguments in commands), *named]
 
     @property
     def names(self) -> list[str]:
-        if self.demand is not None:
-            return [self.demand]
-        return [self.load] if isinstance(self.load, str) else self.load or []
+        return [source if isinstance(source, str) else source.name for source in self.sources]
 
-    def read(self) -> "Network | pd.Series[float]":
-        reading = complete(Reading, vars(self))
-        return read(*self.names, **reading) if self.demand is None else read_demand(self.demand, **reading)
+    @property
+    def reading(self) -> Reading:
+        return complete(Reading, vars(self))
+
+    def read(self, stored: Callable[[], Network]) -> "Network | pd.Series[float]":
+        if self.demand is None:
+            return read(*self.sources, **self.reading)
+        return read_demand(*self.sources, network=stored, **self.reading)
 
 
 class WebhookTable(BaseModel):
@@ -78,8 +95,12 @@ def read_sources_file(path: Path) -> SourcesFile:
         first = error.errors()[0]
         raise CdsmaError(f"{path}: {'.'.join(map(str, first['loc'][:1]))}: {first['msg']}.") from None
     for source in sources:
-        if bool(source.load) == bool(source.demand):
-            raise CdsmaError(f'{path}: a source of "{source.network}" needs either load or demand.')
+        if bool(source.load or source.command) == bool(source.demand):
+            raise CdsmaError(
+                f'{path}: a source of "{source.network}" needs either load or demand. A command is a load.'
+            )
+        if source.half_life and not source.demand:
+            raise CdsmaError(f'{path}: half_life smooths demand, and this source of "{source.network}" is a load.')
     return SourcesFile(sources, webhooks)
 
 
