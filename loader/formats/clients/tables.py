@@ -73,10 +73,16 @@ def read_long(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clien
     types = {theirs: pa.string() if ours in ADDRESSES else pa.float64() for ours, theirs in columns.items()}
 
     def batches() -> Iterator[pa.Table]:
-        broken: list[None] = []
+        broken = 0
+
+        def skip(_: object) -> str:
+            nonlocal broken
+            broken += 1
+            return "skip"
+
         options = (
             pyarrow.csv.ReadOptions(column_names=rows[0]),
-            pyarrow.csv.ParseOptions(separator, invalid_row_handler=lambda _: broken.append(None) or "skip"),  # type: ignore[func-returns-value]
+            pyarrow.csv.ParseOptions(delimiter=separator, invalid_row_handler=skip),
             pyarrow.csv.ConvertOptions(column_types=types, include_columns=list(types)),
         )
         for block in blocks(b"\n"):
@@ -87,7 +93,7 @@ def read_long(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clien
                     raise CdsmaError(f"{origin}: a table this long must be UTF-8, with plain numbers.") from None
                 yield pa.table({ours: table[theirs] for ours, theirs in columns.items()})
         if broken:
-            note(f"{origin}: left out {count(len(broken), 'row')} with too few cells, or too many.")
+            note(f"{origin}: left out {count(broken, 'row')} with too few cells, or too many.")
 
     return Clients(origin, counted, batches, frozenset(map(squeeze, rows[0])))
 

@@ -11,13 +11,19 @@ from cdsma.output.notes import note
 
 Fields = dict[str, str]
 OVERLOAD = re.compile(r"overload|\bO[VL]\b", re.IGNORECASE)
+PROMPT = re.compile(r"\S+[#>]")
 
 
 def read(origin: str, text: str, spelling: Spelling) -> Dump:
     listings: list[list[Advertisement]] = [[]]
     headings, totals, hostnames, has_flags = {"level": "2"}, {}, {}, False
+    may_be_cut = False
     for line in spelling.fields(text):
         has_flags = has_flags or "flags" in line
+        if "lsp" in line or "neighbour" in line:
+            may_be_cut = True
+        elif "prefix" in line and listings[-1] and listings[-1][-1].adjacencies:
+            may_be_cut = False
         if "level" in line or "instance" in line or "vrf" in line:
             headings |= line
             listings.append([])
@@ -42,7 +48,8 @@ def read(origin: str, text: str, spelling: Spelling) -> Dump:
     found = [lsp for lsps in detailed.values() for lsp in lsps]
     lack = "it only names the routers" if hostnames else "it is only a summary, without each LSP's neighbours"
     is_counted = detailed.keys() <= totals.keys()
-    return Dump(origin, "IS-IS", spelling.command, found, lack, is_counted, spelling is FRR, hostnames)
+    may_be_cut = may_be_cut and not PROMPT.match(text.rstrip().rpartition("\n")[2])
+    return Dump(origin, "IS-IS", spelling.command, found, lack, is_counted, spelling is FRR, hostnames, may_be_cut)
 
 
 def _lsp(line: Fields, headings: Fields, listing: int) -> Advertisement:

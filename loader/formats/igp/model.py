@@ -61,6 +61,7 @@ class Dump:
 
     Where it holds no advertisement, `lack` says what it is instead. One that `is_counted` has all that it should, by
     its own count. One that `is_sorted` lists its routers by system id, and `hostnames` is a table of those.
+    One that `may_be_cut` shows nothing after the neighbours of its last LSP.
     """
 
     origin: str
@@ -71,6 +72,7 @@ class Dump:
     is_counted: bool = False
     is_sorted: bool = False
     hostnames: dict[str, str] = field(default_factory=dict)
+    may_be_cut: bool = False
     name: str | None = None
 
 

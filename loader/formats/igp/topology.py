@@ -69,7 +69,7 @@ def _reachable(dump: Dump, areas: dict[str, Area]) -> list[str]:
 
 
 def _check_whole(dump: Dump, area: Area, main: list[Node]) -> None:
-    last = dump.advertisements[-1].node if dump.advertisements and dump.protocol == "IS-IS" else None
+    last = dump.advertisements[-1].node if dump.advertisements and dump.may_be_cut else None
     problems = {}
     for node in main:
         for other in area.listed[node]:
@@ -81,7 +81,7 @@ def _check_whole(dump: Dump, area: Area, main: list[Node]) -> None:
                 )
             # An LSP says nothing of its length. But if it ends the dump and lacks a neighbour, it was cut.
             elif other == last and other in area.parts and not area.is_two_way(node, other):
-                problems["end"] = f"it is cut short: its last LSP lacks {node.name}, which lists {other.name}"
+                problems["end"] = f"it seems cut short: its last LSP lacks {node.name}, which lists {other.name}"
     for kind in ("router", "lan", "end"):
         if kind in problems:
             raise CdsmaError(f"{dump.origin}: {problems[kind]}. Save all of {dump.command}.")
