@@ -19,7 +19,7 @@ from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import parse_json
 from cdsma.loader.text.sheets import Sheet
-from cdsma.loader.text.stream import STANDARD_INPUT, Stream, split_after_last
+from cdsma.loader.text.stream import STANDARD_INPUT, Stream
 from cdsma.loader.text.workbooks import split_workbook, workbook_format
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset
@@ -120,7 +120,8 @@ def _parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]]) -> l
     if name not in WORKBOOKS and not workbook_format(document.content):
 
         def blocks(end: bytes) -> Iterator[bytes]:
-            return iter(split_after_last(document.text.encode(errors="replace"), end))
+            records, last, rest = document.text.encode(errors="replace").rpartition(end)
+            return iter([records + last, rest])
 
         if clients := _streamed(document.name, document.text[:HEAD], blocks, document.reading):
             return [clients]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from cdsma.loader.text.decoding import check_bytes, check_ratio, unpacking
 from cdsma.model.errors import CdsmaError, TooLargeError
@@ -17,18 +17,18 @@ STANDARD_INPUT = "standard input"
 File = str | Path | BinaryIO
 
 
-class Stream(io.RawIOBase):
+class Stream(io.BufferedIOBase):
     """`size` is 0 where it is not known, and `position` is how much has been read."""
 
     def __init__(self, name: str, file: BinaryIO, size: int = 0) -> None:
         self.name, self.size, self.position = name, size, 0
         self._file, self._start = file, io.BytesIO(file.read(BLOCK))
 
-    def readinto(self, buffer: Any) -> int:
-        data = self._start.read(len(buffer)) or self._file.read(len(buffer))
-        buffer[: len(data)] = data
+    def read(self, size: int | None = -1) -> bytes:
+        data = self._start.read(size)
+        data += self._file.read(-1 if size is None or size < 0 else size - len(data))
         self.position += len(data)
-        return len(data)
+        return data
 
     def readable(self) -> bool:
         return True
@@ -52,19 +52,15 @@ class Stream(io.RawIOBase):
     def blocks(self, end: bytes) -> Iterator[bytes]:
         """Yield it unpacked, in pieces that stop after `end`, and then whatever is left."""
         rest, unpacked = b"", 0
-        with unpacking(self.name, io.BufferedReader(self), self._start.getvalue()) as file:
+        with unpacking(self.name, self, self._start.getvalue()) as file:
             while block := file.read(BLOCK):
                 check_ratio(self.name, unpacked := unpacked + len(block), self.position)
-                records, rest = split_after_last(rest + block, end)
+                cut = block.rfind(end) + 1
+                records, rest = (rest + memoryview(block)[:cut], block[cut:]) if cut else (b"", rest + block)
                 if len(rest) > BLOCK:
                     raise TooLargeError(f"{self.name} has a record of more than {BLOCK // 2**20} MiB, the limit.")
                 yield records
         yield rest
-
-
-def split_after_last(content: bytes, end: bytes) -> tuple[bytes, bytes]:
-    cut = content.rfind(end) + 1
-    return content[:cut], content[cut:]
 
 
 @contextmanager

@@ -1,8 +1,11 @@
 """All the files of clients that were given, as one source of demand."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 
 import pandas as pd
+import pyarrow as pa
 
 from cdsma.loader.formats.clients.owners import Owners
 from cdsma.loader.formats.clients.records import Clients
@@ -29,9 +32,23 @@ def dataset(files: Sequence[Clients], reading: Reading) -> Dataset:
         tally = Tally(
             origin, Owners(routers, max(sheets, key=lambda sheet: len(sheet.rows), default=None)), reading["to"]
         )
-        for batch in (batch for found in files for batch in found.batches()):
+        for batch in _read_ahead(batch for found in files for batch in found.batches()):
             tally.add(batch)
         return tally.demand(counted)
 
     headers = frozenset[str]().union(*(found.headers for found in files))
     return Dataset(origin, headers=headers, meanings={"demand": counted}, demand_of=demand_of)
+
+
+def _read_ahead(batches: Iterator[pa.Table]) -> Iterator[pa.Table]:
+    """Parse the next batch while this one is added up. The context carries where notes go."""
+    context = copy_context()
+
+    def take() -> pa.Table | None:
+        return context.run(lambda: next(batches, None))
+
+    with ThreadPoolExecutor(1) as pool:
+        coming = pool.submit(take)
+        while (batch := coming.result()) is not None:
+            coming = pool.submit(take)
+            yield batch

@@ -29,13 +29,13 @@ class Addresses:
 
     def _parse(self, texts: pa.Array) -> None:
         is_given = pc.binary_length(texts).fill_null(0).to_numpy() > 0
-        is_v6 = pc.match_substring(texts, ":").fill_null(False).to_numpy(zero_copy_only=False)
+        is_v6 = pc.find_substring(texts, ":").fill_null(-1).to_numpy() >= 0
         self.rows4, self.rows6 = np.flatnonzero(is_given & ~is_v6), np.flatnonzero(is_v6)
         v6 = texts.take(self.rows6)
         if pc.match_substring_regex(v6, r"(?i)^::ffff:([^:]+:)?[^:]+$").true_count:
             raise ValueError("An IPv4 client of an IPv6 socket.")
-        self.v4 = np.frombuffer(_packed(socket.AF_INET, texts.take(self.rows4)), ">u4").astype(np.uint32)
-        self.v6 = np.frombuffer(_packed(socket.AF_INET6, v6), "S16")
+        self.v4 = _numbers_of_v4(texts.take(self.rows4))
+        self.v6 = np.frombuffer(b"".join(map(partial(socket.inet_pton, socket.AF_INET6), v6.to_numpy(False))), "S16")
 
     def blocks(self) -> np.ndarray:
         """Number each by its /24 or /48, which names no one client. `block_range` takes such a number."""
@@ -61,7 +61,8 @@ class PrefixTable:
 
     def find(self, addresses: Addresses) -> np.ndarray:
         found = np.full(addresses.size, NOWHERE)
-        found[addresses.rows4] = self._values4[self._starts4.searchsorted(addresses.v4, "right") - 1]
+        order = addresses.v4.argsort()  # In order, the search stays in the processor's cache.
+        found[addresses.rows4[order]] = self._values4[self._starts4.searchsorted(addresses.v4[order], "right") - 1]
         found[addresses.rows6] = self._values6[self._starts6.searchsorted(addresses.v6, "right") - 1]
         return found
 
@@ -79,5 +80,9 @@ def _flattened(values: Mapping[Range, int], low: int, high: int) -> tuple[list[i
     return list(ranges), np.array(list(ranges.values()))
 
 
-def _packed(family: int, texts: pa.Array) -> bytes:
-    return b"".join(map(partial(socket.inet_pton, family), texts.to_numpy(zero_copy_only=False).tolist()))
+def _numbers_of_v4(texts: pa.Array) -> np.ndarray:
+    octets = pc.split_pattern(texts, ".")
+    if (pc.list_value_length(octets).to_numpy() != 4).any():
+        raise ValueError("Not four octets.")
+    numbers: np.ndarray = octets.values.cast(pa.uint8()).to_numpy().view(">u4").astype(np.uint32)
+    return numbers
