@@ -1,0 +1,231 @@
+"""Demand from flows, logs and tables of addresses."""
+
+import gzip
+import io
+import json
+import random
+import re
+from collections import Counter
+from ipaddress import ip_address, ip_network
+
+import pandas as pd
+import pytest
+
+import cdsma
+from cdsma.loader import read, read_demand
+from cdsma.loader.text import stream
+from cdsma.output.notes import collecting_notes
+from tests.loader.test_any_input import damaged, outcome
+from tests.lsdb import isis, square
+from tests.support import network
+
+NETWORK = network(
+    "a-b b-c",
+    {
+        "a": {"addresses": ["10.0.0.1"], "prefixes": ["100.64.0.0/16", "100.70.0.0/24", "0.0.0.0/0", "::/0"]},
+        "b": {"addresses": ["10.0.0.2"], "prefixes": ["100.64.2.0/24", "100.70.0.0/24", "2001:db8:2::/48"]},
+        "c": {"addresses": ["10.0.0.3"], "prefixes": ["100.66.0.0/24"]},
+    },
+)
+# A client, a server, an exporter and bytes.
+FLOWS = [
+    ("100.64.1.9", "192.0.2.53", "10.0.0.1", 300),
+    ("100.64.2.9", "192.0.2.53", "10.0.0.2", 500),
+    ("2001:db8:2::9", "2001:db8::53", "10.0.0.2", 200),
+]
+
+
+def lines(template, header="", footer="", flows=FLOWS):
+    rows = [template.format(*flow, sampled=flow[3] // 100, v=ip_address(flow[0]).version) for flow in flows]
+    return header + "".join(f"{row}\n" for row in rows) + footer
+
+
+NFDUMP_JSON = '{{\n "type" : "FLOW",\n "in_bytes" : {3},\n "src{v}_addr" : "{0}",\n'
+NFDUMP_JSON += ' "dst{v}_addr" : "{1}",\n "ip4_router" : "{2}"\n}},'
+OF_BYTES = {
+    "nfdump": lines("0,{0},{1},1,{3},{2}", "ts,sa,da,ipkt,ibyt,ra\n", "Summary\nflows,bytes,packets\n3,1000,3\n"),
+    "nfdump 1.7.5": lines("6,{0},{1},1,{3},1", "proto,srcAddr,dstAddr,packets,bytes,flows\n"),
+    "nfdump json": "[\n" + lines(NFDUMP_JSON)[:-2] + "\n]\n",
+    "pmacct": lines("{2},{0},{1},100,1,{sampled}", "PEER_SRC_IP,SRC_IP,DST_IP,SAMPLING_RATE,PACKETS,BYTES\n"),
+    "pmacct json": lines(
+        '{{"peer_ip_src": "{2}", "ip_src": "{0}", "ip_dst": "{1}", "sampling_rate": 100, "bytes": {sampled}}}'
+    ),
+    "goflow2": lines(
+        '{{"sampling_rate":0,"sampler_address":"{2}","bytes":{3},"src_addr":"{0}","dst_addr":"{1}","as_path":[]}}'
+    ),
+    "goflow2 1": lines(
+        '{{"SamplingRate":100,"SamplerAddress":"{2}","Bytes":{sampled},"SrcAddr":"{0}","DstAddr":"{1}"}}'
+    ),
+    "table": lines("{0};{1};{3}", "Client IP;Server;Queries\n"),
+}
+OF_RECORDS = {
+    "bind": lines("1-Jan-2026 10:00:00.000 client @0x7f01 {0}#4711 (x.test): view in: query: x.test IN A +E(0) ({1})"),
+    "unbound": lines(
+        "[1] unbound[9:0] info: {0} x.test. A IN\n[1] unbound[9:0] info: {0} x.test. A IN NOERROR 0.0 1 25"
+    ),
+    "unbound replies": lines("Jan  1 10:00:00 ns unbound: [9:0] reply: {0} x.test. A IN NOERROR 0.000000 1 25"),
+    "access": lines('{0} - bob [01/Jan/2026:10:00:00 +0000] "GET /a\\"b HTTP/1.1" 200 {3} "-" "curl"'),
+    "virtual hosts": lines('www.test:443 {0} - - [01/Jan/2026:10:00:00 +0000] "GET / HTTP/1.1" 304 -'),
+}
+EXAMPLES = OF_BYTES | OF_RECORDS
+
+
+def demand(*texts, network=NETWORK, **options):
+    files = [io.BytesIO(text if isinstance(text, bytes) else text.encode()) for text in texts]
+    return read_demand(*files, network=network, **options).to_dict()
+
+
+def flows(*rows):
+    return lines("{0},{1},{2},1,{3}", "sa,da,ra,ipkt,ibyt\n", flows=[(row[0], "192.0.2.53", *row[1:]) for row in rows])
+
+
+@pytest.fixture
+def small_blocks(monkeypatch):
+    monkeypatch.setattr(stream, "BLOCK", 1000)
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_format_gives_the_same_demand(name):
+    expected = {"a": 300, "b": 700} if name in OF_BYTES else {"a": 1, "b": 2}
+    text = EXAMPLES[name]
+    for content in (text, text.replace("\n", "\r\n").encode("utf-16"), gzip.compress(text.strip().encode("utf-8-sig"))):
+        assert demand(content) == expected
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+@pytest.mark.parametrize("pack", [bytes, lambda content: gzip.compress(content, 0)])
+def test_joined_files_are_read_in_blocks_and_add_up(name, pack, small_blocks):
+    whole = demand(pack(EXAMPLES[name].encode() * 40))
+    assert whole == {router: 40 * amount for router, amount in demand(EXAMPLES[name]).items()}
+
+
+@pytest.mark.parametrize("name", [*OF_BYTES, "bind"])
+def test_to_keeps_one_services_traffic(name):
+    assert demand(EXAMPLES[name], to="2001:db8::53") == {"b": 200 if name in OF_BYTES else 1}
+    assert demand(EXAMPLES[name], to="192.0.2.0/24, 2001:db8::53") == demand(EXAMPLES[name])
+
+
+def test_count_chooses_what_adds_up():
+    assert demand(EXAMPLES["access"], count="bytes") == {"a": 300, "b": 700}
+    assert demand(EXAMPLES["nfdump"], count="records") == {"a": 1, "b": 2}
+    assert demand(EXAMPLES["pmacct"], count="packets") == {"a": 100, "b": 200}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "100.64.1.9,3\n100.64.2.9,5\n",
+        "      3 100.64.1.9\n      5 100.64.2.9\n",
+        "Top talkers\n\nip,n\n100.64.1.9:4711,3\n::ffff:100.64.2.9,2\n[2001:db8:2::9]:53,3\nTotal,8\n",
+        "prefix;Traffic (Mbit/s)\n100.64.1.0/24;3,0\n100.64.2.0/24;5,0\n",
+    ],
+)
+def test_any_table_of_addresses_and_counts(text):
+    assert demand(text) == {"a": 3, "b": 5}
+
+
+def test_a_bare_table_of_routers_addresses_is_still_one_of_routers():
+    assert demand("10.0.0.1,3\n10.0.0.2,5\n") == {"10.0.0.1": 3, "10.0.0.2": 5}
+
+
+def test_a_prefix_of_several_routers_is_shared():
+    assert demand(flows(("100.70.0.1", "10.0.0.1", 10))) == {"a": 5, "b": 5}
+
+
+def test_a_flow_counts_once_where_its_own_router_exports():
+    at_a, at_b = (
+        flows(("100.64.1.9", "10.0.0.1", 10)),
+        flows(("100.64.1.9", "10.0.0.2", 10), ("100.66.0.9", "10.0.0.2", 7)),
+    )
+    assert demand(at_a, at_b) == {"a": 10, "c": 7}
+
+
+def test_what_matches_no_prefix_goes_to_its_exporter_or_is_reported():
+    with collecting_notes() as notes:
+        found = demand(
+            flows(
+                ("100.64.1.9", "", 50),
+                ("198.51.100.7", "10.0.0.3", 20),
+                ("203.0.113.7", "0.0.0.0", 20),
+                ("2001:db8:9::7", "", 10),
+            )
+        )
+    assert found == {"a": 50, "c": 20}
+    assert "30.0% of the bytes match no router, most of all from 203.0.113.0/24 (20.0%), 2001:db8:9::/48" in notes[-1]
+
+
+@pytest.mark.parametrize("header", ["", "Network,Next Hop\n"])
+def test_a_table_of_prefixes_names_routers_or_next_hops(file, header):
+    prefixes = file(
+        "p.csv", f"{header}100.64.1.0/24,10.0.0.3\n198.51.100.0/24,B\n203.0.113.0/24,100.66.0.2\n0.0.0.0/0,a\n"
+    )
+    text = "ip,count\n100.64.1.9,1\n198.51.100.1,20\n203.0.113.1,300\n192.0.2.1,4\n"
+    assert demand(text, prefixes=prefixes) == {"b": 20, "c": 301}
+    assert demand(text, prefixes=prefixes, network=None) == {"10.0.0.3": 1, "B": 20, "100.66.0.2": 300}
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_longest_prefix_is_that_of_the_standard_library(seed):
+    rng = random.Random(seed)
+    near = [
+        ip_address(text) for text in ("0.0.0.0", "10.1.0.0", "255.255.255.0", "::", "2001:db8::", "ffff:" * 7 + "ff00")
+    ]
+    clients = [rng.choice(near) + rng.choice([0, 255, rng.randrange(256)]) for _ in range(200)]
+    lengths = {4: [1, 8, *range(24, 33)], 6: [1, 64, *range(120, 129)]}
+    owners = {
+        ip_network((client, rng.choice(lengths[client.version])), strict=False): rng.choice("abc")
+        for client in clients[:80]
+    }
+    routers = {router: {"prefixes": [str(prefix) for prefix in owners if owners[prefix] == router]} for router in "abc"}
+    matches = [[prefix for prefix in owners if client in prefix] for client in clients]
+    expected = Counter(owners[max(found, key=lambda prefix: prefix.prefixlen)] for found in matches if found)
+    assert demand("client\n" + "\n".join(map(str, clients)), network=network("a-b b-c", routers)) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (flows(("203.0.113.7", "", 6), ("100.64.1.9", "", 5)), {}, r"54.5%.*203.0.113.0/24.*over half"),
+        (flows(("203.0.113.7", "", -6)), {}, "negative"),
+        (flows(), {}, "holds no records"),
+        ("ip,count\n203.0.113.7,many\n", {}, "line 2"),
+        ('{"ip_src": "203.0.113.7", "bytes": "203.0.113.7"}', {}, "text where a number belongs"),
+        (EXAMPLES["unbound"], {"to": "192.0.2.53"}, "does not say where"),
+        (EXAMPLES["bind"], {"count": "bytes"}, "does not give bytes"),
+        (EXAMPLES["bind"], {"to": "192.0.2.1"}, "no records to 192.0.2.1"),
+        (EXAMPLES["bind"], {"to": "dns"}, "is no address"),
+        (EXAMPLES["bind"], {"network": None}, "give `network` or `prefixes`"),
+        ("id,demand\na,1\n", {"to": "192.0.2.1"}, "no source here is one"),
+        ("Date first seen   Duration Proto\n", {}, "-o csv"),
+    ],
+)
+def test_a_refusal_names_its_cause_and_no_client(text, options, message):
+    with pytest.raises(cdsma.CdsmaError, match=message) as refusal:
+        demand(text, **options)
+    assert "203.0.113.7" not in str(refusal.value)
+
+
+def test_a_record_that_is_still_being_written_is_left_out(small_blocks):
+    for name in ("goflow2", "pmacct", "access"):
+        assert demand(EXAMPLES[name] * 40 + EXAMPLES[name].splitlines()[1][:30]) == demand(EXAMPLES[name] * 40)
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_damaged_file_gives_demand_or_our_error(name, request, small_blocks):
+    rng = random.Random(name)
+    for _ in range(20 * request.config.getoption("--rounds")):
+        content = damaged(EXAMPLES[name] * rng.choice([1, 12]), rng)
+        assert isinstance(outcome(read_demand, content, network=NETWORK), pd.Series | cdsma.CdsmaError)
+
+
+def test_a_dump_and_a_log_are_one_snapshot(file):
+    found = read(file("core.txt", isis(square())), file("query.log", EXAMPLES["bind"]))
+    assert found.routers["demand"].tolist() == [1, 1, 0, 0] and "the records of each one's clients" in found.notes[0]
+
+
+def test_two_commands_give_an_answer_and_store_no_client(cli, file, cypher):
+    assert cli("load", file("core.txt", isis(square()))).status == 0
+    assert cli("demand core --to 192.0.2.53", file("flows.csv", EXAMPLES["nfdump"])).status == 0
+    assert cli("place core --json").json["hosts"] == ["r2"]
+    stored = json.dumps(cypher("MATCH (any) RETURN properties(any) AS found"), default=str)
+    assert "100.64.2.0/24" in stored and not re.search(r"100\.64\.\d\.9", stored)
