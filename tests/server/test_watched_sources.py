@@ -1,4 +1,5 @@
 import socket
+import sys
 import time
 from types import SimpleNamespace
 
@@ -109,3 +110,46 @@ def test_a_silent_source_delays_no_rescue(live, monkeypatch):
         silent.settimeout(60)
         with silent.accept()[0]:
             assert live.history("net", "dns")[0].reason == "rescue" and watcher.problems == {}
+
+
+def python(code):
+    return [sys.executable, "-c", code]
+
+
+def test_a_command_runs_with_no_shell(live, file):
+    words = [*python("import sys; print('from,to'); print(*sys.argv[1:], sep=',')"), "r09", "$(id); *"]
+    until(
+        watching(live, {"command": words, "load": str(file("links.csv", links(10)))}),
+        lambda: live.networks()[0].routers == 11,
+    )
+    assert "$(id); *" in live.network("net").routers["id"].tolist()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ([*python(f"import sys; print({links(11)!r}); sys.exit('no route')"), "hunter2"], "status 1: no route"),
+        (["sh", "-c", "sleep 600 & wait", "hunter2"], "did not end within 1 s"),
+        (["ssh core1 hunter2"], "Cannot run ssh: No such file or directory. Each argument is an entry"),
+    ],
+)
+def test_a_command_that_fails_changes_nothing_and_shows_no_argument(live, words, message):
+    watcher = watching(live, {"command": words, "timeout": 1})
+    (problem,) = until(watcher, lambda: list(watcher.problems.values()))
+    assert message in problem.message and "hunter2" not in problem.message and live.networks()[0].revision == 1
+
+
+def test_a_log_is_read_while_it_grows(live, file):
+    log = file("query.log", "[1] unbound[9:0] info: 192.0.2.9 x.test. A IN\n" * 3)
+    source = {"demand": str(log), "prefixes": str(file("p.csv", "192.0.2.0/24,r01\n")), "settle": 3600}
+    until(watching(live, source), lambda: stored_demand(live)[:3] == [0, 3, 0])
+
+
+def test_a_half_life_smooths_a_burst(live, file, monkeypatch):
+    path, now = file("users.csv", demand(*[8] * 10)), [0.0]
+    monkeypatch.setattr(feed, "time", SimpleNamespace(time=time.time, monotonic=lambda: now[0], sleep=time.sleep))
+    watcher = watching(live, {"demand": str(path), "half_life": 50, "every": 100})
+    until(watcher, lambda: stored_demand(live) == [8] * 10)
+    path.write_text(demand(48, *[8] * 8))
+    now[0] = 100.0
+    until(watcher, lambda: stored_demand(live) == [38, *[8] * 8, 2])

@@ -1,0 +1,189 @@
+"""Real nfdump, Unbound and Prometheus, on loopback."""
+
+import json
+import shutil
+import socket
+import struct
+import subprocess
+import threading
+import time
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+import requests
+
+import cdsma
+from cdsma.loader import read_demand
+from cdsma.loader.live.command import Command
+from cdsma.output.notes import collecting_notes
+from tests.support import eventually, free_port, network
+
+NETWORK = network(
+    "a-b", {"a": {"prefixes": ["127.1.0.0/16"], "addresses": ["127.0.0.1"]}, "b": {"prefixes": ["127.2.0.0/16"]}}
+)
+METRICS = """queries{router="a",kind="x",instance="a:9100"} 3
+queries{router="a",kind="y",instance="a:9100"} 4
+queries{router="b",kind="x",instance="[2001:db8::2]:9100"} 5
+queries{router="c",kind="x",instance="c:9100"} NaN
+"""
+
+
+@contextmanager
+def running(program, *arguments):
+    if not (path := shutil.which(program) or shutil.which(program, path="/usr/sbin")):
+        pytest.skip(f"{program} is not installed")
+    with subprocess.Popen([path, *map(str, arguments)], stderr=subprocess.DEVNULL) as process:
+        try:
+            yield process
+        finally:
+            process.terminate()
+
+
+def send(packet, port, client="127.0.0.1"):
+    """Return the socket, which raises on its next use if nobody listened."""
+    sender = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+    sender.bind((client, 0))
+    sender.connect(("127.0.0.1", port))
+    sender.settimeout(0.5)
+    sender.send(packet)
+    return sender
+
+
+def is_heard(packet, port, client="127.0.0.1"):
+    with send(packet, port, client) as sender:
+        try:
+            with suppress(TimeoutError):
+                sender.recv(1000)
+        except ConnectionRefusedError:
+            return False
+    return True
+
+
+def netflow_v5(flows, sampling):
+    header = struct.pack("!HHIIIIBBH", 5, len(flows), 100_000, int(time.time()), 0, 0, 0, 0, 1 << 14 | sampling)
+    record = struct.Struct("!4s4s8xIIIIHH2xB9x")
+    return header + b"".join(
+        record.pack(socket.inet_aton(source), socket.inet_aton(target), 1, size, 90_000, 99_000, 4711, 53, 17)
+        for source, target, size in flows
+    )
+
+
+def test_nfdumps_own_output_with_its_sampling(tmp_path):
+    flows = [("127.1.0.9", "192.0.2.53", 60), ("127.2.0.9", "192.0.2.53", 70), ("127.2.0.9", "192.0.2.80", 1000)]
+    with running("nfcapd", "-b", "127.0.0.1", "-p", port := free_port(), "-w", tmp_path):
+        eventually(lambda: is_heard(netflow_v5(flows, sampling=100), port))
+    for output in ("csv", "json"):
+        command = Command(["nfdump", "-R", str(tmp_path), "-o", output], 30)
+        assert read_demand(command, network=NETWORK, to="192.0.2.53").to_dict() == {"a": 6000, "b": 7000}
+    summed = Command(["nfdump", "-R", str(tmp_path), "-s", "srcip", "-n", "0", "-o", "csv"], 30)
+    assert read_demand(summed, network=NETWORK).to_dict() == {"a": 6000, "b": 107_000}
+
+
+def test_unbounds_own_log(tmp_path, file):
+    port, log = free_port(), tmp_path / "unbound.log"
+    settings = [f"interface: 127.0.0.1@{port}", f'logfile: "{log}"', 'local-zone: "." static', "use-syslog: no"]
+    settings += ['username: ""', 'chroot: ""', 'pidfile: ""', "log-queries: yes", "log-replies: yes"]
+    query = struct.pack("!6H", 1, 0, 1, 0, 0, 0) + b"\x04test\0\0\1\0\1"
+    with running("unbound", "-d", "-c", file("unbound.conf", "\n ".join(["server:", *settings]))):
+        for client in ("127.1.0.9", "127.2.0.9", "127.2.7.7"):
+            eventually(lambda client=client: is_heard(query, port, client))
+    assert read_demand(log, network=NETWORK).to_dict() == {"a": 1, "b": 2}
+
+
+@contextmanager
+def answering(answer):
+    """`answer` takes the request, and returns a status and a body."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            status, body = answer(self)
+            self.send_response(status)
+            self.send_header("content-type", "text/plain; version=0.0.4")
+            self.end_headers()
+            self.wfile.write(body.encode())
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
+        yield f"127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def prometheus(tmp_path_factory):
+    """Its remote store is a port where nothing listens, which makes it warn."""
+    home, address = tmp_path_factory.mktemp("prometheus"), f"127.0.0.1:{free_port()}"
+    with answering(lambda _: (200, METRICS)) as target:
+        job = {
+            "job_name": "dns",
+            "scrape_interval": "1s",
+            "honor_labels": True,
+            "static_configs": [{"targets": [target]}],
+        }
+        remote = {
+            "url": f"http://127.0.0.1:{free_port()}/read",
+            "read_recent": True,
+            "required_matchers": {"kind": "y"},
+        }
+        (home / "prometheus.yml").write_text(json.dumps({"scrape_configs": [job], "remote_read": [remote]}))
+        flags = [
+            f"--config.file={home}/prometheus.yml",
+            f"--storage.tsdb.path={home}",
+            f"--web.listen-address={address}",
+        ]
+
+        def has_scraped():
+            with suppress(requests.RequestException):
+                return '"router"' in requests.get(f"http://{address}/api/v1/query?query=queries", timeout=5).text
+
+        with running("prometheus", *flags):
+            eventually(has_scraped)
+            yield f"prometheus:http://{address}"
+
+
+@pytest.mark.slow
+def test_a_real_prometheus(prometheus):
+    with collecting_notes() as notes:
+        assert read_demand(prometheus, query="queries", label="router").to_dict() == {"a": 7, "b": 5}
+        assert read_demand(prometheus, query="sum by (instance) (queries)").to_dict() == {"a": 7, "2001:db8::2": 5}
+        assert read_demand(prometheus, query='sum by (router) (queries{kind="y"})').to_dict() == {"a": 4}
+    assert "1 router whose value is NaN: c" in notes[0] and "warns: remote_read" in notes[-1]
+    refusals = {
+        "sum(": r"refused the query \(bad_data\).*parse error",
+        "nothing": "has no series",
+        "queries[5m]": "gives a matrix",
+        "1": "gives a scalar",
+        "sum(queries)": 'not every series has the label "router"',
+        'queries{router="c"}': "every value is NaN",
+        "queries / 0": 'is "inf"',
+        "-queries": "negative",
+        "": "needs a query",
+    }
+    for query, message in refusals.items():
+        with pytest.raises(cdsma.CdsmaError, match=message):
+            read_demand(prometheus, query=query, label="router")
+    with pytest.raises(cdsma.CdsmaError, match="Choose one of instance, job, kind, router"):
+        read_demand(prometheus, query="queries")
+
+    # Prometheus checks no bearer token itself. A proxy in front of it does.
+    def proxy(request):
+        if request.headers["authorization"] != "Bearer sesame":
+            return 401, "no"
+        return 200, requests.get(prometheus.removeprefix("prometheus:") + request.path, timeout=5).text
+
+    with answering(proxy) as address, pytest.MonkeyPatch.context() as patch:
+        with pytest.raises(cdsma.CdsmaError, match=r"answered 401\. Check PROMETHEUS_TOKEN"):
+            read_demand(f"prometheus:http://{address}", query="queries", label="router")
+        patch.setenv("PROMETHEUS_TOKEN", "sesame")
+        assert read_demand(f"prometheus:http://{address}", query="queries", label="router")["b"] == 5
+
+
+@pytest.mark.parametrize(
+    "body", ["<html>", "[]", '{"status": "success", "data": {"resultType": "vector", "result": [1]}}']
+)
+def test_what_is_no_prometheus_is_said_to_be_none(body):
+    with answering(lambda _: (200, body)) as address, pytest.raises(cdsma.CdsmaError, match="does not answer as"):
+        read_demand(f"prometheus:http://{address}", query="up")
