@@ -4,7 +4,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 LINKS := $(addprefix cdsma/,cli cypher loader server)
 
-.PHONY: demo test quick lint types bench soak netbox neo4j-2026 clean
+.PHONY: demo test quick lint types bench soak lab netbox neo4j-2026 clean
 
 demo: .venv/.has-product
 	$(BIN)/cdsma demo
@@ -28,6 +28,9 @@ bench: .venv/.has-bench
 
 soak: .venv/.has-test
 	$(BIN)/pytest tests/store/test_faults.py --rounds=20 -s
+
+lab: .venv/.has-test
+	$(BIN)/pytest tests/server/test_frr_lab.py --quiet -s
 
 netbox: .venv/.has-test
 	$(BIN)/pytest tests/labs/netbox
