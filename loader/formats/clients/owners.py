@@ -28,21 +28,23 @@ class Owners:
 
     def __init__(self, routers: pd.DataFrame | None, sheet: Sheet | None) -> None:
         self._routers = routers
-        owners = {} if routers is None else _announced(routers)
-        self._index(owners)
+        self._announced = {} if routers is None else _announced(routers)
+        self._index(self._announced)
         if sheet is not None:
-            self._index(owners | self._listed(sheet))
+            self._index(self._announced | self._listed(sheet))
 
     def router_of(self, keys: Sequence[str]) -> dict[str, str]:
-        """An address that is no router's own, such as a customer's next hop, goes by its prefix."""
+        """A loopback may be announced without being among a router's addresses."""
         if self._routers is None:
             return {key: key for key in keys}
-        meant = routers_meant(keys, self._routers)
-        rest = [key for key in keys if key not in meant]
-        for key, group in zip(rest, self.table.find(Addresses(pa.array(rest, pa.string()))), strict=True):
-            if group != NOWHERE and len(self.groups[group]) == 1:
-                (meant[key],) = self.groups[group]
-        return meant
+        hosts = {key: self._announced.get(prefix_range(key), ()) for key in keys if is_address(key)}
+        return {key: min(group) for key, group in hosts.items() if len(group) == 1} | routers_meant(keys, self._routers)
+
+    def _next_hops(self, keys: Sequence[str]) -> dict[str, str]:
+        """One that is no router's own address, such as a customer's, goes by its prefix."""
+        found = self.table.find(Addresses(pa.array(keys, pa.string())))
+        groups = {key: self.groups[group] for key, group in zip(keys, found, strict=True) if group != NOWHERE}
+        return {key: min(group) for key, group in groups.items() if len(group) == 1} | self.router_of(keys)
 
     def _index(self, owners: dict[Range, Group]) -> None:
         numbers: dict[Group, int] = {}
@@ -53,7 +55,7 @@ class Owners:
     def _listed(self, sheet: Sheet) -> dict[Range, Group]:
         pairs = _pairs(sheet)
         keys = list(dict.fromkeys(key for _, key in pairs))
-        meant, owners = self.router_of(keys), defaultdict(set)
+        meant, owners = self._next_hops(keys), defaultdict(set)
         if not meant:
             raise CdsmaError(f"{sheet.origin} names none of the network's routers. It has {some(keys, 3)}.")
         if strangers := [key for key in keys if key not in meant]:

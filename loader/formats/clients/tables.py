@@ -30,7 +30,7 @@ SAMPLE = 20
 def read_sheet(sheet: Sheet) -> Clients | None:
     """Return nothing if the sheet is not of clients."""
     reading = sheet.document.reading
-    header = sheet.find_header(lambda cells: bool(_fields([cells], reading)))
+    header = sheet.find_header(lambda cells: "client" in fields_among(cells, reading["columns"]))
     if header is None or not (fields := _fields(sheet.rows[header : header + SAMPLE], reading)):
         return None
     counted, columns = needed(fields, sheet.origin, reading)
@@ -52,14 +52,14 @@ def read_sheet(sheet: Sheet) -> Clients | None:
     return Clients(sheet.origin, counted, lambda: iter([pa.table(batch)]), frozenset(map(squeeze, cells.columns)))
 
 
-def with_header(sheet: Sheet) -> Sheet:
+def with_header(sheet: Sheet) -> Sheet | None:
     """Name two bare columns of addresses and counts, in either order, as `uniq -c` has them."""
     first = sheet.rows[0]
     for client, amount in ((0, 1), (1, 0)):
         if len(first) == 2 and address_in(first[client]) and is_quantity(first[amount]):
             names = ["count", "address"] if client else ["address", "count"]
             return replace(sheet, rows=[names, *sheet.rows], lines=[0, *sheet.lines])
-    return sheet
+    return None
 
 
 def read_long(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clients | None:
@@ -108,18 +108,18 @@ def _fields(rows: list[list[str]], reading: Reading) -> dict[str, str]:
     """Return nothing unless these are a header and rows of clients. A table that says more is one of routers."""
     header, chosen = [cell.strip(PADDING) for cell in rows[0]], reading["columns"]
     fields = fields_among(header, chosen)
-    if "client" not in fields or "client" in chosen:
-        return _with_amount(fields, rows, header) if "client" in fields else {}
-    is_flows = "bytes" in fields and "packets" in fields
-    is_of_routers = bool(candidates(header, "routers", chosen).keys() - {"demand"})
-    is_of_links = {"source", "target"} <= candidates(header, "links", chosen).keys()
-    column = header.index(fields["client"])
-    has_addresses = len(rows) == 1 or any(address_in(row[column]) for row in rows[1:] if len(row) > column)
-    return (
-        _with_amount(fields, rows, header)
-        if is_flows or (has_addresses and not is_of_routers and not is_of_links)
-        else {}
-    )
+    if "client" not in fields:
+        return {}
+    if "client" not in chosen:
+        if {"source", "target"} <= candidates(header, "links", chosen).keys():
+            return {}
+        of_routers, column = candidates(header, "routers", chosen).keys() - {"demand"}, header.index(fields["client"])
+        is_flows = {"server", "bytes"} <= fields.keys() or (
+            {"bytes", "packets"} <= fields.keys() and "id" not in of_routers
+        )
+        if not is_flows and (of_routers or not any(address_in(row[column]) for row in rows[1:] if len(row) > column)):
+            return {}
+    return _with_amount(fields, rows, header)
 
 
 def _with_amount(fields: dict[str, str], rows: list[list[str]], header: list[str]) -> dict[str, str]:

@@ -50,7 +50,7 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Pars
 
 
 def read_table(sheet: Sheet) -> list[Parsed]:
-    if special := own_export.read(sheet) or client_tables.read_sheet(sheet) or matrix.read(sheet):
+    if special := own_export.read(sheet) or matrix.read(sheet) or client_tables.read_sheet(sheet):
         return [special]
     if export := csv_columns.read(sheet):
         is_plain_too = export.kind in ("sites", "circuits", "wireless links", "interfaces")
@@ -73,15 +73,15 @@ def read_demand_table(sheet: Sheet, are_clients: Callable[[list[str]], bool]) ->
 
     Routers are often known by an address. So `are_clients` says whether the keys of such a table are something else.
     """
-    named = client_tables.with_header(sheet)
-    if (named is sheet or are_clients([cells[0] for cells in sheet.rows])) and (
-        found := client_tables.read_sheet(named)
-    ):
-        return [found]
+    if (named := client_tables.with_header(sheet)) and are_clients([cells[0] for cells in sheet.rows]):
+        return read_table(named)
     if len(sheet.rows[0]) == 2 and is_quantity(sheet.rows[0][1]) and _router_header(sheet) is None:
         return [Dataset.from_sheet(sheet, routers=_headless(sheet, ["id", "demand"]))]
-    tables = [found for found in without_stray_exports(read_table(sheet)) if isinstance(found, Dataset)]
-    return [as_demand(found, sheet.document.reading, has_header=not _is_edge_list(sheet)) for found in tables]
+    return [
+        as_demand(found, sheet.document.reading, not _is_edge_list(sheet)) if isinstance(found, Dataset) else found
+        for found in without_stray_exports(read_table(sheet))
+        if isinstance(found, Dataset | Clients)
+    ]
 
 
 def without_stray_exports(parsed: list[Parsed]) -> list[Parsed]:

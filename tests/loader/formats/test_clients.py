@@ -128,6 +128,24 @@ def test_a_bare_table_of_routers_addresses_is_still_one_of_routers():
     assert demand("10.0.0.1,3\n10.0.0.2,5\n") == {"10.0.0.1": 3, "10.0.0.2": 5}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,role,demand\na,core,3\nb,client,5\n",
+        "id,address,bytes,packets,demand\na,10.0.0.1,1,1,3\nb,10.0.0.2,1,1,5\n",
+        "name,ip,users\na,10.0.0.1,3\nb,10.0.0.2,5\n",
+    ],
+)
+def test_a_table_of_routers_is_not_taken_for_clients(text):
+    assert demand(text) == {"a": 3, "b": 5}
+
+
+def test_an_exporter_is_not_the_router_that_announces_its_subnet():
+    assert demand(
+        flows(("100.64.1.9", "100.66.0.5", 10), ("100.66.0.9", "10.0.0.2", 7), ("192.0.2.1", "100.66.0.5", 1))
+    ) == {"a": 10, "c": 7}
+
+
 def test_a_prefix_of_several_routers_is_shared():
     assert demand(flows(("100.70.0.1", "10.0.0.1", 10))) == {"a": 5, "b": 5}
 
