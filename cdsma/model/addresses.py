@@ -4,10 +4,6 @@ import re
 import socket
 from typing import Any
 
-import pandas as pd
-
-from cdsma.model.column_types import as_found
-
 LISTS = ("addresses", "prefixes")
 BITS = 128
 # An IPv4 address is numbered as its IPv4-mapped IPv6 one, so that one order holds both.
@@ -81,15 +77,3 @@ def listed(cell: Any) -> list[str]:
     if isinstance(cell, list | tuple):
         return list(map(str, cell))
     return re.findall(r"""[^\s,;|\[\]"']+""", cell) if isinstance(cell, str) else []
-
-
-def as_lists(column: "pd.Series[Any]") -> "pd.Series[Any]":
-    """Type `addresses` or `prefixes`. A column of that name which holds something else stays as it is."""
-    plain = plain_address if column.name == "addresses" else plain_prefix
-    try:
-        if all(isinstance(cell, str | list | tuple) for cell in column.dropna()):
-            cells = [sorted({*map(plain, listed(cell))}) or None for cell in column]
-            return pd.Series(cells, column.index, dtype=object)
-    except ValueError:
-        pass
-    return as_found(column)

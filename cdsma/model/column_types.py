@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cdsma.model.addresses import listed, plain_address, plain_prefix
+
 WHOLE_NUMBERS_END = 2**53
 
 
@@ -105,3 +107,15 @@ def _to_float(value: Any) -> float:
         return float(value)
     except (TypeError, ValueError, OverflowError):
         return np.nan
+
+
+def as_lists(column: "pd.Series[Any]") -> "pd.Series[Any]":
+    """Type `addresses` or `prefixes`. A column of that name which holds something else stays as it is."""
+    plain = plain_address if column.name == "addresses" else plain_prefix
+    try:
+        if all(isinstance(cell, str | list | tuple) for cell in column.dropna()):
+            cells = [sorted({*map(plain, listed(cell))}) or None for cell in column]
+            return pd.Series(cells, column.index, dtype=object)
+    except ValueError:
+        pass
+    return as_found(column)

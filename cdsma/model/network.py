@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from cdsma.model import limits
-from cdsma.model.addresses import LISTS, as_lists
-from cdsma.model.column_types import CellError, as_flags, as_found, as_numbers, as_text, refuse_first, to_text
+from cdsma.model.addresses import LISTS
+from cdsma.model.column_types import CellError, as_flags, as_found, as_lists, as_numbers, as_text, refuse_first, to_text
 from cdsma.model.errors import CdsmaError, RowError
 from cdsma.model.names import some, suggestion
 from cdsma.model.understanding import Understanding

@@ -51,11 +51,12 @@ def flags(command=None, words="cdsma"):
     command = command or get_command(app)
     yield f"command {words}"
     arguments = [parameter for parameter in command.params if parameter.param_type_name == "argument"]
+    # An argument or a flag that may be repeated may also be given once.
     for position, argument in enumerate(arguments):
-        yield f"command {words}: argument {position}{' repeats' * (argument.nargs == -1)}"
+        for repeats in {"", " repeats" * (argument.nargs == -1)}:
+            yield f"command {words}: argument {position}{repeats}"
     for option in (parameter for parameter in command.params if parameter not in arguments):
         for flag in [*option.opts, *option.secondary_opts]:
-            # A flag that may be repeated may also be given once.
             for repeats in {"", " repeats" * option.multiple}:
                 yield f"command {words}: {flag}{repeats} = {_default(option.default)}"
     for name, inner in getattr(command, "commands", {}).items():

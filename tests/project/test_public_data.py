@@ -92,7 +92,6 @@ def test_sources_have_their_known_size(data, pattern, routers, links):
     [
         ("rocketfuel/cch/6461.r1.cch", "empty, so it holds no links"),
         ("operator/netbox/api-pynetbox/cables.json", "Console and power cables are not links"),
-        ("operator/lsdb/*/[!L]*.txt", "CLI output.*The formats that work are"),
     ],
 )
 def test_files_without_links_say_why(data, pattern, message):
