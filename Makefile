@@ -4,16 +4,19 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 LINKS := $(addprefix cdsma/,cli cypher loader server)
 
-.PHONY: demo test quick lint types bench soak lab netbox neo4j-2026 clean
+.PHONY: demo test servers quick lint types bench soak lab netbox neo4j-2026 clean
 
 demo: .venv/.has-product
 	$(BIN)/cdsma demo
 
 test: lint types
-	$(PYTEST)
+	$(PYTEST) -m "not servers"
+
+servers: .venv/.has-test
+	$(PYTEST) -m servers
 
 quick: .venv/.has-test
-	$(PYTEST) -m "not database and not slow"
+	$(PYTEST) -m "not database and not slow and not servers"
 
 lint: .venv/.has-test
 	$(BIN)/ruff check .

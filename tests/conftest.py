@@ -35,7 +35,7 @@ def _no_real_server(request, tmp_path_factory):
     """Whatever the environment names, no test may reach it."""
     with pytest.MonkeyPatch.context() as patch:
         for name in list(os.environ):
-            if name.startswith(("NEO4J_", "SOURCE_NEO4J_", "NETBOX_", "CDSMA_TOKEN", "CDSMA_WEBHOOK_")):
+            if name.startswith(("NEO4J_", "SOURCE_NEO4J_", "NETBOX_", "PROMETHEUS_", "CDSMA_TOKEN", "CDSMA_WEBHOOK_")):
                 patch.delenv(name)
         patch.setenv("CDSMA_HOME", str(tmp_path_factory.mktemp("unused")))
         patch.setenv("CDSMA_HEAP_MB", "1536")

@@ -99,6 +99,7 @@ def test_a_killed_client_leaves_all_or_nothing(inventory, cypher, client, net, r
     print(f"\n{3 * rounds} clients killed, {len(moves)} hops stored, {landed} syncs stored but not acknowledged")
 
 
+@pytest.mark.servers
 def test_a_killed_server_loses_nothing_and_the_service_recovers(
     inventory, cypher, client, net, rounds, local_server, serve
 ):
