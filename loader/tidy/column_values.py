@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.loader.tidy.numbers import PLAIN, DoubtfulNumberError, Notation, parse_flags, parse_unknown, trimmed
+from cdsma.loader.tidy.numbers import DoubtfulNumberError, Notation, parse_flags, parse_unknown, trimmed
 from cdsma.loader.tidy.units import KM, has_units, parse_quantities, split_header
 from cdsma.model.addresses import LISTS, is_address, listed
 from cdsma.model.column_types import CellError
@@ -50,7 +50,7 @@ def _kilometres(column: "pd.Series[Any]", header: str, notation: Notation, has_t
 def _degrees(text: "pd.Series[Any]", notation: Notation) -> "pd.Series[Any]":
     """Degrees have no thousands, so whichever mark they have is the decimal one."""
     text = text.mask(text.str.fullmatch("(?i)nan", na=False))
-    mark = "." if text.dropna().str.fullmatch(PLAIN).all() else notation.mark or ","
+    mark = notation.mark or "," if text.str.contains(",", na=False).any() else "."
     return parse_quantities(text, replace(notation, mark=mark), None, is_amount=False)
 
 

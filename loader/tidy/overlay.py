@@ -56,8 +56,8 @@ def _same_routers(given: pd.DataFrame, routers: pd.DataFrame, origin: str, igp: 
         meant |= {row: found[key] for row, key in keys if key in found and found[key] not in taken}
     if not meant:
         raise CdsmaError(
-            f"{origin} names none of the routers of {igp}, by id, name or address. It has {some(given['id'], 3)}, "
-            f"where that has {some(routers['id'], 3)}."
+            f"{origin} names none of the routers of {igp}, by id, name or address. "
+            f"It has {some(given['id'], 3) or 'none'}, where that has {some(routers['id'], 3)}."
         )
     if len(twice := (matched := pd.Series(meant))[matched.duplicated(keep=False)].sort_values()):
         raise CdsmaError(f"{origin}: {twice.index[0]} and {twice.index[1]} are both the router {twice.iloc[0]}.")

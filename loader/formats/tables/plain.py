@@ -1,5 +1,6 @@
 """Tables of links, of routers and of traffic, told apart by their headers."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -26,6 +27,8 @@ from cdsma.output.notes import note
 
 # NetBox's lists become a dataset only once all of them have been read, and so do dumps and records of clients.
 Parsed = Dataset | Export | Dump | Clients
+# A file that is not understood may be a log, and a watched source's error is stored.
+ADDRESS = re.compile(r"(\d{1,3}\.){3}\d{1,3}|([0-9a-f]{0,4}:){3,7}[0-9a-f]{1,4}", re.IGNORECASE)
 FIRST_HEADERS = {"source", "from", "src", "id", "name", *ROUTER_NAMES["id"]}
 
 
@@ -36,8 +39,9 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Pars
     if not any(found):
         if not sheets[0].rows:
             raise CdsmaError(f"{sheets[0].origin}: it is empty, so it holds no links.")
+        start = some(ADDRESS.sub("(an address)", cell)[:30] for cell in sheets[0].rows[0])
         raise sheets[0].error(
-            f'no known format or header starts with "{some(cell[:30] for cell in sheets[0].rows[0])}". '
+            f'no known format or header starts with "{start}". '
             "A link table needs columns such as source and target, and a router table one such as id. "
             f"Name others with {spelled('columns', {'source': 'NAME'})}, "
             f"or use {spelled('format', 'edgelist')} if there is no header.",

@@ -105,6 +105,10 @@ def test_to_keeps_one_services_traffic(name):
     assert demand(EXAMPLES[name], to="192.0.2.0/24, 2001:db8::53") == demand(EXAMPLES[name])
 
 
+def test_a_row_of_totals_is_no_flow():
+    assert demand(EXAMPLES["pmacct"] + "Total,,,300,3,10\n") == {"a": 300, "b": 700}
+
+
 def test_count_chooses_what_adds_up():
     assert demand(EXAMPLES["access"], count="bytes") == {"a": 300, "b": 700}
     assert demand(EXAMPLES["nfdump"], count="records") == {"a": 1, "b": 2}
@@ -214,6 +218,7 @@ def test_the_longest_prefix_is_that_of_the_standard_library(seed):
         (EXAMPLES["bind"], {"to": "dns"}, "is no address"),
         (EXAMPLES["bind"], {"network": None}, "give `network` or `prefixes`"),
         ("id,demand\na,1\n", {"to": "192.0.2.1"}, "no source here is one"),
+        ("query x.test from 203.0.113.7\n", {}, "no known format"),
         ("Date first seen   Duration Proto\n", {}, "-o csv"),
     ],
 )
