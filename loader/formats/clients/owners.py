@@ -94,7 +94,7 @@ def _pairs(sheet: Sheet) -> list[tuple[Range, str]]:
             continue
         try:
             key = cells[owner or 0].strip(PADDING)
-            found = [(prefix_range(text.strip(PADDING)), key) for text in listed(cells[prefix or 0])]
+            found = [(prefix_range(text), key) for text in listed(cells[prefix or 0].strip(PADDING))]
         except (IndexError, ValueError):
             found, key = [], ""
         if not found or not key:

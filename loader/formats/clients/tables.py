@@ -36,11 +36,14 @@ def read_sheet(sheet: Sheet) -> Clients | None:
     counted, columns = needed(fields, sheet.origin, reading)
     ends = [row for row, cells in enumerate(sheet.rows) if cells[0].strip() == SUMMARY]
     trailer = {row + step for row in ends for step in range(3)}
-    kept = [row for row, cells in enumerate(sheet.rows) if row not in trailer and cells[0] != NO_FLOWS]
+    kept = [
+        row
+        for row, cells in enumerate(sheet.rows)
+        if row <= header or (row not in trailer and not _is_footer(cells[0]))
+    ]
     sheet = replace(sheet, rows=[sheet.rows[row] for row in kept], lines=[sheet.lines[row] for row in kept])
     cells, notation, batch = sheet.below(header), replace(Notation.of(sheet), mark=reading["decimal"]), {}
     cells = cells.loc[:, ~cells.columns.duplicated()]
-    cells = cells[~trimmed(cells[columns["client"]]).map(is_total, na_action="ignore").eq(True)]
     for ours, theirs in columns.items():
         text = trimmed(cells[theirs]).reset_index(drop=True)
         try:
@@ -50,6 +53,10 @@ def read_sheet(sheet: Sheet) -> Clients | None:
             raise CdsmaError(f'{where}: the "{theirs}" cannot be used. {error.problem}.') from None
         batch[ours] = pa.array(values, pa.string() if ours in ADDRESSES else pa.float64(), from_pandas=True)
     return Clients(sheet.origin, counted, lambda: iter([pa.table(batch)]), frozenset(map(squeeze, cells.columns)))
+
+
+def _is_footer(first_cell: str) -> bool:
+    return first_cell == NO_FLOWS or is_total(first_cell.strip(PADDING))
 
 
 def with_header(sheet: Sheet) -> Sheet | None:
@@ -81,7 +88,7 @@ def read_long(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clien
             return "skip"
 
         options = (
-            pyarrow.csv.ReadOptions(column_names=rows[0]),
+            pyarrow.csv.ReadOptions(column_names=rows[0], use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=separator, invalid_row_handler=skip),
             pyarrow.csv.ConvertOptions(column_types=types, include_columns=list(types)),
         )
@@ -100,8 +107,10 @@ def read_long(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clien
 
 def _without_framing(block: bytes, header: bytes) -> bytes:
     """Files that were joined have their headers and summaries in between."""
-    block = block.removeprefix(codecs.BOM_UTF8).replace(header, b"")
-    return TRAILER.sub(b"", block) if SUMMARY.encode() in block or NO_FLOWS.encode() in block else block
+    # A search for one byte is many times quicker than for a word, and most blocks have no "y" or "w".
+    if b"y" in block or b"w" in block:
+        block = TRAILER.sub(b"", block) if SUMMARY.encode() in block or NO_FLOWS.encode() in block else block
+    return block.removeprefix(codecs.BOM_UTF8).replace(header, b"")
 
 
 def _fields(rows: list[list[str]], reading: Reading) -> dict[str, str]:
@@ -130,10 +139,9 @@ def _with_amount(fields: dict[str, str], rows: list[list[str]], header: list[str
     found = [
         name for name in others if stands_for(name, "demand") or squeeze(split_header(name)[0]) in FIELDS["records"]
     ]
-    if (
-        not found
-        and len(header) == 2
-        and all(is_quantity(row[header.index(name)]) for name in others for row in rows[1:] if len(row) == 2)
-    ):
+    is_pair = len(header) == 2 and all(
+        is_quantity(row[1 - header.index(fields["client"])]) for row in rows[1:] if row[1:]
+    )
+    if not found and is_pair:
         found = [name for name in others if not re.search(r"(?i)time|date|port|^ts$", name)]
     return fields | ({"records": found[0]} if found else {})
