@@ -48,7 +48,7 @@ def demand(
     network: shared.NetworkName,
     files: Annotated[
         list[str] | None,
-        Argument(metavar="[SOURCE...]", help="A router table, a traffic matrix, flows, logs, or prometheus:URL."),
+        Argument(metavar="SOURCE", help="A router table, a traffic matrix, flows, logs, or prometheus:URL."),
     ] = None,
     zipf: Annotated[
         float | None, Option(min=0, metavar="S", help="Draw Zipf demand of this skew. 0 is uniform.")

@@ -5,6 +5,7 @@ from dataclasses import asdict
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from tests.lsdb import isis, square
 from tests.support import eventually, free_port, hostile_network, line
 
 NET = "/api/v1/networks/net"
@@ -58,6 +59,17 @@ def test_the_whole_job_over_http(serve, inventory, cypher):
     assert http.delete(NET).status_code == 204 and inventory.networks() == []
     service.stop()
     assert cypher("CALL gds.graph.list() YIELD graphName RETURN graphName") == []
+
+
+def test_a_dump_and_flows_can_be_uploaded_but_no_route_names_a_file_or_a_command(serve, inventory):
+    http = serve().http
+    assert http.put(NET, content=isis(square()), params={"filter": "level=2"}).status_code == 200
+    flows = "sa,da,ibyt\n100.64.2.9,192.0.2.53,70\n100.64.3.9,192.0.2.80,900\n"
+    assert http.put(f"{NET}/demand", content=flows, params={"to": "192.0.2.53"}).status_code == 200
+    assert inventory.network("net").routers["demand"].tolist() == [0, 70, 0, 0]
+    paths = http.get("/openapi.json").json()["paths"].values()
+    names = {found["name"] for path in paths for route in path.values() for found in route.get("parameters", [])}
+    assert "to" in names and not names & {"prefixes", "query", "command"}
 
 
 def test_other_origins_and_host_names_get_nothing(serve, inventory):
@@ -171,6 +183,8 @@ def test_two_watching_copies_make_each_move_once(serve, inventory, cypher, file)
         ("[[source]\n", "not valid TOML"),
         ('[[source]]\nnetwork = "a"\n', "either load or demand"),
         ('[[source]]\nnetwork = "a"\nlode = "x"\n', "lode"),
+        ('[[source]]\nnetwork = "a"\ncommand = "ssh core1"\n', "command: Input should be a valid list"),
+        ('[[source]]\nnetwork = "a"\ncommand = ["ssh"]\nhalf_life = 60\n', "half_life smooths demand"),
     ],
 )
 def test_a_bad_sources_file_is_refused(cli, file, text, message):

@@ -99,6 +99,10 @@ def costs(lab):
     lab.link(a, b, length=2, length_unit="km", custom_fields={"metric": 10})
     lab.cable(lab.port(b, custom_fields={"metric": 3}), lab.port(c), custom_fields={"metric": 7})
     lab.link(a, c, status="planned")
+    on = {"assigned_object_type": "dcim.interface", "assigned_object_id": lab.port(a, type="virtual")[1]}
+    addresses = {"primary_ip4": "192.0.2.1/32", "primary_ip6": "2001:db8::1/128"}
+    primary = {key: lab.post("ipam/ip-addresses", address=address, **on) for key, address in addresses.items()}
+    assert lab.http.patch(f"/api/dcim/devices/{a}/", json=primary).is_success
 
 
 def mux(lab):

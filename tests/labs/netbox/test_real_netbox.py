@@ -120,3 +120,9 @@ def test_a_refusal_has_netboxs_reason(netbox, monkeypatch):
     monkeypatch.setenv("NETBOX_TOKEN", "nbt_wrong.secret")
     with pytest.raises(cdsma.CdsmaError, match=r"Invalid v2 token\. Check NETBOX_TOKEN"):
         read(netbox.source)
+
+
+@pytest.mark.parametrize("kind", ["api", "json", "csv"])
+def test_a_router_keeps_its_primary_addresses(sources, kind):
+    routers = read(*sources[kind], filters={"site": "costs"}).routers.set_index("id")
+    assert routers["addresses"].dropna().to_dict() == {"costs-a": ["192.0.2.1", "2001:db8::1"]}
