@@ -4,19 +4,19 @@ BIN := .venv/bin
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
 LINKS := $(addprefix cdsma/,cli cypher loader server)
 
-.PHONY: demo test servers quick lint types bench soak lab netbox neo4j-2026 clean
+.PHONY: demo test system quick lint types bench soak lab netbox neo4j-2026 clean
 
 demo: .venv/.has-product
 	$(BIN)/cdsma demo
 
 test: lint types
-	$(PYTEST) -m "not servers"
+	$(PYTEST) -m "not system"
 
-servers: .venv/.has-test
-	$(PYTEST) -m servers
+system: .venv/.has-test
+	$(PYTEST) -m system
 
 quick: .venv/.has-test
-	$(PYTEST) -m "not database and not slow and not servers"
+	$(PYTEST) -m "not database and not slow and not system"
 
 lint: .venv/.has-test
 	$(BIN)/ruff check .

@@ -2,6 +2,8 @@ import logging
 import os
 import sys
 
+import pytest
+
 from cdsma.experiments.catalogue import EXPERIMENTS, Setup
 from cdsma.output.notes import collecting_notes
 from cdsma.parallel import Cluster, open_cluster
@@ -22,6 +24,7 @@ class FatalOnce:
         return self.work(shared, job)
 
 
+@pytest.mark.system
 def test_dask_gives_the_same_tables_although_a_worker_dies(tmp_path, inventory, monkeypatch):
     from distributed import LocalCluster
 

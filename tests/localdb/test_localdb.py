@@ -79,7 +79,7 @@ def test_stop_signals_no_other_server(local_server, tmp_path):
     assert local_server.process().is_running()
 
 
-@pytest.mark.servers
+@pytest.mark.system
 def test_a_second_server_through_its_whole_life(local_server, inventory, tmp_path, monkeypatch):
     """One test, since each start takes a quarter of a minute. This server has no GDS."""
     inventory.load(line(5), "net")

@@ -25,6 +25,7 @@ def test_every_statement_is_used():
     assert set(re.findall(rf'"((?:{folders})/\w+)"', code)) == stored
 
 
+@pytest.mark.system
 def test_the_wheel_runs_the_demo_away_from_the_checkout(tmp_path, cypher):
     """It is built from the files that the Docker image gets, and installed under a path with spaces."""
     context, place = tmp_path / "context", tmp_path / "a new place"
@@ -74,7 +75,7 @@ print(*(found.__name__ for found in gc.get_objects() if issubclass(type(found), 
 """
 
 
-@pytest.mark.slow
+@pytest.mark.system
 def test_the_image_compiles_every_kernel(tmp_path):
     commands = re.findall(r"cdsma (place [^\\\n]*)", (ROOT / "Dockerfile").read_text())
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

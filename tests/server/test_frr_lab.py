@@ -40,7 +40,7 @@ def agree(lab, name):
     return ours == theirs and len(ours) == (len(ROUTERS) - 1) ** 2 and SETTLED.items() <= ours.items()
 
 
-@pytest.mark.servers
+@pytest.mark.system
 def test_a_link_goes_down_and_the_service_moves(inventory, serve, file):
     with running_lab() as lab, Hooks() as hooks:
         print(f"\nStarted {len(ROUTERS)} FRR routers, with a LAN, unequal directions, and {OVERLOADED} overloaded.")

@@ -77,6 +77,7 @@ def net(inventory):
     inventory.add_service("net", "dns", "r000")
 
 
+@pytest.mark.system
 def test_a_killed_client_leaves_all_or_nothing(inventory, cypher, client, net, rounds):
     rng, landed = random.Random(0), 0
     for number in range(1, rounds + 1):
@@ -99,7 +100,7 @@ def test_a_killed_client_leaves_all_or_nothing(inventory, cypher, client, net, r
     print(f"\n{3 * rounds} clients killed, {len(moves)} hops stored, {landed} syncs stored but not acknowledged")
 
 
-@pytest.mark.servers
+@pytest.mark.system
 def test_a_killed_server_loses_nothing_and_the_service_recovers(
     inventory, cypher, client, net, rounds, local_server, serve
 ):
@@ -120,6 +121,7 @@ def test_a_killed_server_loses_nothing_and_the_service_recovers(
     print(f"\n{number} servers killed")
 
 
+@pytest.mark.system
 def test_every_answer_is_right_for_its_revision_while_others_write(inventory, cypher, client, net, rounds):
     with ExitStack() as stack:
         work = [("place", 0), ("migrate", 0), ("migrate", 0), ("demand", 0), ("load", 10**3), ("load", 10**6)]
@@ -180,6 +182,7 @@ def check_announcements(inventory, name, first_hosts, events):
     return len(moves)
 
 
+@pytest.mark.system
 def test_every_migration_of_several_sites_is_announced_whatever_is_killed(
     inventory, cypher, client, rounds, local_server, serve
 ):

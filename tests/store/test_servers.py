@@ -53,7 +53,7 @@ def test_a_command_says_that_it_waits_for_another_writer(inventory, login, caplo
         assert edit.result().revision == 2
 
 
-@pytest.mark.servers
+@pytest.mark.system
 def test_a_second_server_that_is_new_then_in_a_cluster_then_frozen(
     local_server, inventory, cypher, serve, tmp_path, monkeypatch
 ):

@@ -113,6 +113,7 @@ with cdsma.connect() as inventory:
 """
 
 
+@pytest.mark.system
 def test_what_the_release_itself_stored_is_carried_on(cli, inventory, cypher, tmp_path):
     try:
         environment = os.environ | released.install(tmp_path / "release")
