@@ -76,8 +76,12 @@ class Watcher:
         if changes and changes.routers.added:
             # New routers get their demand before any service is judged by the default.
             for other in self._feeds:
-                if other.source.network == network and other.source.demand:
-                    other.hurry() if other.latest is None else self._sync(other, is_new=False)
+                if other.source.network != network or not other.source.demand:
+                    continue
+                if other.latest is None:  # Its fetch may have failed for want of these routers.
+                    other.hurry()
+                else:
+                    self._sync(other, is_new=False)
 
     def _count_failure(self, feed: Feed) -> None:
         network, stored, before = feed.source.network, self.inventory.failing_sources, self._failures.get(feed)

@@ -81,7 +81,7 @@ def _announced(routers: pd.DataFrame) -> dict[Range, Group]:
 
 def _pairs(sheet: Sheet) -> list[tuple[Range, str]]:
     """With no known header, the prefix is the first column, unless only the second has a slash."""
-    header = sheet.find_header(lambda cells: None not in _columns(cells))
+    header = sheet.find_header(lambda cells: len(_columns(cells)) == 2)
     if header is not None:
         first, (prefix, owner) = header + 1, _columns(sheet.rows[header])
     else:
@@ -93,8 +93,8 @@ def _pairs(sheet: Sheet) -> list[tuple[Range, str]]:
         if header is not None and cells == sheet.rows[header]:
             continue
         try:
-            key = cells[owner or 0].strip(PADDING)
-            found = [(prefix_range(text), key) for text in listed(cells[prefix or 0].strip(PADDING))]
+            key = cells[owner].strip(PADDING)
+            found = [(prefix_range(text), key) for text in listed(cells[prefix].strip(PADDING))]
         except (IndexError, ValueError):
             found, key = [], ""
         if not found or not key:
@@ -105,9 +105,8 @@ def _pairs(sheet: Sheet) -> list[tuple[Range, str]]:
     return pairs
 
 
-def _columns(cells: list[str]) -> tuple[int | None, int | None]:
+def _columns(cells: list[str]) -> list[int]:
+    """Return the column of the prefix and that of its router, as far as these cells name them."""
     names = [squeeze(cell) for cell in cells]
-    prefix, owner = (
-        next((names.index(name) for name in known if name in names), None) for known in (PREFIX_NAMES, OWNER_NAMES)
-    )
-    return prefix, owner
+    found = ([names.index(name) for name in known if name in names] for known in (PREFIX_NAMES, OWNER_NAMES))
+    return [columns[0] for columns in found if columns]
