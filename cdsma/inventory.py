@@ -12,9 +12,11 @@ from cdsma.graph.arrays import Graph
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.changes import Changes
+from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords.declaration import complete, keywords, keywords_on_methods
 from cdsma.model.keywords.spelling import spelled
+from cdsma.model.names import Labels
 from cdsma.model.network import HOPS, Network
 from cdsma.model.options.placement import (
     CentralityOptions,
@@ -26,7 +28,7 @@ from cdsma.model.options.placement import (
     TimeLimit,
 )
 from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions, parse_gain
-from cdsma.model.options.writes import DemandOptions, LinkOptions, LoadOptions, RestoreOptions, RouterOptions
+from cdsma.model.options.writes import LinkOptions, LoadOptions, RestoreOptions, RouterOptions, SetDemandOptions
 from cdsma.model.placement import Placement
 from cdsma.model.problem import Problem
 from cdsma.model.service import Advice, Migration, Move, Service
@@ -46,6 +48,7 @@ from cdsma.store.gds.projections import Projections
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshot_cache import Snapshots
 from cdsma.store.networks.snapshots import Snapshot, View, read_steadily
+from cdsma.store.networks.tables import read_routers
 from cdsma.store.services import edits as service_edits
 from cdsma.store.services import problems, records
 from cdsma.store.services.hops import Migrator
@@ -113,6 +116,11 @@ class Inventory:
         found = self._snapshots.read(View(name, everything=True)).network
         return Network(found.routers, found.links, name=name, source=name, default_metric=found.default_metric)
 
+    def labels(self, network: str) -> Labels:
+        """Tell what the command line and the dashboard call each router, by id."""
+        routers = self._database.transact(lambda transaction: read_routers(transaction, network, ["name"]))
+        return Labels.of(routers.ids, [None if name is None else to_text(name) for name in routers.columns["name"]])
+
     def revisions(self, network: str) -> list[Revision]:
         """The newest first."""
         return self._database.transact(
@@ -129,10 +137,11 @@ class Inventory:
         demand: "Mapping[Any, float] | pd.Series[float]",
         *,
         source: str = "python",
-        **options: Unpack[DemandOptions],
+        **options: Unpack[SetDemandOptions],
     ) -> Changes:
         """Set demand by router. `source` names it in the network's revisions."""
-        return self._write(DemandUpdate(network, demand, options, source).apply)
+        update = DemandUpdate(network, demand, options, source)
+        return self._write(update.preview if options["dry_run"] else update.apply)
 
     def set_router(self, network: str, router: str, **options: Unpack[RouterOptions]) -> Changes:
         """Edit one router."""
@@ -144,16 +153,7 @@ class Inventory:
 
     def place(self, network: str, **options: Unpack[StoredPlaceOptions]) -> Placement:
         """Find where a service should run."""
-        snapshot, options = self._questions.asked(network, StoredPlaceOptions, options)
-        with collecting_notes() as notes:
-            answer = self._engines.run(
-                snapshot, options, partial(solve.solve, solve.what_if(snapshot.graph, options), options)
-            )
-        answer = replace(answer, network=network, revision=snapshot.header.revision, notes=[*answer.notes, *notes])
-        if answer.metric == HOPS and not any(options.get(name) for name in ("metric", "measure", "service")):
-            numbers = self._database.run("network/varying_numbers", network=network)
-            return with_warnings(answer, about_unused(row["key"] for row in numbers))
-        return answer
+        return self._place(*self._questions.asked(network, StoredPlaceOptions, options))
 
     def sites(self, network: str, **options: Unpack[StoredSitesOptions]) -> pd.DataFrame:
         """Tell how many sites are enough: a row for each count, with its best hosts. `time_limit` is for each count."""
@@ -248,6 +248,18 @@ class Inventory:
     def restore(self, path: str | Path, **options: Unpack[RestoreOptions]) -> list[str]:
         """Bring back a backup's networks. Either all come back, or none."""
         return backup.restore(self._database, Path(path), options["force"])
+
+    def _place(self, snapshot: Snapshot, options: StoredPlaceOptions) -> Placement:
+        network = snapshot.header.name
+        with collecting_notes() as notes:
+            answer = self._engines.run(
+                snapshot, options, partial(solve.solve, solve.what_if(snapshot.graph, options), options)
+            )
+        answer = replace(answer, network=network, revision=snapshot.header.revision, notes=[*answer.notes, *notes])
+        if answer.metric == HOPS and not any(options.get(name) for name in ("metric", "measure", "service")):
+            numbers = self._database.run("network/varying_numbers", network=network)
+            return with_warnings(answer, about_unused(row["key"] for row in numbers))
+        return answer
 
     def _load(self, sync: Sync, dry_run: bool = False) -> Changes:
         if sync.metric:

@@ -12,7 +12,7 @@ from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_json, remark, say
 from cdsma.model.names import count, some
 from cdsma.model.options.reading import DemandReading, Reading
-from cdsma.model.options.writes import DemandOptions, LoadOptions
+from cdsma.model.options.writes import LoadOptions, SetDemandOptions
 
 
 @with_flags
@@ -55,7 +55,7 @@ def demand(
     ] = None,
     seed: Annotated[int, Option(min=0, metavar="N", help="The seed of that draw.")] = 0,
     cluster: Annotated[int | None, Option(min=0, metavar="R", help="Put its peak within R hops of one router.")] = None,
-    options: DemandOptions,
+    options: SetDemandOptions,
     reading: DemandReading,
     as_json: shared.Json = False,
 ) -> None:

@@ -14,7 +14,7 @@ from cdsma.model.keywords.as_text import Offer
 from cdsma.model.names import count, some
 from cdsma.model.options.placement import InspectOptions
 from cdsma.model.summaries import Revision, Summary
-from cdsma.output.wording import amount, labelled
+from cdsma.output.wording import amount
 
 
 def networks(
@@ -69,7 +69,7 @@ def inspect(
     Example: cdsma inspect geant
     """
     with cdsma.connect() as inventory:
-        found = inventory.inspect(network, **options)
+        found, labels = inventory.inspect(network, **options), inventory.labels(network)
     if as_json:
         print_json(found)
         return
@@ -82,10 +82,10 @@ def inspect(
         "diameter": count(found.diameter, "hop"),
         "degrees": some((f"{routers:,} of {degree}" for degree, routers in found.degrees.items()), 8),
         "highest degree": str(max(found.degrees)),
-        "bridges": listed([" - ".join(ends) for ends in found.bridges]),
-        "articulation points": listed(found.articulation_points),
-        "betweenness": ", ".join(f"{labelled(row.id, row.name)} {amount(row.score)}" for row in found.betweenness),
-        "closeness": ", ".join(f"{labelled(row.id, row.name)} {amount(row.score)}" for row in found.closeness),
+        "bridges": listed([f"{labels[one]} - {labels[other]}" for one, other in found.bridges]),
+        "articulation points": listed([labels[router] for router in found.articulation_points]),
+        "betweenness": ", ".join(f"{labels[row.id]} {amount(row.score)}" for row in found.betweenness),
+        "closeness": ", ".join(f"{labels[row.id]} {amount(row.score)}" for row in found.closeness),
     }
     say(f"{network}, revision {found.revision}: {count(found.routers, 'router')}, {count(found.links, 'link')}.")
     for name, fact in facts.items():

@@ -25,7 +25,7 @@ from cdsma.model.options.placement import (
 )
 from cdsma.model.options.reading import Reading
 from cdsma.output.notes import collecting_notes, note
-from cdsma.output.wording import amount, labelled
+from cdsma.output.wording import amount
 
 SHOWN = 20
 
@@ -50,31 +50,32 @@ def place(
 
     Example: cdsma place geant --measure ms --sites 3 --survive
     """
-    service, demand_property, said = options["service"], "demand", []
-    _check_source(network, file, service)
+    from cdsma.model.network import labels_of
+
+    name, service, said = options["service"], None, []
+    _check_source(network, file, name)
     with watched_search() as watch:
         if network is None:
             drawn = _read(file or [], reading, options["metric"])
-            answer = cdsma.place(drawn, **complete(PlaceOptions, options))
+            answer, labels = cdsma.place(drawn, **complete(PlaceOptions, options)), labels_of(drawn.routers)
             said = drawn.notes_by(options["metric"])
         else:
             with cdsma.connect() as inventory:
-                answer = inventory.place(network, **options)
+                answer, labels = inventory.place(network, **options), inventory.labels(network)
                 if plot:
-                    drawn = inventory.network(network)
-                    demand_property = inventory.service(network, service).demand_property if service else "demand"
+                    drawn, service = inventory.network(network), inventory.service(network, name) if name else None
     for text in answer.notes:
         if text not in said and text not in answer.warnings:
             note(text)
     if plot:
         from cdsma.drawing.plot_file import save_plot
 
-        save_plot(plot, drawn, answer, demand_property, options)
+        save_plot(plot, drawn, complete(PlaceOptions, options), answer, service)
         remark(f"Saved the picture to {plot}.")
     if as_json:
         print_json(answer)
     else:
-        print_placement(answer)
+        print_placement(answer, labels)
     for text in answer.warnings:
         warn(text)
     exit_if_stopped(watch)
@@ -96,21 +97,23 @@ def sites(
     Example: cdsma sites geant --measure ms --up-to 5
     """
     from cdsma.cli.tables_text import print_site_counts
+    from cdsma.model.network import labels_of
 
     _check_source(network, file, options["service"])
     with watched_search() as watch:
         if network is None:
-            table = cdsma.sites(_read(file or [], reading, options["metric"]), **complete(SitesOptions, options))
+            found = _read(file or [], reading, options["metric"])
+            table, labels = cdsma.sites(found, **complete(SitesOptions, options)), labels_of(found.routers)
         else:
             with cdsma.connect() as inventory:
-                table = inventory.sites(network, **options)
+                table, labels = inventory.sites(network, **options), inventory.labels(network)
     if plot:
         from cdsma.drawing.plot_file import save_site_counts
 
-        save_site_counts(plot, table)
+        save_site_counts(plot, table, labels)
         remark(f"Saved the picture to {plot}.")
     if not print_data(table, as_json, as_csv):
-        print_site_counts(table)
+        print_site_counts(table, labels)
     exit_if_stopped(watch)
 
 
@@ -145,14 +148,13 @@ def centrality(
     Example: cdsma centrality geant --target fr1.fr --top 5
     """
     with cdsma.connect() as inventory:
-        scores = inventory.centrality(network, target, **options)
+        scores, labels = inventory.centrality(network, target, **options), inventory.labels(network)
     if options["write"]:
         remark("The routers now have distance, paths, cbc, wcbc and wcbc_target as properties.")
     if not print_data(scores, as_json, as_csv):
         shown = scores[: options["top"] or SHOWN].to_dict("records")
         rows = [
-            (labelled(row["id"], row["name"]), *(amount(row[key]) for key in ("distance", "paths", "cbc", "wcbc")))
-            for row in shown
+            (labels[row["id"]], *(amount(row[key]) for key in ("distance", "paths", "cbc", "wcbc"))) for row in shown
         ]
         print_table(["Router", f">Distance ({scores.attrs['metric']})", ">Paths", ">CBC", ">wCBC"], rows)
         _say_how_many(len(rows), len(scores))
@@ -172,10 +174,10 @@ def failures(
     from cdsma.cli.tables_text import print_failures
 
     with cdsma.connect() as inventory:
-        ranked = inventory.failures(network, **options | {"top": None})
+        ranked, labels = inventory.failures(network, **options | {"top": None}), inventory.labels(network)
     top = options["top"]
     if not print_data(ranked[:top], as_json, as_csv):
-        print_failures(shown := ranked[: top or SHOWN])
+        print_failures(shown := ranked[: top or SHOWN], labels)
         _say_how_many(len(shown), len(ranked))
 
 

@@ -33,7 +33,7 @@ def add(
     Example: cdsma service add geant cache --at uk1.uk --at gr1.gr --measure ms --survive
     """
     with cdsma.connect() as inventory:
-        _print_state(inventory.add_service(network, name, at, **options), as_json)
+        _print_state(inventory, inventory.add_service(network, name, at, **options), as_json)
 
 
 @app.command("set")
@@ -49,7 +49,7 @@ def change(
     Example: cdsma service set geant cache --sites 3 --clear survive --automatic
     """
     with cdsma.connect() as inventory:
-        _print_state(inventory.set_service(network, name, **options), as_json)
+        _print_state(inventory, inventory.set_service(network, name, **options), as_json)
 
 
 @app.command("list")
@@ -64,12 +64,13 @@ def list_all(
     """
     with cdsma.connect() as inventory:
         found = inventory.services(network)
+        labels = {name: inventory.labels(name) for name in {service.network for service in found}}
     if print_data(found, as_json, as_csv, cdsma.Service):
         return
     if not found:
         say("There are no services yet. `cdsma service add` records one.")
         return
-    print_services(found)
+    print_services(found, labels)
 
 
 @app.command()
@@ -83,10 +84,11 @@ def show(
     with cdsma.connect() as inventory:
         service = inventory.service(network, name)
         moves = inventory.history(network, name)[: service.hops]
+        labels = inventory.labels(network)
     if as_json:
         print_json(asdict(service) | {"moves": moves})
     elif not print_data(moves, False, as_csv, cdsma.Move):
-        print_service(service, moves)
+        print_service(service, moves, labels)
 
 
 @app.command()
@@ -116,14 +118,14 @@ def migrate(
     """
     with cdsma.connect() as inventory:
         migration = inventory.migrate(network, name, **options)
-    if as_json:
-        print_json(migration)
-    else:
-        print_migration(migration, options["max_moves"])
+        if as_json:
+            print_json(migration)
+        else:
+            print_migration(migration, inventory.labels(network), options["max_moves"])
 
 
-def _print_state(service: cdsma.Service, as_json: bool) -> None:
+def _print_state(inventory: "cdsma.Inventory", service: cdsma.Service, as_json: bool) -> None:
     if as_json:
         print_json(service)
     else:
-        print_service(service, [])
+        print_service(service, [], inventory.labels(service.network))

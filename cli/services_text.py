@@ -1,25 +1,38 @@
 """Services and their migrations in words."""
 
+import shlex
+from collections.abc import Mapping
+
 from cdsma.cli.output import print_table, say, when
-from cdsma.model.keywords.spelling import as_flag
-from cdsma.model.names import count, some
+from cdsma.model.keywords.as_text import as_flags
+from cdsma.model.names import Labels, count
+from cdsma.model.options.services import ServiceGoal
 from cdsma.model.placement import gain_of, ratio
 from cdsma.model.service import Migration, Move, Service, with_move
 from cdsma.output.wording import bare_value, goal_value, percent, value_heading
 
 
-def print_services(services: list[Service]) -> None:
+def print_services(services: list[Service], labels: Mapping[str, Labels]) -> None:
+    """`labels` are by network."""
     print_table(
         ["Network", "Service", "Hosts", "Status", "Value", ">Hops", "Moves"],
         [
-            (row.network, row.name, some(row.hosts, 4), row.status, _value(row, row.value), row.hops, _mode(row))
+            (
+                row.network,
+                row.name,
+                labels[row.network].some(row.hosts, 4),
+                row.status,
+                _value(row, row.value),
+                row.hops,
+                _mode(row),
+            )
             for row in services
         ],
     )
 
 
-def print_service(service: Service, moves: list[Move]) -> None:
-    subject, hosts = f"{service.name} on {service.network}", ", ".join(service.hosts)
+def print_service(service: Service, moves: list[Move], labels: Labels) -> None:
+    subject, hosts = f"{service.name} on {service.network}", labels.all(service.hosts)
     if service.status == "stranded":
         say(f"{subject} is stranded at {hosts}. `cdsma migrate` rescues it.")
     else:
@@ -28,26 +41,28 @@ def print_service(service: Service, moves: list[Move]) -> None:
             f"{_value(service, service.value)}, {count(service.hops, 'move')} so far."
         )
     if service.goal:
-        say(f"Goal: {_as_flags(service)}")
+        say(f"Goal: {shlex.join(as_flags(ServiceGoal, service.goal))}")
     if service.status == "degraded":
-        say(f"It has lost {some(service.lost, 8)}. `cdsma migrate` replaces that.")
+        say(f"It has lost {labels.some(service.lost)}. `cdsma migrate` replaces that.")
     elif service.unmet:
         say(f"The goal is not met: {service.unmet}. `cdsma migrate` mends that.")
     if moves and len(service.hosts) == 1:
-        say(f"Path: {' > '.join(service.path)}")
+        say(f"Path: {' > '.join(labels[host] for host in service.path)}")
     if moves:
-        rows = [(*_ends(row), row.reason, percent(_gain(service, row)), row.revision, when(row.at)) for row in moves]
+        rows = [
+            (*_ends(row, labels), row.reason, percent(_gain(service, row)), row.revision, when(row.at)) for row in moves
+        ]
         print_table([">Hop", "From", "To", "Reason", ">Gain", ">Revision", "Time"], rows)
 
 
-def print_migration(migration: Migration, max_moves: int | None = None) -> None:
+def print_migration(migration: Migration, labels: Labels, max_moves: int | None = None) -> None:
     service, moves = migration.service, migration.moves
     proof = "proved optimal" if migration.optimal else "not proved optimal"
     if max_moves is not None:
         proof += f" with at most {count(max_moves, 'move')} of choice"
     elif len(service.hosts) > 1 and any(move.reason == "rescue" for move in moves):
         proof += " with the other sites left alone"
-    hosts, best = some(service.hosts, 8), some(migration.best_hosts, 8)
+    hosts, best = labels.some(service.hosts), labels.some(migration.best_hosts)
     if migration.held:
         say(f"{service.name} stays at {hosts}. {best} would gain {percent(migration.gain)}, less than the minimum.")
     elif not moves:
@@ -58,19 +73,24 @@ def print_migration(migration: Migration, max_moves: int | None = None) -> None:
         hosts_before, hosts_after = _hosts(migration)
         rest = f"That is {proof}." if set(hosts_after) == set(migration.best_hosts) else f"It is on its way to {best}."
         say(
-            f"{service.name} {'would move' if migration.dry_run else 'moved'} from {some(hosts_before, 8)} "
-            f"to {some(hosts_after, 8)}: {_value(service, after)}, was {was}. {rest}"
+            f"{service.name} {'would move' if migration.dry_run else 'moved'} from {labels.some(hosts_before)} "
+            f"to {labels.some(hosts_after)}: {_value(service, after)}, was {was}. {rest}"
         )
         rows = [
-            (*_ends(move), _bare(service, _values(migration, move)[1]), move.reason, some(move.candidates, 4))
+            (
+                *_ends(move, labels),
+                _bare(service, _values(migration, move)[1]),
+                move.reason,
+                labels.some(move.candidates, 4),
+            )
             for move in moves
         ]
         print_table([">Hop", "From", "To", _heading(service), "Reason", "Candidates, by wCBC"], rows)
     if len(migration.move_counts) > 1:
-        _print_move_counts(migration)
+        _print_move_counts(migration, labels)
 
 
-def _print_move_counts(migration: Migration) -> None:
+def _print_move_counts(migration: Migration, labels: Labels) -> None:
     service = migration.service
     say("", "What each further move would buy:")
     rows = [
@@ -79,7 +99,7 @@ def _print_move_counts(migration: Migration) -> None:
             _bare(service, row.value),
             percent(row.gain),
             "does not fit" if not row.fits else "proved" if row.optimal else "not proved",
-            ", ".join(row.hosts),
+            labels.all(row.hosts),
         )
         for row in migration.move_counts
     ]
@@ -108,18 +128,8 @@ def _gain(service: Service, move: Move) -> float | None:
     return None if move.value_before is None else gain_of(service.objective, move.value_before, move.value_after)
 
 
-def _as_flags(service: Service) -> str:
-    flags = []
-    for name, value in service.goal.items():
-        if isinstance(value, dict):
-            value = [f"{key}={inner}" for key, values in value.items() for inner in values]
-        values = value if isinstance(value, list) else [f"{value:.12g}" if isinstance(value, float) else value]
-        flags += [as_flag(name, each) for each in values]
-    return " ".join(flags)
-
-
-def _ends(move: Move) -> tuple[int, str, str]:
-    return move.hop, move.source or "-", move.target or "-"
+def _ends(move: Move, labels: Labels) -> tuple[int, str, str]:
+    return move.hop, labels[move.source] if move.source else "-", labels[move.target] if move.target else "-"
 
 
 def _value(service: Service, value: float | None) -> str:

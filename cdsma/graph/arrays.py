@@ -15,7 +15,7 @@ from cdsma.graph.measure import Measure, along_routes, mean_of_cheapest
 from cdsma.graph.search import search_all
 from cdsma.model.column_types import to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
-from cdsma.model.names import find_router
+from cdsma.model.names import Labels, find_router
 from cdsma.model.network import Network, link_ends, with_default
 
 
@@ -95,6 +95,13 @@ class Graph:
     def symmetric(self) -> bool:
         return all(map(np.array_equal, self.inward[:3], self.outward[:3]))
 
+    @cached_property
+    def labels(self) -> Labels:
+        return Labels.of(self.ids, self.names)
+
+    def label(self, router: int) -> str:
+        return self.labels[self.ids[router]]
+
     @property
     def measure_name(self) -> str:
         return self.measure.name if self.measure else self.metric
@@ -120,7 +127,7 @@ class Graph:
         host = self.find(router)
         if not self.eligible[host]:
             why = "is drained" if self.drained[host] else "is barred from hosting, or left out"
-            raise CdsmaError(f"The router {self.ids[host]} cannot host: it {why}.")
+            raise CdsmaError(f"The router {self.label(host)} cannot host: it {why}.")
         return host
 
     def find_link(self, one: str, other: str) -> tuple[int, int]:

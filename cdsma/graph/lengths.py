@@ -34,7 +34,7 @@ def with_estimated_lengths(network: Network) -> tuple[pd.DataFrame, list[str]]:
     place = np.column_stack(
         [np.cos(latitude) * np.cos(longitude), np.cos(latitude) * np.sin(longitude), np.sin(latitude)]
     )
-    x, y, z = _interpolated(place, *link_ends(routers, links)).T
+    x, y, z = interpolated(place, *link_ends(routers, links)).T
     placed = routers[["id"]].assign(
         latitude=np.degrees(np.arctan2(z, np.hypot(x, y))), longitude=np.degrees(np.arctan2(y, x))
     )
@@ -44,8 +44,8 @@ def with_estimated_lengths(network: Network) -> tuple[pd.DataFrame, list[str]]:
     return measured, [remark] if estimated else []
 
 
-def _interpolated(place: np.ndarray, source: np.ndarray, target: np.ndarray) -> np.ndarray:
-    """Solve the graph's Laplace equation, on each island that has some known place."""
+def interpolated(place: np.ndarray, source: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """Fill each unknown row with the mean of its neighbours', on each island that has some known place."""
     from scipy.sparse.linalg import spsolve
 
     is_known = ~np.isnan(place).any(axis=1)

@@ -1,6 +1,6 @@
 """How a service stands in a network: which sites it has lost, its value, and what of its goal is unmet."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import isclose
@@ -13,6 +13,7 @@ from cdsma.model.errors import NoFitError
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.names import count, some
 from cdsma.model.options.goal import GoalOptions
+from cdsma.model.options.services import goal_of
 from cdsma.model.service import Move, Service, Status, with_move
 from cdsma.placement.conditions import Conditions
 from cdsma.placement.refusals import breach
@@ -23,6 +24,15 @@ def usable_goal(service: Service, graph: Graph) -> dict[str, Any]:
     pins = [router for router in service.goal.get("pin", []) if _can_host(graph, router)]
     excluded = [router for router in service.goal.get("exclude", []) if router in graph]
     return service.goal | {"sites": service.sites, "pin": tuple(pins), "exclude": tuple(excluded)}
+
+
+def own_goal(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Return what a question says itself, and so does not take from a service. One site is its default."""
+    return {name: value for name, value in goal_of(options).items() if (name, value) != ("sites", 1)}
+
+
+def with_goal_of(service: Service, graph: Graph, options: Mapping[str, Any]) -> dict[str, Any]:
+    return {**options, **usable_goal(service, graph), **own_goal(options)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,15 +74,15 @@ class State:
     @cached_property
     def misplaced(self) -> str | None:
         """Say why the sites could not be an answer to the goal, whatever the demand."""
-        service, conditions, ids = self.service, self.conditions, self.graph.ids
+        service, conditions, label = self.service, self.conditions, self.graph.label
         if len(service.hosts) != service.sites:
             return f"it has {count(len(service.hosts), 'site')}, and should have {service.sites}"
-        if barred := [ids[site] for site in self.up if not conditions.graph.eligible[site]]:
+        if barred := [label(site) for site in self.up if not conditions.graph.eligible[site]]:
             return f"{some(barred)} may not host it"
-        if missing := [ids[pin] for pin in conditions.pinned if pin not in self.up]:
+        if missing := [label(pin) for pin in conditions.pinned if pin not in self.up]:
             return f"the pin {some(missing)} is not among its sites"
         groups = conditions.group[self.up].tolist()
-        if twins := [ids[site] for site, group in zip(self.up, groups, strict=True) if groups.count(group) > 1]:
+        if twins := [label(site) for site, group in zip(self.up, groups, strict=True) if groups.count(group) > 1]:
             return f"{some(twins)} share a {conditions.options['spread']}"
         return None
 

@@ -2,11 +2,35 @@
 
 import difflib
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from cdsma.model.errors import CdsmaError, NotFoundError
 
 MAX_NAME_LENGTH = 200
+# What the Topology Zoo calls a junction.
+NO_NAME = {"None", "?"}
+
+
+class Labels(dict[str, str]):
+    """What to call each router in text for people, by id: its name, with the id where that name is not its alone."""
+
+    @classmethod
+    def of(cls, ids: Sequence[str], names: Sequence[str | None]) -> "Labels":
+        named = {id: name for id, name in zip(ids, names, strict=True) if name and name != id and name not in NO_NAME}
+        uses = Counter([*named.values(), *ids] if named else [])
+        return cls({id: name if uses[name] == 1 else f"{name} ({id})" for id, name in named.items()})
+
+    def __missing__(self, router: str) -> str:
+        return router
+
+    def some(self, routers: Iterable[str], most: int = 8) -> str:
+        """A name such as `Paris, TX` would read as two in a list with commas."""
+        labels = [self[router] for router in routers]
+        return some(labels, most, "; " if any(", " in label for label in labels) else ", ")
+
+    def all(self, routers: Sequence[str]) -> str:
+        return self.some(routers, len(routers))
 
 
 def find_router(wanted: object, ids: Sequence[str], names: Sequence[str]) -> int:
@@ -54,8 +78,8 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def some(names: Iterable[object], most: int = 5) -> str:
+def some(names: Iterable[object], most: int = 5, joint: str = ", ") -> str:
     """List the first few names, and say how many are left out."""
     listed = [str(name) for name in names]
     rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + rest
+    return joint.join(listed[:most]) + rest

@@ -8,9 +8,19 @@ import pandas as pd
 
 from cdsma.model import limits
 from cdsma.model.addresses import LISTS
-from cdsma.model.column_types import CellError, as_flags, as_found, as_lists, as_numbers, as_text, refuse_first, to_text
+from cdsma.model.column_types import (
+    CellError,
+    as_flags,
+    as_found,
+    as_lists,
+    as_numbers,
+    as_text,
+    refuse_first,
+    to_text,
+    to_values,
+)
 from cdsma.model.errors import CdsmaError, RowError
-from cdsma.model.names import some, suggestion
+from cdsma.model.names import Labels, some, suggestion
 from cdsma.model.understanding import Understanding
 
 HOPS = "hops"
@@ -77,6 +87,10 @@ class Network:
 def back(metric: str) -> str:
     """Name the property that holds a cost in the direction from target to source."""
     return f"{metric}_back"
+
+
+def labels_of(routers: pd.DataFrame) -> Labels:
+    return Labels.of(to_values(routers["id"]), to_values(routers["name"])) if "name" in routers else Labels()
 
 
 def with_default(table: pd.DataFrame, column: str) -> np.ndarray:

@@ -1,12 +1,12 @@
 """Answers and figures in the operator's words and units."""
 
-from cdsma.model.names import some
+from cdsma.model.names import Labels
 from cdsma.model.options.goal import UNITS
 from cdsma.model.placement import Placement, ratio
 
 
-def headline(answer: Placement) -> str:
-    hosts = some((labelled(site.id, site.name) for site in answer.sites), 8)
+def headline(answer: Placement, labels: Labels) -> str:
+    hosts = labels.some(answer.hosts)
     value = goal_value(answer.objective, answer.value, answer.measure, answer.within)
     after = " even with a site lost" if answer.survive else ""
     return f"Host it at {hosts}: {value}{after}, {proof(answer.objective, answer.value, answer.bound, answer.optimal)}."
@@ -66,7 +66,3 @@ def percent(share: float | None) -> str:
 
 def excess(cost: float, least: float) -> str:
     return f"+{percent((cost - least) / least)}" if least else f"+{amount(cost)}"
-
-
-def labelled(router: str, name: str) -> str:
-    return router if name == router else f"{router} ({name})"

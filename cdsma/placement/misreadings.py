@@ -26,12 +26,13 @@ def about_reach(graph: Graph, answer: Placement) -> list[str]:
     warnings = []
     if (share := answer.unserved_demand / (answer.unserved_demand + answer.served_demand)) >= MUCH:
         warnings.append(
-            f"{percent(share)} of the demand cannot reach {some(answer.hosts)}. Is a link missing or one-way, "
-            f"or is a router spelt in two ways? {spelled('routers', True)} lists those that are cut off."
+            f"{percent(share)} of the demand cannot reach {graph.labels.some(answer.hosts)}. "
+            "Is a link missing or one-way, or is a router spelt in two ways? "
+            f"{spelled('routers', True)} lists those that are cut off."
         )
     alone = [host for host in answer.hosts if not len(graph.inward.of(graph.number(host)))]
     if alone and len(graph.ids) > len(answer.hosts):
-        warnings.append(f"No usable link leads to the host {some(alone)}, so it serves only itself.")
+        warnings.append(f"No usable link leads to the host {graph.labels.some(alone)}, so it serves only itself.")
     return warnings
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from cdsma.exact.goals.goal import ROUNDING, Instance
 from cdsma.exact.goals.verdict import Verdict
 from cdsma.model.errors import NoFitError
-from cdsma.model.names import count, some
+from cdsma.model.names import count
 from cdsma.output.wording import amount, percent
 
 
@@ -27,20 +27,20 @@ def no_fit(nearest: Verdict, is_proved: bool) -> NoFitError:
     verdict = (
         f"{sites} cannot {condition}." if is_proved else f"No choice of {sites} was found in the time to {condition}."
     )
-    return NoFitError(f"{verdict} The nearest found is {some(nearest.hosts, 8)}: {breach(nearest)}.")
+    return NoFitError(f"{verdict} The nearest found is {nearest.graph.labels.some(nearest.hosts)}: {breach(nearest)}.")
 
 
 def breach(verdict: Verdict) -> str:
     """Say what is worst about sites that do not fit."""
-    ids, goal = verdict.graph.ids, verdict.goal
+    label, goal = verdict.graph.label, verdict.goal
     if goal.survive and len(verdict.sites) == 1:
         return "one site cannot survive its own loss"
     case = max(verdict.cases, key=lambda case: (case.cut_off, case.overload))
     if case.cut_off and case.lost is not None:
-        return f"losing {ids[case.lost]} cuts off {percent(case.cut_off / verdict.served)} of the demand"
+        return f"losing {label(case.lost)} cuts off {percent(case.cut_off / verdict.served)} of the demand"
     assert goal.capacity is not None
     capacity = goal.capacity[case.fullest]
     load = f"{amount(case.its_load)}, against {amount(capacity)}"
     if goal.capacity_is_share:
         load = f"{percent(case.its_load / verdict.served)} of the demand, against {percent(capacity)}"
-    return f"{'' if case.lost is None else f'without {ids[case.lost]}, '}{ids[case.fullest]} carries {load}"
+    return f"{'' if case.lost is None else f'without {label(case.lost)}, '}{label(case.fullest)} carries {load}"

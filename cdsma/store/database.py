@@ -47,6 +47,9 @@ class Transaction:
     def stream(self, query: str, /, **parameters: Any) -> neo4j.Result:
         return self._transaction.run(query, parameters)
 
+    def roll_back(self) -> None:
+        self._transaction.rollback()
+
 
 class Database:
     def __init__(self, address: Address) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import HOSTILE, free_port, hostile_network
+from tests.support import HOSTILE, free_port, hostile_network, network
 
 LINKS = "from,to,cost\nams,fra,10\nfra,par,12\npar,lon,5\n"
 ANSWER = {"network", "revision", "metric", "hosts", "sites", "cost", "mean_distance", "max_distance", "served_demand"}
@@ -124,3 +124,41 @@ def test_each_connection_problem_has_its_own_message(cli, cypher, monkeypatch, s
 def test_help_imports_nothing_heavy():
     code = "import sys, cdsma.cli.main; print({'pandas', 'numpy', 'neo4j', 'fastapi'} & sys.modules.keys())"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_tables_show_a_router_by_its_name(cli, inventory):
+    names = {"901": "Rolla", "902": "Paris, TX", "903": "Salem", "904": "Salem", "905": "None"}
+    inventory.load(network("901-902 902-903 903-904 902-905", {id: {"name": names[id]} for id in names}), "net")
+    assert list(map(inventory.labels("net").__getitem__, names)) == [
+        "Rolla",
+        "Paris, TX",
+        "Salem (903)",
+        "Salem (904)",
+        "905",
+    ]
+    for command in (
+        "service add net dns --at Rolla --sites 2",
+        "place net --start Rolla --routers",
+        "place net --sites 2 --pin Rolla",
+        "sites net --up-to 5",
+        "centrality net --target 904",
+        "failures net",
+        "inspect net",
+        "service list",
+        "migrate net dns",
+        "service show net dns",
+    ):
+        said = cli(command).out
+        assert "Rolla" in said and "901" not in said and "902" not in said, said
+
+
+def test_a_dry_run_of_demand_says_what_the_real_one_does_and_changes_nothing(cli, inventory, file, cypher):
+    inventory.load(network("a-b b-c"), "net")
+    inventory.add_service("net", "dns", "a")
+    file("users.csv", "router,users\na,1\nb,7\n")
+    everything = "MATCH (node) RETURN properties(node) AS properties ORDER BY elementId(node)"
+    before = cypher(everything)
+    dry = cli("demand net users.csv --service dns --dry-run --json").json
+    assert cypher(everything) == before
+    assert dry | {"dry_run": False, "revision": 2} == cli("demand net users.csv --service dns --json").json
+    assert (dry["revision"], dry["routers"]["changed"]) == (1, ["a", "b", "c"])

@@ -41,7 +41,7 @@ def _differ(one: float, other: float) -> bool:
 
 @dataclass(frozen=True)
 class Case:
-    """What happens with one site `lost`, or with none. `fullest` is the site with the most load for its capacity."""
+    """What happens with one site `lost`, or with none. `fullest` is the site with the most load, for its capacity."""
 
     lost: int | None
     cut_off: float
@@ -139,7 +139,7 @@ class Verdict:
         capacity = np.inf if goal.capacity is None else goal.capacity[self.sites]
         with np.errstate(divide="ignore", invalid="ignore"):
             fullness = np.where(load > 0, load / (capacity * (self.served if goal.capacity_is_share else 1.0)), 0.0)
-        fullest = int(np.argmax(fullness))
+        fullest = int(np.argmax(load if goal.capacity is None else fullness))
         overload = float(fullness[fullest]) - 1 if fullness[fullest] > 1 + ROUNDING else 0.0
         return Case(
             lost, cut_off, overload, self._loss(units, demand, self.served), self.sites[fullest], float(load[fullest])

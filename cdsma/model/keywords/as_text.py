@@ -50,6 +50,22 @@ def text_type(option: Option) -> Any:
     )
 
 
+def as_flags(group: type, options: Mapping[str, Any]) -> list[str]:
+    """Return the words that give these options on the command line. Those at their defaults need none."""
+    words = []
+    for name, option in declared(group).items():
+        flag, value = f"--{name.replace('_', '-')}", options.get(name, option.default)
+        if isinstance(value, Mapping):
+            value = [f"{key}={inner}" for key, values in value.items() for inner in values]
+        if isinstance(value, list | tuple):
+            words += [word for each in value for word in (flag, *([each] if isinstance(each, str) else each))]
+        elif isinstance(value, bool) and value != option.default:
+            words.append(flag if value else flag.replace("--", "--no-"))
+        elif value != option.default:
+            words += [flag, f"{value:.12g}" if isinstance(value, float) else str(value)]
+    return words
+
+
 def from_pairs(option: Option, pairs: Sequence[str], key_as: Callable[[str], str] = str) -> dict[str, Any]:
     """Read `key=value` texts. Where a key can have one value only, its last counts."""
     found: dict[str, list[str]] = {}

@@ -19,6 +19,10 @@ class DemandOptions(TypedDict, total=False):
     skip_unknown: Annotated[bool, Option("Only warn of routers that the network lacks.", False)]
 
 
+class SetDemandOptions(DemandOptions, total=False):
+    dry_run: DryRun
+
+
 class RouterOptions(TypedDict, total=False):
     demand: Annotated[float | None, Option("How much it asks of a service.", metavar="N")]
     drained: Annotated[bool | None, Option("Drained, it neither carries nor hosts.", flag="--drain/--undrain")]

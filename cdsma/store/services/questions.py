@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from cdsma.migration.state import usable_goal
+from cdsma.migration.state import own_goal, with_goal_of
 from cdsma.model.keywords.declaration import Group, complete
-from cdsma.model.options.services import goal_of
 from cdsma.model.service import Service
 from cdsma.store.database import Database
 from cdsma.store.networks.snapshot_cache import Snapshots
@@ -28,16 +27,11 @@ class Questions:
         snapshot, service = self._read(network, options)
         if service is None:
             return snapshot, options
-        return snapshot, complete(group, {**options, **usable_goal(service, snapshot.graph), **_own_goal(options)})
+        return snapshot, complete(group, with_goal_of(service, snapshot.graph, options))
 
     def _read(self, network: str, options: Mapping[str, Any]) -> tuple[Snapshot, Service | None]:
         if options.get("service") is None:
             return self.snapshots.read(View(network, options.get("metric")).asking(options)), None
         service = self.database.transact(partial(records.find, network=network, name=options["service"]))
-        view = records.view_of(service, options.get("metric")).asking({**options, **service.goal, **_own_goal(options)})
+        view = records.view_of(service, options.get("metric")).asking({**options, **service.goal, **own_goal(options)})
         return self.snapshots.read(view), service
-
-
-def _own_goal(options: Mapping[str, Any]) -> dict[str, Any]:
-    """One site is a question's default."""
-    return {name: value for name, value in goal_of(options).items() if (name, value) != ("sites", 1)}

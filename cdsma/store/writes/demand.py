@@ -53,6 +53,13 @@ class DemandUpdate:
         changed = update(transaction, "routers", stored, {row: {key: demand} for row, demand in wanted.items()})
         return record_revision(transaction, header, self.source, router_delta(stored, changed), Delta())
 
+    def preview(self, transaction: Transaction) -> Changes:
+        """Say what `apply` would do, by doing it and taking it back."""
+        revision = catalog.lock(transaction, self.network).revision
+        changes = self.apply(transaction)
+        transaction.roll_back()
+        return replace(changes, revision=revision, dry_run=True)
+
     def _by_row(self, stored: StoredTable) -> dict[int, float]:
         """A departed router is no stranger: its demand waits for it."""
         given = check_routers(pd.DataFrame(self.demand.items(), columns=["id", "demand"], dtype=object)).dropna()
