@@ -1,6 +1,6 @@
 FROM python:3.12-slim
 COPY . /src
-RUN pip install --no-cache-dir "/src[netbox]" && rm -rf /src && useradd --create-home cdsma
+RUN pip install --no-cache-dir "/src[map,netbox]" && rm -rf /src && useradd --create-home cdsma
 USER cdsma
 WORKDIR /home/cdsma
 # Compiles the kernels into the user's cache now, so that the first request does not wait for that.
