@@ -1,39 +1,46 @@
-"""The curve of a goal's value against the number of sites, as a Plotly figure."""
+"""The curve of a goal's value against the number of sites."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from cdsma.drawing.picture import BLUE, INK, as_label
+from cdsma.drawing.figures import Chart, Dot, Line, value_axis
+from cdsma.graph.arrays import Graph
 from cdsma.model.column_types import to_rows
-from cdsma.model.names import some
-from cdsma.output.wording import bare_value, value_heading
+from cdsma.model.keywords.declaration import complete, declared
+from cdsma.model.names import Labels, count, some
+from cdsma.model.options.placement import SitesOptions
+from cdsma.output.notes import collecting_notes
+from cdsma.output.wording import bare_value, proof
+from cdsma.placement.site_counts import compare_counts
+
+LEAST_COUNTS, SECONDS_EACH = 6, 1.0
 
 
-def draw_site_counts(table: pd.DataFrame) -> dict[str, Any]:
-    """A count that is not proved has a hollow marker, and a bar to its bound."""
-    about, rows = table.attrs, [row for row in to_rows(table) if row["value"] is not None]
+def curve_around(graph: Graph, question: Mapping[str, Any]) -> Chart:
+    """It goes a little past the question's own count, with a short search for each."""
+    most = declared(SitesOptions)["up_to"].most or LEAST_COUNTS
+    up_to = min(max(question["sites"] + 2, LEAST_COUNTS), most, max(int(graph.eligible.sum()), 1))
+    options = {**question, "up_to": up_to, "time_limit": min(question["time_limit"], SECONDS_EACH)}
+    with collecting_notes():
+        return curve(compare_counts(graph, complete(SitesOptions, options)), graph.labels, question["sites"])
+
+
+def curve(table: pd.DataFrame, labels: Labels, chosen: int | None = None) -> Chart:
+    about, rows = table.attrs, to_rows(table)
     objective, measure = about["objective"], about["measure"]
-    gaps = [0.0 if row["bound"] is None else row["bound"] - row["value"] for row in rows]
-    curve = {
-        "type": "scatter",
-        "mode": "lines+markers+text",
-        "x": [row["sites"] for row in rows],
-        "y": [row["value"] for row in rows],
-        "text": [as_label(bare_value(objective, row["value"], measure)) for row in rows],
-        "textposition": "top right",
-        "hovertext": [as_label(some(row["hosts"], 8)) for row in rows],
-        "hoverinfo": "text",
-        "cliponaxis": False,
-        "line": {"color": BLUE},
-        "marker": {"size": 10, "symbol": ["circle" if row["optimal"] else "circle-open" for row in rows]},
-        "error_y": {"array": gaps, "arrayminus": [0] * len(rows), "width": 0, "color": BLUE},
-    }
-    value = {"title": {"text": as_label(value_heading(objective, measure, about["within"]))}, "rangemode": "tozero"}
-    layout = {
-        "xaxis": {"title": {"text": "Sites"}, "dtick": 1, "range": [0.5, len(table) + 0.7]},
-        "yaxis": value | {"tickformat": ".0%" if objective == "coverage" else ",~g"},
-        "font": {"family": "system-ui, sans-serif", "color": INK},
-        "margin": {"t": 24},
-    }
-    return {"data": [curve], "layout": layout}
+    title, factor = value_axis(objective, measure, about["within"])
+
+    def dot(row: dict[str, Any]) -> Dot:
+        value = bare_value(objective, row["value"], measure)
+        text = f"{count(row['sites'], 'site')}: {value}, {proof(objective, row['value'], row['bound'], row['optimal'])}"
+        return Dot(row["sites"], row["value"] * factor, f"{text}. {labels.some(row['hosts'])}", not row["optimal"])
+
+    dots = [dot(row) for row in rows if row["value"] is not None]
+    remarks = ["After the worst loss of a site."] * about["survive"]
+    if unfit := [row["sites"] for row in rows if row["reason"]]:
+        remarks.append(f"No choice was found to fit for a count of {some(unfit)}.")
+    if any(found.is_hollow for found in dots):
+        remarks.append("A hollow point is not proved.")
+    return Chart("Sites", title, [Line("", [(found.x, found.y) for found in dots])], dots, chosen, " ".join(remarks))

@@ -1,0 +1,119 @@
+"""An answer as the map and the panels beside it show it."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from cdsma.drawing.figures import Chart, Line, Table, in_unit
+from cdsma.drawing.question import in_words
+from cdsma.exact.goals.verdict import Case, Verdict, value_of
+from cdsma.graph.arrays import Graph
+from cdsma.graph.paths import PathsTo
+from cdsma.method.wcbc import count_paths, wcbc
+from cdsma.model.options.placement import PlaceOptions
+from cdsma.model.placement import Placement, ratio
+from cdsma.output.wording import amount, bare_value, distance, headline, percent, value_heading
+from cdsma.placement.conditions import Conditions
+
+MOST_STEPS = 300
+
+
+@dataclass(frozen=True)
+class Report:
+    """`graph` has the question's failures. `today` are the routers where the service runs now, if that is known."""
+
+    graph: Graph
+    question: PlaceOptions
+    answer: Placement
+    today: Sequence[str] = ()
+
+    def as_data(self) -> dict[str, Any]:
+        graph, answer, plan = self.graph, self.answer, self._plan
+        unserved = {"routers": int((plan.nearest < 0).sum()), "demand": amount(plan.unserved)}
+        return {
+            "question": in_words(self.question, graph),
+            "headline": headline(answer, graph.labels),
+            "is_proved": answer.optimal,
+            "notes": answer.notes,
+            "unserved": unserved if plan.unserved else None,
+            "measure": answer.measure,
+            "mean_distance": answer.mean_distance,
+            "sites": [self._site(site, load) for site, load in zip(plan.sites, plan.load.tolist(), strict=True)],
+            "today": list(self.today),
+            "reach": asdict(self._reach()),
+            "distances": asdict(self._distances()),
+            "losses": asdict(self._losses()),
+        }
+
+    @cached_property
+    def _plan(self) -> Verdict:
+        goal = Conditions.of(self.graph, self.question).goal
+        return Verdict(self.graph, goal, [self.graph.number(host) for host in self.answer.hosts])
+
+    @cached_property
+    def _compared(self) -> dict[str, Verdict]:
+        """Today's sites meet the question's failures too."""
+        graph = self.graph
+        up = [graph.number(host) for host in self.today if host in graph and graph.eligible[graph.number(host)]]
+        return ({"Today": Verdict(graph, self._plan.goal, up)} if up else {}) | {"Plan": self._plan}
+
+    def _site(self, site: int, load: float) -> dict[str, Any]:
+        """Each of its `routes` is a link's two ends, and the share of all demand that crosses it to this site."""
+        graph, plan = self.graph, self._plan
+        routers = np.flatnonzero(plan.nearest == site)
+        counts = count_paths(PathsTo(graph, site))
+        paths, far, near = counts
+        flow = wcbc(counts, plan.demand_of(site))[far] * (paths[near] / paths[far]) / (plan.served or 1.0)
+        routes = zip(far.tolist(), near.tolist(), flow.tolist(), strict=True)
+        return {
+            "id": graph.ids[site],
+            "label": graph.label(site),
+            "load": amount(load),
+            "share": percent(ratio(load, plan.served)),
+            "routers": [graph.ids[router] for router in routers],
+            "distances": plan.distance[routers].round(4).tolist(),
+            "routes": [(graph.ids[one], graph.ids[other], round(share, 5)) for one, other, share in routes if share],
+        }
+
+    def _reach(self) -> Chart:
+        lines = [Line(name, _steps(verdict), True, name == "Today") for name, verdict in self._compared.items()]
+        return Chart(in_unit("Distance", self.answer.measure), "Demand within it (%)", lines, rule=self.answer.within)
+
+    def _distances(self) -> Table:
+        measure, within = self.answer.measure, self.answer.within
+
+        def row(name: str, verdict: Verdict) -> list[str]:
+            figures = ratio(verdict.cost, verdict.served), verdict.percentile(0.95), verdict.percentile(1.0)
+            covered = [] if within is None else [percent(verdict.covered)]
+            return [name, *(distance(figure, measure) for figure in figures), *covered]
+
+        header = ["", ">Mean", ">95% within", ">Worst"]
+        header += [] if within is None else [f">{value_heading('coverage', measure, within)}"]
+        return Table(header, [row(name, verdict) for name, verdict in self._compared.items()])
+
+    def _losses(self) -> Table:
+        graph, plan, answer = self.graph, self._plan, self.answer
+
+        def row(lost: int, case: Case) -> list[str]:
+            value = bare_value(answer.objective, value_of(plan.goal, case.loss), answer.measure)
+            return [
+                graph.label(lost),
+                f"{percent(case.cut_off / plan.served)} cut off" if case.cut_off else value,
+                graph.label(case.fullest),
+                percent(ratio(case.its_load, plan.served)) + (", over capacity" if case.overload else ""),
+            ]
+
+        header = ["Lost", f">{value_heading(answer.objective, answer.measure, answer.within)}", "Fullest", ">Share"]
+        rows = list(map(row, plan.sites, plan.losses))
+        return Table(header, rows, "There is only one, so its loss cuts off all the demand.")
+
+
+def _steps(verdict: Verdict) -> list[tuple[float, float]]:
+    """The share of all demand that is within each distance. It ends below 100 where some is cut off."""
+    distances, step = np.unique(verdict.distance[verdict.is_served], return_inverse=True)
+    within = 100 * np.bincount(step, verdict.graph.demand[verdict.is_served]).cumsum() / verdict.graph.demand.sum()
+    kept = np.unique(np.linspace(0, len(distances) - 1, min(len(distances), MOST_STEPS)).round().astype(int))
+    return [(0.0, 0.0), *zip(distances[kept].tolist(), within[kept].tolist(), strict=True)]
