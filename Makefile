@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Each worker starts a Neo4j of its own.
 PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno --quiet
 LINKS := $(addprefix cdsma/,cli cypher loader server)
 
 .PHONY: demo test system quick lint types bench soak lab netbox neo4j-2026 clean
@@ -22,6 +23,8 @@ lint: .venv/.has-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-logo
+	$(DENO) lint
+	$(DENO) fmt --check
 
 types: .venv/.has-test
 	$(BIN)/mypy
@@ -52,7 +55,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/.has-product: pyproject.toml | $(BIN)/python $(LINKS)
-	$(BIN)/pip install --quiet --editable .
+	$(BIN)/pip install --quiet --editable ".[map]"
 	touch $@
 
 .venv/.has-%: pyproject.toml | $(BIN)/python $(LINKS)
