@@ -7,9 +7,11 @@ from pathlib import Path
 import neo4j
 import pytest
 from hypothesis import HealthCheck, settings
+from playwright.sync_api import expect
 
 import cdsma
 from cdsma.cli.main import main
+from tests.browser import CHROMIUM, chromium, new_page
 from tests.labs import neo4j_2026
 from tests.processes import Service
 from tests.support import ROOT, throwaway_server
@@ -101,6 +103,23 @@ def serve(cypher, tmp_path):
     yield start
     for service in started:
         service.stop()
+
+
+@pytest.fixture
+def browser():
+    if CHROMIUM is None:
+        pytest.skip("Chromium is not on PATH")
+    expect.set_options(timeout=60_000)
+    with chromium() as opened:
+        yield opened
+
+
+@pytest.fixture
+def page(browser):
+    """The browser itself logs each refused request. Any other error in the console fails the test."""
+    opened = new_page(browser)
+    yield opened
+    assert [error for error in opened.errors if not error.startswith("Failed to load resource")] == []
 
 
 @dataclass

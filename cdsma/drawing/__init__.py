@@ -1,4 +1,4 @@
-"""Pictures of a network and its hosts, for the command line and the dashboard alike.
+"""A network and an answer, as the data that the scripts in static/ draw, for `--plot` and the dashboard alike.
 
-Imports `placement` and what lies below it, and no driver.
+Imports `migration` and what lies below it, and no driver.
 """

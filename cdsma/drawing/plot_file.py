@@ -1,46 +1,84 @@
-"""Pictures as HTML files that need nothing else."""
+"""`--plot`: the dashboard's picture and charts, as one HTML file that needs nothing else."""
 
+import base64
 import html
+import json
+from collections.abc import Sequence
+from dataclasses import asdict
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from cdsma.drawing.picture import Marks, draw
-from cdsma.drawing.site_counts import draw_site_counts
+from cdsma.drawing.report import Report
+from cdsma.drawing.scene import scene
+from cdsma.drawing.site_counts import curve, curve_around
+from cdsma.graph.arrays import Graph
+from cdsma.migration.state import with_goal_of
 from cdsma.model.keywords.declaration import complete
+from cdsma.model.names import Labels
 from cdsma.model.network import Network, with_demand_from
-from cdsma.model.options.placement import PlaceOptions, Question
+from cdsma.model.options.placement import PlaceOptions
 from cdsma.model.placement import Placement
+from cdsma.model.service import Service
 from cdsma.output.files import write_whole
-from cdsma.output.wording import headline
-from cdsma.placement.from_memory import graph_for
+from cdsma.placement.solve import what_if
+
+STATIC = files("cdsma.drawing").joinpath("static")
+PAGE = """<!doctype html>
+<html lang="en"><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{title}</title><link rel="icon" href="data:,"><style>{style}</style>
+<script type="importmap">{modules}</script>
+<script type="application/json" id="data">{data}</script>
+<script type="module">import "plot.js";</script>
+<body class="plot"><p class="quiet">{question}</p><h1>{headline}</h1>
+"""
 
 
-def save_plot(path: Path, network: Network, answer: Placement, demand_property: str, question: Question) -> None:
-    routers = with_demand_from(network.routers, demand_property)
-    routing = {"metric": answer.metric, "measure": answer.measure}
-    graph = graph_for(Network(routers, network.links), complete(PlaceOptions, {**question, **routing}))
-    steps = answer.cdsma.steps if answer.cdsma else []
-    candidates = [member.id for step in steps[-1:] for member in step.candidates[1:]]
-    way = list(dict.fromkeys([*(step.host for step in steps), *answer.hosts])) if steps else []
-    figure, remark = draw(graph, routers, Marks(answer.hosts, candidates, way))
-    _save(path, answer.network, headline(answer), remark, figure)
+def save_plot(path: Path, network: Network, asked: PlaceOptions, answer: Placement, of: Service | None) -> None:
+    """`of` is the service that lent the question its demand and its goal."""
+    network = Network(with_demand_from(network.routers, of.demand_property if of else "demand"), network.links)
+    whole = Graph.of(network, answer.metric, answer.measure, asked["estimate_km"])
+    question = complete(PlaceOptions, with_goal_of(of, whole, asked)) if of else asked
+    graph = what_if(whole, question)
+
+    def ids(typed: Sequence[str]) -> list[str]:
+        return [graph.ids[graph.find(router)] for router in typed]
+
+    today = of.hosts if of else ids([question["start"]] if question["start"] else [])
+    report = Report(graph, question, answer, today).as_data()
+    marks = {
+        "pin": ids(question["pin"]),
+        "exclude": ids(question["exclude"]),
+        "without": ids(question["without"]),
+        "without_link": [end for ends in question["without_link"] for end in ids(ends)],
+    }
+    data = {"scene": scene(network), "report": report, "marks": marks, "curve": asdict(curve_around(graph, question))}
+    _save(path, answer.network, report["question"], report["headline"], data)
 
 
-def save_site_counts(path: Path, table: pd.DataFrame) -> None:
+def save_site_counts(path: Path, table: pd.DataFrame, labels: Labels) -> None:
     reasons = " ".join(table["reason"].dropna())
-    _save(path, table.attrs["network"], "How many sites are enough?", reasons, draw_site_counts(table))
+    _save(path, table.attrs["network"], reasons, "How many sites are enough?", {"curve": asdict(curve(table, labels))})
 
 
-def _save(path: Path, network: str | None, heading: str, remark: str, figure: dict[str, Any]) -> None:
-    from plotly.io import to_html
-
-    config = {"displaylogo": False, "scrollZoom": True}
-    plot = to_html(figure, config, full_html=False, default_height="85vh", validate=False)
-    page = (
-        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{html.escape(network or "cdsma")}</title>'
-        f'<body style="font-family: system-ui, sans-serif"><h3>{html.escape(heading)}</h3>'
-        f"<p>{html.escape(remark)}</p>{plot}"
+def _save(path: Path, network: str | None, question: str, headline: str, data: dict[str, Any]) -> None:
+    page = PAGE.format(
+        title=html.escape(network or "cdsma"),
+        question=html.escape(": ".join(filter(None, [network, question]))),
+        headline=html.escape(headline),
+        style=STATIC.joinpath("drawing.css").read_text(encoding="utf-8"),
+        modules=json.dumps({"imports": _modules()}),
+        data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
     )
     write_whole(path, page.encode())
+
+
+def _modules() -> dict[str, str]:
+    """A module in a data: address has no folder, so it imports the others by their bare names."""
+    scripts = {file.name: file.read_bytes() for file in STATIC.iterdir() if file.name.endswith(".js")}
+    return {
+        name: "data:text/javascript;base64," + base64.b64encode(text.replace(b'from "./', b'from "')).decode()
+        for name, text in sorted(scripts.items())
+    }

@@ -1,10 +1,28 @@
 from pathlib import Path
 
+from playwright.sync_api import expect
+
+from tests.browser import on_map
 from tests.support import hostile_network
 
 
-def test_a_plot_is_one_file_with_names_as_text(cli, inventory):
-    inventory.load(hostile_network(), "net")
-    assert cli("place net --sites 2 --plot net.html").status == 0
-    page = Path("net.html").read_text(encoding="utf-8")
-    assert "Plotly.newPlot" in page and "<img src=x>" not in page and "<script src" not in page[:2000]
+def test_a_plot_opens_offline_with_the_question_the_answer_and_names_as_text(cli, inventory, page):
+    network = hostile_network()
+    network.routers.loc[0, "name"] = "</script><img src=y>"
+    inventory.load(network, "net")
+    inventory.add_service("net", "dns", ["`x`", "{x}"], survive=True, pin="it's")
+    answer = cli("place net --service dns --without <img\\ src=x> --plot net.html --json").json
+    page.context.set_offline(True)
+    page.goto(Path("net.html").absolute().as_uri())
+    expect(page.locator("h1")).to_contain_text("Host it at")
+    expect(page.locator("body > p")).to_contain_text("net: 2 sites with the least mean distance by hops, even with any")
+    expect(page.locator(".sites")).to_contain_text("</script><img src=y>")
+    expect(page.locator(".reach")).to_contain_text("Today")
+    expect(page.locator(".curve circle")).to_have_count(5)
+    assert on_map(page, "map.picture.sites.map((site) => map.picture.scene.ids[site.router])") == answer["hosts"]
+    assert page.locator("img").count() == 0
+
+    cli("sites net --up-to 3 --plot counts.html")
+    page.goto(Path("counts.html").absolute().as_uri())
+    expect(page.locator("circle")).to_have_count(3)
+    assert page.errors == []
