@@ -14,8 +14,9 @@ from cdsma.model.changes import Changes
 from cdsma.model.errors import NoFitError
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import Network
-from cdsma.model.options.placement import EngineName, TimeLimit
+from cdsma.model.options.placement import EngineName, PlaceOptions, Question, StoredPlaceOptions, TimeLimit
 from cdsma.model.options.services import MigrateOptions
+from cdsma.model.placement import Placement
 from cdsma.model.problem import Problem
 from cdsma.model.service import Advice, Migration, Service
 from cdsma.store.database import Database, Row
@@ -47,6 +48,12 @@ class ServerInventory(Inventory):
     def graph(self, network: str, **options: object) -> Graph:
         """Return what a question with these options is answered on."""
         return self._questions.snapshot(network, options).graph
+
+    def snapshot_for(self, network: str, question: Question, demand_property: str) -> Snapshot:
+        return self._snapshots.read(View(network, question["metric"], demand_property).asking(question))
+
+    def place_on(self, snapshot: Snapshot, question: PlaceOptions) -> Placement:
+        return self._place(snapshot, complete(StoredPlaceOptions, {**question, "engine": "memory"}))
 
     def whole_snapshot(self, network: str) -> Snapshot:
         return self._snapshots.read(View(network, everything=True))

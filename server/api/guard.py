@@ -12,7 +12,7 @@ from cdsma.model.keywords.spelling import as_parameter, spelling
 
 MAX_UPLOAD_BYTES = 64 * 2**20
 TOO_LARGE = f"An upload is at most {MAX_UPLOAD_BYTES // 2**20} MiB. Compress it, or use `cdsma load`."
-WITHOUT_DATA = re.compile(r"/|/healthz|/readyz|/openapi\.json|/static/[\w.]+")
+WITHOUT_DATA = re.compile(r"/|/healthz|/readyz|/openapi\.json|/static/(drawing/)?[\w.]+")
 HEADERS = {
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
     "frame-ancestors 'none'; base-uri 'none'; form-action 'none'",

@@ -8,8 +8,10 @@ from typing import Annotated, Any, TypeVar
 from fastapi import Body, Query
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
+from cdsma.graph.arrays import Graph
 from cdsma.model.keywords.as_text import from_pairs, is_pairs, is_repeated, offered, text_type
 from cdsma.model.keywords.declaration import Option
+from cdsma.model.options.placement import WhatIf
 
 Reply = TypeVar("Reply")
 Route = Callable[..., Reply]
@@ -29,6 +31,13 @@ def from_query(route: Route[Reply]) -> Route[Reply]:
 def from_body(model_name: str) -> Callable[[Route[Reply]], Route[Reply]]:
     """Fill a route's groups from a JSON body, whose schema has this name."""
     return lambda route: _filling(route, model_name, Body(), _json_type)
+
+
+def pair_link_ends(options: WhatIf, graph: Graph) -> None:
+    """A link is named as `A,B` or, in two parameters, as A and then B."""
+    given = map(str, options["without_link"])
+    ends = [end for text in given for end in ([text] if text in graph else text.split(","))]
+    options["without_link"] = [ends[begin : begin + 2] for begin in range(0, len(ends), 2)]
 
 
 def _filling(route: Route[Reply], model_name: str, place: object, type_of: Callable[[Option], Any]) -> Route[Reply]:

@@ -8,7 +8,7 @@ import pandas as pd
 from fastapi import APIRouter, Depends, Request, Response
 from starlette.datastructures import UploadFile
 
-from cdsma.graph.arrays import Graph
+from cdsma.demo import run_demo
 from cdsma.loader import read, read_demand
 from cdsma.model.changes import Changes
 from cdsma.model.column_types import to_rows
@@ -19,12 +19,11 @@ from cdsma.model.options.placement import (
     Search,
     StoredPlaceOptions,
     StoredSitesOptions,
-    WhatIf,
     candidate_count,
 )
 from cdsma.model.options.reading import FileReading, TableReading
 from cdsma.model.options.services import MigrateOptions, ServiceOptions
-from cdsma.model.options.writes import DemandOptions, LoadOptions
+from cdsma.model.options.writes import LoadOptions, SetDemandOptions
 from cdsma.model.placement import Placement, SiteCount
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.summaries import Revision, Summary
@@ -32,7 +31,7 @@ from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
 from cdsma.server.api import models
 from cdsma.server.api.models import StoredProblem
-from cdsma.server.api.parameters import from_body, from_query
+from cdsma.server.api.parameters import from_body, from_query, pair_link_ends
 from cdsma.server.dependencies import Heavy, Light
 
 router = APIRouter(prefix="/api/v1")
@@ -102,7 +101,7 @@ def drop(name: str, inventory: Heavy) -> None:
 
 @router.put(NETWORK + "/demand", openapi_extra=UPLOAD)
 @from_query
-def set_demand(name: str, files: Files, options: DemandOptions, reading: TableReading, inventory: Heavy) -> Changes:
+def set_demand(name: str, files: Files, options: SetDemandOptions, reading: TableReading, inventory: Heavy) -> Changes:
     """Take a router table, a traffic matrix, flows or a log."""
     if len(files) != 1:
         raise CdsmaError("Send one file of demand.")
@@ -135,7 +134,7 @@ def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement
     """Find where a service should run. Name a link as `A,B` or, in two parameters, as A and then B."""
     graph = inventory.graph(name, **options)
     _check_candidates(options, len(graph.ids))
-    _pair_link_ends(options, graph)
+    pair_link_ends(options, graph)
     return inventory.place(name, **options)
 
 
@@ -143,7 +142,7 @@ def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement
 @from_query
 def sites(name: str, options: StoredSitesOptions, response: Response, inventory: Heavy) -> Any:
     """How many sites are enough: a row for each count."""
-    _pair_link_ends(options, inventory.graph(name, **options))
+    pair_link_ends(options, inventory.graph(name, **options))
     return _rows(inventory.sites(name, **options), response)
 
 
@@ -171,6 +170,13 @@ def failures(
             f"Over HTTP, failures are ranked for up to {MAX_FAILURES:,} routers and links. Use `cdsma failures`."
         )
     return _rows(inventory.failures(name, **options), response)
+
+
+@router.post("/demo")
+def demo(_: NoBody, inventory: Heavy) -> Migration:
+    """Load GÉANT, start a service in New York, and migrate it. The reply's service names the network."""
+    with collecting_notes():
+        return run_demo(inventory)
 
 
 @router.get("/problems")
@@ -234,12 +240,6 @@ def migrate(
     """Move the service towards the best sites for its goal, hop by hop."""
     _check_candidates(options, inventory.router_count(name, options["metric"], service))
     return inventory.migrate(name, service, **options)
-
-
-def _pair_link_ends(options: WhatIf, graph: Graph) -> None:
-    given = map(str, options["without_link"])
-    ends = [end for text in given for end in ([text] if text in graph else text.split(","))]
-    options["without_link"] = [ends[begin : begin + 2] for begin in range(0, len(ends), 2)]
 
 
 def _check_candidates(search: Search, routers: int) -> None:

@@ -1,4 +1,4 @@
 """The web page, the routes that serve it alone, and its panels of Cypher.
 
-Imports none of its sibling folders.
+Of its sibling folders, imports `api`, for its parameters.
 """

@@ -1,4 +1,4 @@
-"""Serves the page and its static files."""
+"""Serves the page and its static files, with those that it shares with `--plot`."""
 
 from importlib.resources import files
 
@@ -6,8 +6,11 @@ from fastapi import APIRouter, HTTPException
 from fastapi.responses import FileResponse
 
 router = APIRouter()
-STATIC = {file.name: str(file) for file in files("cdsma.server.dashboard").joinpath("static").iterdir()}
-STATIC["plotly.min.js"] = str(files("plotly").joinpath("package_data", "plotly.min.js"))
+STATIC = {
+    folder + file.name: str(file)
+    for folder, package in (("", "cdsma.server.dashboard"), ("drawing/", "cdsma.drawing"))
+    for file in files(package).joinpath("static").iterdir()
+}
 
 
 @router.get("/")
@@ -15,7 +18,7 @@ def index() -> FileResponse:
     return static("index.html")
 
 
-@router.get("/static/{name}")
+@router.get("/static/{name:path}")
 def static(name: str) -> FileResponse:
     if name not in STATIC:
         raise HTTPException(404)
