@@ -1,0 +1,40 @@
+// The address bar holds the whole state of the page, so that it can be sent to someone and Back undoes a change.
+
+// The options of a stored service's goal, and those that only a question has. They are named as in the API.
+export const GOAL = "sites objective measure within capacity survive spread among serve_all pin exclude".split(" ");
+export const WHAT_IF = ["without", "without_link"];
+const QUESTION = ["service", "today", "metric", "estimate_km", "time_limit", ...GOAL, ...WHAT_IF];
+
+export const address = () => new URLSearchParams(location.hash.slice(1));
+
+export const question = () =>
+  new URLSearchParams([...address()].filter(([name]) => ["network", ...QUESTION].includes(name)));
+
+export const NO_QUESTION = Object.fromEntries(QUESTION.map((name) => [name, null]));
+
+function changed(values) {
+  const next = address();
+  for (const [name, value] of Object.entries(values)) {
+    next.delete(name);
+    for (const each of [value].flat()) if (![null, undefined, false, ""].includes(each)) next.append(name, each);
+  }
+  return `#${next}`;
+}
+
+// A value may be a list. An empty one is taken out.
+export function go(values) {
+  location.hash = changed(values);
+}
+
+// The same, with no step in the history and no redrawing.
+export function settle(values) {
+  history.replaceState(null, "", changed(values));
+}
+
+export function questionOf(service) {
+  const among = Object.entries(service.goal.among ?? {}).flatMap(([name, values]) =>
+    values.map((value) => `${name}=${value}`)
+  );
+  const sites = service.goal.sites ?? service.hosts.length;
+  return { ...NO_QUESTION, ...service.goal, among, sites, metric: service.metric, service: service.name };
+}
