@@ -1,138 +1,103 @@
-// Follows the inventory: asks for its change token every second or two, and redraws when that differs.
+// Follows the inventory and the address bar, and has the chosen view drawn whenever either changes.
 
-import { drawPanels, element, facts, quiet } from "./panels.js";
+import { address, go, NO_QUESTION, questionOf, settle } from "./address.js";
+import { apiPath, ask, isStale, Resource, turns } from "./api.js";
+import { element, find } from "./drawing/dom.js";
+import { count } from "./drawing/numbers.js";
+import { drawPlan } from "./plan.js";
+import { drawServices } from "./services.js";
+import { offerUploads } from "./upload.js";
 
 const POLL_MILLISECONDS = 1500;
-const find = (selector) => document.querySelector(selector);
-const chosen = new URLSearchParams(location.hash.slice(1));
-let drawnToken = null;
-let drawing = 0;
+const [NETWORKS, SERVICES] = [new Resource(), new Resource()];
+const newTurn = turns();
+// It differs after any commit to the database.
+let token = null;
 
-async function ask(path, parameters = {}) {
-  const query = new URLSearchParams(Object.entries(parameters).filter(([, value]) => value));
-  const token = sessionStorage.getItem("token");
-  const headers = token ? { Authorization: `Bearer ${token}` } : {};
-  const reply = await fetch(`${path}?${query}`, { headers }).catch(() => {
-    throw Object.assign(new Error("The service does not answer."), { status: 503 });
-  });
-  const body = await reply.json().catch(() => ({ detail: `The service answered ${reply.status}.` }));
-  if (!reply.ok) throw Object.assign(new Error(body.detail), { status: reply.status });
-  return body;
-}
-
-function choose(values) {
-  for (const [key, value] of Object.entries(values)) value ? chosen.set(key, value) : chosen.delete(key);
-  history.replaceState(null, "", `#${chosen}`);
+function show(view) {
+  for (const name of ["login", "empty", "plan", "services"]) find(`#${name}`).hidden = name !== view;
+  for (const tab of document.querySelectorAll("[data-view]")) {
+    tab.ariaCurrent = tab.dataset.view === view ? "page" : null;
+  }
+  for (const part of document.querySelectorAll(".with-network")) part.hidden = ["login", "empty"].includes(view);
 }
 
 function showProblem(error) {
+  if (error && isStale(error)) return;
   const needsToken = error?.status === 401;
-  find("#login").hidden = !needsToken;
-  if (needsToken) find("main").hidden = find("#empty").hidden = true;
+  if (error) token = null;
+  if (needsToken) show("login"), find("#token").focus();
   find("#problem").hidden = !error || (needsToken && !sessionStorage.getItem("token"));
   find("#problem").textContent = needsToken ? "That token was refused." : `${error?.message} This page keeps trying.`;
-  find("main").classList.toggle("stale", Boolean(error));
   find("#pulse").textContent = error ? "Not connected" : "Live";
-  find("#pulse").classList.toggle("live", !error);
+  document.body.classList.toggle("cut-off", Boolean(error));
 }
 
-function drawHeader(networks) {
-  const network = networks.find(({ name }) => name === chosen.get("network")) ?? networks.find(({ services }) => services) ?? networks[0];
-  find("#network").replaceChildren(...networks.map(({ name }) => element("option", { value: name, selected: name === network.name }, name)));
-  find("#network").hidden = find("main").hidden = !network;
-  find("#empty").hidden = Boolean(network);
-  find("#summary").textContent = network
-    ? `${network.routers.toLocaleString("en")} routers · ${network.links.toLocaleString("en")} links · revision ${network.revision}`
-    : "";
-  return network?.name;
+function drawHeader(networks, network, services) {
+  const options = networks.map(({ name }) => element("option", { value: name, selected: name === network.name }, name));
+  find("#network").replaceChildren(...options);
+  find("#summary").textContent = `${count(network.routers, "router")} · ${
+    count(network.links, "link")
+  } · revision ${network.revision}`;
+  const unwell = services.filter(({ lost, unmet }) => lost.length || unmet).length;
+  Object.assign(find("#attention"), { hidden: !unwell, textContent: `${unwell} to mend` });
 }
 
-async function drawPicture(subject, isCurrent) {
-  const picture = find("#picture");
-  try {
-    const { title, remark, figure } = await ask("dashboard/picture", subject);
-    if (!isCurrent()) return;
-    find("#headline").textContent = title;
-    find("#remark").textContent = remark;
-    // The same uirevision keeps the operator's zoom across redraws.
-    const layout = { ...figure.layout, uirevision: subject.network };
-    await Plotly.react(picture, figure.data, layout, { responsive: true, scrollZoom: true, displaylogo: false, modeBarButtons: [["zoomIn2d", "zoomOut2d", "autoScale2d"]] });
-    picture.removeAllListeners("plotly_click");
-    picture.on("plotly_click", ({ points }) => pick(points[0].customdata));
-  } catch (error) {
-    if (error.status === 503) throw error;
-    if (!isCurrent()) return;
-    Plotly.purge(picture);
-    find("#headline").textContent = "This network has no answer yet.";
-    find("#remark").textContent = error.message;
-  }
+async function draw() {
+  const fresh = newTurn();
+  const networks = await fresh(NETWORKS.get("api/v1/networks", {}, token));
+  if (!networks.length) return show("empty");
+  const named = address().get("network");
+  const network = networks.find(({ name }) => name === named) ?? networks.find(({ services }) => services) ??
+    networks[0];
+  const services = await fresh(SERVICES.get(apiPath(network.name, "services"), {}, token));
+  if (!named) settle({ network: network.name, ...(services.length && questionOf(services[0])) });
+  drawHeader(networks, network, services);
+  if (named && named !== network.name) find("#network").value = "";
+  const view = address().get("view") === "services" ? "services" : "plan";
+  show(view);
+  await (view === "plan" ? drawPlan : drawServices)({ services, token, fresh });
 }
 
-async function pick(router) {
-  choose({ router });
-  find("#router").value = router ?? "";
-  if (!router) return find("#picked").replaceChildren();
-  const shown = await ask("dashboard/router", Object.fromEntries(chosen)).then(
-    (found) => facts({
-      Router: found.id === found.name ? found.id : `${found.id} (${found.name})`,
-      Demand: found.demand,
-      "As the host": found.hosting,
-      "If it fails": found.failure,
-    }),
-    (error) => quiet(error.message),
-  );
-  if (chosen.get("router") === router) find("#picked").replaceChildren(shown);
-}
-
-async function redraw() {
-  const turn = ++drawing;
-  const isCurrent = () => turn === drawing;
-  const networks = await ask("api/v1/networks");
-  if (!isCurrent()) return;
-  const network = drawHeader(networks);
-  if (!network) return;
-  const { services, panels } = await ask("dashboard/state", { network });
-  if (!isCurrent()) return;
-  const service = (services.find(({ name }) => name === chosen.get("service")) ?? services[0])?.name;
-  choose({ network, service });
-  drawPanels(panels, { services, service, choose: (name) => change({ service: name }) });
-  await drawPicture({ network, service }, isCurrent);
-  if (isCurrent() && chosen.get("router") && document.activeElement !== find("#router")) await pick(chosen.get("router"));
-}
-
-function change(values) {
-  choose(values);
-  redraw().catch(showProblem);
+async function check() {
+  const latest = await ask("dashboard/token");
+  if (latest === token) return;
+  token = latest;
+  showProblem(null);
+  draw().catch(showProblem);
 }
 
 async function follow() {
-  try {
-    if (find("#login").hidden) {
-      const token = await ask("dashboard/token");
-      if (token !== drawnToken) await redraw();
-      drawnToken = token;
-      showProblem(null);
-    }
-  } catch (error) {
-    drawnToken = null;
-    showProblem(error);
-  }
+  if (find("#login").hidden) await check().catch(showProblem);
   setTimeout(follow, POLL_MILLISECONDS);
 }
 
-find("#network").onchange = ({ target }) => {
-  pick(null);
-  find("#headline").textContent = "Drawing the network…";
-  change({ network: target.value, service: null });
-};
-find("#pick").onsubmit = (event) => {
-  event.preventDefault();
-  pick(find("#router").value);
-};
+// After a write of its own, the page knows of the commit before it goes anywhere.
+async function afterWrite(values) {
+  token = await ask("dashboard/token");
+  history.pushState(null, "");
+  settle(values);
+  await draw();
+}
+
+addEventListener("hashchange", () => token && draw().catch(showProblem));
+addEventListener("written", ({ detail }) => afterWrite(detail).catch(showProblem));
+find("#network").onchange = ({ target }) => go({ ...NO_QUESTION, network: target.value, layout: null });
+for (const tab of document.querySelectorAll("[data-view]")) {
+  tab.onclick = () => go({ view: tab.dataset.view === "plan" ? null : tab.dataset.view });
+}
 find("#login").onsubmit = (event) => {
   event.preventDefault();
   sessionStorage.setItem("token", find("#token").value.trim());
   find("#login").hidden = true;
+  check().catch(showProblem);
 };
-new ResizeObserver(() => find("#picture").data && find("#picture").offsetParent && Plotly.Plots.resize(find("#picture"))).observe(find("#map"));
+find("#demo").onclick = async ({ target }) => {
+  target.disabled = true;
+  await ask("api/v1/demo", {}, { method: "POST" })
+    .then(({ service }) => afterWrite({ network: service.network, ...questionOf(service) }))
+    .catch(showProblem);
+  target.disabled = false;
+};
+offerUploads();
 follow();
