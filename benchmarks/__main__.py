@@ -8,7 +8,7 @@ import psutil
 
 from benchmarks.harness import MissingDataError
 
-PARTS = ["proof", "goals", "command", "database", "loading", "feeds", "service", "limit"]
+PARTS = ["proof", "goals", "command", "database", "loading", "feeds", "service", "dashboard", "limit"]
 
 
 def main() -> None:

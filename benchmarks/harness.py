@@ -1,6 +1,7 @@
 """What the benchmarks share: data, clocks, tables and a throw-away Neo4j."""
 
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -113,6 +114,25 @@ def throwaway_neo4j() -> Iterator[LocalServer]:
             yield server
         finally:
             server.stop()
+
+
+class Server(NamedTuple):
+    address: str
+    process: psutil.Process
+
+
+@contextmanager
+def serving(**environment: str) -> Iterator[Server]:
+    with tempfile.NamedTemporaryFile("w+") as log:
+        running = psutil.Popen([*CDSMA, "serve", "--port", "0"], env=os.environ | environment, stderr=log)
+        try:
+            while not (address := re.findall(r"http://\S+/", Path(log.name).read_text())):
+                assert running.poll() is None, Path(log.name).read_text()
+                time.sleep(0.05)
+            yield Server(address[0], running)
+        finally:
+            running.terminate()
+            running.wait()
 
 
 def random_links(routers: int, links: int) -> pd.DataFrame:

@@ -1,7 +1,5 @@
 """The HTTP service: its latency alone, under concurrent reloads, and beside a large placement."""
 
-import re
-import subprocess
 import time
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -10,7 +8,7 @@ import httpx
 import numpy as np
 
 import cdsma
-from benchmarks.harness import ATT, CDSMA, data, heading, row, show, throwaway_neo4j, timed
+from benchmarks.harness import ATT, data, heading, row, serving, show, throwaway_neo4j, timed
 from cdsma.loader import read
 from cdsma.synthetic.demand import drawn
 
@@ -22,13 +20,8 @@ def run() -> None:
     with throwaway_neo4j(), cdsma.connect() as inventory:
         inventory.load(janet, "janet")
         inventory.load(att, "att")
-        with subprocess.Popen([*CDSMA, "serve", "--port", "0"], stderr=subprocess.PIPE, text=True) as process:
-            try:
-                address = re.findall(r"http://\S+/", process.stderr.readline() if process.stderr else "")[0]
-                with httpx.Client(base_url=address, timeout=300, trust_env=False) as http:
-                    measure(http, inventory, janet)
-            finally:
-                process.terminate()
+        with serving() as server, httpx.Client(base_url=server.address, timeout=300, trust_env=False) as http:
+            measure(http, inventory, janet)
 
 
 def measure(http: httpx.Client, inventory: cdsma.Inventory, janet: cdsma.Network) -> None:
