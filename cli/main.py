@@ -1,5 +1,7 @@
 """The `cdsma` command. Commands import the library inside their bodies, so that `--help` is quick."""
 
+import atexit
+import gc
 import io
 import logging
 import sys
@@ -55,6 +57,10 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A pipe gets UTF-8 whatever the locale, and a terminal that lacks a letter gets its escape.
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    if arguments is None:
+        # Imports and tables make many objects and little garbage. Searching them for it is a fifth of a short run.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     handler = Remarks()
     log.addHandler(handler)
     log.setLevel(logging.INFO)

@@ -20,7 +20,7 @@ from cdsma.loader.formats.research import rocketfuel, topohub
 from cdsma.loader.formats.tables.matrix import tell_costs_from_traffic
 from cdsma.loader.formats.tables.plain import Parsed, read_demand_table, read_table, without_stray_exports
 from cdsma.loader.formats.tables.traffic import tell_traffic_from_links
-from cdsma.loader.live import neo4j, netbox, prometheus
+from cdsma.loader.live import neo4j
 from cdsma.loader.live.command import Command
 from cdsma.loader.text.sheets import Sheet
 from cdsma.loader.text.stream import File, opened
@@ -143,7 +143,11 @@ def _named(source: str, reading: Reading) -> list[Parsed]:
     if scheme == "topohub" and rest:
         return [topohub.read(rest)]
     if scheme == "netbox" and rest:
+        from cdsma.loader.live import netbox
+
         return [*netbox.fetch(rest, reading)]
     if scheme == "prometheus" and rest:
+        from cdsma.loader.live import prometheus
+
         return [prometheus.fetch(rest, reading)]
     return [neo4j.fetch(source, reading)] if re.match(r"neo4j:$|(neo4j|bolt)(\+s|\+ssc)?://", source) else []

@@ -2,8 +2,6 @@
 
 import numpy as np
 import pandas as pd
-from scipy.sparse import coo_array, diags_array
-from scipy.sparse.csgraph import connected_components
 
 from cdsma.model.column_types import as_numbers
 from cdsma.model.names import count
@@ -46,6 +44,8 @@ def with_estimated_lengths(network: Network) -> tuple[pd.DataFrame, list[str]]:
 
 def interpolated(place: np.ndarray, source: np.ndarray, target: np.ndarray) -> np.ndarray:
     """Fill each unknown row with the mean of its neighbours', on each island that has some known place."""
+    from scipy.sparse import coo_array, diags_array
+    from scipy.sparse.csgraph import connected_components
     from scipy.sparse.linalg import spsolve
 
     is_known = ~np.isnan(place).any(axis=1)

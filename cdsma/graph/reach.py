@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from cdsma.graph.arcs import Arcs, build_arcs
 from cdsma.graph.arrays import Graph
@@ -47,6 +45,9 @@ class Reach:
 
 
 def components(arcs: Arcs, connection: str) -> np.ndarray:
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
     matrix = csr_array((arcs.cost, arcs.other, arcs.start.astype(np.int32)), shape=(arcs.routers, arcs.routers))
     labels: np.ndarray = connected_components(matrix, connection=connection)[1]
     return labels

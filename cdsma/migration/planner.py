@@ -6,8 +6,8 @@ from itertools import count, pairwise
 
 from cdsma.exact.goals.fewest_moves import Choice, Choices
 from cdsma.exact.goals.goal import Instance
-from cdsma.graph.compiled import Deadline
 from cdsma.graph.costs import is_less
+from cdsma.graph.deadline import Deadline
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import EngineFor
 from cdsma.migration.plan import Plan, Shift

@@ -3,19 +3,18 @@
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from typing import TypeVar
-
-from rich.console import Console
-from rich.markup import escape
-from rich.progress import DownloadColumn, MofNCompleteColumn, Progress, ProgressColumn
+from typing import TYPE_CHECKING, TypeVar
 
 from cdsma.output.notes import log
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
 
 Item = TypeVar("Item")
 
 
 def with_progress(items: Iterable[Item], total: int, label: str) -> Iterator[Item]:
-    with _bar(MofNCompleteColumn()) as progress:
+    with _bar(of_bytes=False) as progress:
         yield from progress.track(items, total=total, description=label)
 
 
@@ -34,13 +33,18 @@ def waiting_for(what: str, seconds: float) -> Iterator[None]:
 @contextmanager
 def reading_progress(size: int, label: str) -> Iterator[Callable[[int], None]]:
     """Yield a function that takes how many bytes have been read. A size of 0 is one that is not known."""
-    with _bar(DownloadColumn()) as progress:
+    from rich.markup import escape
+
+    with _bar(of_bytes=True) as progress:
         task = progress.add_task(escape(label), total=size or None)
         yield lambda done: progress.update(task, completed=done)
 
 
-def _bar(count: ProgressColumn) -> Progress:
-    console = Console(stderr=True)
+def _bar(of_bytes: bool) -> "Progress":
+    from rich.console import Console
+    from rich.progress import DownloadColumn, MofNCompleteColumn, Progress
+
+    console, count = Console(stderr=True), DownloadColumn() if of_bytes else MofNCompleteColumn()
     return Progress(
         *Progress.get_default_columns(), count, console=console, transient=True, disable=not console.is_terminal
     )

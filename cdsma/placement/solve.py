@@ -11,8 +11,8 @@ from cdsma.exact.goals.search import search
 from cdsma.exact.goals.verdict import Verdict, value_of
 from cdsma.exact.one_host.proof import prove
 from cdsma.graph.arrays import Graph
-from cdsma.graph.compiled import Deadline
 from cdsma.graph.costs import is_less
+from cdsma.graph.deadline import Deadline
 from cdsma.graph.reach import Reach
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import Engine, EngineFor, walk

@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from scipy.cluster.hierarchy import DisjointSet
-
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import parse_yaml
 from cdsma.loader.tidy.dataset import Dataset, table
@@ -24,6 +22,8 @@ TEMPLATE = "it is a template that works out its nodes or links. Load the file th
 
 
 def read(document: Document) -> Dataset:
+    from scipy.cluster.hierarchy import DisjointSet
+
     lab = _without_templates(document)
     topology = lab["topology"]
     limits.check_size(len(topology["nodes"]), len(topology.get("links") or []))

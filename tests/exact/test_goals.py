@@ -8,7 +8,7 @@ from pytest import approx
 import cdsma
 from cdsma.exact.goals import search
 from cdsma.exact.relaxations import column_generation
-from cdsma.graph.compiled import Deadline
+from cdsma.graph.deadline import Deadline
 from cdsma.loader import read
 from tests.goal_oracle import GoalOracle, exact, random_goal
 

@@ -10,7 +10,7 @@ import numpy as np
 from cdsma.exact.goals.goal import Instance
 from cdsma.exact.goals.search import search
 from cdsma.exact.goals.verdict import Verdict, is_better
-from cdsma.graph.compiled import Deadline
+from cdsma.graph.deadline import Deadline
 
 # Among many searches, each may take this share of the time that is left.
 LEAST_SHARE = 0.25

@@ -13,7 +13,7 @@ from cdsma.exact.relaxations.problem import Problem
 from cdsma.exact.relaxations.widest import Widest
 from cdsma.graph.arcs import Arcs, build_arcs
 from cdsma.graph.arrays import Graph
-from cdsma.graph.compiled import Deadline
+from cdsma.graph.deadline import Deadline
 
 
 class Relaxing:

@@ -13,7 +13,8 @@ from cdsma.exact.goals.table import build_table
 from cdsma.exact.goals.table_search import TableSearch
 from cdsma.exact.relaxations.widest import Widest, widest
 from cdsma.graph.arrays import Graph
-from cdsma.graph.compiled import Deadline
+from cdsma.graph.compiled import start_compiling
+from cdsma.graph.deadline import Deadline
 
 # In sets times clients: what is enumerated before a relaxation has started, and what within seconds.
 AT_ONCE, AFFORDABLE = 2e7, 5e8
@@ -24,6 +25,7 @@ def search(
     instance: Instance, component: np.ndarray, deadline: Deadline, prove: bool, start: Sequence[int] = ()
 ) -> Incumbent:
     """`component` numbers the graph's strong components. The answer is no worse than the sites of `start`."""
+    start_compiling()
     instance = replace(instance, hosts=_most_promising_first(instance.graph, instance.hosts))
     graph, hosts, missing = instance.graph, instance.hosts, instance.missing
     reach = widest(graph, component, hosts, instance.pinned, missing, deadline.share(0.25))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cdsma.exact.goals.goal import Instance
-from cdsma.graph.compiled import Deadline, in_threads
+from cdsma.graph.deadline import Deadline, in_threads
 
 MEAN, MAX, COVERAGE = range(3)
 SEARCH_WORK = 200_000

@@ -7,8 +7,8 @@ import numpy as np
 from cdsma.exact.goals.completions import CUT_OFF, LOSS, OVERLOAD, UNSERVED, is_allowed, try_last, try_last_two
 from cdsma.exact.goals.table import COVERAGE, MAX, Best, Table
 from cdsma.exact.relaxations.problem import GAP
-from cdsma.graph.compiled import Deadline
 from cdsma.graph.costs import is_less
+from cdsma.graph.deadline import Deadline
 
 # Clients tried in one call of a kernel, between two looks at the clock.
 CELLS_A_CALL = 20_000_000

@@ -11,7 +11,7 @@ from cdsma.exact.one_host.folded_core import Core
 from cdsma.exact.one_host.incumbents import Incumbents
 from cdsma.exact.one_host.pruning import Threads, choose_pruning
 from cdsma.graph.arrays import Graph
-from cdsma.graph.compiled import Deadline, available_cores
+from cdsma.graph.deadline import Deadline, available_cores
 from cdsma.graph.reach import Reach
 from cdsma.output.search_watch import Standing, report, search_watch
 

@@ -10,8 +10,8 @@ import numpy as np
 from cdsma.exact.relaxations.p_median import PMedian
 from cdsma.exact.relaxations.p_median_kernels import host_values
 from cdsma.exact.relaxations.problem import Problem, Report
-from cdsma.graph.compiled import Deadline, in_threads
 from cdsma.graph.costs import is_less
+from cdsma.graph.deadline import Deadline, in_threads
 
 # In pairs of a client and a host: up to here all hosts have columns, and the working set stays within the second.
 WHOLE_TABLE, MOST_CELLS = 2_000_000, 8_000_000

@@ -6,7 +6,7 @@ import numpy as np
 
 from cdsma.exact.relaxations.p_median_kernels import best_swap, site_values, slope
 from cdsma.exact.relaxations.problem import GAP
-from cdsma.graph.compiled import Deadline
+from cdsma.graph.deadline import Deadline
 
 MOMENTUM = 0.6
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from cdsma.graph.compiled import Deadline, kernel
+from cdsma.graph.compiled import kernel
+from cdsma.graph.deadline import Deadline
 
 SWAPS = 400
 

@@ -7,7 +7,7 @@ import numpy as np
 from cdsma.exact.relaxations.p_median import PMedian
 from cdsma.graph.arcs import Arcs
 from cdsma.graph.arrays import Graph
-from cdsma.graph.compiled import Deadline
+from cdsma.graph.deadline import Deadline
 from cdsma.graph.reach import components, condensed
 from cdsma.graph.search import EMPTY, Targets, dijkstra, distance_table, enqueue, new_scratch
 
