@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cdsma.graph.compiled import kernel
+
 
 class Arcs(NamedTuple):
     """Router r's arcs are at `start[r]:start[r + 1]` in `other` and `cost`, sorted by `other`.
@@ -32,6 +34,10 @@ class Arcs(NamedTuple):
         """The same arcs, for a search that counts hops."""
         return self._replace(uniform=1.0)
 
+    def turned(self) -> "Arcs":
+        """The same arcs, listed under their other ends."""
+        return Arcs(*_grouped(self.routers, self.other, self.owners(), self.cost), self.uniform)
+
     def keep(self, kept: np.ndarray) -> "Arcs":
         before = np.concatenate([[0], np.cumsum(kept)])
         return Arcs(before[self.start], self.other[kept], self.cost[kept], self.uniform)
@@ -39,10 +45,27 @@ class Arcs(NamedTuple):
 
 def build_arcs(routers: int, owner: np.ndarray, other: np.ndarray, cost: np.ndarray) -> Arcs:
     """Group arcs by owner. Of parallel arcs only the cheapest stays."""
-    pair = owner.astype(np.int64) * routers + other
-    order = np.argsort(pair)
-    first = np.flatnonzero(np.diff(pair[order], prepend=-1))
-    cheapest = np.minimum.reduceat(cost[order], first).astype(np.float64) if len(first) else np.zeros(0)
-    start = np.searchsorted(owner[order[first]], np.arange(routers + 1))
-    uniform = float(cheapest[0]) if len(first) and cheapest.min() == cheapest.max() else 0.0
-    return Arcs(start, other[order[first]].astype(np.int32), cheapest, uniform)
+    by_other = _grouped(routers, other.astype(np.int32), owner.astype(np.int32), cost.astype(np.float64))
+    arcs = Arcs(*by_other, 0.0).turned()
+    is_uniform = len(arcs.cost) and arcs.cost.min() == arcs.cost.max()
+    return arcs._replace(uniform=float(arcs.cost[0]) if is_uniform else 0.0)
+
+
+@kernel
+def _grouped(
+    routers: int, owner: np.ndarray, other: np.ndarray, cost: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A counting sort by owner. Arcs that then follow each other to the same router become the cheapest of them."""
+    start, last = np.zeros(routers + 1, np.int64), np.full(routers, -1, np.int32)
+    for arc in range(len(owner)):
+        start[owner[arc] + 1] += last[owner[arc]] != other[arc]
+        last[owner[arc]] = other[arc]
+    start = np.cumsum(start)
+    slot, last[:] = start[:-1] - 1, -1
+    others, costs = np.empty(start[-1], np.int32), np.full(start[-1], np.inf)
+    for arc in range(len(owner)):
+        router = owner[arc]
+        slot[router] += last[router] != other[arc]
+        last[router] = others[slot[router]] = other[arc]
+        costs[slot[router]] = min(costs[slot[router]], cost[arc])
+    return start, others, costs

@@ -27,7 +27,6 @@ class Graph:
     """
 
     ids: list[str]
-    names: list[str]
     demand: np.ndarray
     eligible: np.ndarray
     drained: np.ndarray
@@ -46,7 +45,7 @@ class Graph:
         cls, network: Network, metric: str | None = None, measure: str | None = None, estimate_km: bool = False
     ) -> "Graph":
         metric = metric or network.default_metric
-        routers = network.routers.sort_values("id")
+        routers = network.routers.take(network.routers["id"].array.argsort())
         ids = to_values(routers["id"])
         drained = with_default(routers, "drained")
 
@@ -54,7 +53,8 @@ class Graph:
         linked = np.column_stack([np.minimum(source, target), np.maximum(source, target)])
         is_live = ~with_default(network.links, "down") & (source != target)
         links, notes = with_estimated_lengths(network) if estimate_km else (network.links, [])
-        links, source, target = links[is_live], source[is_live], target[is_live]
+        if not is_live.all():
+            links, source, target = links[is_live], source[is_live], target[is_live]
         if "ms" in (metric, measure):
             links, remarks = with_latencies(links)
             notes += remarks
@@ -73,12 +73,11 @@ class Graph:
             measured = Measure(measure, mean_of_cheapest(inward, head, tail, cost, value))
         return cls(
             ids=ids,
-            names=to_values(routers["name"].fillna(routers["id"])) if "name" in routers else ids,
             demand=with_default(routers, "demand"),
             eligible=with_default(routers, "can_host") & ~drained,
             drained=drained,
             inward=inward,
-            outward=build_arcs(len(ids), tail, head, cost),
+            outward=inward.turned(),
             linked=linked,
             metric=metric,
             scale=costs.scale,
@@ -94,6 +93,16 @@ class Graph:
     @cached_property
     def symmetric(self) -> bool:
         return all(map(np.array_equal, self.inward[:3], self.outward[:3]))
+
+    @cached_property
+    def names(self) -> list[str]:
+        routers = self.properties
+        return to_values(routers["name"].fillna(routers["id"])) if "name" in routers else self.ids
+
+    def name(self, router: int) -> str:
+        """An answer names a few routers, and need not list the names of all."""
+        name = self.properties["name"].iat[router] if "name" in self.properties else None
+        return name if isinstance(name, str) else self.ids[router]
 
     @cached_property
     def labels(self) -> Labels:

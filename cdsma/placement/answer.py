@@ -21,7 +21,7 @@ def describe(verdict: Verdict, with_routers: bool = False) -> Placement:
         metric=graph.metric,
         hosts=verdict.hosts,
         sites=[
-            Site(graph.ids[site], graph.names[site], float(graph.demand[nearest == site].sum()), routers_of(site), load)
+            Site(graph.ids[site], graph.name(site), float(graph.demand[nearest == site].sum()), routers_of(site), load)
             for site, load in zip(verdict.sites, verdict.load.tolist(), strict=True)
         ],
         cost=verdict.cost,

@@ -101,7 +101,7 @@ def _one_host(conditions: Conditions, options: PlaceOptions, engine_for: EngineF
     return replace(
         with_bound(answer, proof.lower_bound / (answer.served_demand or 1.0), proof.complete),
         ranking=[
-            Ranked(graph.ids[router], graph.names[router], cost if is_less(best_cost, cost) else answer.cost)
+            Ranked(graph.ids[router], graph.name(router), cost if is_less(best_cost, cost) else answer.cost)
             for router, cost in proof.ranking
         ],
         cdsma=replace(cdsma, excess=excess),

@@ -91,6 +91,7 @@ def keywords_on_methods(kind: Class) -> Class:
     return kind
 
 
+@cache
 def _choices(kind: Any) -> tuple[str, ...]:
     if get_origin(kind) is Literal:
         return get_args(kind)
