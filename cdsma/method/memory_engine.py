@@ -34,9 +34,18 @@ class MemoryEngine:
         return Subgraph(
             members=list(map(Candidate, ids, [None, *scores[candidates].tolist()], effective)),
             eligible=graph.eligible[members],
-            distances=distance_table(graph.inward, members, members).T,
+            distances=self._distances_among(members),
             host_cost=towards.cost,
         )
+
+    def _distances_among(self, members: np.ndarray) -> np.ndarray:
+        """No path leads through a router that has one neighbour, and most routers of an ISP are such."""
+        inward = self.graph.inward
+        if self.graph.symmetric and not inward.uniform:  # A breadth-first search is over too soon for this to pay.
+            is_needed = np.diff(inward.start) > 1
+            is_needed[members] = True
+            inward = inward.keep(is_needed[inward.other])
+        return distance_table(inward, members, members).T
 
     def centrality(self, target: str) -> pd.DataFrame:
         graph = self.graph
