@@ -10,7 +10,8 @@ RUN cdsma place --file topohub:caida/2024-08/7018 --metric km \
  && cdsma place --file ba:3000 \
  && cdsma place --file ba:3000 --sites 3 \
  && cdsma place --file ba:3000 --sites 3 --objective max \
- && cdsma place --file grid:40x40
+ && cdsma place --file grid:40x40 \
+ && python -c "from cdsma.graph.repair import *; from cdsma.loader import read; g = Graph.of(read('ba:3000')); Effects.of(g, [0], g.linked)"
 EXPOSE 8000
 HEALTHCHECK CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz')"]
 CMD ["cdsma", "serve", "--host", "0.0.0.0", "--watch"]

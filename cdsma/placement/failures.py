@@ -1,18 +1,22 @@
 """What each single failure would do."""
 
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import dataclass, fields, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from cdsma.exact.goals.verdict import Verdict
+from cdsma.exact.one_host.after_failures import best_hosts
 from cdsma.exact.one_host.proof import prove
 from cdsma.graph.arrays import Graph
 from cdsma.graph.reach import Reach
+from cdsma.graph.repair import Effects
 from cdsma.model.errors import CdsmaError
 from cdsma.model.options.placement import PlaceOptions
+from cdsma.output.search_watch import is_stopped
 from cdsma.parallel import Cluster
 from cdsma.placement.conditions import Conditions
 from cdsma.placement.solve import is_the_papers_question, solve_under
@@ -57,10 +61,13 @@ def rank_failures(
     """Return a row for each router, and for each pair of linked routers. The worst come first."""
     today = _today(Conditions.of(graph, options), options, held)
     arcs = np.column_stack([graph.inward.owners(), graph.inward.other])
-    pairs = np.unique(np.sort(arcs, axis=1), axis=0).tolist()
-    failures = cluster.map(_assess, today, [[router] for router in range(len(graph.ids))] + pairs, "Failures")
-    failures.sort(key=_severity, reverse=True)
-    table = pd.DataFrame(map(asdict, failures), columns=[field.name for field in fields(Failure)])
+    routers = np.arange(len(graph.ids)).repeat(2).reshape(-1, 2)
+    failed = np.concatenate([routers, np.unique(np.sort(arcs, axis=1), axis=0)])
+    found = dict(_assess_together(today, failed))
+    others = [row for row in range(len(failed)) if row not in found]
+    found |= zip(others, cluster.map(_assess, today, failed[others].tolist(), "Failures"), strict=True)
+    failures = sorted((found[row] for row in range(len(failed))), key=_severity, reverse=True)
+    table = pd.DataFrame(map(vars, failures), columns=[field.name for field in fields(Failure)])
     before = today.held or today.best
     table.attrs = {"hosts": before.hosts, "is_held": held is not None, "served_demand": before.served}
     table.attrs |= {"measure": graph.measure_name, "objective": before.goal.objective, "within": before.goal.within}
@@ -87,8 +94,44 @@ def _today(conditions: Conditions, options: PlaceOptions, held: list[int] | Lite
     )
 
 
+def _assess_together(today: _Today, failed: np.ndarray) -> Iterator[tuple[int, Failure]]:
+    """Yield the rows that need no search of their own. By the plain mean of the metric, that is nearly all."""
+    graph, before = today.conditions.graph, today.held or today.best
+    if graph.measure or before.goal.objective != "mean" or before.goal.capacity is not None:
+        return
+    effects, best = Effects.of(graph, before.sites, failed), None
+    is_settled, after, cost = effects.is_precise, effects.cost, effects.cost
+    added, unserved = effects.added_cost, before.unserved + effects.cut_off
+    if today.options["sites"] == 1:
+        if today.is_proved and not today.options["pin"]:
+            best = best_hosts(graph, today.conditions.reach, today.ranking, failed, today.options["time_limit"])
+        if best is None:
+            return
+        is_settled, cost, unserved = is_settled & best.is_settled, best.cost, today.best.unserved + best.cut_off
+        if not today.held:
+            after, added = cost, np.where(best.host == before.sites[0], added, cost - effects.served_cost)
+    for row in np.flatnonzero(is_settled).tolist():
+        yield (
+            row,
+            Failure(
+                *_named(graph, failed[row]),
+                cut_off=effects.cut_off[row],
+                added_cost=added[row],
+                best_host=graph.ids[best.host[row]] if best else None,
+                cost=cost[row],
+                unserved_demand=unserved[row],
+                optimal=today.is_proved,
+                value=after[row] / effects.served[row],
+                harm=added[row] / effects.served[row],
+                fits=True,
+            ),
+        )
+
+
 def _assess(today: _Today, failed: list[int]) -> Failure:
-    is_router, whole = len(failed) == 1, today.conditions.graph
+    if is_stopped():
+        raise CdsmaError("The ranking of failures was stopped.")
+    is_router, whole = failed[0] == failed[1], today.conditions.graph
     graph = whole.without(routers=failed) if is_router else whole.without(links=[(failed[0], failed[1])])
     before, is_one_host = today.held or today.best, today.options["sites"] == 1
     best, is_proved = _best_after(today, graph) if is_one_host else (None, today.is_proved)
@@ -99,9 +142,7 @@ def _assess(today: _Today, failed: list[int]) -> Failure:
     priced = best if is_one_host else after
     both = before.is_served & (after.is_served if after else False)
     return Failure(
-        kind="router" if is_router else "link",
-        router=graph.ids[failed[0]],
-        peer=None if is_router else graph.ids[failed[1]],
+        *_named(graph, failed),
         cut_off=float(graph.demand[before.is_served & ~both].sum()),
         added_cost=after.added_cost(before, both) if after else 0.0,
         best_host=best.hosts[0] if best else None,
@@ -112,6 +153,11 @@ def _assess(today: _Today, failed: list[int]) -> Failure:
         harm=after.loss_among(both) - before.loss_among(both) if after else 0.0,
         fits=not after or after.score.fits,
     )
+
+
+def _named(graph: Graph, failed: Sequence[int]) -> tuple[Literal["router", "link"], str, str | None]:
+    router, peer = graph.ids[failed[0]], graph.ids[failed[1]]
+    return ("router", router, None) if router == peer else ("link", router, peer)
 
 
 def _best_after(today: _Today, graph: Graph) -> tuple[Verdict | None, bool]:

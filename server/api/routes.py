@@ -12,7 +12,7 @@ from cdsma.demo import run_demo
 from cdsma.loader import read, read_demand
 from cdsma.model.changes import Changes
 from cdsma.model.column_types import to_rows
-from cdsma.model.errors import CdsmaError, NotFoundError, TooLargeError
+from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.keywords.as_text import Offer
 from cdsma.model.options.placement import (
     FailureOptions,
@@ -32,12 +32,12 @@ from cdsma.placement.failures import Failure
 from cdsma.server.api import models
 from cdsma.server.api.models import StoredProblem
 from cdsma.server.api.parameters import from_body, from_query, pair_link_ends
-from cdsma.server.dependencies import Heavy, Light
+from cdsma.server.dependencies import STOPS_WITH_THE_CLIENT, Heavy, Light
 
 router = APIRouter(prefix="/api/v1")
 NETWORK = "/networks/{name}"
 SERVICE = NETWORK + "/services/{service}"
-MAX_CANDIDATES, MAX_FAILURES = 500, 10_000
+MAX_CANDIDATES = 500
 
 _FILE = {"type": "string", "format": "binary"}
 _FORM = {"type": "object", "properties": {"file": {"type": "array", "items": _FILE}}}
@@ -155,7 +155,7 @@ def centrality(
     return _rows(inventory.centrality(name, **options), response)
 
 
-@router.get(NETWORK + "/failures", response_model=list[Failure])
+@router.get(NETWORK + "/failures", response_model=list[Failure], dependencies=[STOPS_WITH_THE_CLIENT])
 @from_query
 def failures(
     name: str,
@@ -164,11 +164,6 @@ def failures(
     inventory: Heavy,
 ) -> Any:
     """Every single failure, the worst first."""
-    graph = inventory.graph(name, **options)
-    if len(graph.ids) + len(graph.linked) > MAX_FAILURES:
-        raise TooLargeError(
-            f"Over HTTP, failures are ranked for up to {MAX_FAILURES:,} routers and links. Use `cdsma failures`."
-        )
     return _rows(inventory.failures(name, **options), response)
 
 

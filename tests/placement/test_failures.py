@@ -1,10 +1,19 @@
 import re
 
+import pandas as pd
 import pytest
 from pytest import approx
 
 import cdsma
+from cdsma.exact.one_host import after_failures
+from cdsma.graph.arrays import Graph
+from cdsma.loader import read
 from cdsma.model.column_types import to_rows
+from cdsma.model.keywords.declaration import complete
+from cdsma.model.options.placement import PlaceOptions
+from cdsma.parallel import Cluster
+from cdsma.placement import failures
+from cdsma.placement.failures import rank_failures
 from tests.goal_oracle import GoalOracle, random_goal
 from tests.oracle import random_case
 from tests.support import network
@@ -70,3 +79,36 @@ def test_the_text_never_shows_a_failure_as_a_gain(inventory, cli):
     assert inventory.failures("net")["added_cost"].min() < 0
     text = cli("failures net").out
     assert "no worse" in text and not re.search(r" -\d|cost", text)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_hosts_that_were_far_behind_are_not_overlooked(seed, monkeypatch):
+    """With two contenders, most of a small network is left to the bound."""
+    monkeypatch.setattr(after_failures, "CONTENDERS", 2)
+    case = random_case(seed, most=16)
+    graph = Graph.of(case.network())
+    today = case.ranking()[0][2][0]
+    for row in to_rows(rank_failures(graph, complete(PlaceOptions, {}), None, Cluster())):
+        ends = row["router"], row["peer"]
+        after = case.after(**{"without_link": [ends]} if row["peer"] else {"without": ends[:1]})
+        if ranking := after.ranking():
+            assert (row["best_host"],) == ranking[0][2]
+            assert (row["unserved_demand"], row["cost"]) == approx(ranking[0][:2])
+            old, new = case.distances(today), after.distances(row["best_host"])
+            added = sum(case.demand[router] * (new[router] - old[router]) for router in old if router in new)
+            assert row["added_cost"] == approx(added, abs=1e-9)
+
+
+@pytest.mark.parametrize("held", [None, [3], [0, 7, 20]])
+def test_most_failures_need_no_search_of_their_own_and_give_the_same_rows(held, monkeypatch):
+    graph, searched = Graph.of(read("ba:150")), []
+    options, assess = complete(PlaceOptions, {"sites": len(held or [0])}), failures._assess
+    monkeypatch.setattr(failures, "_assess", lambda today, failed: searched.append(failed) or assess(today, failed))
+    together = rank_failures(graph, options, held, Cluster())
+    assert len(searched) < len(together) / 10
+    monkeypatch.setattr(failures, "_assess_together", lambda *_: [])
+    by_name = [
+        table.sort_values(["router", "peer"], ignore_index=True)
+        for table in (together, rank_failures(graph, options, held, Cluster()))
+    ]
+    pd.testing.assert_frame_equal(*by_name)

@@ -68,7 +68,8 @@ WARM_UP = """
 import contextlib, gc, shlex, sys
 from numba.core.dispatcher import Dispatcher
 from cdsma.cli.main import main
-for line in sys.argv[1:]:
+exec(sys.argv[1])
+for line in sys.argv[2:]:
     with contextlib.suppress(SystemExit):
         main(shlex.split(line))
 print(*(found.__name__ for found in gc.get_objects() if issubclass(type(found), Dispatcher) and found.signatures))
@@ -77,7 +78,8 @@ print(*(found.__name__ for found in gc.get_objects() if issubclass(type(found), 
 
 @pytest.mark.system
 def test_the_image_compiles_every_kernel(tmp_path):
-    commands = re.findall(r"cdsma (place [^\\\n]*)", (ROOT / "Dockerfile").read_text())
+    image = (ROOT / "Dockerfile").read_text()
+    commands = [*re.findall(r'&& python -c "(.*)"', image), *re.findall(r"cdsma (place [^\\\n]*)", image)]
     cold = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
     said = subprocess.check_output([sys.executable, "-c", WARM_UP, *commands], env=cold, text=True)
     code = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "cdsma").rglob("*.py"))
