@@ -24,7 +24,7 @@ def in_words(question: PlaceOptions, graph: Graph) -> str:
         parts.append(f"none carrying over {'' if parse_capacity(capacity) else 'its '}{capacity}")
     parts += [f"each with another {question['spread']}"] if question["spread"] else []
     parts += [f"only where {name} is {' or '.join(values)}" for name, values in question["among"].items()]
-    parts += [f"including {routers(question['pin'])}"] if question["pin"] else []
+    parts += [f"with {routers(question['pin'])} pinned"] if question["pin"] else []
     parts += [f"not at {routers(question['exclude'])}"] if question["exclude"] else []
     parts += [f"with {routers(question['without'])} failed"] if question["without"] else []
     parts += [f"with {routers([one])} - {routers([other])} down" for one, other in question["without_link"]]

@@ -35,7 +35,8 @@ class Report:
         unserved = {"routers": int((plan.nearest < 0).sum()), "demand": amount(plan.unserved)}
         return {
             "question": in_words(self.question, graph),
-            "headline": headline(answer, graph.labels),
+            "goal": in_words({**self.question, "without": (), "without_link": ()}, graph),
+            "headline": headline(answer, graph.labels) + self._about_unserved(),
             "is_proved": answer.optimal,
             "notes": answer.notes,
             "unserved": unserved if plan.unserved else None,
@@ -59,6 +60,15 @@ class Report:
         graph = self.graph
         up = [graph.number(host) for host in self.today if host in graph and graph.eligible[graph.number(host)]]
         return ({"Today": Verdict(graph, self._plan.goal, up)} if up else {}) | {"Plan": self._plan}
+
+    def _about_unserved(self) -> str:
+        """Cutting far users off lowers the mean, and that must not pass for a gain."""
+        graph, plan = self.graph, self._plan
+        if not plan.unserved:
+            return ""
+        routers = np.flatnonzero((plan.nearest < 0) & (graph.demand > 0))
+        names = graph.labels.some((graph.ids[router] for router in routers), 3)
+        return f" {percent(plan.unserved / graph.demand.sum())} of the demand reaches no site: {names}."
 
     def _site(self, site: int, load: float) -> dict[str, Any]:
         """Each of its `routes` is a link's two ends, and the share of all demand that crosses it to this site."""

@@ -41,8 +41,8 @@ class Notation:
 
 class DoubtfulNumberError(CellError):
     def __init__(self, position: int) -> None:
-        choice = f"{spelled('decimal', '.')} or {spelled('decimal', ',')}"
-        super().__init__(position, f"That could be a thousands separator or a decimal mark. Say which with {choice}")
+        choice = f"{spelled('decimal', '.')} if decimals follow a point, or {spelled('decimal', ',')} if a comma"
+        super().__init__(position, f"That could be a thousands separator or a decimal mark. Add {choice}")
 
 
 def trimmed(column: "pd.Series[Any]") -> "pd.Series[Any]":

@@ -20,7 +20,7 @@ REASONS = {
     "rescue": "Rescue: its host was lost, drained, barred or cut off.",
     "add": "It should have more sites.",
     "retire": "It should have fewer sites.",
-    "proof": "The exact search chose it.",
+    "proof": "It is part of the best plan.",
 }
 
 
@@ -79,7 +79,7 @@ class _Words:
     def _tables(self) -> dict[str, tuple[list[str], Callable[[Row], list[object]], str]]:
         return {
             "moves": (
-                ["@Time", "Service", ">Hop", "Move", ">Then", ">Gain", "Why"],
+                ["@Time", "Service", ">Hop", "Move", ">Afterwards", ">Gain", "Why"],
                 self._move,
                 "No service has moved yet.",
             ),
@@ -151,7 +151,13 @@ def _revision(row: Row) -> list[object]:
 
 
 def _event(row: Row) -> list[object]:
-    return [row["at"], row["type"], row["about"], "; ".join(row["waits_for"]) or "a first receiver", row["waiting"]]
+    return [
+        row["at"],
+        row["type"],
+        row["about"],
+        "; ".join(row["waits_for"]) or "a receiver: none is set up yet",
+        row["waiting"],
+    ]
 
 
 def _number(value: object) -> float | None:

@@ -48,6 +48,10 @@ def rows(page, where):
     return [row.locator("td").all_inner_texts() for row in page.locator(f"{where} tbody tr").all()]
 
 
+def figure(number):
+    return f"{number:,.0f} " if number >= 100 else f"{number:.3g} "
+
+
 def shows_what_the_api_says(page, service, asked):
     """`asked` is a part of the question in words, which tells that the page has caught up."""
     expect(page.locator("#plan[aria-busy=false] #asked")).to_contain_text(asked)
@@ -68,9 +72,9 @@ def shows_what_the_api_says(page, service, asked):
     assert on_map(page, "map.picture.sites.map((site) => site.routers.map((at) => map.picture.scene.ids[at]))") == [
         site["routers"] for site in answer["sites"]
     ]
-    expect(page.locator("#headline")).to_contain_text(f"{answer['value']:.3g} ")
+    expect(page.locator("#headline")).to_contain_text(figure(answer["value"]))
     expect(page.locator(".sites .badge")).to_contain_text("Proved optimal" if answer["optimal"] else "Not proved")
-    assert rows(page, ".reach")[-1][2].startswith(f"{answer['p95_distance']:.3g} ")
+    assert rows(page, ".reach")[-1][2].startswith(figure(answer["p95_distance"]))
     return answer
 
 
@@ -93,10 +97,11 @@ def test_from_an_empty_database_to_a_migrated_service(page, browser, serve, file
     assert "waw" not in answer["hosts"]
     click_between(page, "waw")
     press(page, "Pin")
-    assert "waw" in shows_what_the_api_says(page, service, "including Warsaw")["hosts"]
+    assert "waw" in shows_what_the_api_says(page, service, "with Warsaw pinned")["hosts"]
     click_between(page, "ams")
     press(page, "Fail")
     assert shows_what_the_api_says(page, service, "Amsterdam failed")["unserved_demand"] == 1200
+    expect(page.locator("#headline")).to_contain_text("17.1% of the demand reaches no site: Amsterdam.")
     press(page, "Close")
     click_between(page, "par", "mad")
     answer = shows_what_the_api_says(page, service, "Madrid - Paris down")
@@ -114,10 +119,10 @@ def test_from_an_empty_database_to_a_migrated_service(page, browser, serve, file
     click_between(page, "vie")
     press(page, "Runs here today")
     expect(page.locator(".reach")).to_contain_text("Today")
-    answer = shows_what_the_api_says(page, service, "including Warsaw.")
+    answer = shows_what_the_api_says(page, service, "with Warsaw pinned.")
     counts = service.http.get("/api/v1/networks/europe/sites?survive=true&pin=waw&up_to=6").json()
     expect(page.locator("#curve[aria-busy=false] circle")).to_contain_text(
-        [f"{row['value']:.3g} " for row in counts[1:]]
+        [figure(row["value"]) for row in counts[1:]]
     )
 
     press(page, "Save as a service…")
@@ -145,7 +150,7 @@ def test_from_an_empty_database_to_a_migrated_service(page, browser, serve, file
 
     press(page, "Show its plan")
     page.get_by_label("Survive the loss").uncheck()
-    expect(page.locator("#plan[aria-busy=false] #asked")).to_contain_text("by metric, including Warsaw")
+    expect(page.locator("#plan[aria-busy=false] #asked")).to_contain_text("by metric, with Warsaw pinned")
     press(page, "Save as a service…")
     press(page, "Save")
     eventually(lambda: service.http.get(dns).json()["goal"] == {"sites": 3, "pin": ["waw"]})
@@ -280,3 +285,17 @@ def test_the_page_says_when_the_database_is_down(page, serve):
     page.goto(serve(NEO4J_URI=f"bolt://127.0.0.1:{free_port()}").url)
     expect(page.locator("#problem")).to_contain_text("Neo4j")
     expect(page.locator("#pulse")).to_have_text("Not connected")
+
+
+def test_a_planners_own_spreadsheets_need_only_clicks(page, serve, file):
+    links = 'A End,Z End,Distance (km)\nLondon,Paris,344\nParis,Madrid,"1,053"\n'
+    page.goto((service := serve()).url)
+    with page.expect_file_chooser() as chooser:
+        press(page, "Choose files…")
+    chooser.value.set_files(
+        [file("net.csv", links), file("users.csv", "Main city,Subscribers\nLondon,9\nParis,7\nMadrid,5\n")]
+    )
+    for name in ("Use column=id=Main city", "Use decimal=.", "Load", "Use km instead"):
+        press(page, name)
+    answer = shows_what_the_api_says(page, service, "by km")
+    assert (answer["hosts"], answer["cost"]) == (["Paris"], 9 * 344 + 5 * 1053)

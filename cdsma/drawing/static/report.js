@@ -1,7 +1,7 @@
 // The panels beside the map, from a Report of report.py.
 
 import { chart } from "./chart.js";
-import { element, list } from "./dom.js";
+import { element, list, quiet } from "./dom.js";
 import { amount } from "./numbers.js";
 import { swatch } from "./shapes.js";
 import { table } from "./table.js";
@@ -36,5 +36,10 @@ function sites(report, slots) {
 export const reportPanels = (report, slots) => [
   sites(report, slots),
   panel("reach", "How close is the demand?", chart(report.reach), table(report.distances)),
-  panel("losses", "What if a site is lost?", table(report.losses)),
+  panel(
+    "losses",
+    "What if a site is lost?",
+    table(report.losses),
+    report.sites.length > 1 && quiet("Only the service is lost there. Its router still forwards."),
+  ),
 ];

@@ -39,6 +39,7 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Pars
     if not any(found):
         if not sheets[0].rows:
             raise CdsmaError(f"{sheets[0].origin}: it is empty, so it holds no links.")
+        _refuse_unnamed_routers(sheets[0])
         start = some(ADDRESS.sub("(an address)", cell)[:30] for cell in sheets[0].rows[0])
         raise sheets[0].error(
             f'no known format or header starts with "{start}". '
@@ -101,6 +102,16 @@ def without_stray_exports(parsed: list[Parsed]) -> list[Parsed]:
 
 def read_edge_list(document: Document) -> Dataset:
     return networkx_edges.read(document) or _edge_list(split_text(document))
+
+
+def _refuse_unnamed_routers(sheet: Sheet) -> None:
+    """Such as City,Users,Lat,Long: all is known but the column of ids."""
+    known = {header for headers in candidates(sheet.rows[0], "routers", {}).values() for header in headers}
+    others = [header for header in sheet.rows[0] if header and header not in known]
+    if known and others and not any(is_number(cell) or ADDRESS.search(cell) for cell in others):
+        first = others[0][:30]
+        remedy = spelled("columns", {"id": first})
+        raise sheet.error(f'no column says which router a row is about. If "{first}" does, add {remedy}.', 0)
 
 
 def _is_link_header(cells: list[str], sheet: Sheet) -> bool:

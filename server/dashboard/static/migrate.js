@@ -7,8 +7,8 @@ import { distance, percent } from "./drawing/numbers.js";
 import { table } from "./drawing/table.js";
 
 const REASONS = {
-  cdsma: "a cDSMA hop",
-  proof: "the exact search",
+  cdsma: "a step to a closer host",
+  proof: "part of the best plan",
   rescue: "a rescue",
   add: "one more site",
   retire: "one site fewer",
@@ -24,7 +24,7 @@ function movesOf({ service, moves, served_demand }, label) {
   };
   const end = (id) => (id === null ? "-" : label(id));
   const rows = moves.map((move) => [end(move.source), end(move.target), value(move), REASONS[move.reason]]);
-  return table({ header: ["From", "To", ">Then", "Why"], rows, empty: "It needs no move." });
+  return table({ header: ["From", "To", ">Afterwards", "Why"], rows, empty: "It needs no move." });
 }
 
 export async function offerMigration(network, name, label) {
@@ -35,7 +35,7 @@ export async function offerMigration(network, name, label) {
     seen = await migrate({ dry_run: true });
     moves.replaceChildren(movesOf(seen, label));
   };
-  const remark = quiet("This records the moves, and tells your webhooks. It does not move software.");
+  const remark = quiet("This records the moves, and announces them to other systems. It does not move software.");
 
   const { confirm, problem } = openDialog(`Migrate ${name}`, [moves, remark], "Migrate", async () => {
     const confirmed = ends(seen);

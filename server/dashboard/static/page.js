@@ -74,6 +74,7 @@ async function follow() {
 
 // After a write of its own, the page knows of the commit before it goes anywhere.
 async function afterWrite(values) {
+  find("#empty").hidden = true;
   token = await ask("dashboard/token");
   history.pushState(null, "");
   settle(values);

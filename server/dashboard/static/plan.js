@@ -4,11 +4,12 @@ import { address, go, question } from "./address.js";
 import { Resource } from "./api.js";
 import { copyable } from "./copy.js";
 import { chart } from "./drawing/chart.js";
-import { find, quiet } from "./drawing/dom.js";
+import { button, find, quiet } from "./drawing/dom.js";
 import "./drawing/map.js";
 import { CURVE, panel, reportPanels } from "./drawing/report.js";
 import { fillForm } from "./form.js";
 import { drawMarks, marks, toggleLink } from "./marks.js";
+import { remedies } from "./remedies.js";
 import { chooseRouter, drawRouter } from "./router.js";
 import { offerSaving } from "./save.js";
 
@@ -31,6 +32,11 @@ function drawAnswer(reply) {
   find("#headline").classList.toggle("bad", !report);
   find("#save").disabled = !report;
   find("#report").replaceChildren(...(report ? reportPanels(report, map.picture.slots) : []));
+  find("#report .sites")?.append(remedies(report.notes, (name, value) => go({ [name]: value })));
+  const { metrics = [], estimated = [] } = map.picture?.scene.choices ?? {};
+  if (report?.measure === "hops" && metrics.includes("km") && !estimated.includes("km") && !address().has("metric")) {
+    find("#asked").append(" ", button("Use km instead", () => go({ metric: "km", measure: null })));
+  }
   find("#command").replaceChildren(
     report ? panel("command", "The same from a terminal", copyable(report.command)) : "",
   );

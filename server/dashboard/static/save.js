@@ -33,8 +33,9 @@ export function offerSaving(report, service, picture) {
   const name = element("input", { required: true, placeholder: "such as resolver", autofocus: true });
   const naming = element("label", {}, "Its name ", name);
   const remarks = [
-    quiet(`Its goal: ${report.question}`),
-    WHAT_IF.some((name) => address().has(name)) && quiet("The failures are only a what-if, and are not saved."),
+    quiet(`Its goal: ${report.goal}`),
+    WHAT_IF.some((name) => address().has(name)) &&
+    quiet("The failures are a what-if, and are not saved. Without them, other sites may be better."),
   ];
 
   const { form } = openDialog("Save as a service", [...choices, naming, ...remarks], "Save", async ({ way }) => {

@@ -5,6 +5,7 @@ import { apiPath, ask, isStale, turns } from "./api.js";
 import { openDialog } from "./dialog.js";
 import { button, element, find, list, quiet } from "./drawing/dom.js";
 import { count } from "./drawing/numbers.js";
+import { remedies } from "./remedies.js";
 
 const SHOWN = 5;
 let addFiles = null;
@@ -66,6 +67,12 @@ function openUpload() {
     return asNetwork.value ?? asDemand.value ?? Promise.reject(asNetwork.reason);
   }
 
+  function addOption(name, value) {
+    form.options.value = `${form.options.value}\n${name}=${value}`.trim();
+    form.querySelector("details").open = true;
+    refresh();
+  }
+
   async function refresh() {
     const [fresh, shown] = [newTurn(), form.querySelector(".preview")];
     const remove = (file) =>
@@ -79,11 +86,12 @@ function openUpload() {
     }
     shown.replaceChildren(quiet("Reading…"));
     try {
-      shown.replaceChildren(...preview(await rehearse(fresh)));
+      const changes = await rehearse(fresh);
+      shown.replaceChildren(...preview(changes), remedies(changes.notes, addOption));
       confirm.disabled = false;
     } catch (error) {
       if (isStale(error)) return;
-      shown.replaceChildren();
+      shown.replaceChildren(remedies([error.message], addOption));
       problem.textContent = error.message;
     }
   }

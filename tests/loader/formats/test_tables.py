@@ -53,8 +53,8 @@ def test_a_saved_table_gives_the_clean_result(file, way):
     ("text", "message"),
     [
         ("source,target,metric\na,b,1\n\nams1,fra2,-5\n", 'line 4: the metric of ams1 - fra2 is "-5". .* negative'),
-        ('source,target,metric\na,b,"1,234"\n', r'line 2: .*"1,234".*decimal="\." or'),
-        ("source;target;metric\na;b;1.234\n", r'line 2: .*"1.234".*decimal="\." or'),
+        ('source,target,metric\na,b,"1,234"\n', r'line 2: .*"1,234".*decimal="\." if .* or decimal=","'),
+        ("source;target;metric\na;b;1.234\n", r'line 2: .*"1.234".*decimal="\." if .* or decimal=","'),
         ("source;target;metric\na;b;1,5\nb;c;2.5\n", "line 3: .*other decimal mark"),
         ("source,target,metric\na,b,1,5\n", "line 2: there are 4 cells"),
         ("source,target,metric\na,b,#REF!\n", "line 2: .*must be a number"),

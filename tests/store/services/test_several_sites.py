@@ -189,7 +189,5 @@ def test_the_api_and_the_metrics_follow_it(serve, inventory):
     assert all(
         f'_{name}{{network="net",service="dns"}} {n}.0' in metrics for name, n in [("degraded", 1), ("sites", 2)]
     )
-    assert {
-        http.get(f"/dashboard/{page}?network=net&service=dns&router=r03").status_code
-        for page in ("state", "picture", "router")
-    } == {200}
+    for page in ("state", "scene", "plan"):
+        assert "refusal" not in http.get(f"/dashboard/{page}?network=net&service=dns").raise_for_status().json()
