@@ -17,7 +17,7 @@ from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords.declaration import complete, keywords, keywords_on_methods
 from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import Labels
-from cdsma.model.network import HOPS, Network
+from cdsma.model.network import Network
 from cdsma.model.options.placement import (
     CentralityOptions,
     FailureOptions,
@@ -256,10 +256,7 @@ class Inventory:
                 snapshot, options, partial(solve.solve, solve.what_if(snapshot.graph, options), options)
             )
         answer = replace(answer, network=network, revision=snapshot.header.revision, notes=[*answer.notes, *notes])
-        if answer.metric == HOPS and not any(options.get(name) for name in ("metric", "measure", "service")):
-            numbers = self._database.run("network/varying_numbers", network=network)
-            return with_warnings(answer, about_unused(row["key"] for row in numbers))
-        return answer
+        return with_warnings(answer, about_unused(snapshot.unused_numbers))
 
     def _load(self, sync: Sync, dry_run: bool = False) -> Changes:
         if sync.metric:

@@ -1,6 +1,5 @@
 """The HTTP application: its routes, its probes, and how errors become replies."""
 
-import asyncio
 from importlib.metadata import version
 from typing import Any
 
@@ -19,7 +18,7 @@ from cdsma.server.api.probe import Probe
 from cdsma.server.background import SharedCall
 from cdsma.server.dashboard import page
 from cdsma.server.dashboard import routes as dashboard
-from cdsma.server.dependencies import HEAVY_AT_ONCE
+from cdsma.server.dependencies import HeavyRequests
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher
 
@@ -31,7 +30,7 @@ BEARER = Security(HTTPBearer(auto_error=False, scheme_name="token", description=
 def create_app(inventory: ServerInventory, host: str, token: str | None, watcher: Watcher | None = None) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from a CDN, so only the OpenAPI document is served.
     app = FastAPI(title="cdsma", version=version("cdsma"), docs_url=None, redoc_url=None)
-    app.state.inventory, app.state.heavy_requests = inventory, asyncio.Semaphore(HEAVY_AT_ONCE)
+    app.state.inventory, app.state.heavy_requests = inventory, HeavyRequests()
     probe, gathering = Probe(inventory), SharedCall(metrics.InventoryMetrics(inventory).text)
     app.add_middleware(Guard, host=host, token=token)
     errors: dict[int | str, dict[str, Any]] = {status: {"model": Problem} for status in (401, 422, *STATUS.values())}

@@ -1,16 +1,37 @@
 """What routes depend on: the inventory, at once for light work and through a queue for heavy work."""
 
 import asyncio
+import time
 from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from typing import Annotated
 
-from fastapi import Depends, Request
+from fastapi import Depends, HTTPException, Request
 
 from cdsma.output.search_watch import SearchWatch, search_watch
 from cdsma.server.inventory import ServerInventory
+from cdsma.store.services.questions import asked_at
 
-# Heavy requests queue without holding a thread, so that light ones stay quick and memory stays bounded.
-HEAVY_AT_ONCE = 3
+HEAVY_AT_ONCE, MOST_WAITING, RETRY_SECONDS = 3, 128, 1
+
+
+class HeavyRequests:
+    """They queue without holding a thread, so that light ones stay quick and memory stays bounded."""
+
+    def __init__(self) -> None:
+        self._turns, self._admitted = asyncio.Semaphore(HEAVY_AT_ONCE), 0
+
+    @asynccontextmanager
+    async def turn(self) -> AsyncIterator[None]:
+        if self._admitted >= HEAVY_AT_ONCE + MOST_WAITING:
+            problem = f"The service is busy: {MOST_WAITING} requests are waiting already. Try again shortly."
+            raise HTTPException(503, problem, {"Retry-After": str(RETRY_SECONDS)})
+        self._admitted += 1
+        try:
+            async with self._turns:
+                yield
+        finally:
+            self._admitted -= 1
 
 
 async def _inventory(request: Request) -> ServerInventory:
@@ -19,7 +40,9 @@ async def _inventory(request: Request) -> ServerInventory:
 
 
 async def _inventory_when_free(request: Request) -> AsyncIterator[ServerInventory]:
-    async with request.app.state.heavy_requests:
+    if request.method == "GET":
+        asked_at.set(time.monotonic())
+    async with request.app.state.heavy_requests.turn():
         yield request.app.state.inventory
 
 

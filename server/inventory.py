@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from typing import Unpack
+from weakref import WeakKeyDictionary
 
 from cdsma.graph.arrays import Graph
 from cdsma.inventory import Inventory
@@ -29,16 +30,17 @@ from cdsma.store.services.advice import store_advice, store_state
 from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.sync import Sync
 
-PROJECTIONS_KEPT, PLANS_KEPT = 4, 10_000
+PROJECTIONS_KEPT, PLANS_KEPT, ANSWERS_KEPT = 4, 10_000, 32
 
 
 class ServerInventory(Inventory):
-    """It can be made while the database is down, and keeps projections and plans for as long as they hold."""
+    """It can be made while the database is down, and keeps projections, plans and answers for as long as they hold."""
 
     def __init__(self, database: Database, engine: EngineName | None = None) -> None:
         super().__init__(database)
         self._projections.keep, self._engines.default = PROJECTIONS_KEPT, engine
         self._plans: dict[tuple[str, str], tuple[object, Plan | str]] = {}
+        self._answers: WeakKeyDictionary[Snapshot, dict[str, Placement]] = WeakKeyDictionary()
         self.outbox, self.failing_sources = Outbox(database), FailingSources(database)
 
     def change_token(self) -> str:
@@ -102,6 +104,16 @@ class ServerInventory(Inventory):
 
     def store_state(self, service: Service) -> None:
         store_state(self._database, service)
+
+    def _place(self, snapshot: Snapshot, options: StoredPlaceOptions) -> Placement:
+        """Only a proved answer is kept: another try at any other may do better."""
+        known, question = self._answers.setdefault(snapshot, {}), repr(options)
+        answer = known.get(question) or super()._place(snapshot, options)
+        if len(known) >= ANSWERS_KEPT:
+            known.clear()
+        if answer.optimal:
+            known[question] = answer
+        return answer
 
 
 def _for_json(value: object) -> object:

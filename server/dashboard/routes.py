@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import wraps
 from typing import Annotated, Any
 
@@ -88,7 +88,7 @@ def plan(asked: PageQuestion, inventory: Heavy) -> dict[str, Any]:
     answer, source = inventory.place_on(snapshot, question), [asked["network"]]
     if service and service.demand_property != "demand":
         source += ["--service", service.name]
-        answer.notes.extend(_about_lent_goal(service, question))
+        answer = replace(answer, notes=[*answer.notes, *_about_lent_goal(service, question)])
     command = shlex.join(["cdsma", "place", *source, *as_flags(PlaceOptions, question)])
     return Report(graph, question, answer, today).as_data() | {"command": command}
 

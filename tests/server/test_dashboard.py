@@ -121,9 +121,7 @@ def test_from_an_empty_database_to_a_migrated_service(page, browser, serve, file
     expect(page.locator(".reach")).to_contain_text("Today")
     answer = shows_what_the_api_says(page, service, "with Warsaw pinned.")
     counts = service.http.get("/api/v1/networks/europe/sites?survive=true&pin=waw&up_to=6").json()
-    expect(page.locator("#curve[aria-busy=false] circle")).to_contain_text(
-        [figure(row["value"]) for row in counts[1:]]
-    )
+    expect(page.locator("#curve[aria-busy=false] circle")).to_contain_text([figure(row["value"]) for row in counts[1:]])
 
     press(page, "Save as a service…")
     page.get_by_label("Its name").fill("dns")

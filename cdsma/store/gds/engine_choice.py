@@ -1,5 +1,6 @@
 """Which engine answers: the database's, or the one in memory."""
 
+import threading
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -30,6 +31,7 @@ class Engines:
     def __init__(self, projections: Projections, snapshots: Snapshots) -> None:
         self._projections, self._snapshots = projections, snapshots
         self.default: EngineName | None = None
+        self._unasked = threading.Lock()
 
     def run(self, snapshot: Snapshot, options: Mapping[str, object], work: Callable[[EngineFor], Result]) -> Result:
         """`options` name the engine and any what-ifs."""
@@ -41,6 +43,17 @@ class Engines:
             if asked["engine"] == "database":
                 note(f"The memory engine answered, since the stored links lack some of their {graph.metric}.")
             return work(MemoryEngine)
+        if asked["engine"] == "database":
+            return self._try_database(snapshot, asked, work)
+        # Where nobody asked for it, nobody waits for it: memory answers while the database is busy with another thread.
+        if not self._unasked.acquire(blocking=False):
+            return work(MemoryEngine)
+        try:
+            return self._try_database(snapshot, asked, work)
+        finally:
+            self._unasked.release()
+
+    def _try_database(self, snapshot: Snapshot, asked: PlaceOptions, work: Callable[[EngineFor], Result]) -> Result:
         if not self._projections.has_gds():
             problem = NO_GDS.format(uri=self._projections.database.address.uri)
             if asked["engine"] == "database":

@@ -30,7 +30,8 @@ COORDINATES = ("latitude", "longitude")
 class View:
     """What to read: the properties that one metric, measure and demand need, or else `everything`.
 
-    `router_properties` adds those that a goal may name.
+    `router_properties` adds those that a goal may name, and `unused_numbers` the names of those that could be a
+    metric, where the network counts hops.
     """
 
     network: str
@@ -40,6 +41,7 @@ class View:
     measure: str | None = None
     estimate_km: bool = False
     router_properties: bool = False
+    unused_numbers: bool = False
 
     def asking(self, options: Mapping[str, Any]) -> "View":
         """Return the view that a question with these options needs."""
@@ -57,6 +59,7 @@ class Snapshot:
     header: catalog.Header
     routers: StoredTable
     links: StoredTable
+    unused_numbers: tuple[str, ...] = ()
 
     @classmethod
     def read(cls, transaction: Transaction, view: View, link_elements: bool = False) -> "Snapshot":
@@ -64,7 +67,10 @@ class Snapshot:
         router_keys, link_keys = _keys(transaction, view, view.metric or header.default_metric)
         # Elements count as content: a projection is of no use once a router has been deleted and made again.
         routers = read_routers(transaction, view.network, router_keys, elements=True)
-        return cls(view, header, routers, read_links(transaction, view.network, link_keys, link_elements))
+        links, numbers = read_links(transaction, view.network, link_keys, link_elements), []
+        if view.unused_numbers and header.default_metric == HOPS:
+            numbers = transaction.run("network/varying_numbers", network=view.network)
+        return cls(view, header, routers, links, tuple(row["key"] for row in numbers))
 
     def lock_if_current(self, transaction: Transaction) -> bool:
         """Lock the network for a write that is based on this snapshot, and say whether it is still the same."""
@@ -74,7 +80,7 @@ class Snapshot:
     @cached_property
     def digest(self) -> bytes:
         """Equal digests mean equal content, whether the product or plain Cypher did the last edit."""
-        return hashlib.sha256(repr((self.header, self.routers, self.links)).encode()).digest()
+        return hashlib.sha256(repr((self.header, self.routers, self.links, self.unused_numbers)).encode()).digest()
 
     @cached_property
     def problems(self) -> list[Problem]:

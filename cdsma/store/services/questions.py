@@ -1,6 +1,7 @@
 """A question about a stored network, to which a `service` may lend its metric, its demand and its goal."""
 
 from collections.abc import Mapping
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,6 +13,9 @@ from cdsma.store.database import Database
 from cdsma.store.networks.snapshot_cache import Snapshots
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.services import records
+
+# Questions that waited in a queue can share any snapshot that was checked since they were asked.
+asked_at: ContextVar[float | None] = ContextVar("asked_at", default=None)
 
 
 @dataclass(frozen=True)
@@ -31,7 +35,9 @@ class Questions:
 
     def _read(self, network: str, options: Mapping[str, Any]) -> tuple[Snapshot, Service | None]:
         if options.get("service") is None:
-            return self.snapshots.read(View(network, options.get("metric")).asking(options)), None
+            is_open = not options.get("metric") and not options.get("measure")
+            view = View(network, options.get("metric"), unused_numbers=is_open).asking(options)
+            return self.snapshots.read(view, asked_at.get()), None
         service = self.database.transact(partial(records.find, network=network, name=options["service"]))
         view = records.view_of(service, options.get("metric")).asking({**options, **service.goal, **own_goal(options)})
         return self.snapshots.read(view), service
