@@ -70,26 +70,31 @@ WITH i, routers[i].id AS id, floor(paths[i] * shares[i] / ($grain * CASE served 
 WITH i, found ORDER BY i > 0, rank DESC, id
 WITH collect(i) AS ranked, collect(found)[0] AS found
 WITH ranked, found, found.routers AS routers, found.demand AS demand, found.farther AS farther, found.cuts AS cuts,
-     found.paths AS paths
+     found.paths AS paths, found.shares AS shares
 
-// Where some of the top cannot host, as many of the highest that can are members too.
+// Where some of the top cannot host, as many of the highest that can are members too. $cannot_host counts all such.
 CALL (ranked, routers) {
   WITH ranked[..coalesce($candidates, size(ranked)) + 1] AS top
   UNWIND CASE
     WHEN $within IS NOT NULL THEN [i IN ranked WHERE i = 0 OR routers[i].id IN $within]
     WHEN $candidates IS NULL THEN ranked
-    ELSE top + [i IN ranked[1..] WHERE coalesce(routers[i].can_host, true) AND NOT coalesce(routers[i].drained, false)
-                                   AND NOT routers[i].id IN $barred][..$candidates]
+    ELSE top + [i IN ranked[1..$candidates + $cannot_host + 1] WHERE coalesce(routers[i].can_host, true)
+                AND NOT coalesce(routers[i].drained, false) AND NOT routers[i].id IN $barred][..$candidates]
   END AS member
-  RETURN collect(DISTINCT member) AS members
+  RETURN collect(DISTINCT member) AS members, max(member) AS farthest
 }
 
-// Inwards again, with the members keeping all that reaches them.
-CALL (members, demand, farther, cuts, paths) {
-  WITH CASE WHEN size(members) < size(demand) THEN [i IN range(0, size(demand) - 1) | i IN members] END AS keeps
-  UNWIND reduce(shares = [], b IN range(size(cuts) - 2, 0, -1) |
-    [i IN range(cuts[b], cuts[b + 1] - 1) | reduce(total = demand[i] / paths[i], j IN farther[i] |
-      CASE WHEN coalesce(keeps[toInteger(j)], true) THEN total ELSE total + shares[toInteger(j) - cuts[b + 1]] END)] + shares) AS share
+// Inwards again, with the members keeping all that reaches them. Beyond the block of the farthest, that changes nothing.
+CALL (members, farthest, demand, farther, cuts, paths, shares) {
+  WITH size([cut IN cuts WHERE cut <= farthest]) AS blocks
+  WITH blocks, cuts[blocks] AS beyond
+  WITH blocks, beyond, CASE WHEN size(members) < size(demand) THEN [i IN range(0, beyond - 1) | i IN members] END AS keeps
+  UNWIND reduce(kept = [], b IN range(blocks - 1, 0, -1) |
+    [i IN range(cuts[b], cuts[b + 1] - 1) | reduce(total = demand[i] / paths[i], j IN farther[i] | total + CASE
+      WHEN keeps IS NULL OR keeps[toInteger(j)] THEN 0
+      WHEN j >= beyond THEN shares[toInteger(j)]
+      ELSE kept[toInteger(j) - cuts[b + 1]]
+    END)] + kept) AS share
   RETURN collect(share) AS kept
 }
 
@@ -99,5 +104,5 @@ RETURN found.cost AS cost, found.most_paths AS most_paths,
                        AND NOT routers[i].id IN $barred] AS eligible,
        [i IN members | found.distance[i]] AS distance,
        [i IN members | paths[i]] AS paths,
-       [i IN members | paths[i] * found.shares[i]] AS wcbc,
+       [i IN members | paths[i] * shares[i]] AS wcbc,
        [i IN members | paths[i] * kept[i]] AS effective_demand

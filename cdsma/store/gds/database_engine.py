@@ -18,7 +18,7 @@ class DatabaseEngine:
     def __init__(self, run: Callable[..., list[Row]], stored: Graph, graph: Graph) -> None:
         self._run, self._routers, self._scale = run, len(graph.ids), graph.scale
         self._barred = [graph.ids[router] for router in np.flatnonzero(stored.eligible & ~graph.eligible)]
-        self._served = None
+        self._cannot_host, self._served = int((~graph.eligible).sum()), None
         if graph.demand is not stored.demand:
             self._served = {graph.ids[router]: float(graph.demand[router]) for router in np.flatnonzero(graph.demand)}
 
@@ -50,6 +50,8 @@ class DatabaseEngine:
 
     def _towards(self, host: str, **choice: Any) -> Row:
         choice = {"candidates": None, "within": None, "barred": self._barred, "served": self._served} | choice
-        found = self._run("engine/wcbc", host=host, grain=GRAIN, shift=SHIFT, **choice)[0]
+        found = self._run("engine/wcbc", host=host, cannot_host=self._cannot_host, grain=GRAIN, shift=SHIFT, **choice)[
+            0
+        ]
         check_path_count(found["most_paths"])
         return found
