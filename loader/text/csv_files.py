@@ -17,8 +17,7 @@ COMMENT = re.compile(r"[#%]+(\s|$)|#[^,;\t|]*$|```")
 
 def split_text(document: Document) -> Sheet:
     separator = _separator(document)
-    if document.line_count() > MAX_LINKS:
-        _check_row_count(document, separator)
+    _check_row_count(document, separator)
     return collect_rows(document, document.name, _split(document, separator), separator)
 
 
@@ -62,5 +61,5 @@ def _check_row_count(document: Document, separator: str) -> None:
     """Count a long file's rows before keeping any, so that refusing it takes little memory."""
     is_export = "record" in document.text[:10]
     most = MAX_RECORDS if document.reading["directed"] or is_export else MAX_LINKS + HEADER_WITHIN
-    if sum(1 for _, cells in _split(document, separator) if any(cells)) > most:
+    if document.line_count() > most and sum(1 for _, cells in _split(document, separator) if any(cells)) > most:
         raise document.too_large()

@@ -158,7 +158,7 @@ def _difference(
     changed: dict[int, Values],
     turned: list[int],
 ) -> Difference:
-    gone = np.setdiff1d(np.arange(stored.present), rows).tolist()
+    gone = np.flatnonzero(np.isin(np.arange(stored.present), rows, invert=True)).tolist()
     returned = rows[rows >= stored.present].tolist()
     marks = set(MARKS.values())
     edited = {row for row, values in changed.items() if not marks.issuperset(values)}.union(turned)
