@@ -4,8 +4,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-import pandas as pd
-
 from cdsma.graph.arrays import Graph
 from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import some
@@ -57,6 +55,6 @@ def about_unused(numbers: Iterable[str]) -> list[str]:
 
 def varying_numbers(network: Network) -> list[str]:
     """A number that all links share gives the same answer as hops, and a length from coordinates is our own."""
-    numbers: pd.DataFrame = network.links.select_dtypes("number").dropna(axis="columns")
-    ours = ["km"] if "latitude" in network.routers else []
-    return [name for name in numbers.columns if name not in ours and numbers[name].nunique() > 1]
+    links, ours = network.links, ["km"] if "latitude" in network.routers else []
+    numbers = [str(name) for name, kind in links.dtypes.items() if kind.kind in "iuf" and name not in ours]
+    return [name for name in numbers if not links[name].hasnans and links[name].nunique() > 1]

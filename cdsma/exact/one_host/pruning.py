@@ -18,7 +18,7 @@ from cdsma.graph.arcs import Arcs
 from cdsma.graph.search import Targets, search_all
 
 SMALL = 300
-FIRST_DETOUR_CELLS = 16
+FIRST_DETOUR_CELLS = 32
 LANDMARK_CELLS = 128
 RIM_LANDMARKS = 6
 MAX_LANDMARKS = 64
@@ -76,7 +76,7 @@ def by_bounded_dijkstra(search: ComponentSearch, hints: np.ndarray, threads: Thr
         spent += effort
         yield
         # A cell costs one search. They are worth it while that is small beside the work left, and the work done.
-        if not len(hints) and size > SMALL and min(len(search.pending) * effort / done / 4, spent * 4) > cells * size:
+        if not len(hints) and size > SMALL and min(len(search.pending) * effort / done / 2, spent * 16) > cells * size:
             yield from _bound_by_detours(search, inward, outward, cells, threads)
             cells, spent = cells * 2, 0
 
