@@ -1,3 +1,4 @@
+import compileall
 import logging
 import os
 import platform
@@ -8,7 +9,19 @@ import psutil
 
 from benchmarks.harness import MissingDataError
 
-PARTS = ["proof", "goals", "command", "database", "loading", "feeds", "service", "dashboard", "limit"]
+PARTS = [
+    "proof",
+    "goals",
+    "command",
+    "database",
+    "failures",
+    "loading",
+    "feeds",
+    "service",
+    "dashboard",
+    "growth",
+    "limit",
+]
 
 
 def main() -> None:
@@ -16,6 +29,9 @@ def main() -> None:
     if unknown := set(wanted) - set(PARTS):
         sys.exit(f"There is no benchmark {min(unknown)}. There are {', '.join(PARTS)}.")
     logging.getLogger("cdsma").setLevel(logging.ERROR)
+    # As pip leaves an installed copy, whatever PYTHONDONTWRITEBYTECODE says.
+    for folder in ("cdsma", "cli", "loader", "server"):
+        compileall.compile_dir(folder, quiet=1)
     memory = psutil.virtual_memory().total / 2**30
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB")
     for part in wanted:

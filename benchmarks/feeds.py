@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from benchmarks.harness import heading, process, random_links, row, show, timed
+from benchmarks.harness import heading, process, row, show, timed
+from benchmarks.networks import random_links
 from cdsma.loader import read
 from tests import lsdb
 

@@ -13,12 +13,12 @@ from spopt.locate import MCLP, PCenter
 
 import cdsma
 from benchmarks.harness import ATT, CAIDA, Run, command, data, heading, last_release, row, show, timed
+from benchmarks.networks import with_metrics, with_zipf_demand
 from cdsma.graph.arrays import Graph
 from cdsma.loader import read, write
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.options.placement import PlaceOptions
 from cdsma.placement.solve import solve
-from cdsma.synthetic.demand import drawn
 
 GOALS = {
     "mean": {},
@@ -47,10 +47,7 @@ def run() -> None:
 def beside_the_release() -> None:
     heading("Mean", "Sites", "Search", "Whole command", "The release's command", "Its mean distance over ours")
     with tempfile.TemporaryDirectory() as folder, last_release() as release:
-        att = read(data(ATT))
-        att.links["metric"] = np.random.default_rng(0).integers(1, 101, len(att.links))
-        att.routers["demand"] = att.routers["id"].map(drawn(att, 1.0, 0))
-        write(cdsma.Network(att.routers, att.links), weighted := Path(folder) / "att.csv")
+        write(with_metrics(with_zipf_demand(read(data(ATT)))), weighted := Path(folder) / "att.csv")
         command("place", "--file", "grid:9x9", "--sites", 3, **release)  # It compiles.
         cases = [("Rocketfuel 7018, hops", data(ATT)), ("The same, metrics and Zipf demand", weighted)]
         for work, path in cases:

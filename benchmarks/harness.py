@@ -1,5 +1,6 @@
 """What the benchmarks share: data, clocks, tables and a throw-away Neo4j."""
 
+import compileall
 import os
 import re
 import statistics
@@ -12,11 +13,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
-import numpy as np
-import pandas as pd
 import psutil
 
-import cdsma
 from cdsma.localdb.server import LocalServer
 from tests import released
 
@@ -51,6 +49,10 @@ class Run(NamedTuple):
     megabytes: float
     output: str
 
+    @property
+    def cells(self) -> tuple[str, str]:
+        return show(self.seconds), f"{self.megabytes:,.0f} MB"
+
 
 def command(*arguments: object, **environment: str) -> Run:
     return process([*CDSMA, *map(str, arguments)], **environment)
@@ -80,6 +82,7 @@ def last_release() -> Iterator[dict[str, str]]:
             environment = released.install(Path(folder))
         except released.NoHistoryError as reason:
             raise MissingDataError(reason) from None
+        compileall.compile_dir(folder, quiet=1)
         yield environment
 
 
@@ -133,21 +136,3 @@ def serving(**environment: str) -> Iterator[Server]:
         finally:
             running.terminate()
             running.wait()
-
-
-def random_links(routers: int, links: int) -> pd.DataFrame:
-    """A connected small world, with metrics of 1 to 100."""
-    rng = np.random.default_rng(0)
-    source = np.concatenate([np.arange(1, routers), rng.integers(1, routers, links - routers + 1)])
-    target = (source * rng.random(links) ** 2).astype(int)
-    return pd.DataFrame({"source": source, "target": target, "metric": rng.integers(1, 101, links)})
-
-
-def tenfold(network: cdsma.Network) -> pd.DataFrame:
-    """Ten copies of a network's links, joined at their twenty best-connected routers."""
-    ends = network.links[["source", "target"]]
-    hubs = ends.stack().value_counts().index[:20]
-    joins = [pd.DataFrame({"source": f"{copy}/" + hubs, "target": f"{(copy + 1) % 10}/" + hubs}) for copy in range(10)]
-    alone = network.routers["id"][~network.routers["id"].isin(ends.stack())]
-    loops = pd.DataFrame({"source": alone, "target": alone})
-    return pd.concat([*(f"{copy}/" + pd.concat([ends, loops]) for copy in range(10)), *joins])

@@ -1,12 +1,9 @@
-"""A load and a reload beside a bare batched CREATE, and how they grow."""
-
-import tempfile
-from pathlib import Path
+"""A load and a reload beside a bare batched CREATE."""
 
 import neo4j
 
 import cdsma
-from benchmarks.harness import CAIDA, command, data, heading, random_links, row, show, throwaway_neo4j, timed
+from benchmarks.harness import CAIDA, data, heading, row, show, throwaway_neo4j, timed
 from cdsma.loader import read
 from cdsma.model.column_types import to_records
 
@@ -25,7 +22,7 @@ def run() -> None:
             for begin in range(0, len(rows), BATCH):
                 transaction.run(query, rows=rows[begin : begin + BATCH]).consume()
 
-    with throwaway_neo4j() as server, cdsma.connect() as inventory, tempfile.TemporaryDirectory() as folder:
+    with throwaway_neo4j() as server, cdsma.connect() as inventory:
         with (
             neo4j.GraphDatabase.driver(server.ports.uri, auth=("neo4j", server.password)) as driver,
             driver.session() as session,
@@ -40,10 +37,3 @@ def run() -> None:
         row("A bare batched `CREATE`, in one transaction", show(bare), "")
         row("First load", show(first), f"{first / bare:.2f} of the bare one")
         row("Unchanged reload", show(again), f"{again / first:.2f} of the first load")
-
-        print()
-        heading("`cdsma load` of a CSV", "Time", "Peak memory of the client")
-        for routers in (5000, 50_000):
-            random_links(routers, 5 * routers).to_csv(path := Path(folder) / f"{routers}.csv", index=False)
-            seconds, megabytes, _ = command("load", path)
-            row(f"{routers:,} routers, {5 * routers:,} links", show(seconds), f"{megabytes:.0f} MB")

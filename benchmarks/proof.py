@@ -6,33 +6,41 @@ from dataclasses import replace
 import igraph
 import networkit
 import numpy as np
-import pandas as pd
 import pulp
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
-from scipy.spatial import Delaunay
+from scipy.stats import gmean
 from spopt.locate import PMedian
 
 import cdsma
 from benchmarks.harness import ATT, CAIDA, data, heading, row, show, timed
+from benchmarks.networks import planar, with_metrics, with_zipf_demand
 from cdsma.graph.arrays import Graph
-from cdsma.loader import from_frames, read
+from cdsma.loader import read
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.options.placement import PlaceOptions
 from cdsma.placement.solve import solve
-from cdsma.synthetic.demand import drawn
+
+LARGE_MAPS = {
+    "SNAP's AS graph of 2000": "as-graphs/snap/as20000102.txt",
+    "Rocketfuel 1239": "rocketfuel/cch/1239.cch",
+    "Rocketfuel 7018": ATT,
+    "CAIDA 2016": CAIDA,
+}
 
 
 def run() -> None:
+    maps = {name: largest_component(read(data(path))) for name, path in LARGE_MAPS.items()}
     os.environ["NUMBA_NUM_THREADS"] = "1"
     networkit.setNumberOfThreads(1)
-    heading("Work", "cdsma", "Peer", "Its time", "Ratio")
-    for name, path in (("Rocketfuel 7018", ATT), ("CAIDA 2016", CAIDA)):
-        beside_networkit(f"{name}, hops", largest_component(read(data(path))))
-    att = largest_component(read(data(ATT)))
-    att.links["metric"] = np.random.default_rng(0).integers(1, 101, len(att.links))
-    att.routers["demand"] = att.routers["id"].map(drawn(att, 1.0, 0))
-    beside_igraph("Rocketfuel 7018, Zipf demand, metrics 1-100", Graph.of(att, "metric"))
+    heading("By hops", "Routers", "NetworKit TopCloseness", "The search", "`cdsma.place`")
+    ratios = [beside_networkit(name, network) for name, network in maps.items()]
+    row("Geometric mean", "", "", *(f"{mean:.1f}x" for mean in gmean(ratios)))
+    print()
+    heading("Work", "The search", "Peer", "Its time", "Ratio")
+    att, caida = (Graph.of(with_metrics(with_zipf_demand(maps[name]))) for name in ("Rocketfuel 7018", "CAIDA 2016"))
+    beside_igraph("Rocketfuel 7018, Zipf demand, metrics 1-100", att)
+    row("CAIDA 2016, the same", show(ours(caida, repeats=3)[0]), "", "", "")
     beside_igraph("Planar, 20,000 routers, km", Graph.of(planar(20_000), "km"))
     for number in (1, 7, 11, 13):
         beside_spopt(f"pmed{number}")
@@ -42,13 +50,14 @@ def run() -> None:
 def ours(graph: Graph, repeats: int, sites: int = 1) -> tuple[float, cdsma.Placement]:
     """The whole answer: cDSMA, the proof, the runners-up. A copy of the graph forgets what it has worked out."""
     seconds, answer = timed(
-        lambda: solve(replace(graph), complete(PlaceOptions, {"sites": sites, "time_limit": 600})), repeats, warm_ups=1
+        lambda: solve(replace(graph), complete(PlaceOptions, {"sites": sites})), repeats, warm_ups=1
     )
     assert answer.optimal
     return seconds, answer
 
 
-def beside_networkit(work: str, network: cdsma.Network) -> None:
+def beside_networkit(work: str, network: cdsma.Network) -> list[float]:
+    """Return how many times as long it takes as the search, and as the public call."""
     graph = Graph.of(network)
     theirs = networkit.Graph(len(graph.ids))
     for one, other in pairs(graph)[0]:
@@ -61,10 +70,15 @@ def beside_networkit(work: str, network: cdsma.Network) -> None:
     settings = [(first, second) for first in (True, False) for second in (False, True)[: 1 + (len(graph.ids) < 20_000)]]
     best = min(settings, key=lambda setting: timed(lambda: top(*setting), 5 if len(graph.ids) < 20_000 else 1)[0])
     # They take turns, so that the machine's slow moments meet both.
-    turns = [(ours(graph, 3), timed(lambda: top(*best), 3)) for _ in range(30 if len(graph.ids) < 20_000 else 3)]
-    seconds, peer = np.median([[mine[0], other[0]] for mine, other in turns], axis=0)
-    assert all(np.isclose((len(graph.ids) - 1) / other[1], mine[1].cost) for mine, other in turns)
-    row(work, show(seconds), "NetworKit TopCloseness", show(peer), f"{peer / seconds:.1f}x")
+    turns = [
+        (timed(lambda: top(*best), 3), ours(graph, 3), timed(lambda: cdsma.place(network), 3))
+        for _ in range(30 if len(graph.ids) < 20_000 else 3)
+    ]
+    for (_, closeness), (_, searched), (_, placed) in turns:
+        assert np.allclose((len(graph.ids) - 1) / closeness, [searched.cost, placed.cost])
+    peer, *own = np.median([[seconds for seconds, _ in turn] for turn in turns], axis=0)
+    row(work, f"{len(graph.ids):,}", show(peer), *(f"{show(seconds)}, {peer / seconds:.1f}x" for seconds in own))
+    return [peer / seconds for seconds in own]
 
 
 def beside_igraph(work: str, graph: Graph) -> None:
@@ -111,11 +125,3 @@ def largest_component(network: cdsma.Network) -> cdsma.Network:
     return cdsma.Network(
         network.routers[network.routers["id"].isin(served)], network.links[network.links["source"].isin(served)]
     )
-
-
-def planar(routers: int) -> cdsma.Network:
-    places = np.random.default_rng(0).uniform([40, -5], [55, 25], (routers, 2))
-    corners = Delaunay(places).simplices
-    ends = np.unique(np.sort(np.concatenate([corners[:, :2], corners[:, 1:], corners[:, ::2]]), axis=1), axis=0)
-    table = pd.DataFrame(places, columns=["latitude", "longitude"]).assign(id=range(routers))
-    return from_frames(pd.DataFrame(ends, columns=["source", "target"]), table)

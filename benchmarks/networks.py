@@ -1,0 +1,48 @@
+"""Networks that the benchmarks make for themselves. Each is seeded."""
+
+import numpy as np
+import pandas as pd
+from scipy.spatial import Delaunay
+
+import cdsma
+from cdsma.loader import from_frames
+from cdsma.synthetic.demand import drawn
+
+
+def with_zipf_demand(network: cdsma.Network, seed: int = 0) -> cdsma.Network:
+    demand = network.routers["id"].map(drawn(network, 1.0, seed))
+    return cdsma.Network(network.routers.assign(demand=demand), network.links)
+
+
+def with_metrics(network: cdsma.Network) -> cdsma.Network:
+    """From 1 to 100."""
+    metric = np.random.default_rng(0).integers(1, 101, len(network.links))
+    return cdsma.Network(network.routers, network.links.assign(metric=metric), default_metric="metric")
+
+
+def planar(routers: int) -> cdsma.Network:
+    places = np.random.default_rng(0).uniform([40, -5], [55, 25], (routers, 2))
+    corners = Delaunay(places).simplices
+    ends = np.unique(np.sort(np.concatenate([corners[:, :2], corners[:, 1:], corners[:, ::2]]), axis=1), axis=0)
+    table = pd.DataFrame(places, columns=["latitude", "longitude"]).assign(id=range(routers))
+    return from_frames(pd.DataFrame(ends, columns=["source", "target"]), table)
+
+
+def random_links(routers: int, links: int) -> pd.DataFrame:
+    """A connected small world, with metrics of 1 to 100."""
+    rng = np.random.default_rng(0)
+    source = np.concatenate([np.arange(1, routers), rng.integers(1, routers, links - routers + 1)])
+    target = (source * rng.random(links) ** 2).astype(int)
+    return pd.DataFrame({"source": source, "target": target, "metric": rng.integers(1, 101, links)})
+
+
+def copies(network: cdsma.Network, count: int) -> pd.DataFrame:
+    """The links of copies of a network, joined in a ring at their twenty best-connected routers."""
+    ends = network.links[["source", "target"]]
+    hubs = ends.stack().value_counts().index[:20]
+    joins = [
+        pd.DataFrame({"source": f"{copy}/" + hubs, "target": f"{(copy + 1) % count}/" + hubs}) for copy in range(count)
+    ]
+    alone = network.routers["id"][~network.routers["id"].isin(ends.stack())]
+    loops = pd.DataFrame({"source": alone, "target": alone})
+    return pd.concat([*(f"{copy}/" + pd.concat([ends, loops]) for copy in range(count)), *joins])
