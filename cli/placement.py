@@ -25,7 +25,7 @@ from cdsma.model.options.placement import (
 )
 from cdsma.model.options.reading import Reading
 from cdsma.output.notes import collecting_notes, note
-from cdsma.output.wording import amount
+from cdsma.output.wording import amount, score_name
 
 SHOWN = 20
 
@@ -156,7 +156,16 @@ def centrality(
         rows = [
             (labels[row["id"]], *(amount(row[key]) for key in ("distance", "paths", "cbc", "wcbc"))) for row in shown
         ]
-        print_table(["Router", f">Distance ({scores.attrs['metric']})", ">Paths", ">CBC", ">wCBC"], rows)
+        print_table(
+            [
+                "Router",
+                f">Distance ({scores.attrs['metric']})",
+                ">Paths",
+                ">CBC",
+                f">{score_name(options['centrality'])}",
+            ],
+            rows,
+        )
         _say_how_many(len(rows), len(scores))
 
 

@@ -3,7 +3,7 @@
 from cdsma.cli.output import print_table, say
 from cdsma.model.names import Labels, count
 from cdsma.model.placement import Placement, Walk, ratio
-from cdsma.output.wording import amount, distance, excess, goal_value, headline, mean_distance, percent
+from cdsma.output.wording import amount, distance, excess, goal_value, headline, mean_distance, percent, score_name
 
 
 def print_placement(answer: Placement, labels: Labels) -> None:
@@ -82,4 +82,4 @@ def _print_walk(answer: Placement, walk: Walk, labels: Labels) -> None:
     ]
     if walk.host not in answer.hosts and walk.excess != 0:
         rows.append(("proof", labels[answer.hosts[0]], distance(answer.mean_distance, answer.metric), ""))
-    print_table([">Hop", "Host", ">Mean distance", "Candidates from there, by wCBC"], rows)
+    print_table([">Hop", "Host", ">Mean distance", f"Candidates from there, by {score_name(walk.centrality)}"], rows)

@@ -13,9 +13,10 @@ from cdsma.graph.arrays import Graph
 from cdsma.graph.paths import PathsTo
 from cdsma.graph.reach import Reach
 from cdsma.graph.search import search_all
+from cdsma.method.centralities import cbc
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import walk
-from cdsma.method.wcbc import cbc, count_paths
+from cdsma.method.wcbc import ShortestPaths
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.options.placement import Rule, Search
 from cdsma.synthetic import demand
@@ -40,7 +41,7 @@ class Topology:
     def betweenness(self) -> np.ndarray:
         total = np.zeros(len(self.graph.ids))
         for target in range(len(total)):
-            through = cbc(count_paths(PathsTo(self.graph, target)))
+            through = cbc(ShortestPaths(PathsTo(self.graph, target)))
             through[target] = 0
             total += through
         return total.round(6)

@@ -6,22 +6,24 @@ import pandas as pd
 from cdsma.graph.arrays import Graph
 from cdsma.graph.paths import PathsTo
 from cdsma.graph.search import distance_table
+from cdsma.method.centralities import cbc, routes
 from cdsma.method.effective_demand import effective_demand
-from cdsma.method.subgraph import GRAIN, SHIFT, Subgraph, check_subgraph_size, nearby_candidates, top_candidates
-from cdsma.method.wcbc import cbc, count_paths, wcbc
-from cdsma.model.options.placement import Search, candidate_count
+from cdsma.method.subgraph import Subgraph, check_subgraph_size, nearby_candidates, rank_of, top_candidates
+from cdsma.method.wcbc import ShortestPaths, count_paths
+from cdsma.model.keywords.declaration import complete
+from cdsma.model.options.placement import Centrality, Search, candidate_count
 from cdsma.model.placement import Candidate
 
 
 class MemoryEngine:
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
+    def __init__(self, graph: Graph, centrality: Centrality | None = None) -> None:
+        self.graph, self._centrality = graph, complete(Centrality, centrality or {})
 
     def subgraph(self, host: str, search: Search) -> Subgraph:
         graph = self.graph
         towards = PathsTo(graph, graph.number(host))
-        counts = count_paths(towards)
-        scores = wcbc(counts, graph.demand)
+        scored = routes(towards, self._centrality)
+        scores = scored.gathered(graph.demand)
         rank = self.rank(towards, scores)
         if search["radius"] is None:
             candidates = top_candidates(towards, rank, candidate_count(search["candidates"], len(graph.ids)))
@@ -30,6 +32,8 @@ class MemoryEngine:
         members = np.concatenate([[towards.target], candidates])
         check_subgraph_size(len(members))
         ids = [graph.ids[router] for router in members]
+        # Whatever chose the members, demand is mapped along shortest paths: the safe rule rests on that.
+        counts = scored.counts if isinstance(scored, ShortestPaths) else count_paths(towards)
         effective = effective_demand(counts, graph.demand, members).tolist()
         return Subgraph(
             members=list(map(Candidate, ids, [None, *scores[candidates].tolist()], effective)),
@@ -50,17 +54,17 @@ class MemoryEngine:
     def centrality(self, target: str) -> pd.DataFrame:
         graph = self.graph
         towards = PathsTo(graph, graph.number(target))
-        counts, others = count_paths(towards), towards.order[1:]
+        scored, others = routes(towards, self._centrality), towards.order[1:]
         return pd.DataFrame(
             {
                 "id": pd.Series([graph.ids[router] for router in others], dtype="str"),
                 "distance": towards.distance[others] / graph.scale,
-                "paths": counts.paths[others],
-                "cbc": cbc(counts)[others],
-                "wcbc": wcbc(counts, graph.demand)[others],
+                "paths": scored.paths[others],
+                "cbc": cbc(scored)[others],
+                "wcbc": scored.gathered(graph.demand)[others],
             }
         )
 
     def rank(self, towards: PathsTo, scores: np.ndarray) -> np.ndarray:
         """Rank every router as a candidate, by its wCBC. Experiments rank in other ways."""
-        return np.asarray(np.floor(scores / (GRAIN * (towards.served or 1.0)) + SHIFT))
+        return rank_of(scores, towards.served)

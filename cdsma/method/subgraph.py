@@ -25,6 +25,10 @@ class Subgraph:
     host_cost: float
 
 
+def rank_of(scores: np.ndarray | float, served: float) -> np.ndarray:
+    return np.asarray(np.floor(scores / (GRAIN * (served or 1.0)) + SHIFT))
+
+
 def reduced_costs(subgraph: Subgraph) -> np.ndarray:
     """Solve the small 1-median: price each member as the host of the subgraph's effective demand."""
     demand = np.array([member.effective_demand for member in subgraph.members])

@@ -22,8 +22,21 @@ class PathCounts(NamedTuple):
     near: np.ndarray
 
 
+class ShortestPaths:
+    def __init__(self, towards: PathsTo) -> None:
+        self.counts = count_paths(towards)
+        self.paths = self.counts.paths
+
+    def gathered(self, demand: np.ndarray) -> np.ndarray:
+        return wcbc(self.counts, demand)
+
+
 def count_paths(towards: PathsTo) -> PathCounts:
-    counts = _count_paths(towards.graph.inward, towards.distance, towards.order)
+    return count_paths_over(towards.graph.inward, towards.distance, towards.order)
+
+
+def count_paths_over(inward: Arcs, distance: np.ndarray, order: np.ndarray) -> PathCounts:
+    counts = _count_paths(inward, distance, order)
     check_path_count(counts.paths.max())
     return counts
 
@@ -36,11 +49,6 @@ def check_path_count(most: float) -> None:
 def wcbc(counts: PathCounts, demand: np.ndarray) -> np.ndarray:
     """A router's own demand, plus each other router's times the share of its shortest paths that come by."""
     return gather(counts, demand, np.zeros(len(demand), dtype=bool))
-
-
-def cbc(counts: PathCounts) -> np.ndarray:
-    """wCBC under a demand of 1 everywhere, without the router's own."""
-    return np.asarray(wcbc(counts, np.ones(len(counts.paths))) - 1)
 
 
 @kernel

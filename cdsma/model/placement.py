@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from cdsma.model.options.goal import Objective
+from cdsma.model.options.placement import CentralityName
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Walk:
     hops: int
     steps: list[Step]
     excess: float | None = None
+    centrality: CentralityName = "wcbc"
 
 
 @dataclass(frozen=True)

@@ -66,3 +66,7 @@ def percent(share: float | None) -> str:
 
 def excess(cost: float, least: float) -> str:
     return f"+{percent((cost - least) / least)}" if least else f"+{amount(cost)}"
+
+
+def score_name(centrality: str) -> str:
+    return "wCBC" if centrality == "wcbc" else f"{centrality} wCBC"

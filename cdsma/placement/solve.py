@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ from cdsma.graph.arrays import Graph
 from cdsma.graph.costs import is_less
 from cdsma.graph.deadline import Deadline
 from cdsma.graph.reach import Reach
+from cdsma.method.centralities import is_plain_wcbc
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import Engine, EngineFor, walk
 from cdsma.model.errors import CdsmaError
@@ -37,14 +39,14 @@ def what_if(graph: Graph, question: WhatIf) -> Graph:
     return graph.without(map(graph.find, routers), [graph.find_link(*ends) for ends in links])
 
 
-def solve(graph: Graph, options: PlaceOptions, engine_for: EngineFor = MemoryEngine) -> Placement:
+def solve(graph: Graph, options: PlaceOptions, engine_for: EngineFor | None = None) -> Placement:
     return solve_under(Conditions.of(graph, options), options, engine_for)
 
 
-def solve_under(conditions: Conditions, options: PlaceOptions, engine_for: EngineFor = MemoryEngine) -> Placement:
+def solve_under(conditions: Conditions, options: PlaceOptions, engine_for: EngineFor | None = None) -> Placement:
     graph, crumbs = conditions.graph, 0.0
     if is_the_papers_question(graph, options):
-        answer = _one_host(conditions, options, engine_for)
+        answer = _one_host(conditions, options, engine_for or partial(MemoryEngine, centrality=options))
     else:
         answer, crumbs = _by_goal(conditions, options)
     # What a failure cuts off is the answer to the question, and no sign of a misreading.
@@ -65,6 +67,10 @@ def _by_goal(conditions: Conditions, options: PlaceOptions) -> tuple[Placement, 
         raise CdsmaError(
             "A start is for cDSMA, which places one site by the mean of the metric. "
             f"To keep an existing site, use {spelled('pin')}."
+        )
+    if not is_plain_wcbc(options):
+        raise CdsmaError(
+            "A centrality chooses the candidates of cDSMA, which places one site by the mean of the metric."
         )
     deadline, instance = Deadline(options["time_limit"]), conditions.instance(int(options["sites"]))
     best = search(instance, conditions.reach.component, deadline, options["prove"])
@@ -87,7 +93,7 @@ def _one_host(conditions: Conditions, options: PlaceOptions, engine_for: EngineF
     steps, notes = _walk_until(walk_deadline, graph, engine_for(graph), start, options)
     graph, last = replace(graph, notes=[*graph.notes, *notes]) if notes else graph, steps[-1]
     host = graph.number(last.host)
-    cdsma = Walk(steps[0].host, last.host, last.cost, len(steps) - 1, steps)
+    cdsma = Walk(steps[0].host, last.host, last.cost, len(steps) - 1, steps, centrality=options["centrality"])
     if not options["prove"]:
         return replace(describe(Verdict(graph, conditions.goal, [host]), options["routers"]), cdsma=cdsma)
 

@@ -38,7 +38,7 @@ class Score(BaseModel):
     id: str
     name: str
     distance: float
-    paths: float
+    paths: float | None
     cbc: float
     wcbc: float
 

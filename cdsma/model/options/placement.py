@@ -11,8 +11,10 @@ from cdsma.model.options.goal import GOAL, GoalOptions, some_routers
 
 Rule = Literal["safe", "paper"]
 EngineName = Literal["database", "memory"]
+CentralityName = Literal["wcbc", "random-walk", "k-paths"]
 
 WHAT_IF, SEARCH, OUTPUT = "What if", "Search", "Output"
+MOST_SLACK = 8
 
 
 def candidate_count(candidates: int | str, routers: int) -> int:
@@ -43,6 +45,12 @@ def _candidates(_: str, candidates: int | str) -> int | str:
     return candidates
 
 
+def _slack(_: str, slack: int | None) -> int | None:
+    if slack is not None and slack not in range(MOST_SLACK + 1):
+        raise CdsmaError(f"The slack is {slack}. It must be a whole number of hops, from 0 to {MOST_SLACK}.")
+    return None if slack is None else int(slack)
+
+
 def _seconds(_: str, seconds: float) -> float:
     if not seconds >= 0:
         raise CdsmaError(f"The time limit is {seconds}. It must be a number of seconds, 0 or more.")
@@ -61,8 +69,9 @@ def _links(_: str, links: Sequence[Any]) -> tuple[tuple[str, ...], ...]:
 Metric = Annotated[str | None, Option("hops, km, metric, or any numeric link property.", metavar="M")]
 OfService = Annotated[str | None, Option("Use this service's metric, demand and goal.", metavar="NAME")]
 Engine = Annotated[EngineName | None, Option("Where cDSMA's steps run.", panel=SEARCH)]
-
-
+Candidates = Annotated[
+    int | str, Option("How many routers a cDSMA step compares.", "10", "10|3%", _candidates, panel=SEARCH)
+]
 EstimateKm = Annotated[bool, Option("Put routers that lack coordinates among their neighbours.", False)]
 Sites = Annotated[int, Option("Choose K sites.", 1, "K", whole_number, least=1, most=100, panel=GOAL)]
 
@@ -95,9 +104,7 @@ class Proving(TimeLimit, total=False):
 
 
 class Search(Proving, total=False):
-    candidates: Annotated[
-        int | str, Option("How many routers a cDSMA step compares.", "10", "10|3%", _candidates, panel=SEARCH)
-    ]
+    candidates: Candidates
     radius: Annotated[
         int | None, Option("LOM: compare those within R hops.", None, "R", whole_number, least=1, most=3, panel=SEARCH)
     ]
@@ -105,7 +112,18 @@ class Search(Proving, total=False):
     engine: Engine
 
 
-class PlaceOptions(Question, Search, total=False):
+class Centrality(TypedDict, total=False):
+    centrality: Annotated[
+        CentralityName,
+        Option("The routing that routers are scored under. wcbc is by shortest paths.", "wcbc", panel=SEARCH),
+    ]
+    slack: Annotated[
+        int | None,
+        Option("For k-paths: the hops that a route may add, 1 unless given.", None, "K", _slack, panel=SEARCH),
+    ]
+
+
+class PlaceOptions(Question, Search, Centrality, total=False):
     start: Annotated[str | None, Option("Where cDSMA starts.", metavar="ROUTER", panel=SEARCH)]
     routers: Annotated[bool, Option("List whom each site serves.", False, panel=OUTPUT)]
 
@@ -128,7 +146,7 @@ class Top(TypedDict, total=False):
     top: Annotated[int | None, Option("Give only the first N rows.", metavar="N", least=1, panel=OUTPUT)]
 
 
-class CentralityOptions(Top, total=False):
+class CentralityOptions(Centrality, Top, total=False):
     metric: Metric
     service: Annotated[str | None, Option("Use this service's metric and demand.", metavar="NAME")]
     engine: Engine

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
+from cdsma.method.centralities import is_plain_wcbc
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import EngineFor
 from cdsma.model.errors import TooLargeError, UnavailableError
@@ -38,7 +39,11 @@ class Engines:
         asked = complete(PlaceOptions, {**options, "engine": options.get("engine") or self.default})
         graph = snapshot.graph
         if asked["engine"] == "memory" or not is_the_papers_question(graph, asked) or not graph.ids:
-            return work(MemoryEngine)
+            return work(partial(MemoryEngine, centrality=asked))
+        if not is_plain_wcbc(asked):
+            result = work(partial(MemoryEngine, centrality=asked))
+            note(f"The memory engine answered, since only it has the {asked['centrality']} centrality.")
+            return result
         if graph.is_derived:
             if asked["engine"] == "database":
                 note(f"The memory engine answered, since the stored links lack some of their {graph.metric}.")
