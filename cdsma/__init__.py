@@ -11,8 +11,10 @@ from cdsma.model.errors import CdsmaError, ConflictError, NoFitError, NotFoundEr
 from cdsma.model.placement import Placement
 from cdsma.model.problem import Problem
 from cdsma.model.service import Advice, Migration, Move, Service
+from cdsma.model.simulation import Simulation
 
 if TYPE_CHECKING:
+    from cdsma.experiments.protocol.simulation import simulate
     from cdsma.inventory import Inventory, connect
     from cdsma.model.network import Network
     from cdsma.placement.from_memory import place, sites
@@ -31,10 +33,12 @@ __all__ = [
     "Placement",
     "Problem",
     "Service",
+    "Simulation",
     "TooLargeError",
     "UnavailableError",
     "connect",
     "place",
+    "simulate",
     "sites",
 ]
 
@@ -43,6 +47,7 @@ _LATE = {
     "Network": "cdsma.model.network",
     "place": "cdsma.placement.from_memory",
     "sites": "cdsma.placement.from_memory",
+    "simulate": "cdsma.experiments.protocol.simulation",
     "Inventory": "cdsma.inventory",
     "connect": "cdsma.inventory",
 }

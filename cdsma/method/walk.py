@@ -37,14 +37,15 @@ def walk(
         subgraph = engine.subgraph(host, search)
         yield Step(host, subgraph.host_cost, subgraph.members)
         reduced = reduced_costs(subgraph)
-        best = _cheapest(subgraph, reduced, tie_breaker)
+        best = cheapest(subgraph, reduced, tie_breaker)
         to_beat = reduced[0] if search["rule"] == "safe" else previous
         if best == 0 or not is_less(reduced[best], to_beat):
             return
         host, previous = subgraph.members[best].id, reduced[best]
 
 
-def _cheapest(subgraph: Subgraph, reduced: np.ndarray, tie_breaker: np.random.Generator | None) -> int:
+def cheapest(subgraph: Subgraph, reduced: np.ndarray, tie_breaker: np.random.Generator | None = None) -> int:
+    """Return the position of the member whose reduced cost is least."""
     tied = np.flatnonzero(reduced * (1 - TIE) <= reduced.min()).tolist()
     tied.sort(key=lambda member: subgraph.members[member].id)
     return int(tied[0] if tie_breaker is None else tie_breaker.choice(tied))

@@ -1,0 +1,83 @@
+"""`cdsma simulate`: run the protocol, and price what it did with the whole network at hand."""
+
+from typing import Unpack
+
+import numpy as np
+
+from cdsma.experiments.protocol.links import DEFAULT_MS, Delays
+from cdsma.experiments.protocol.world import MOST_LINKS, World
+from cdsma.graph.arrays import Graph
+from cdsma.graph.costs import is_less
+from cdsma.graph.lengths import with_estimated_lengths, with_latencies
+from cdsma.graph.paths import PathsTo
+from cdsma.method.subgraph import check_subgraph_size
+from cdsma.model.errors import TooLargeError
+from cdsma.model.keywords.declaration import complete, keywords
+from cdsma.model.names import count
+from cdsma.model.network import Network
+from cdsma.model.options.placement import PlaceOptions, candidate_count
+from cdsma.model.options.simulation import SimulationOptions
+from cdsma.model.placement import ratio
+from cdsma.model.simulation import ControlTraffic, Epoch, Simulation
+from cdsma.placement.solve import solve
+
+
+@keywords
+def simulate(network: Network, start: str, **options: Unpack[SimulationOptions]) -> Simulation:
+    """Run cDSMA as a protocol among simulated routers, none of which sees the whole demand.
+
+    >>> from cdsma.loader import read
+    >>> simulate(read("grid:3x3"), start="0").host
+    '4'
+    """
+    if len(network.links) > MOST_LINKS:
+        raise TooLargeError(f"There are {len(network.links):,} links, and a simulation takes up to {MOST_LINKS:,}.")
+    graph = Graph.of(network, options["metric"], estimate_km=options["estimate_km"])
+    first = graph.find_host(start)
+    check_subgraph_size(min(candidate_count(options["candidates"], len(graph.ids)) + 1, len(graph.ids)))
+    best = solve(graph, complete(PlaceOptions, {"time_limit": options["time_limit"]}))
+    delays, notes = _delays(network, options["estimate_km"])
+
+    world = World(graph, options, np.random.default_rng(options["seed"]), delays)
+    last = world.migrate(first)
+    paths = [PathsTo(graph, its.host) for its in world.rounds]
+    steps = [
+        Epoch(its.epoch, graph.ids[its.host], to.cost, ratio(to.cost, to.served), its.began / 1000, its.members)
+        for its, to in zip(world.rounds, paths, strict=True)
+    ]
+    cost, serves_less = paths[-1].cost, is_less(paths[-1].served, best.served_demand)
+    return Simulation(
+        network=network.name,
+        metric=graph.metric,
+        start=steps[0].host,
+        host=steps[-1].host,
+        cost=cost,
+        hops=last.epoch,
+        steps=steps,
+        outcome=last.outcome,
+        best_host=best.hosts[0],
+        best_cost=best.cost,
+        best_mean_distance=best.mean_distance,
+        best_is_proved=best.optimal,
+        excess=None if serves_less else ratio(cost - best.cost, best.cost) if is_less(best.cost, cost) else 0.0,
+        control=control_traffic(world, graph),
+        seconds=last.ended / 1000,
+        notes=list(dict.fromkeys([*best.notes, *notes])),
+    )
+
+
+def control_traffic(world: World, graph: Graph) -> ControlTraffic:
+    links = world.links
+    ends, most = next(iter(links.bytes.most_common(1)), ((), 0))
+    return ControlTraffic(links.messages, links.lost, links.bytes.total(), [graph.ids[end] for end in ends], most)
+
+
+def _delays(network: Network, estimate_km: bool) -> tuple[Delays, list[str]]:
+    """Of parallel links, a message takes the quickest."""
+    links, notes = with_latencies(with_estimated_lengths(network)[0] if estimate_km else network.links)
+    ms = links.reindex(columns=["ms"])["ms"]
+    if lacking := int(ms.isna().sum()):
+        notes.append(f"A message takes {DEFAULT_MS:g} ms on the {count(lacking, 'link')} with no latency or length.")
+    timed = Graph.of(Network(network.routers, links.assign(ms=ms.fillna(DEFAULT_MS))), "ms")
+    arcs = zip(timed.inward.other.tolist(), timed.inward.owners().tolist(), strict=True)
+    return dict(zip(arcs, (timed.inward.cost / timed.scale).tolist(), strict=True)), notes
