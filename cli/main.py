@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from cdsma.cli import database, demo, edits, experiment, loading, networks, placement, services, serving
+from cdsma.cli import database, demo, edits, experiment, loading, networks, placement, services, serving, simulate
 from cdsma.cli.flags import CommandWithLinks
 from cdsma.cli.output import Remarks, remark
 from cdsma.model.errors import CdsmaError
@@ -23,8 +23,10 @@ for command in (loading.load, loading.demand, networks.networks, networks.inspec
     app.command(rich_help_panel="Inventory")(command)
 for command in (placement.place, placement.sites):
     app.command(rich_help_panel="Answers", cls=CommandWithLinks)(command)
-for question in (placement.centrality, placement.failures, experiment.experiment):
+for question in (placement.centrality, placement.failures):
     app.command(rich_help_panel="Answers")(question)
+for study in (simulate.simulate, experiment.experiment):
+    app.command(rich_help_panel="The paper")(study)
 for duty in (services.migrate, serving.serve, serving.dashboard):
     app.command(rich_help_panel="Services")(duty)
 app.add_typer(edits.app, name="set", rich_help_panel="Inventory")

@@ -1,21 +1,18 @@
 """Commands that answer questions, and change nothing."""
 
-from pathlib import Path
 from typing import Annotated
 
-import typer
-from typer import Argument, Option
+from typer import Option
 
 import cdsma
 from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, remark, say, warn
 from cdsma.cli.placement_text import print_placement
+from cdsma.cli.stored_or_file import Files, ReadingFiles, Stored, check_source, read_files
 from cdsma.cli.watching import exit_if_stopped, watched_search
-from cdsma.model.keywords.as_text import Offer
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.options.placement import (
-    OUTPUT,
     CentralityOptions,
     FailureOptions,
     PlaceOptions,
@@ -23,17 +20,10 @@ from cdsma.model.options.placement import (
     StoredPlaceOptions,
     StoredSitesOptions,
 )
-from cdsma.model.options.reading import Reading
-from cdsma.output.notes import collecting_notes, note
+from cdsma.output.notes import note
 from cdsma.output.wording import amount, score_name
 
 SHOWN = 20
-
-
-Stored = Annotated[str | None, Argument(metavar="NETWORK", help="A stored network.")]
-Files = Annotated[list[str] | None, Option(metavar="PATH", help="Read this source, and use no database.")]
-ReadingFiles = Annotated[Reading, Offer(omit=["estimate_km", "routers_query", "links_query"])]
-Plot = Annotated[Path | None, Option(metavar="FILE.html", help="Save a picture.", rich_help_panel=OUTPUT)]
 
 
 @with_flags
@@ -43,7 +33,7 @@ def place(
     file: Files = None,
     options: StoredPlaceOptions,
     reading: ReadingFiles,
-    plot: Plot = None,
+    plot: shared.Plot = None,
     as_json: shared.Json = False,
 ) -> None:
     """Find where a service should run, and prove it.
@@ -53,10 +43,10 @@ def place(
     from cdsma.model.network import labels_of
 
     name, service, said = options["service"], None, []
-    _check_source(network, file, name)
+    check_source(network, file, name)
     with watched_search() as watch:
         if network is None:
-            drawn = _read(file or [], reading, options["metric"])
+            drawn = read_files(file or [], reading, options["metric"])
             answer, labels = cdsma.place(drawn, **complete(PlaceOptions, options)), labels_of(drawn.routers)
             said = drawn.notes_by(options["metric"])
         else:
@@ -88,7 +78,7 @@ def sites(
     file: Files = None,
     options: StoredSitesOptions,
     reading: ReadingFiles,
-    plot: Plot = None,
+    plot: shared.Plot = None,
     as_json: shared.Json = False,
     as_csv: shared.Csv = False,
 ) -> None:
@@ -99,10 +89,10 @@ def sites(
     from cdsma.cli.tables_text import print_site_counts
     from cdsma.model.network import labels_of
 
-    _check_source(network, file, options["service"])
+    check_source(network, file, options["service"])
     with watched_search() as watch:
         if network is None:
-            found = _read(file or [], reading, options["metric"])
+            found = read_files(file or [], reading, options["metric"])
             table, labels = cdsma.sites(found, **complete(SitesOptions, options)), labels_of(found.routers)
         else:
             with cdsma.connect() as inventory:
@@ -115,24 +105,6 @@ def sites(
     if not print_data(table, as_json, as_csv):
         print_site_counts(table, labels)
     exit_if_stopped(watch)
-
-
-def _check_source(network: str | None, files: list[str] | None, service: str | None) -> None:
-    if (network is None) == (not files) or (files and service):
-        raise typer.BadParameter("Give either a stored network or --file. Only a stored network has services.")
-
-
-def _read(sources: list[str], reading: Reading, metric: str | None) -> "cdsma.Network":
-    """Say what was understood before the search starts, and whatever becomes of it."""
-    from cdsma.loader import read
-
-    with collecting_notes():
-        network = read(*sources, **reading)
-    summary, *remarks = network.notes_by(metric)
-    remark(summary)
-    for text in remarks:
-        note(text)
-    return network
 
 
 @with_flags

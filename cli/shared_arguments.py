@@ -1,5 +1,6 @@
 """The arguments and flags that several commands share, and that the library has no option for."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -10,3 +11,4 @@ NetworkName = Annotated[str, Argument(metavar="NETWORK", help="A stored network.
 ServiceName = Annotated[str, Argument(metavar="NAME", help="The service.", show_default=False)]
 Json = Annotated[bool, Option("--json", help="Print JSON.", rich_help_panel=OUTPUT)]
 Csv = Annotated[bool, Option("--csv", help="Print CSV.", rich_help_panel=OUTPUT)]
+Plot = Annotated[Path | None, Option(metavar="FILE.html", help="Save a picture.", rich_help_panel=OUTPUT)]

@@ -13,6 +13,7 @@ import pandas as pd
 
 from cdsma.drawing.report import Report
 from cdsma.drawing.scene import scene
+from cdsma.drawing.simulation import over_time
 from cdsma.drawing.site_counts import curve, curve_around
 from cdsma.graph.arrays import Graph
 from cdsma.migration.state import with_goal_of
@@ -22,7 +23,9 @@ from cdsma.model.network import Network, with_demand_from
 from cdsma.model.options.placement import PlaceOptions
 from cdsma.model.placement import Placement
 from cdsma.model.service import Service
+from cdsma.model.simulation import Simulation
 from cdsma.output.files import write_whole
+from cdsma.output.simulation_wording import ending, expense
 from cdsma.placement.solve import what_if
 
 STATIC = files("cdsma.drawing").joinpath("static")
@@ -61,6 +64,11 @@ def save_plot(path: Path, network: Network, asked: PlaceOptions, answer: Placeme
 def save_site_counts(path: Path, table: pd.DataFrame, labels: Labels) -> None:
     reasons = " ".join(table["reason"].dropna())
     _save(path, table.attrs["network"], reasons, "How many sites are enough?", {"curve": asdict(curve(table, labels))})
+
+
+def save_simulation(path: Path, run: Simulation, labels: Labels) -> None:
+    chart = {"curve": asdict(over_time(run, labels))}
+    _save(path, run.network, expense(run, labels), ending(run, labels), chart)
 
 
 def _save(path: Path, network: str | None, question: str, headline: str, data: dict[str, Any]) -> None:
