@@ -11,7 +11,9 @@ from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, remark, say
 from cdsma.model.options.placement import Workers
 
-NAMES = "accuracy, uniform, zipf, contrast, isp, lom, degrees, cbc, robustness, ablation, or all."
+NAMES = (
+    "accuracy, uniform, zipf, contrast, isp, lom, degrees, cbc, robustness, ablation, centralities, protocol, or all."
+)
 DEFAULT_ISPS = ["caida/2024-08/3356", "caida/2024-08/7018", "caida/2024-08/7922", "topozoo/TataNld"]
 
 

@@ -1,7 +1,7 @@
 """The experiments: which runs each one makes, and how its table is drawn."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 import pandas as pd
@@ -12,6 +12,7 @@ from cdsma.experiments.summary import summarise
 from cdsma.experiments.trials import Row, Run, Topology, Trial, carry_out
 from cdsma.graph.arrays import Graph
 from cdsma.model.network import HOPS, Network
+from cdsma.model.options.simulation import EXACT
 from cdsma.parallel import Cluster
 from cdsma.placement.solve import centrality
 from cdsma.synthetic.topologies import grid, ring
@@ -48,10 +49,13 @@ class Setup:
 
 @dataclass(frozen=True)
 class Experiment:
+    """`more_charts` are keyed by what their files' names add, and each has a title of its own."""
+
     title: str
     table: Callable[[Setup], pd.DataFrame]
     chart: Chart
     uses_isps: bool = False
+    more_charts: Mapping[str, tuple[str, Chart]] = field(default_factory=dict)
 
 
 def _degrees(setup: Setup) -> pd.DataFrame:
@@ -66,6 +70,17 @@ def _cbc(_: Setup) -> pd.DataFrame:
         str(network.name): centrality(Graph.of(network), "0").sort_values(["distance", "id"]) for network in networks
     }
     return pd.concat(scores, names=["network"]).reset_index(0)[["network", "id", "distance", "paths", "cbc"]]
+
+
+def _protocol(setup: Setup) -> pd.DataFrame:
+    """The drawn networks add sizes that the ISPs may lack, for the control traffic alone."""
+    isps = setup.repeat(partial(measures.as_a_protocol, measures.WINDOWS), setup.isps, [1])
+    drawn = setup.repeat(partial(measures.as_a_protocol, [EXACT]), ["ba-100", "ba-1000", "ba-10000"], [1])
+    return pd.concat([isps.assign(kind="ISPs"), drawn.assign(kind="B-A graphs")], ignore_index=True)
+
+
+def _traffic(y: str) -> Chart:
+    return Chart("routers", y, ["kind"], ["method"], logarithmic=True, only={"window": EXACT})
 
 
 _TABLE_SHARES = partial(measures.by_share, (10, 40))
@@ -119,5 +134,21 @@ EXPERIMENTS = {
         lambda setup: setup.repeat(measures.by_choice, [*setup.isps, "ba-300", "grid-10x10"], [1]),
         Chart("choice", "beta", ["network"], ["rule"]),
         uses_isps=True,
+    ),
+    "centralities": Experiment(
+        "How often cDSMA ends on the optimum, with candidates by each centrality",
+        lambda setup: setup.repeat(measures.by_centrality, setup.isps, [1]),
+        Chart("top", "optimal", ["network"], ["centrality"]),
+        uses_isps=True,
+    ),
+    "protocol": Experiment(
+        "Excess cost of the simulated protocol, against the requests that it counts",
+        _protocol,
+        Chart("window", "beta", ["network"], ["method"], only={"method": "cdsma", "kind": "ISPs"}),
+        uses_isps=True,
+        more_charts={
+            "total": ("Control traffic in all, beside collecting every router's demand", _traffic("total_kb")),
+            "busiest-link": ("Control traffic on the busiest link", _traffic("busiest_link_kb")),
+        },
     ),
 }

@@ -2,13 +2,18 @@
 
 from dataclasses import replace
 
+from cdsma.experiments.protocol.world import MOST_LINKS, World
 from cdsma.experiments.trials import RULES, Choice, Row, Trial, optimum
+from cdsma.model.keywords.declaration import complete
 from cdsma.model.options.placement import Search
+from cdsma.model.options.simulation import EXACT, Protocol
 from cdsma.synthetic import demand
 
 TOLERANCE = 1.025
 ISP_SHARE = "3%"
 CHOICES: tuple[Choice, ...] = ("wcbc", "betweenness", "degree", "random")
+CENTRALITIES: tuple[Choice, ...] = ("wcbc", "random-walk", "k-paths")
+WINDOWS = ["10", "100", "1000", "10000", EXACT]
 
 
 def by_share(percentages: tuple[int, ...], trial: Trial) -> list[Row]:
@@ -55,8 +60,7 @@ def with_wrong_demand(trial: Trial) -> list[Row]:
         rows += [
             {"error": error, **trial.walk(Search(candidates=ISP_SHARE, rule=rule), believed=believed)} for rule in RULES
         ]
-        beta = trial.beta(optimum(believed))
-        rows.append({"error": error, "rule": "proved", "beta": beta, "optimal": beta < 1 + 1e-9})
+        rows.append({"error": error, "rule": "proved", **trial.ending_at(optimum(believed))})
     return rows
 
 
@@ -66,3 +70,40 @@ def by_choice(trial: Trial) -> list[Row]:
         for choice in CHOICES
         for rule in RULES
     ]
+
+
+def by_centrality(trial: Trial) -> list[Row]:
+    return [
+        {"centrality": centrality, "top": top, **trial.walk(Search(candidates=top), centrality)}
+        for centrality in CENTRALITIES
+        if centrality != "random-walk" or trial.graph.symmetric
+        for top in (1, 2, 5, 10, 20, 50)
+    ]
+
+
+def as_a_protocol(windows: list[str], trial: Trial) -> list[Row]:
+    """The central way collects a figure from every router, along the same tree, and then has the optimum."""
+    graph = trial.graph
+
+    def row(method: str, window: str, world: World, host: int) -> Row:
+        traffic = world.links.bytes
+        return {
+            "routers": len(graph.ids),
+            "method": method,
+            "window": window,
+            **trial.ending_at(host),
+            "moves": world.rounds[-1].epoch if world.rounds else int(host != trial.start),
+            "messages": world.links.messages,
+            "total_kb": traffic.total() / 1000,
+            "busiest_link_kb": max(traffic.values(), default=0) / 1000,
+        }
+
+    if len(graph.linked) > MOST_LINKS:
+        return []
+    rows = []
+    for window in windows:
+        world = World(graph, complete(Protocol, {"window": window}), trial.rng)
+        rows.append(row("cdsma", window, world, world.migrate(trial.start).host))
+    central = World(graph, complete(Protocol, {"candidates": "100%"}), trial.rng)
+    central.count_once(trial.start)
+    return [*rows, row("central", EXACT, central, trial.best)]

@@ -2,8 +2,8 @@
 
 import io
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -11,39 +11,50 @@ import pandas as pd
 LABELS = {
     "alpha": "candidates / routers",
     "beta": "cost / optimum",
+    "busiest_link_kb": "kB on the busiest link",
     "cbc": "CBC",
     "choice": "candidates chosen by",
     "distance": "hops away",
     "error": "largest error in demand",
+    "optimal": "share that ends on the optimum",
     "share": "share of routers",
+    "top": "candidates",
+    "total_kb": "kB over all links",
+    "window": "requests in a window",
 }
 COLOURS = ["#d1691f", "#1f6fb2", "#3d9156"]
 
 
 @dataclass(frozen=True)
 class Chart:
-    """There is a panel for each value of the `panels` columns, and in it a series for each value of `series`."""
+    """There is a panel for each value of the `panels` columns, and in it a series for each value of `series`.
+
+    Rows are drawn `only` if they have these values.
+    """
 
     x: str
     y: str
     panels: Sequence[str]
     series: Sequence[str] = ()
     logarithmic: bool = False
+    only: Mapping[str, str] = field(default_factory=dict)
 
 
 def draw(title: str, table: pd.DataFrame, chart: Chart) -> bytes:
     """Return a PNG."""
     from matplotlib.figure import Figure
 
+    for column, value in chart.only.items():
+        table = table[table[column] == value]
     panels = list(table.groupby(list(chart.panels), sort=False))
-    columns = len(panels) if len(panels) <= 4 else 3 if len(panels) in (5, 6, 9) else 4
+    columns = max(len(panels), 1) if len(panels) <= 4 else 3 if len(panels) in (5, 6, 9) else 4
     rows = math.ceil(len(panels) / columns)
     figure = Figure(figsize=(max(3.3 * columns, 8), 2.9 * rows + 0.9), layout="constrained")
     legend: dict[str, Any] = {}
     for number, (values, cells) in enumerate(panels, 1):
         axes = figure.add_subplot(rows, columns, number)
         names = (
-            str(value) if name == "network" else f"{name} = {value:g}"
+            value if isinstance(value, str) else f"{name} = {value:g}"
             for name, value in zip(chart.panels, values, strict=True)
         )
         axes.set_title(", ".join(names), fontsize=10, parse_math=False)
@@ -70,11 +81,11 @@ def _draw_panel(axes: Any, cells: pd.DataFrame, chart: Chart) -> None:
     else:
         colour_of = dict(zip(dict.fromkeys(cells[chart.series[0]]), COLOURS, strict=False))
         for number, (values, line) in enumerate(cells.groupby(list(chart.series), sort=False)):
-            style = "none" if is_category else ":" if values[1:] == ("paper",) else "-"
+            style = "none" if is_category or chart.logarithmic else ":" if values[1:] == ("paper",) else "-"
             axes.errorbar(
                 line["at"] + (0.2 * number - 0.1 if is_category else 0),
                 line[chart.y],
-                line[f"{chart.y}_ci"],
+                line.get(f"{chart.y}_ci"),
                 label=", ".join(map(str, values)),
                 color=colour_of[values[0]],
                 linestyle=style,

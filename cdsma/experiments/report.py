@@ -40,4 +40,6 @@ def run_experiments(
             note(f"The networks are too small for the {name} experiment.")
         elif can_draw:
             write_whole(folder / f"{name}.png", draw(experiment.title, table, experiment.chart))
+            for part, (title, chart) in experiment.more_charts.items():
+                write_whole(folder / f"{name}-{part}.png", draw(title, table, chart))
         yield name, table

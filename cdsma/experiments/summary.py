@@ -6,7 +6,18 @@ import numpy as np
 import pandas as pd
 from scipy.stats import t as student
 
-MEASURES = ["contrast", "candidates", "share", "beta", "moves", "passes", "optimal"]
+MEASURES = [
+    "contrast",
+    "candidates",
+    "share",
+    "beta",
+    "moves",
+    "passes",
+    "optimal",
+    "messages",
+    "total_kb",
+    "busiest_link_kb",
+]
 
 
 def summarise(runs: pd.DataFrame) -> pd.DataFrame:

@@ -18,12 +18,12 @@ from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import walk
 from cdsma.method.wcbc import ShortestPaths
 from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import Rule, Search
+from cdsma.model.options.placement import CentralityName, Rule, Search
 from cdsma.synthetic import demand
 from cdsma.synthetic.topologies import barabasi_albert
 
 Row = dict[str, Any]
-Choice = Literal["wcbc", "degree", "betweenness", "random"]
+Choice = Literal[CentralityName, "degree", "betweenness", "random"]
 RULES: tuple[Rule, ...] = ("paper", "safe")
 
 
@@ -95,22 +95,25 @@ class Trial:
     ) -> Row:
         """Walk on the `believed` demand, and price the end on the true one."""
         graph, search = believed or self.graph, complete(Search, search)
-        engine = MemoryEngine(graph) if choice == "wcbc" else _RankedBy(graph, self._scores(choice))
         first = graph.ids[self.start if start is None else start]
-        steps = list(walk(engine, first, search, self.rng if search["rule"] == "paper" else None))
-        beta = self.beta(graph.number(steps[-1].host))
-        return {
-            "rule": search["rule"],
-            "beta": beta,
-            "moves": len(steps) - 1,
-            "passes": len(steps),
-            "optimal": beta < 1 + 1e-9,
-        }
+        steps = list(walk(self._engine(graph, choice), first, search, self.rng if search["rule"] == "paper" else None))
+        ending = self.ending_at(graph.number(steps[-1].host))
+        return {"rule": search["rule"], "moves": len(steps) - 1, "passes": len(steps), **ending}
 
-    def _scores(self, choice: Choice) -> Callable[[], np.ndarray]:
-        if choice == "random":
-            return lambda: self.rng.random(len(self.graph.ids))
-        return lambda: self.topology.degree if choice == "degree" else self.topology.betweenness
+    def ending_at(self, host: int) -> Row:
+        beta = self.beta(host)
+        return {"beta": beta, "optimal": beta < 1 + 1e-9}
+
+    def _engine(self, graph: Graph, choice: Choice) -> MemoryEngine:
+        match choice:
+            case "random":
+                return _RankedBy(graph, lambda: self.rng.random(len(graph.ids)))
+            case "degree":
+                return _RankedBy(graph, lambda: self.topology.degree)
+            case "betweenness":
+                return _RankedBy(graph, lambda: self.topology.betweenness)
+            case _:
+                return MemoryEngine(graph, {"centrality": choice})
 
 
 def carry_out(topologies: Mapping[str, Topology], run: Run) -> list[Row]:
