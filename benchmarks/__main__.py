@@ -15,6 +15,7 @@ PARTS = [
     "command",
     "database",
     "failures",
+    "paper",
     "loading",
     "feeds",
     "service",
