@@ -57,7 +57,7 @@ def experiment(
     elif name == "all" and as_json:
         print_json({name: to_rows(table) for name, table in tables.items()})
     elif name == "all":
-        say(*(f"{name:11} {len(table):4} rows  {out / name}.csv" for name, table in tables.items()))
+        say(*(f"{name:12} {len(table):4} rows  {out / name}.csv" for name, table in tables.items()))
 
 
 def _isps(sources: list[str], stored: list[str]) -> "dict[str, cdsma.Network]":

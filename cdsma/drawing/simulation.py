@@ -8,8 +8,8 @@ from cdsma.output.wording import amount, distance
 
 def over_time(run: Simulation, labels: Labels) -> Chart:
     def dot(step: Epoch) -> Dot:
-        text = f"Epoch {step.epoch}, from {amount(step.seconds)} s: {labels[step.host]}"
-        return Dot(step.seconds, step.mean_distance or 0.0, f"{text}, {distance(step.mean_distance, run.metric)}")
+        text = f"Epoch {step.epoch}, from {amount(step.seconds)} s at {labels[step.host]}"
+        return Dot(step.seconds, step.mean_distance or 0.0, f"{text}: {distance(step.mean_distance, run.metric)}")
 
     dots, least = list(map(dot, run.steps)), run.best_mean_distance or 0.0
     lines = [

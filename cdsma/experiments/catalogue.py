@@ -1,5 +1,6 @@
 """The experiments: which runs each one makes, and how its table is drawn."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
@@ -19,6 +20,7 @@ from cdsma.synthetic.topologies import grid, ring
 
 GRIDS = [(10, 10), (25, 2), (25, 4), (40, 5)]
 SIZES = ["ba-50", "ba-100", "ba-200", "ba-300", "grid-25x2", "grid-25x4", "grid-40x5"]
+ROUTERS_FOR_ALL_RUNS = 1000
 
 
 class Setup:
@@ -35,13 +37,14 @@ class Setup:
         networks: Sequence[str],
         skews: Sequence[float],
         spreads: Sequence[bool] = (False,),
+        share_of_runs: float = 1,
     ) -> pd.DataFrame:
         runs = [
             Run(measure, network, skew, self.seed, number, clustered)
             for network in networks
             for skew in skews
             for clustered in spreads
-            for number in range(self.runs)
+            for number in range(math.ceil(self.runs * share_of_runs))
         ]
         results = self.cluster.map(carry_out, self.topologies, runs, "Runs")
         return summarise(pd.DataFrame([row for rows in results for row in rows]))
@@ -74,9 +77,16 @@ def _cbc(_: Setup) -> pd.DataFrame:
 
 def _protocol(setup: Setup) -> pd.DataFrame:
     """The drawn networks add sizes that the ISPs may lack, for the control traffic alone."""
-    isps = setup.repeat(partial(measures.as_a_protocol, measures.WINDOWS), setup.isps, [1])
-    drawn = setup.repeat(partial(measures.as_a_protocol, [EXACT]), ["ba-100", "ba-1000", "ba-10000"], [1])
-    return pd.concat([isps.assign(kind="ISPs"), drawn.assign(kind="B-A graphs")], ignore_index=True)
+
+    def simulated(network: str, routers: int, windows: list[str], kind: str) -> pd.DataFrame:
+        # Every message is an event, so that a run on 10,000 routers takes seconds.
+        share = min(1, ROUTERS_FOR_ALL_RUNS / routers)
+        measure = partial(measures.as_a_protocol, windows)
+        return setup.repeat(measure, [network], [1], share_of_runs=share).assign(kind=kind)
+
+    isps = [simulated(isp, len(setup.topologies[isp].graph.ids), measures.WINDOWS, "ISPs") for isp in setup.isps]
+    drawn = [simulated(f"ba-{routers}", routers, [EXACT], "B-A graphs") for routers in (100, 1000, 10_000)]
+    return pd.concat(isps + drawn, ignore_index=True)
 
 
 def _traffic(y: str) -> Chart:

@@ -16,7 +16,7 @@ LABELS = {
     "choice": "candidates chosen by",
     "distance": "hops away",
     "error": "largest error in demand",
-    "optimal": "share that ends on the optimum",
+    "optimal": "share on the optimum",
     "share": "share of routers",
     "top": "candidates",
     "total_kb": "kB over all links",
@@ -101,6 +101,10 @@ def _draw_panel(axes: Any, cells: pd.DataFrame, chart: Chart) -> None:
         axes.set_xticks(range(len(categories)), categories, rotation=35, ha="right", parse_math=False)
     if chart.logarithmic:
         axes.set(xscale="log", yscale="log")
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.get_major_locator().set_params(subs=(1, 3))
+            axis.set_major_formatter("{x:,g}")
+            axis.set_minor_formatter("")
     axes.set(xlabel=LABELS.get(chart.x, "" if is_category else chart.x), ylabel=LABELS.get(chart.y, chart.y))
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", alpha=0.25)
