@@ -1,4 +1,4 @@
-"""What programs can rely on, as a line for each fact. fixtures/released_surface.txt holds those of the last release."""
+"""What programs can rely on, as a line for each fact. fixtures/released_surface.txt holds those of all releases."""
 
 import dataclasses
 import inspect
@@ -22,6 +22,9 @@ COMMANDS = [
     "inspect geant",
     "export geant geant.csv",
     "place geant --routers",
+    "place geant --sites 2 --survive --within 2",
+    "sites geant --up-to 2",
+    "simulate geant --start ny1.ny",
     "centrality geant --target fr1.fr",
     "failures net",
     "service add geant dns --at ny1.ny",
