@@ -15,14 +15,14 @@ from cdsma.output.wording import bare_value, goal_value, percent, value_heading
 def print_services(services: list[Service], labels: Mapping[str, Labels]) -> None:
     """`labels` are by network."""
     print_table(
-        ["Network", "Service", "Hosts", "Status", "Value", ">Hops", "Moves"],
+        ["Network", "Service", "Hosts", "Status", "Value", ">Moves", "Mode"],
         [
             (
                 row.network,
                 row.name,
                 labels[row.network].some(row.hosts, 4),
                 row.status,
-                _value(row, row.value),
+                _value_now(row),
                 row.hops,
                 _mode(row),
             )
@@ -38,7 +38,7 @@ def print_service(service: Service, moves: list[Move], labels: Labels) -> None:
     else:
         say(
             f"{subject} is at {hosts}: {service.status}, {_mode(service)}, "
-            f"{_value(service, service.value)}, {count(service.hops, 'move')} so far."
+            f"{_value_now(service)}, {count(service.hops, 'move')} so far."
         )
     if service.goal:
         say(f"Goal: {shlex.join(as_flags(ServiceGoal, service.goal))}")
@@ -66,15 +66,17 @@ def print_migration(migration: Migration, labels: Labels, max_moves: int | None 
     if migration.held:
         say(f"{service.name} stays at {hosts}. {best} would gain {percent(migration.gain)}, less than the minimum.")
     elif not moves:
-        say(f"{service.name} stays at {hosts}: {_value(service, service.value)}, {proof}.")
+        say(f"{service.name} stays at {hosts}: {_value_now(service)}, {proof}.")
     else:
         before, after = _values(migration, moves[0])[0], _values(migration, moves[-1])[1]
         was = "stranded" if before is None else bare_value(service.objective, before, service.measure)
         hosts_before, hosts_after = _hosts(migration)
+        if before is not None and service.goal.get("survive") and len(hosts_before) == 1 < len(hosts_after):
+            was += " with none to lose"
         rest = f"That is {proof}." if set(hosts_after) == set(migration.best_hosts) else f"It is on its way to {best}."
         say(
             f"{service.name} {'would move' if migration.dry_run else 'moved'} from {labels.some(hosts_before)} "
-            f"to {labels.some(hosts_after)}: {_value(service, after)}, was {was}. {rest}"
+            f"to {labels.some(hosts_after)}: {_value(service, after, len(hosts_after))}, was {was}. {rest}"
         )
         rows = [
             (
@@ -132,11 +134,16 @@ def _ends(move: Move, labels: Labels) -> tuple[int, str, str]:
     return move.hop, labels[move.source] if move.source else "-", labels[move.target] if move.target else "-"
 
 
-def _value(service: Service, value: float | None) -> str:
+def _value_now(service: Service) -> str:
+    return _value(service, service.value, len(service.hosts) - len(service.lost))
+
+
+def _value(service: Service, value: float | None, sites: int) -> str:
+    """A lone site is valued as it stands, whatever the goal."""
     if value is None:
         return "no value"
     text = goal_value(service.objective, value, service.measure, service.within)
-    return f"{text} with a site lost" if service.goal.get("survive") else text
+    return f"{text} with a site lost" if service.goal.get("survive") and sites > 1 else text
 
 
 def _bare(service: Service, value: float | None) -> str:

@@ -191,3 +191,9 @@ def test_the_api_and_the_metrics_follow_it(serve, inventory):
     )
     for page in ("state", "scene", "plan"):
         assert "refusal" not in http.get(f"/dashboard/{page}?network=net&service=dns").raise_for_status().json()
+
+
+def test_a_lone_site_is_not_said_to_survive_its_loss(cli, inventory):
+    cli("load ring:8 --network net"), cli("service add net dns --at 0")
+    assert "mean distance 2 hops, 0 moves" in cli("service set net dns --sites 2 --survive").out
+    assert "2 hops with a site lost, was 2 hops with none to lose" in cli("migrate net dns").out
