@@ -14,7 +14,7 @@ from cdsma.model.options.simulation import SimulationOptions
 from cdsma.model.simulation import Simulation
 from cdsma.output.notes import note
 from cdsma.output.simulation_wording import ending, expense
-from cdsma.output.wording import amount, distance
+from cdsma.output.wording import amount, bare_value
 
 
 @with_flags
@@ -61,7 +61,7 @@ def _print_simulation(run: Simulation, labels: Labels) -> None:
             step.epoch,
             f"{amount(step.seconds)} s",
             labels[step.host],
-            distance(step.mean_distance, run.metric),
+            bare_value("mean", step.mean_distance, run.metric),
             labels.some((member.id for member in step.candidates[1:]), 4),
         )
         for step in run.steps

@@ -15,13 +15,16 @@ def ending(run: Simulation, labels: Labels) -> str:
     ended = endings[run.outcome].format(labels[run.host])
     mean, least = (distance(found, run.metric) for found in (run.steps[-1].mean_distance, run.best_mean_distance))
     best = "the proved optimum" if run.best_is_proved else "the best that a search found"
+    opening = f"After {count(run.hops, 'hop')} the service {ended}."
+    if run.steps[-1].mean_distance is None:
+        return f"{opening} No demand can reach it there."
     if run.excess == 0:
         verdict = f"which is {best}"
     else:
         gap = "but it serves less demand than" if run.cost <= run.best_cost else "which is worse than"
         gap = gap if run.excess is None else f"{percent(run.excess)} above"
         verdict = f"{gap} {best}: {least} at {labels[run.best_host]}"
-    return f"After {count(run.hops, 'hop')} the service {ended}. The mean distance is {mean}, {verdict}."
+    return f"{opening} The mean distance is {mean}, {verdict}."
 
 
 def expense(run: Simulation, labels: Labels) -> str:

@@ -12,6 +12,8 @@ import cdsma
 from cdsma.experiments.protocol.links import Links
 from cdsma.experiments.protocol.messages import Reply
 from cdsma.loader import from_frames, read
+from cdsma.model.names import Labels
+from cdsma.output.simulation_wording import ending
 from tests.support import line
 
 
@@ -153,6 +155,8 @@ def test_a_start_on_an_island_stays_there_and_has_no_excess():
     routers = pd.DataFrame({"id": [*"abz"], "demand": [1, 1, 0]})
     run = cdsma.simulate(from_frames(pd.DataFrame({"source": ["a"], "target": ["b"]}), routers), "z")
     assert (run.host, run.excess, run.control.busiest_link, run.best_host) == ("z", None, [], "a")
+    assert "100.0% of the demand cannot reach z." in run.notes
+    assert ending(run, Labels()).endswith("settled at z. No demand can reach it there.")
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ from cdsma.model.options.placement import PlaceOptions, candidate_count
 from cdsma.model.options.simulation import SimulationOptions
 from cdsma.model.placement import ratio
 from cdsma.model.simulation import ControlTraffic, Epoch, Simulation
+from cdsma.output.wording import percent
 from cdsma.placement.solve import solve
 
 
@@ -46,6 +47,8 @@ def simulate(network: Network, start: str, **options: Unpack[SimulationOptions])
         for its, to in zip(world.rounds, paths, strict=True)
     ]
     cost, serves_less = paths[-1].cost, is_less(paths[-1].served, best.served_demand)
+    if is_less(paths[-1].served, total := graph.demand.sum()):
+        notes.append(f"{percent(1 - paths[-1].served / total)} of the demand cannot reach {graph.label(last.host)}.")
     return Simulation(
         network=network.name,
         metric=graph.metric,
@@ -62,7 +65,7 @@ def simulate(network: Network, start: str, **options: Unpack[SimulationOptions])
         excess=None if serves_less else ratio(cost - best.cost, best.cost) if is_less(best.cost, cost) else 0.0,
         control=control_traffic(world, graph),
         seconds=last.ended / 1000,
-        notes=list(dict.fromkeys([*best.notes, *notes])),
+        notes=list(dict.fromkeys([*graph.notes, *notes])),
     )
 
 

@@ -47,7 +47,7 @@ def _candidates(_: str, candidates: int | str) -> int | str:
 
 def _slack(_: str, slack: int | None) -> int | None:
     if slack is not None and slack not in range(MOST_SLACK + 1):
-        raise CdsmaError(f"The slack is {slack}. It must be a whole number of hops, from 0 to {MOST_SLACK}.")
+        raise CdsmaError(f"The slack is {slack!r}. It must be a whole number of hops, from 0 to {MOST_SLACK}.")
     return None if slack is None else int(slack)
 
 

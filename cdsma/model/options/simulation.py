@@ -1,5 +1,6 @@
 """How the protocol is simulated."""
 
+from numbers import Real
 from typing import Annotated, TypedDict
 
 from cdsma.model.errors import CdsmaError
@@ -10,7 +11,7 @@ EXACT, LONGEST_WINDOW = "exact", 10**12
 
 
 def _window(_: str, window: int | str) -> int | str:
-    text = str(window).strip()
+    text = str(window).strip().removesuffix(".0")
     if text == EXACT:
         return text
     if text.isdecimal() and len(text) < 20 and 0 < int(text) <= LONGEST_WINDOW:
@@ -27,8 +28,8 @@ def _loss(_: str, loss: float | str) -> float:
 
 
 def _seed(_: str, seed: int) -> int:
-    if not (seed >= 0 and seed % 1 == 0):
-        raise CdsmaError(f"The seed must be a whole number, 0 or more, not {seed}.")
+    if not (isinstance(seed, Real) and seed >= 0 and seed % 1 == 0):
+        raise CdsmaError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
     return int(seed)
 
 
