@@ -9,6 +9,7 @@ from typing import Any, Literal, Self, Unpack
 import pandas as pd
 
 from cdsma.graph.arrays import Graph
+from cdsma.method.centralities import routing_name
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.changes import Changes
@@ -170,7 +171,7 @@ class Inventory:
         def store(transaction: Transaction) -> None:
             if not snapshot.lock_if_current(transaction):
                 raise ConflictError(f'The network "{network}" changed while it was scored. Try again.')
-            write_scores(transaction, network, target, scores)
+            write_scores(transaction, network, target, routing_name(options), scores)
 
         if options["write"]:
             self._database.transact(store)

@@ -123,6 +123,8 @@ def centrality(
         scores, labels = inventory.centrality(network, target, **options), inventory.labels(network)
     if options["write"]:
         remark("The routers now have distance, paths, cbc, wcbc and wcbc_target as properties.")
+    if scores.empty:
+        note(f"No other router can reach {target}. It is drained, or no usable link leads to it.")
     if not print_data(scores, as_json, as_csv):
         shown = scores[: options["top"] or SHOWN].to_dict("records")
         rows = [

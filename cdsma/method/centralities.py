@@ -29,7 +29,7 @@ def routes(towards: PathsTo, chosen: Centrality) -> Routes:
         case "random-walk":
             return RandomWalk(towards)
         case "k-paths":
-            return KPaths(towards, 1 if chosen["slack"] is None else chosen["slack"])
+            return KPaths(towards, _slack(chosen))
         case "wcbc":
             return ShortestPaths(towards)
 
@@ -41,3 +41,13 @@ def cbc(scored: Routes) -> np.ndarray:
 
 def is_plain_wcbc(chosen: Centrality) -> bool:
     return chosen["centrality"] == "wcbc" and chosen["slack"] is None
+
+
+def routing_name(chosen: Centrality) -> str | None:
+    """Shortest paths need none."""
+    names = {"random-walk": "random-walk", "k-paths": f"k-paths, slack {_slack(chosen)}"}
+    return names.get(chosen["centrality"])
+
+
+def _slack(chosen: Centrality) -> int:
+    return 1 if chosen["slack"] is None else chosen["slack"]

@@ -14,7 +14,7 @@ class RandomWalk:
         from scipy.sparse import csr_array, diags_array
 
         if reason := why_undefined(towards.graph):
-            raise CdsmaError(f"A random walk needs links that conduct alike both ways, but {reason}. k-paths does not.")
+            raise CdsmaError(f"A random walk needs links that conduct alike both ways, but {reason}. Use k-paths.")
         self._arcs = arcs = towards.graph.inward
         self._conductance, self._free = arcs.cost.min(initial=np.inf) / arcs.cost, np.sort(towards.order[1:])
         linked = csr_array((self._conductance, arcs.other, arcs.start), shape=(arcs.routers, arcs.routers))
@@ -27,7 +27,8 @@ class RandomWalk:
         if (most := demand[self._free].max(initial=0.0)) > 0:
             voltage[self._free] = most * self._voltages(demand[self._free] / most)
         current = self._conductance * (voltage[owner] - voltage[self._arcs.other])
-        return np.bincount(owner, np.maximum(current, 0.0), len(demand))
+        # No less than its own leaves a router, though rounding may say so.
+        return np.asarray(np.maximum(np.bincount(owner, np.maximum(current, 0.0), len(demand)), demand))
 
     def _voltages(self, current: np.ndarray) -> np.ndarray:
         """Iterating is quick on a small world, where elimination fills the matrix. A wide network is the reverse."""

@@ -29,7 +29,7 @@ ROUTER_DEFAULTS: dict[str, float | bool] = {"demand": 1.0, "can_host": True, "dr
 LINK_DEFAULTS: dict[str, float | bool] = {"oneway": False, "down": False}
 DEFAULTS = ROUTER_DEFAULTS | LINK_DEFAULTS
 # The product writes these router properties itself, so a source's own get a prefix.
-RESERVED = ("network", "cbc", "wcbc", "wcbc_target", "paths", "distance")
+RESERVED = ("network", "cbc", "wcbc", "wcbc_target", "wcbc_routing", "paths", "distance")
 
 Typing = Callable[["pd.Series[Any]"], "pd.Series[Any]"]
 

@@ -155,3 +155,22 @@ def test_a_stored_network_is_scored_in_memory_with_a_note(inventory, cli, cypher
     assert cypher("MATCH (r:Router) RETURN count(r.paths) AS paths, count(r.wcbc) AS wcbc") == [{"paths": 0, "wcbc": 3}]
     assert "only it has the k-paths centrality" in inventory.place("net", centrality="k-paths", slack=2).notes[-1]
     assert serve().http.get("/api/v1/networks/net/centrality?target=0&centrality=random-walk").json() == asked.json
+
+
+def test_rounding_never_makes_a_random_walk_negative():
+    links = pd.DataFrame({"source": [*"0bcd"], "target": [*"bcde"], "metric": [0, 1_000_000, 0, 1]})
+    found = MemoryEngine(Graph.of(from_frames(links)), {"centrality": "random-walk"}).centrality("0").set_index("id")
+    assert found["cbc"].min() >= 0 and found["cbc"].to_dict() == approx({"b": 3, "c": 2, "d": 1, "e": 0}, abs=1e-5)
+
+
+def test_written_scores_name_their_routing(inventory, cypher):
+    inventory.load(read("ring:5"), "net")
+    for chosen, name in [({"centrality": "k-paths", "slack": 2}, "k-paths, slack 2"), ({}, None)]:
+        inventory.centrality("net", "0", write=True, **chosen)
+        assert cypher("MATCH (r:Router {id: '1'}) RETURN r.wcbc_routing AS name")[0]["name"] == name
+
+
+def test_a_target_that_nothing_reaches_gets_a_note(cli, inventory):
+    inventory.load(read("ring:5"), "net")
+    inventory.set_router("net", "0", drained=True)
+    assert "No other router can reach 0" in cli("centrality net --target 0").err
