@@ -15,7 +15,7 @@ from cdsma.model.names import count, some
 from cdsma.model.options.writes import RestoreOptions
 
 app = typer.Typer(help="Control the local Neo4j. Back up and restore any.", no_args_is_help=True)
-File = Annotated[Path, Argument(metavar="FILE")]
+File = Annotated[Path, Argument(metavar="FILE", help="The backup, as gzipped JSON.")]
 
 
 @app.command()

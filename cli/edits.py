@@ -36,8 +36,8 @@ def router(
 @with_flags
 def link(
     network: shared.NetworkName,
-    one: Annotated[str, Argument(metavar="A")],
-    other: Annotated[str, Argument(metavar="B")],
+    one: Annotated[str, Argument(metavar="A", help="The router at one end.")],
+    other: Annotated[str, Argument(metavar="B", help="The router at the other.")],
     options: LinkOptions,
     as_json: shared.Json = False,
 ) -> None:

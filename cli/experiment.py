@@ -27,7 +27,7 @@ def experiment(
     file: Annotated[list[str] | None, Option(metavar="PATH", help="The same as a SOURCE.")] = None,
     network: Annotated[list[str] | None, Option(metavar="NAME", help="A stored network to use as an ISP.")] = None,
     runs: Annotated[int, Option(min=1, max=100_000, metavar="N", help="Runs for each cell.")] = 20,
-    seed: Annotated[int, Option(min=0, metavar="N")] = 0,
+    seed: Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same tables.")] = 0,
     out: Annotated[Path, Option(metavar="DIR", help="Where tables and plots go.")] = Path("results"),
     workers: Workers,
     as_json: shared.Json = False,

@@ -54,7 +54,7 @@ def change(
 
 @app.command("list")
 def list_all(
-    network: Annotated[str | None, Argument(metavar="NETWORK")] = None,
+    network: Annotated[str | None, Argument(metavar="NETWORK", help="Only those of this network.")] = None,
     as_json: shared.Json = False,
     as_csv: shared.Csv = False,
 ) -> None:
@@ -79,7 +79,7 @@ def show(
 ) -> None:
     """Show a service and every move that it has made.
 
-    Example: cdsma service show geant cache
+    Example: cdsma service show geant resolver
     """
     with cdsma.connect() as inventory:
         service = inventory.service(network, name)
@@ -114,7 +114,7 @@ def migrate(
 ) -> None:
     """Move a service's record to the best sites for its goal, hop by hop. Moving the software is up to you.
 
-    Example: cdsma migrate geant cache --min-gain 2%
+    Example: cdsma migrate geant resolver --min-gain 2%
     """
     with cdsma.connect() as inventory:
         migration = inventory.migrate(network, name, **options)

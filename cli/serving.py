@@ -16,7 +16,7 @@ WATCH = "Watch loop"
 
 def serve(
     host: Annotated[str, Option(metavar="H", help="Any address but loopback needs CDSMA_TOKEN.")] = "127.0.0.1",
-    port: Annotated[int, Option(min=0, max=65535, metavar="P")] = 8000,
+    port: Annotated[int, Option(min=0, max=65535, metavar="P", help="0 takes any that is free.")] = 8000,
     engine: Annotated[EngineName | None, Option(help="Where cDSMA's steps run, unless a request says.")] = None,
     watch: Annotated[
         bool, Option("--watch", help="Re-evaluate services on every change.", rich_help_panel=WATCH)
