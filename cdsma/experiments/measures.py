@@ -86,16 +86,16 @@ def as_a_protocol(windows: list[str], trial: Trial) -> list[Row]:
     graph = trial.graph
 
     def row(method: str, window: str, world: World, host: int) -> Row:
-        traffic = world.links.bytes
+        traffic = world.control_traffic()
         return {
             "routers": len(graph.ids),
             "method": method,
             "window": window,
             **trial.ending_at(host),
             "moves": world.rounds[-1].epoch if world.rounds else int(host != trial.start),
-            "messages": world.links.messages,
-            "total_kb": traffic.total() / 1000,
-            "busiest_link_kb": max(traffic.values(), default=0) / 1000,
+            "messages": traffic.messages,
+            "total_kb": traffic.bytes / 1000,
+            "busiest_link_kb": traffic.busiest_link_bytes / 1000,
         }
 
     if len(graph.linked) > MOST_LINKS:

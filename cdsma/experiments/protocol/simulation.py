@@ -18,7 +18,7 @@ from cdsma.model.network import Network
 from cdsma.model.options.placement import PlaceOptions, candidate_count
 from cdsma.model.options.simulation import SimulationOptions
 from cdsma.model.placement import ratio
-from cdsma.model.simulation import ControlTraffic, Epoch, Simulation
+from cdsma.model.simulation import Epoch, Simulation
 from cdsma.output.wording import percent
 from cdsma.placement.solve import solve
 
@@ -63,16 +63,10 @@ def simulate(network: Network, start: str, **options: Unpack[SimulationOptions])
         best_mean_distance=best.mean_distance,
         best_is_proved=best.optimal,
         excess=None if serves_less else ratio(cost - best.cost, best.cost) if is_less(best.cost, cost) else 0.0,
-        control=control_traffic(world, graph),
+        control=world.control_traffic(),
         seconds=last.ended / 1000,
         notes=list(dict.fromkeys([*graph.notes, *notes])),
     )
-
-
-def control_traffic(world: World, graph: Graph) -> ControlTraffic:
-    links = world.links
-    ends, most = next(iter(links.bytes.most_common(1)), ((), 0))
-    return ControlTraffic(links.messages, links.lost, links.bytes.total(), [graph.ids[end] for end in ends], most)
 
 
 def _delays(network: Network, estimate_km: bool) -> tuple[Delays, list[str]]:

@@ -14,6 +14,7 @@ from cdsma.experiments.protocol.routing import Routing
 from cdsma.graph.arrays import Graph
 from cdsma.model.options.placement import candidate_count
 from cdsma.model.options.simulation import EXACT, Protocol
+from cdsma.model.simulation import ControlTraffic
 
 WINDOW_MS = 1000
 # A count has an exchange under way on every link at once.
@@ -45,6 +46,11 @@ class World:
         """With all routers as candidates, this collects a figure from each at one place."""
         self.links.clock.process(self._routers[host].answer(Ask("count", 0, host)))
         self.links.clock.run()
+
+    def control_traffic(self) -> ControlTraffic:
+        links, ids = self.links, self._routing.ids
+        ends, most = next(iter(links.bytes.most_common(1)), ((), 0))
+        return ControlTraffic(links.messages, links.lost, links.bytes.total(), [ids[end] for end in ends], most)
 
     def _take_over(self, hosts: tuple[int, ...]) -> None:
         self.rounds.append(Round(hosts, self.links.clock.now))
