@@ -4,8 +4,7 @@ Imports `store`, `synthetic` and what lies below them.
 """
 
 from cdsma.loader.export import write
-from cdsma.loader.objects import from_frames, from_networkx, to_networkx
-from cdsma.loader.py2neo import from_py2neo, to_py2neo
+from cdsma.loader.objects import from_frames, from_networkx, from_py2neo, to_networkx, to_py2neo
 from cdsma.loader.sources import read, read_demand
 
 __all__ = ["from_frames", "from_networkx", "from_py2neo", "read", "read_demand", "to_networkx", "to_py2neo", "write"]

@@ -1,4 +1,7 @@
-"""Networks that are already in Python: DataFrames and NetworkX graphs."""
+"""Networks that are already in Python: DataFrames, NetworkX graphs and py2neo subgraphs.
+
+py2neo is at its end of life, so it is an extra, and nothing else depends on it.
+"""
 
 from typing import Any, Unpack
 
@@ -7,6 +10,7 @@ import pandas as pd
 from cdsma.loader.tidy.assemble import assemble
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.column_types import to_records
+from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import keywords
 from cdsma.model.network import Network, back
 from cdsma.model.options.reading import Reading
@@ -19,7 +23,7 @@ def from_frames(links: pd.DataFrame, routers: pd.DataFrame | None = None, **read
     >>> from_frames(pd.DataFrame({"From": ["a"], "To": ["b"], "Cost": [5]}))
     <Network: 2 routers, 1 links, by metric>
     """
-    return from_dataset(Dataset("DataFrame", routers, links, unit="row"), reading)
+    return _from_dataset(Dataset("DataFrame", routers, links, unit="row"), reading)
 
 
 @keywords
@@ -30,7 +34,7 @@ def from_networkx(graph: Any, **reading: Unpack[Reading]) -> Network:
     dataset = Dataset(
         "NetworkX graph", routers, links, unit="entry", directed=graph.is_directed(), name=graph.name or None
     )
-    return from_dataset(dataset, reading)
+    return _from_dataset(dataset, reading)
 
 
 @keywords
@@ -50,5 +54,36 @@ def to_networkx(network: Network) -> Any:
     return graph
 
 
-def from_dataset(dataset: Dataset, reading: Reading) -> Network:
+def _from_dataset(dataset: Dataset, reading: Reading) -> Network:
     return assemble(lambda: [dataset], reading)
+
+
+@keywords
+def from_py2neo(subgraph: Any, key: str = "id", **reading: Unpack[Reading]) -> Network:
+    """Each node is a router, named by its property `key`. Each relationship is a link."""
+    # py2neo takes the node whose identity is 0 for an unbound one, and so may list it twice.
+    nodes = {(node.identity, id(node) if node.identity is None else 0): node for node in subgraph.nodes}.values()
+    routers = table({**node, "id": node.get(key)} for node in nodes).drop(columns="network", errors="ignore")
+    links = table(
+        {**link, "source": link.start_node.get(key), "target": link.end_node.get(key)}
+        for link in subgraph.relationships
+    )
+    return _from_dataset(Dataset("py2neo subgraph", routers, links, unit="entry"), reading)
+
+
+@keywords
+def to_py2neo(network: Network, label: str = "Router", link_type: str = "LINK") -> Any:
+    """Return an unbound Subgraph. py2neo takes parallel links of one type for one, and stores only one of them."""
+    try:
+        from py2neo import Node, Relationship, Subgraph
+    except ImportError:
+        raise CdsmaError("py2neo is not installed. The `py2neo` extra of cdsma brings it.") from None
+    nodes = {}
+    for router in to_records(network.routers):
+        nodes[router["id"]] = Node(label)
+        nodes[router["id"]].update(router)
+    relationships = []
+    for link in to_records(network.links):
+        relationships.append(Relationship(nodes[link.pop("source")], link_type, nodes[link.pop("target")]))
+        relationships[-1].update(link)
+    return Subgraph(nodes.values(), relationships)

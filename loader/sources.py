@@ -8,7 +8,6 @@ from typing import Unpack
 
 import pandas as pd
 
-from cdsma.loader import generated
 from cdsma.loader.formats.clients import demand as clients
 from cdsma.loader.formats.clients.records import Clients
 from cdsma.loader.formats.igp import topology as igp
@@ -22,8 +21,8 @@ from cdsma.loader.formats.tables.plain import Parsed, read_demand_table, read_ta
 from cdsma.loader.formats.tables.traffic import tell_traffic_from_links
 from cdsma.loader.live import neo4j
 from cdsma.loader.live.command import Command
+from cdsma.loader.text.document import File, opened
 from cdsma.loader.text.sheets import Sheet
-from cdsma.loader.text.stream import File, opened
 from cdsma.loader.tidy.assemble import assemble, check_chosen_columns, traffic_demand
 from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.dataset import Dataset
@@ -34,8 +33,10 @@ from cdsma.model.names import some
 from cdsma.model.network import Network
 from cdsma.model.options.reading import IGP_FILTERS, NETBOX_FILTERS, Reading, wanted
 from cdsma.model.router_ids import routers_meant
+from cdsma.synthetic import topologies
 
 Source = File | Command
+GENERATED = ("ring", "grid", "ba")
 
 
 @keywords
@@ -138,8 +139,8 @@ def _parse(
 def _named(source: str, reading: Reading) -> list[Parsed]:
     """Return nothing for the name of a file."""
     scheme, _, rest = source.partition(":")
-    if scheme in generated.SCHEMES and rest:
-        return [generated.generate(scheme, rest)]
+    if scheme in GENERATED and rest:
+        return [_generated(scheme, rest)]
     if scheme == "topohub" and rest:
         return [topohub.read(rest)]
     if scheme == "netbox" and rest:
@@ -151,3 +152,17 @@ def _named(source: str, reading: Reading) -> list[Parsed]:
 
         return [prometheus.fetch(rest, reading)]
     return [neo4j.fetch(source, reading)] if re.match(r"neo4j:$|(neo4j|bolt)(\+s|\+ssc)?://", source) else []
+
+
+def _generated(scheme: str, detail: str) -> Dataset:
+    if scheme == "ring" and re.fullmatch(r"[0-9]{1,9}", detail):
+        network = topologies.ring(int(detail))
+    elif scheme == "grid" and (size := re.fullmatch(r"([0-9]{1,9})x([0-9]{1,9})", detail)):
+        network = topologies.grid(int(size[1]), int(size[2]))
+    elif scheme == "ba" and (size := re.fullmatch(r"([0-9]{1,9})(?::([0-9]{1,9}))?", detail)):
+        network = topologies.barabasi_albert(int(size[1]), seed=int(size[2] or 0))
+    else:
+        raise CdsmaError(
+            f'"{scheme}:{detail}" is no generated network. Examples: ring:20, grid:10x10, ba:100, ba:100:7.'
+        )
+    return Dataset(f"{scheme}:{detail}", network.routers, network.links, verbatim=True, name=network.name)

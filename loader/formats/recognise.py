@@ -15,11 +15,9 @@ from cdsma.loader.formats.netbox import api_replies
 from cdsma.loader.formats.research import asrel, mrinfo, orlib, repetita, rocketfuel, sndlib
 from cdsma.loader.formats.tables import networkx_edges, plain
 from cdsma.loader.formats.tables.plain import Parsed
-from cdsma.loader.text.csv_files import split_text
-from cdsma.loader.text.document import Document
+from cdsma.loader.text.document import STANDARD_INPUT, Document, Stream
 from cdsma.loader.text.json_xml_yaml import parse_json
-from cdsma.loader.text.sheets import Sheet
-from cdsma.loader.text.stream import STANDARD_INPUT, Stream
+from cdsma.loader.text.sheets import Sheet, split_text
 from cdsma.loader.text.workbooks import split_workbook, workbook_format
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset

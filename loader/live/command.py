@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from cdsma.loader.text.stream import Stream
+from cdsma.loader.text.document import Stream
 from cdsma.model.errors import CdsmaError
 
 LAST_WORDS = 300

@@ -8,10 +8,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.decoding import check_bytes
 from cdsma.loader.text.document import MAX_RECORDS, Document
-from cdsma.loader.text.sheets import Row, Sheet, check_shape, collect_rows
+from cdsma.loader.text.sheets import Row, Sheet, check_shape, collect_rows, split_text
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError
 

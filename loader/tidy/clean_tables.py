@@ -10,15 +10,19 @@ from cdsma.loader.tidy.column_names import ADDRESS_NAMES, renaming, snake_case, 
 from cdsma.loader.tidy.column_values import parse_column
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.latency import with_ms
-from cdsma.loader.tidy.numbers import trimmed
-from cdsma.loader.tidy.status import with_links_down, without_foreign_hosts
+from cdsma.loader.tidy.numbers import FLAGS, trimmed
 from cdsma.model import limits
 from cdsma.model.column_types import CellError, to_text
 from cdsma.model.errors import RowError
-from cdsma.model.names import count
+from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS, as_demand, check_links, check_routers
 from cdsma.model.options.reading import Reading
 from cdsma.output.notes import note
+
+UP = r"up|active|ok|live|connected|enabled|online|in.?service|in.?use|operational|production|installed"
+DOWN = (
+    r"down|planned|disabled|shut|offline|fail|inactive|decom|out.?of.?service|cancel|ordered|maintenance|retired|discon"
+)
 
 
 def tidy(dataset: Dataset, reading: Reading) -> Dataset:
@@ -143,3 +147,31 @@ def _with_blanks_filled(rows: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
         note(f"{dataset.origin}: a blank can_host counts as yes. Write no to bar a router.")
     flags = [name for name in rows if isinstance(rows[name].dtype, pd.BooleanDtype)]
     return rows.fillna({name: default for name, default in DEFAULTS.items() if name in flags})
+
+
+def with_links_down(links: pd.DataFrame, origin: str) -> pd.DataFrame:
+    column = next(
+        (name for name in links.columns if squeeze(name) in ("status", "state", "enabled", "active", "up")), None
+    )
+    if column is None or "down" in links:
+        return links
+    words = trimmed(links[column]).str.lower()
+    flags = words.map(FLAGS)
+    is_down = words.str.contains(DOWN) | flags.eq(False)
+    if is_down.any():
+        note(f"{origin}: by the column {column}, no traffic crosses {count(is_down.sum(), 'link')}.")
+    if len(unknown := words[~is_down & flags.isna() & ~words.str.fullmatch(UP)].dropna().unique()):
+        note(f"{origin}: a link whose {column} is {some(unknown)} is taken as up. A column named down overrules that.")
+    return links.assign(down=is_down)
+
+
+def without_foreign_hosts(routers: pd.DataFrame) -> pd.DataFrame:
+    """The Topology Zoo marks junctions and other operators' nodes. They carry traffic, but neither ask nor host."""
+    if "Internal" not in routers and "hyperedge" not in routers:
+        return routers
+    marks = routers.reindex(columns=["Internal", "hyperedge"]).map(to_text)
+    is_foreign = (marks["Internal"] == "0") | (marks["hyperedge"] == "1")
+    given = routers.reindex(columns=["demand", "can_host"]).astype(object)
+    return routers.assign(
+        demand=given["demand"].mask(is_foreign, 0.0), can_host=given["can_host"].mask(is_foreign, False)
+    )

@@ -11,7 +11,7 @@ from typing import TypeAlias
 import pandas as pd
 
 from cdsma.loader.formats.recognise import is_log
-from cdsma.loader.text.stream import opened
+from cdsma.loader.text.document import opened
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.spelling import spelling
 from cdsma.model.names import some

@@ -13,9 +13,8 @@ from cdsma.loader.formats.netbox import csv_columns
 from cdsma.loader.formats.netbox.model import Export
 from cdsma.loader.formats.tables import matrix, networkx_edges, own_export
 from cdsma.loader.formats.tables.traffic import as_demand
-from cdsma.loader.text.csv_files import split_text
 from cdsma.loader.text.document import Document
-from cdsma.loader.text.sheets import PADDING, Sheet
+from cdsma.loader.text.sheets import PADDING, Sheet, split_text
 from cdsma.loader.tidy.column_names import ADDRESS_NAMES, ROUTER_NAMES, candidates, squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import is_number

@@ -13,7 +13,7 @@ import pytest
 
 import cdsma
 from cdsma.loader import read, read_demand
-from cdsma.loader.text import stream
+from cdsma.loader.text import document
 from cdsma.output.notes import collecting_notes
 from tests.loader.test_any_input import damaged, outcome
 from tests.lsdb import isis, square
@@ -81,7 +81,7 @@ def flows(*rows):
 
 @pytest.fixture
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(stream, "BLOCK", 1000)
+    monkeypatch.setattr(document, "BLOCK", 1000)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
