@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 
+from cdsma.loader.formats.igp.dialect import IP, Dialect
 from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node, plain_area
-from cdsma.loader.formats.igp.spelling import IP, Spelling
 from cdsma.model.addresses import is_address, plain_prefix
 
-BIRD = Spelling(
+BIRD = Dialect(
     "`birdc show ospf state all`",
     [],
     [

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
+from cdsma.loader.formats.igp.dialect import IP
 from cdsma.loader.formats.igp.model import Dump
 from cdsma.loader.formats.igp.ospf import Fields, Lsa, dump_of
-from cdsma.loader.formats.igp.spelling import IP
 from cdsma.loader.text.document import Document
 
 COMMAND = "`show ip ospf database router json` and `show ip ospf database network json`"

@@ -1,24 +1,148 @@
-"""IS-IS's LSPs (ISO 10589, RFC 5305), from the fields that any platform prints of them."""
+"""IS-IS's LSPs (ISO 10589, RFC 5305): the dialect in which each platform prints them, and what their fields mean.
+
+Only the standard topology's neighbours count, and no leaked prefix.
+"""
 
 import re
 
-from cdsma.loader.formats.igp.isis_spellings import FRR, JUNOS
+from cdsma.loader.formats.igp.dialect import ANY_IP, IP, Dialect
 from cdsma.loader.formats.igp.model import DEFAULT_VRF, Adjacency, Advertisement, Dump, Node
-from cdsma.loader.formats.igp.spelling import Spelling
 from cdsma.model.addresses import is_address, plain_address, plain_prefix
 from cdsma.model.errors import CdsmaError
 from cdsma.output.notes import note
 
+SYSTEM_ID = r"[0-9a-f]{4}\.[0-9a-f]{4}\.[0-9a-f]{4}"
+LSP = r"(?P<lsp>\S{1,255})\.(?P<circuit>[0-9a-f]{2})-(?P<fragment>[0-9a-f]{2})"
+NEIGHBOUR = r"(?P<neighbour>\S{1,255})\.(?P<its_circuit>[0-9a-f]{2})\b"
+PREFIX = rf"(?P<prefix>{ANY_IP}/\d+)"
+MASKED = rf"(?P<prefix>{IP}) +(?P<mask>{IP})"
+LEVEL = r"Level[- ](?P<level>[12])\)? link.state database"
+# A purged LSP's lifetime is 0, or in brackets.
+ROW = rf"{LSP}[\s*+]++(?:\d+ +)?(?P<sequence>0x\w+) +0x\w+ +(?P<lifetime>\(?\d+).* \d/\d/(?P<overload>\d)"
+
+CISCO = Dialect(
+    "`show isis database detail`",
+    ["lsp seq num"],
+    [
+        rf"Metric: *(?P<metric>\d+) +(?:IS-Extended|(?P<narrow>IS)) +{NEIGHBOUR}",
+        rf"Metric: *\d+ +(?:MT \([^)]*\) )?IP(?:v6)?(?:-Extended|-External|-Ext)?(?: \([^)]*\))? +{PREFIX}",
+        rf"Metric: *\d+ +IP(?:-External)? +{MASKED}",
+        ROW,
+        r"Hostname: *(?P<hostname>\S+)",
+        rf"(?:IP(?:v6)? Address|Router ID): *(?P<address>{ANY_IP})",
+        rf"Interface IP Address: *(?P<interface>{IP})",
+        rf"IS-IS (?:(?P<instance>\S+) \()?{LEVEL}",
+        r"(?:Tag|Area) (?P<instance>\S+):[ \t]*$",
+        r"Total Level-\d LSP count: *(?P<total>\d+)",
+    ],
+)
+NX_OS = Dialect(
+    "`show isis database detail`",
+    ["a/p/o/t"],
+    [
+        rf"Extended IS *: *{NEIGHBOUR} +Metric *: *(?P<metric>\d+)",
+        rf"(?:(?:Extended IP|IPv6 Prefix) *: *)?{PREFIX} +Metric *: *\d+ +\(U",
+        ROW,
+        r"Hostname *: *(?P<hostname>\S+)",
+        rf"(?:IP(?:v6)? Address|Router ID) *: *(?P<address>{ANY_IP})",
+        rf"Interface IP Address *: *(?P<interface>{IP})",
+        rf"IS-IS {LEVEL}",
+        r"IS-IS Process: (?P<instance>\S+) LSP database VRF: (?P<vrf>\S+)",
+    ],
+)
+FRR = Dialect(
+    "`show isis hostname` and `show isis database detail`",
+    ["pdulen", "dynamic hostname"],
+    [
+        rf"(?:Extended|(?P<narrow>IS)) Reachability: {NEIGHBOUR} \(Metric: (?P<metric>\d+)\)",
+        rf"(?:MT )?(?:Extended IP|IP|External IP|IPv6) Reachability: {PREFIX} \(Metric: \d+\)(?! Down)",
+        ROW,
+        r"Hostname: *(?P<hostname>\S+)",
+        rf"(?:IPv[46] Interface Address|TE Router ID): *(?P<address>{ANY_IP})",
+        rf"Local Interface IP Address\(es\): *(?P<interface>{IP})",
+        rf"IS-IS {LEVEL}",
+        r"Area (?P<instance>\S+):[ \t]*$",
+        r"(?P<total>\d+) LSPs",
+        rf"[12*] +(?P<known_id>{SYSTEM_ID}) +(?P<known_as>\S+)",
+    ],
+)
+JUNOS = Dialect(
+    "`show isis database extensive | no-more`",
+    ["is-is level 1 link-state database", "is-is level 2 link-state database"],
+    [
+        rf"(?:IPV4 Unicast )?IS neighbor: {NEIGHBOUR} +Metric: +(?P<metric>\d+)",
+        rf"(?:IPV[46] Unicast |IP IPV4 Unicast |V6 IPV6 Unicast )?(?:IP |V6 )?prefix: {PREFIX} +Metric: +\d+ \w+ Up",
+        rf"{LSP} Sequence: (?P<sequence>0x\w+), Checksum: \w+, Lifetime: (?P<lifetime>\d+)",
+        r"Checksum: .*Attributes: (?P<flags>.*)",
+        r"Hostname: *(?P<hostname>\S+)",
+        rf"IP (?:address|router id): *(?P<address>{IP})",
+        rf"IS-IS {LEVEL}",
+        r"Instance: (?P<vrf>\S+)",
+    ],
+)
+ARISTA = Dialect(
+    "`show isis database detail`",
+    ["is-is instance:", "isis instance:"],
+    [
+        rf"IS Neighbor *: *{NEIGHBOUR} +Metric: *(?P<metric>\d+)",
+        rf"Reachability *(?:\([^)]*\))?: *{PREFIX} +Metric: *\d+(?!.*Down)",
+        rf"(?:[HU] +)*{LSP} +(?P<sequence>\w+) +\w+ +(?P<lifetime>\d+) +(?:\d+ +)?L[12] +"
+        rf"(?:(?P<system_id>{SYSTEM_ID})\S+ +)?(?P<flags><.*)",
+        r"Hostname: *(?P<hostname>\S+)",
+        rf"(?:Interface address|Router Capabilities: Router Id): *(?P<address>{ANY_IP})",
+        rf"IPv4 Interface Address: *(?P<interface>{IP})",
+        rf"IS-?IS {LEVEL}",
+        r"IS-?IS Instance: (?P<instance>\S+) +VRF: (?P<vrf>\S+)",
+    ],
+)
+HUAWEI = Dialect(
+    "`display isis lsdb verbose`",
+    ["database information for isis"],
+    [
+        rf"(?:\+|(?P<narrow>))NBR +ID +{NEIGHBOUR} +COST: *(?P<metric>\d+)",
+        rf"\+?IP-(?:Extended|Internal|External) +{MASKED}",
+        rf"\+?IPV6 +{PREFIX}",
+        ROW,
+        r"HOST NAME +(?P<hostname>\S+)",
+        rf"(?:INTF ADDR(?: V6)?|Router ID) +(?P<address>{ANY_IP})[ \t]*$",
+        LEVEL,
+        r"Database information for ISIS\((?P<instance>\d+)",
+        r"Total LSP\(s\): *(?P<total>\d+)",
+    ],
+)
+SR_OS = Dialect(
+    "`show router isis database detail`",
+    ["displaying level"],
+    [
+        r"MT IS Nbrs *:(?:\s+MT ID *: *\d+)?\s+Nbr *:.*",
+        rf"Nbr *: *{NEIGHBOUR}\s+Default Metric *: *(?P<metric>\d+)",
+        rf"(?P<narrow>)Default Metric *: *\(\w\) *(?P<metric>\d+)(?:\s+\w+ Metric *:.*){{0,3}}"
+        rf"\s+Neighbor *: *{NEIGHBOUR}",
+        rf"Control Info *: *[^D,\n]*, prefLen (?P<mask>\d+)\s+Prefix *: *(?P<prefix>{IP})",
+        rf"IP Address *: *(?P<prefix>{IP})\s+IP Mask *: *(?P<mask>{IP})",
+        rf"Prefix *: *{PREFIX}",
+        rf"LSP ID *: *{LSP} +Level.*\s+Sequence *: *(?P<sequence>0x\w+) .*Lifetime *: *(?P<lifetime>\(?\d+)",
+        r"Attributes *:(?P<flags>.*)",
+        rf"SYS ID *: *(?P<system_id>{SYSTEM_ID})",
+        r"IS-Hostname *: *(?P<hostname>\S+)",
+        rf"(?:I/F Address|IPv6 Address|Router ID) *: *(?P<address>{ANY_IP})",
+        rf"IF Addr *: *(?P<interface>{IP})",
+        r"Displaying Level (?P<level>[12]) database",
+        r"(?:Rtr|Router) (?P<vrf>\S+) ISIS Instance (?P<instance>\d+)",
+        r"Level \(\d\) LSP Count *: *(?P<total>\d+)",
+    ],
+)
+DIALECTS = [CISCO, NX_OS, FRR, JUNOS, ARISTA, HUAWEI, SR_OS]
 Fields = dict[str, str]
 OVERLOAD = re.compile(r"overload|\bO[VL]\b", re.IGNORECASE)
 PROMPT = re.compile(r"\S+[#>]")
 
 
-def read(origin: str, text: str, spelling: Spelling) -> Dump:
+def read(origin: str, text: str, dialect: Dialect) -> Dump:
     listings: list[list[Advertisement]] = [[]]
     headings, totals, hostnames, has_flags = {"level": "2"}, {}, {}, False
     may_be_cut = False
-    for line in spelling.fields(text):
+    for line in dialect.fields(text):
         has_flags = has_flags or "flags" in line
         if "lsp" in line or "neighbour" in line:
             may_be_cut = True
@@ -40,16 +164,16 @@ def read(origin: str, text: str, spelling: Spelling) -> Dump:
     # A summary lists the same LSPs, with nothing in them.
     detailed = {number: lsps for number, lsps in enumerate(listings) if any(lsp.has_content for lsp in lsps)}
     for number, lsps in detailed.items():
-        if totals.get(number, -1 if spelling is FRR else len(lsps)) != len(lsps):
+        if totals.get(number, -1 if dialect is FRR else len(lsps)) != len(lsps):
             end = f"has {len(lsps):,} of its {totals[number]:,} LSPs" if number in totals else "lacks its closing count"
-            raise CdsmaError(f"{origin}: it is cut short: level {lsps[0].area} {end}. Save all of {spelling.command}.")
-    if spelling is JUNOS and detailed and not has_flags:
-        note(f"{origin} does not show the overload bit, as {spelling.command} would.")
+            raise CdsmaError(f"{origin}: it is cut short: level {lsps[0].area} {end}. Save all of {dialect.command}.")
+    if dialect is JUNOS and detailed and not has_flags:
+        note(f"{origin} does not show the overload bit, as {dialect.command} would.")
     found = [lsp for lsps in detailed.values() for lsp in lsps]
     lack = "it only names the routers" if hostnames else "it is only a summary, without each LSP's neighbours"
     is_counted = detailed.keys() <= totals.keys()
     may_be_cut = may_be_cut and not PROMPT.match(text.rstrip().rpartition("\n")[2])
-    return Dump(origin, "IS-IS", spelling.command, found, lack, is_counted, spelling is FRR, hostnames, may_be_cut)
+    return Dump(origin, "IS-IS", dialect.command, found, lack, is_counted, dialect is FRR, hostnames, may_be_cut)
 
 
 def _lsp(line: Fields, headings: Fields, listing: int) -> Advertisement:

@@ -9,7 +9,7 @@ from itertools import groupby
 
 import numpy as np
 
-from cdsma.loader.formats.igp.isis_spellings import SYSTEM_ID
+from cdsma.loader.formats.igp.isis import SYSTEM_ID
 from cdsma.loader.formats.igp.model import Advertisement, Dump, Node
 from cdsma.model.errors import CdsmaError
 

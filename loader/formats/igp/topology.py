@@ -1,13 +1,14 @@
 """From the dumps of one network to its routers and links."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from cdsma.loader.formats.igp.area import Area, Link
-from cdsma.loader.formats.igp.choice import chosen, newest
 from cdsma.loader.formats.igp.isis_names import name_routers
-from cdsma.loader.formats.igp.model import Advertisement, Dump, Node
+from cdsma.loader.formats.igp.model import DEFAULT_VRF, Advertisement, Dump, Node, plain_area
+from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import IGP, Dataset, table
 from cdsma.model import limits
 from cdsma.model.errors import CdsmaError
@@ -21,6 +22,7 @@ from cdsma.output.notes import note
 OSPF_MAXIMUM = 0xFFFF
 DEFAULT_ROUTES = {"0.0.0.0/0", "::/0"}
 Row = dict[str, Any]
+Filters = Mapping[str, Sequence[str]]
 
 
 def topology(given: Sequence[Dump], reading: Reading) -> Dataset:
@@ -178,3 +180,65 @@ def _remarks(areas: dict[str, Area], routers: dict[str, Row], reachable: set[str
     if halves:
         remarks.append(f"left out {count(len(halves), 'link')} that only one end lists: {some(halves, 3)}.")
     return remarks
+
+
+def chosen(dumps: Sequence[Dump], filters: Filters) -> list[Dump]:
+    full = [dump for dump in dumps if any(found.area and not found.node.circuit for found in dump.advertisements)]
+    if not full:
+        dump = dumps[0]
+        lack = "it holds no router LSAs" if dump.advertisements else dump.lack
+        raise CdsmaError(f"{dump.origin}: {lack}. Save {dump.command}.")
+    protocol = _protocol(full, filters)
+    kind, other = ("area", "level") if protocol == "OSPF" else ("level", "area")
+    if other in filters:
+        raise CdsmaError(f"{full[0].origin} is {protocol}, which is filtered by {kind}, not by {other}.")
+    dumps = [_one_domain(dump, filters) for dump in dumps if dump.protocol == protocol and dump.advertisements]
+    if kind not in filters:
+        return dumps
+    plain: Callable[[str], str] = plain_area if kind == "area" else lambda level: level[-1:]
+    wanted, known = set(map(plain, filters[kind])), {found.area for dump in dumps for found in dump.advertisements}
+    if unknown := wanted - known:
+        raise CdsmaError(
+            f"{full[0].origin} has no {kind} {some(sorted(unknown))}. It has {some(sorted(known - {''}))}."
+        )
+    wanted.add("")
+    return [
+        replace(dump, advertisements=[found for found in dump.advertisements if found.area in wanted]) for dump in dumps
+    ]
+
+
+def newest(dumps: Sequence[Dump]) -> list[Advertisement]:
+    """Of two with one sequence number, that which is withdrawn is the newer."""
+    latest: dict[object, Advertisement] = {}
+    for found in (found for dump in dumps for found in dump.advertisements):
+        old = latest.setdefault(key := (found.area, found.node, found.part), found)
+        if (found.sequence, found.is_withdrawn, found.has_content) >= (old.sequence, old.is_withdrawn, old.has_content):
+            latest[key] = found
+    return list(latest.values())
+
+
+def _protocol(dumps: Sequence[Dump], filters: Filters) -> str:
+    known = {dump.protocol for dump in dumps}
+    wanted = {name for name in known if squeeze(name) in map(squeeze, filters.get("protocol", [name]))}
+    if len(wanted) != 1:
+        raise CdsmaError(
+            f"{some(dict.fromkeys(dump.origin for dump in dumps))}: this is {' and '.join(sorted(known))}. "
+            f"Choose one, as in {spelled('filters', {'protocol': squeeze(min(known))})}."
+        )
+    return wanted.pop()
+
+
+def _one_domain(dump: Dump, filters: Filters) -> Dump:
+    """These names are a router's own, so they are compared within one dump only."""
+    for key in ("vrf", "instance"):
+        known = list(dict.fromkeys(getattr(found, key) for found in dump.advertisements))
+        wanted = filters.get(key, [DEFAULT_VRF] if key == "vrf" and DEFAULT_VRF in known else known)
+        if not set(wanted) & set(known) or (key not in filters and len(wanted) > 1):
+            raise CdsmaError(
+                f"{dump.origin} holds the {key} {some(known, 8)}, and each routes by itself. "
+                f"Choose one, as in {spelled('filters', {key: known[0]})}."
+            )
+        if key not in filters and (others := [name for name in known if name not in wanted]):
+            note(f"{dump.origin}: only the default VRF is read. {spelled('filters', {key: others[0]})} reads that one.")
+        dump = replace(dump, advertisements=[found for found in dump.advertisements if getattr(found, key) in wanted])
+    return dump

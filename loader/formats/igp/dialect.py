@@ -11,8 +11,8 @@ GROUP = re.compile(r"\(\?P<(\w+)>")
 
 
 @dataclass(frozen=True)
-class Spelling:
-    """A dump is in this spelling if it has one of the `signs`, in lower case.
+class Dialect:
+    """A dump is in this dialect if it has one of the `signs`, in lower case.
 
     The `lines` match without case or indentation, and have no group but named ones.
     """
