@@ -1,22 +1,31 @@
-"""All the files of clients that were given, as one source of demand."""
+"""Adds up the records of all the files of clients by router, as one source of demand."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from cdsma.loader.formats.clients.owners import Owners
+from cdsma.loader.formats.clients.owners import NOWHERE, Addresses, Owners, PrefixTable, block_range
 from cdsma.loader.formats.clients.records import Clients
-from cdsma.loader.formats.clients.tally import Tally
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.workbooks import split_any
 from cdsma.loader.tidy.dataset import Dataset
-from cdsma.model.errors import CdsmaError
+from cdsma.model.addresses import address_in, listed, prefix_range, prefix_text
+from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.keywords.spelling import spelled
-from cdsma.model.names import some
+from cdsma.model.limits import MAX_DEMAND, MAX_ROUTERS
+from cdsma.model.names import count, some
 from cdsma.model.options.reading import PLAIN_READING, Reading
+from cdsma.output.notes import note
+from cdsma.output.wording import percent
+
+# Only so many of the prefixes that match nothing are followed, so that memory stays flat.
+STRAYS_KEPT = 2000
+NO_EXPORTER = 0
 
 
 def dataset(files: Sequence[Clients], reading: Reading) -> Dataset:
@@ -52,3 +61,113 @@ def _read_ahead(batches: Iterator[pa.Table]) -> Iterator[pa.Table]:
         while (batch := coming.result()) is not None:
             coming = pool.submit(take)
             yield batch
+
+
+class Tally:
+    """`_sums` is by the client's group of routers and by exporter, since who exports is known only at the end."""
+
+    def __init__(self, origin: str, owners: Owners, to: str | None) -> None:
+        self._origin, self._owners, self._to = origin, owners, to
+        self._servers = PrefixTable(dict.fromkeys(map(prefix_range, listed(to)), 0))
+        self._numbers: dict[str | None, int] = {None: NO_EXPORTER}
+        self._exporters: list[str | None] = [None]
+        self._sums: list[pd.Series[float]] = []
+        self._strays = pd.Series(dtype=float)
+        self._records = 0
+
+    def add(self, records: pa.Table) -> None:
+        batch = {name: records[name].combine_chunks() for name in records.column_names}
+        amounts, exporters = self._amounts(batch), self._exporter_numbers(batch)
+        clients = batch["client"]
+        if self._to:
+            kept = self._servers.find(Addresses(batch["server"])) != NOWHERE
+            clients, amounts, exporters = clients.filter(kept), amounts[kept], exporters[kept]
+        addresses = Addresses(clients)
+        groups = self._owners.table.find(addresses)
+        self._records += len(groups)
+        self._sums.append(pd.Series(amounts).groupby(groups << 32 | exporters, sort=False).sum())
+        if sum(map(len, self._sums[1:])) > max(len(self._sums[0]), 10**6):
+            self._sums = [_total(self._sums)]
+        is_stray = (groups == NOWHERE) & ~np.array(self._exporters, dtype=bool)[exporters]
+        if is_stray.any():
+            strays = pd.Series(amounts[is_stray], addresses.blocks()[is_stray])
+            self._strays = _total([self._strays, strays] if len(self._strays) else [strays]).nlargest(STRAYS_KEPT)
+
+    def demand(self, counted: str) -> "pd.Series[float]":
+        if not self._records:
+            raise CdsmaError(f"{self._origin} holds no records{f' to {self._to}' if self._to else ''}.")
+        sums, groups = _total(self._sums), self._owners.groups
+        exporting = {router for router in self._exporters if router}
+        has_exporter = [not exporting.isdisjoint(group) for group in groups]
+        by_group, demand = np.zeros(len(groups)), defaultdict[str, float](float)
+        shares = dict.fromkeys(["prefix", "exporter", "nothing"], 0.0)
+        for key, amount in zip(sums.index.tolist(), sums.tolist(), strict=True):
+            group, number = divmod(key, 2**32)
+            exporter = self._exporters[number]
+            if group == NOWHERE and exporter:
+                demand[exporter] += amount
+                shares["exporter"] += amount
+            elif group == NOWHERE:
+                shares["nothing"] += amount
+            elif number == NO_EXPORTER or not has_exporter[group] or exporter in groups[group]:
+                by_group[group] += amount
+                shares["prefix"] += amount
+        for group in np.flatnonzero(by_group).tolist():
+            for router in groups[group]:
+                demand[router] += by_group[group] / len(groups[group])
+        self._report(counted, shares)
+        return pd.Series(demand, dtype=float, name="demand").rename_axis("id").sort_index()
+
+    def _report(self, counted: str, shares: dict[str, float]) -> None:
+        origin, total = self._origin, sum(shares.values())
+        if not total:
+            raise CdsmaError(f"{origin} holds no demand: its {counted} add up to 0.")
+        if unknown := [key for key, number in self._numbers.items() if number and not self._exporters[number]]:
+            note(f"{origin}: no router has the address of {count(len(unknown), 'exporter')}: {some(unknown)}.")
+        by_exporter, lost = (
+            f"{origin}: {percent(shares[how] / total)} of the {counted}" for how in ("exporter", "nothing")
+        )
+        if shares["exporter"]:
+            note(f"{by_exporter} match no prefix, and count at the router that exported them.")
+        if shares["nothing"]:
+            strays = self._strays[:3]
+            names = (prefix_text(*block_range(block)) if block else "no address" for block in strays.index.tolist())
+            largest = (f"{name} ({percent(amount / total)})" for name, amount in zip(names, strays, strict=True))
+            problem = f"{lost} match no router, most of all from {some(largest)}."
+            if 2 * shares["nothing"] > total:
+                raise CdsmaError(f"{problem} That is over half. Say whose they are with {spelled('prefixes')}.")
+            note(problem)
+
+    def _amounts(self, batch: dict[str, pa.Array]) -> np.ndarray:
+        amounts = np.ones(len(batch["client"]))
+        for name, least in (("amount", 0), ("sampling", 1)):  # A sampling rate of 0 means that all was kept.
+            if name in batch:
+                values = batch[name].fill_null(0).to_numpy()
+                if not ((values >= 0) & (values <= MAX_DEMAND)).all():
+                    raise CdsmaError(f"{self._origin}: a count or a sampling rate is negative, too large or no number.")
+                amounts *= np.maximum(values, least)
+        return amounts
+
+    def _exporter_numbers(self, batch: dict[str, pa.Array]) -> np.ndarray:
+        if "exporter" not in batch:
+            return np.full(len(batch["client"]), NO_EXPORTER)
+        distinct = batch["exporter"].fill_null("").dictionary_encode()
+        keys = distinct.dictionary.to_pylist()
+        if new := [key for key in keys if key not in self._numbers]:
+            self._name_exporters(new)
+        numbers: np.ndarray = np.array([self._numbers[key] for key in keys], int)[distinct.indices.to_numpy()]
+        return numbers
+
+    def _name_exporters(self, keys: list[str]) -> None:
+        if len(self._numbers) + len(keys) > MAX_ROUTERS:
+            raise TooLargeError(f"{self._origin} has more than {MAX_ROUTERS:,} exporters, the limit.")
+        plain = {key: address_in(key) or key.strip() for key in keys}
+        routers = self._owners.router_of(list(plain.values()))
+        for key in keys:
+            is_given = plain[key] not in ("", "0", "0.0.0.0", "::")
+            self._numbers[key] = len(self._exporters) if is_given else NO_EXPORTER
+            self._exporters += [routers.get(plain[key])] if is_given else []
+
+
+def _total(parts: "Iterable[pd.Series[float]]") -> "pd.Series[float]":
+    return pd.concat(parts).groupby(level=0, sort=False).sum()

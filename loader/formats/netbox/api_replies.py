@@ -23,8 +23,8 @@ from cdsma.loader.formats.netbox.model import (
     addresses,
     as_metric,
     coordinates,
+    profile_of,
 )
-from cdsma.loader.formats.netbox.profiles import profile_of
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.units import kilometres
 from cdsma.model.errors import CdsmaError

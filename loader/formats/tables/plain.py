@@ -9,7 +9,7 @@ import pandas as pd
 from cdsma.loader.formats.clients import tables as client_tables
 from cdsma.loader.formats.clients.records import Clients
 from cdsma.loader.formats.igp.model import Dump
-from cdsma.loader.formats.netbox import csv_columns
+from cdsma.loader.formats.netbox import csv_exports
 from cdsma.loader.formats.netbox.model import Export
 from cdsma.loader.formats.tables import matrix, networkx_edges, own_export
 from cdsma.loader.formats.tables.traffic import as_demand
@@ -56,7 +56,7 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Pars
 def read_table(sheet: Sheet) -> list[Parsed]:
     if special := own_export.read(sheet) or matrix.read(sheet) or client_tables.read_sheet(sheet):
         return [special]
-    if export := csv_columns.read(sheet):
+    if export := csv_exports.read(sheet):
         is_plain_too = export.kind in ("sites", "circuits", "wireless links", "interfaces")
         return [replace(export, otherwise=lambda: _plain_table(sheet)) if is_plain_too else export]
     return [*_plain_table(sheet)]

@@ -4,7 +4,7 @@ import pytest
 
 import cdsma
 from cdsma.loader import read
-from cdsma.loader.formats.netbox.profiles import profile_of
+from cdsma.loader.formats.netbox.model import profile_of
 from tests.support import link_tuples
 
 HEADER = "ID,Termination A,Termination B,Device A,Device B,Site A,Site B,Profile\n"
