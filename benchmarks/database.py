@@ -19,8 +19,7 @@ from cdsma.store.address import Address
 from cdsma.store.database import Database
 from cdsma.store.gds.engine_choice import Engines
 from cdsma.store.gds.projections import Projections
-from cdsma.store.networks.snapshot_cache import Snapshots
-from cdsma.store.networks.snapshots import View
+from cdsma.store.networks.snapshots import Snapshots, View
 
 SAMPLE = 40
 PROJECT = """MATCH (router:Router) OPTIONAL MATCH (router)-[:LINK]-(peer)

@@ -47,8 +47,7 @@ from cdsma.store.gds import inspection
 from cdsma.store.gds.engine_choice import Engines
 from cdsma.store.gds.projections import Projections
 from cdsma.store.networks import catalog
-from cdsma.store.networks.snapshot_cache import Snapshots
-from cdsma.store.networks.snapshots import Snapshot, View, read_steadily
+from cdsma.store.networks.snapshots import Snapshot, Snapshots, View, read_steadily
 from cdsma.store.networks.tables import read_routers
 from cdsma.store.services import edits as service_edits
 from cdsma.store.services import problems, records
@@ -56,7 +55,7 @@ from cdsma.store.services.hops import Migrator
 from cdsma.store.services.questions import Questions
 from cdsma.store.writes import edits
 from cdsma.store.writes.demand import DemandUpdate
-from cdsma.store.writes.scores import write_scores
+from cdsma.store.writes.edits import write_scores
 from cdsma.store.writes.sync import Sync
 
 

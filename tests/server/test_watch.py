@@ -5,7 +5,7 @@ from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher, WatchSettings
 from cdsma.store.address import Address
 from cdsma.store.database import Database
-from cdsma.store.networks import snapshot_cache
+from cdsma.store.networks import snapshots
 from tests.support import line
 
 
@@ -85,7 +85,7 @@ def test_the_snapshots_of_many_small_networks_are_all_kept(live, monkeypatch):
     names = [live.load(line(3), f"net{number}").network for number in range(10)]
     first = [live.graph(name) for name in names]
     assert all(live.graph(name) is graph for name, graph in zip(names, first, strict=True))
-    monkeypatch.setattr(snapshot_cache, "KEPT_ROWS", 2 * snapshot_cache.LEAST_ROWS)
+    monkeypatch.setattr(snapshots, "KEPT_ROWS", 2 * snapshots.LEAST_ROWS)
     assert live.graph(names[0]) is first[0] and live.graph(names[1]) is not first[1]
 
 

@@ -18,8 +18,7 @@ from cdsma.store.database import Result, Row
 from cdsma.store.driver_errors import StatementError
 from cdsma.store.gds.database_engine import DatabaseEngine
 from cdsma.store.gds.projections import NO_GDS, Projections
-from cdsma.store.networks.snapshot_cache import Snapshots
-from cdsma.store.networks.snapshots import Snapshot
+from cdsma.store.networks.snapshots import Snapshot, Snapshots
 
 
 class _ChangedError(Exception):

@@ -9,8 +9,7 @@ from cdsma.model.network import HOPS, with_default
 from cdsma.model.summaries import Inspection, Scored
 from cdsma.store.driver_errors import explaining
 from cdsma.store.gds.projections import NO_GDS, Projection, Projections
-from cdsma.store.networks.snapshot_cache import Snapshots
-from cdsma.store.networks.snapshots import View
+from cdsma.store.networks.snapshots import Snapshots, View
 
 # Exact work grows as routers times links. Closeness runs 64 searches at once, and so can take more.
 EXACT_DIAMETER, EXACT_BETWEENNESS, EXACT_CLOSENESS = 2e6, 5e7, 2e9

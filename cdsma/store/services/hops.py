@@ -17,8 +17,7 @@ from cdsma.output.notes import note
 from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.gds.engine_choice import Engines
 from cdsma.store.networks import catalog
-from cdsma.store.networks.snapshot_cache import Snapshots
-from cdsma.store.networks.snapshots import Snapshot
+from cdsma.store.networks.snapshots import Snapshot, Snapshots
 from cdsma.store.services import records
 
 REPLANS, LOCKED_HOPS = 3, 200

@@ -10,8 +10,7 @@ from cdsma.migration.state import own_goal, with_goal_of
 from cdsma.model.keywords.declaration import Group, complete
 from cdsma.model.service import Service
 from cdsma.store.database import Database
-from cdsma.store.networks.snapshot_cache import Snapshots
-from cdsma.store.networks.snapshots import Snapshot, View
+from cdsma.store.networks.snapshots import Snapshot, Snapshots, View
 from cdsma.store.services import records
 
 # Questions that waited in a queue can share any snapshot that was checked since they were asked.

@@ -20,9 +20,8 @@ from cdsma.store.networks import catalog, departed
 from cdsma.store.networks.provenance import with_marks
 from cdsma.store.networks.tables import StoredTable, read_routers
 from cdsma.store.services import records
-from cdsma.store.writes.changed_values import router_delta, update
 from cdsma.store.writes.mass_changes import refuse_zeroing
-from cdsma.store.writes.revision import record_revision
+from cdsma.store.writes.updates import record_revision, router_delta, update
 
 
 @dataclass(frozen=True)

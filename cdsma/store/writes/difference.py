@@ -12,9 +12,17 @@ from cdsma.model.column_types import as_text, to_values
 from cdsma.model.network import DEFAULTS, ROUTER_DEFAULTS, with_default
 from cdsma.store.networks.provenance import FLAGS, MARKS
 from cdsma.store.networks.tables import StoredTable, Values
-from cdsma.store.writes.changed_values import is_same
-from cdsma.store.writes.link_ends import carried, mirrored, paired
-from cdsma.store.writes.link_ids import identities, link_ids, renumbered, respelt_links, stored_link_ids
+from cdsma.store.writes.link_identity import (
+    carried,
+    identities,
+    link_ids,
+    mirrored,
+    paired,
+    renumbered,
+    respelt_links,
+    stored_link_ids,
+)
+from cdsma.store.writes.updates import is_same
 
 
 @dataclass(frozen=True)

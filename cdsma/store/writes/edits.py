@@ -1,4 +1,4 @@
-"""Edits of one router, or of the links between two."""
+"""Edits in place: of one router, of the links between two, and of the scores that routers carry."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -17,9 +17,10 @@ from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.provenance import with_marks
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
-from cdsma.store.writes.changed_values import router_delta, update
-from cdsma.store.writes.link_ids import stored_link_ids
-from cdsma.store.writes.revision import record_revision
+from cdsma.store.writes.link_identity import stored_link_ids
+from cdsma.store.writes.updates import record_revision, router_delta, update
+
+SCORES = ["distance", "paths", "cbc", "wcbc", "wcbc_target", "wcbc_routing"]
 
 
 def edit_router(transaction: Transaction, network: str, router: str, options: RouterOptions) -> Changes:
@@ -101,3 +102,15 @@ class LinkEdit:
 
 def _find(routers: StoredTable, router: str) -> int:
     return find_router(router, routers.ids, [to_text(name) for name in routers.columns["name"]])
+
+
+def write_scores(
+    transaction: Transaction, network: str, target: str, routing: str | None, scores: pd.DataFrame
+) -> None:
+    """Routers without a score lose any that was written for an earlier target."""
+    stored = read_routers(transaction, network, SCORES, elements=True)
+    scored = {row["id"]: row for row in to_records(scores.assign(wcbc_target=target, wcbc_routing=routing))}
+    wanted = {
+        row: {key: scored.get(router, {}).get(key) for key in SCORES} for row, router in enumerate(stored.columns["id"])
+    }
+    update(transaction, "routers", stored, wanted)

@@ -1,12 +1,16 @@
-"""Writing new values onto stored routers or links, where they differ."""
+"""What every write to routers, links or demand shares: storing the values that differ, and recording a revision."""
 
+from dataclasses import replace
 from typing import Any
 
-from cdsma.model.changes import Delta
+from cdsma.model.changes import Changes, Delta
 from cdsma.model.network import DEFAULTS
+from cdsma.model.service import Service
 from cdsma.store.database import Transaction
+from cdsma.store.networks import catalog
 from cdsma.store.networks.provenance import MARKS
 from cdsma.store.networks.tables import StoredTable, Values
+from cdsma.store.services import records
 
 STATEMENTS = {"routers": "edit/update_nodes", "links": "edit/update_links"}
 
@@ -37,3 +41,20 @@ def update(transaction: Transaction, kind: str, stored: StoredTable, wanted: dic
 
 def router_delta(stored: StoredTable, rows: list[int]) -> Delta:
     return Delta(changed=sorted(stored.ids[row] for row in rows if row < stored.present))
+
+
+def record_revision(
+    transaction: Transaction, header: catalog.Header, source: str, routers: Delta, links: Delta
+) -> Changes:
+    """Raise the revision if anything changed, and update the services."""
+    revision = header.revision
+    if routers or links or not revision:
+        revision = catalog.revise(transaction, header, source, routers, links)
+    return with_losses(Changes(header.name, revision, routers, links), records.refresh(transaction, header.name))
+
+
+def with_losses(changes: Changes, services: list[Service]) -> Changes:
+    stranded, degraded = (
+        [service.name for service in services if service.status == status] for status in ("stranded", "degraded")
+    )
+    return replace(changes, stranded=stranded, degraded=degraded)
