@@ -50,7 +50,7 @@ from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, Snapshots, View, read_steadily
 from cdsma.store.networks.tables import read_routers
 from cdsma.store.services import edits as service_edits
-from cdsma.store.services import problems, records
+from cdsma.store.services import records
 from cdsma.store.services.hops import Migrator
 from cdsma.store.services.questions import Questions
 from cdsma.store.writes import edits
@@ -222,7 +222,7 @@ class Inventory:
     def problems(self, network: str | None = None) -> list[Problem]:
         """List the stored values that cannot be used, and the services that cannot be priced."""
         read = self._snapshots.read
-        return [found for name in self._names(network) for found in problems.of_network(self._database, read, name)]
+        return [found for name in self._names(network) for found in records.all_problems(self._database, read, name)]
 
     def service(self, network: str, name: str) -> Service:
         return records.as_of_now(

@@ -25,7 +25,7 @@ from cdsma.store.networks.failing_sources import FailingSources
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.node_properties import native
 from cdsma.store.outbox import Outbox
-from cdsma.store.services import problems, records
+from cdsma.store.services import records
 from cdsma.store.services.advice import store_advice, store_state
 from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.sync import Sync
@@ -68,7 +68,7 @@ class ServerInventory(Inventory):
 
     def service_problems(self) -> list[Problem]:
         read = self._snapshots.read
-        return [found for name in self._names(None) for found in problems.of_services(self._database, read, name)]
+        return [found for name in self._names(None) for found in records.service_problems(self._database, read, name)]
 
     def load_watched(self, name: str, network: Network) -> Changes:
         return self._load(Sync(name, network, watched=True))

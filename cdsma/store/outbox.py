@@ -4,14 +4,31 @@ import json
 import uuid
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from datetime import datetime
+from typing import Literal
 
-from cdsma.model.event import Event, EventType
 from cdsma.store.database import Database, Transaction
 from cdsma.store.node_properties import from_node, wrong_properties
 
+EventType = Literal["service.recommended", "service.moved", "service.degraded", "service.stranded", "source.failing"]
 MOST_WAITING = 10_000
 # A receiver that no copy of the service has tried for so long holds no event back any more.
 FORGOTTEN_AFTER_DAYS = 7
+
+
+@dataclass(frozen=True)
+class Event:
+    """Events of one `stream` are delivered in order. `data` is JSON."""
+
+    id: str
+    type: EventType
+    stream: str
+    at: datetime
+    data: str
+
+    @property
+    def body(self) -> str:
+        return json.dumps({"type": self.type, "timestamp": self.at.isoformat(), "data": json.loads(self.data)})
 
 
 @dataclass(frozen=True)

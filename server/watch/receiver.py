@@ -10,8 +10,8 @@ import requests
 from standardwebhooks.webhooks import EmptyWebhookSecretError, Webhook
 
 from cdsma.model.errors import CdsmaError
-from cdsma.model.event import Event
 from cdsma.server.background import in_background
+from cdsma.store.outbox import Event
 
 SECRET_VARIABLE = "CDSMA_WEBHOOK_SECRET"
 TIMEOUT_SECONDS = 10.0

@@ -4,7 +4,7 @@ from cdsma.model.service import Advice, Service
 from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.tables import Values
-from cdsma.store.services import announcements, nodes, records
+from cdsma.store.services import events, nodes, records
 
 FIGURES = ["best_host", "best_hosts", "best_cost", "best_value", "gain"]
 
@@ -35,7 +35,7 @@ def store_advice(database: Database, advice: Advice, is_recommended: bool, is_ne
         transaction.run("service/advise", network=service.network, name=service.name, advice=wanted(stored))
         is_news = is_recommended and stored.get("recommended") != wanted(stored)["recommended"]
         if is_news:
-            announcements.of_recommendation(transaction, advice)
+            events.announce_recommendation(transaction, advice)
         return is_news
 
     return not database.transact(is_stored) and database.transact(store)

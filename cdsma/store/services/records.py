@@ -10,12 +10,12 @@ from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.problem import Problem
 from cdsma.model.service import Move, Service
 from cdsma.output.notes import note
-from cdsma.store.database import Transaction
+from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.node_properties import native
-from cdsma.store.services import announcements, nodes
-from cdsma.store.services.properties import to_properties
+from cdsma.store.services import events, nodes, records
+from cdsma.store.services.nodes import to_properties
 
 
 def view_of(service: Service, metric: str | None = None) -> View:
@@ -57,8 +57,8 @@ def save(transaction: Transaction, service: Service) -> Service:
     node = {"network": service.network, "name": service.name, "unit": [service.measure, service.objective]}
     was = transaction.one("service/save", properties=to_properties(service), **node)["was"]
     if ended:
-        announcements.of_migration(transaction, service, ended)
-    announcements.of_loss(transaction, service, was)
+        events.announce_migration(transaction, service, ended)
+    events.announce_loss(transaction, service, was)
     return service
 
 
@@ -102,3 +102,18 @@ def state_in(snapshot: Snapshot, service: Service) -> tuple[State, str | None]:
 
 def about_pricing(service: Service, why: str) -> Problem:
     return Problem("pricing", service.network, service.name, f"The service {service.name} cannot be priced. {why}")
+
+
+def service_problems(database: Database, read: Callable[[View], Snapshot], network: str) -> list[Problem]:
+    found = []
+    for node in database.transact(lambda transaction: nodes.all_of(transaction, network)):
+        found += node.problems
+        if not node.problems and (why := records.state_in(read(records.view_of(node.service)), node.service)[1]):
+            found.append(records.about_pricing(node.service, why))
+    return found
+
+
+def all_problems(database: Database, read: Callable[[View], Snapshot], network: str) -> list[Problem]:
+    snapshot = read(View(network))
+    own = database.transact(lambda transaction: catalog.problems(transaction, snapshot.header))
+    return [*own, *snapshot.problems, *service_problems(database, read, network)]

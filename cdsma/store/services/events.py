@@ -3,26 +3,26 @@
 from collections.abc import Mapping
 from typing import Any
 
-from cdsma.model.event import EventType
 from cdsma.model.service import Advice, Origin, Service
 from cdsma.store import outbox
 from cdsma.store.database import Transaction
+from cdsma.store.outbox import EventType
 
 
-def of_migration(transaction: Transaction, service: Service, origin: Origin) -> None:
+def announce_migration(transaction: Transaction, service: Service, origin: Origin) -> None:
     before, after = {"hosts": origin.hosts, "value": origin.value}, {"hosts": service.hosts, "value": service.value}
     hops = {"first_hop": origin.hops + 1, "last_hop": service.hops}
     _announce(transaction, "service.moved", service, before=before, after=after, **hops)
 
 
-def of_loss(transaction: Transaction, service: Service, was: Mapping[str, Any]) -> None:
+def announce_loss(transaction: Transaction, service: Service, was: Mapping[str, Any]) -> None:
     """`was` has the `status` and the `lost` sites that were stored before. Format version 1 has only the first."""
     if service.lost and (was["status"], was["lost"] or service.lost) != (service.status, service.lost):
         type: EventType = "service.stranded" if service.status == "stranded" else "service.degraded"
         _announce(transaction, type, service, hosts=service.hosts, lost=service.lost, value=service.value)
 
 
-def of_recommendation(transaction: Transaction, advice: Advice) -> None:
+def announce_recommendation(transaction: Transaction, advice: Advice) -> None:
     service = advice.service
     before = {"hosts": service.hosts, "value": service.value}
     after = {"hosts": advice.best_hosts, "value": advice.best_value}
