@@ -6,10 +6,9 @@ The names here, and those of `cdsma.loader`, are the public interface. Other mod
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from cdsma.model.changes import Changes
 from cdsma.model.errors import CdsmaError, ConflictError, NoFitError, NotFoundError, TooLargeError, UnavailableError
 from cdsma.model.placement import Placement
-from cdsma.model.problem import Problem
+from cdsma.model.reports import Changes, Problem
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.simulation import Simulation
 

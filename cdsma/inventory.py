@@ -12,7 +12,6 @@ from cdsma.graph.arrays import Graph
 from cdsma.method.centralities import routing_name
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
-from cdsma.model.changes import Changes
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords.declaration import complete, keywords, keywords_on_methods
@@ -31,9 +30,8 @@ from cdsma.model.options.placement import (
 from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions, parse_gain
 from cdsma.model.options.writes import LinkOptions, LoadOptions, RestoreOptions, RouterOptions, SetDemandOptions
 from cdsma.model.placement import Placement
-from cdsma.model.problem import Problem
+from cdsma.model.reports import Changes, Inspection, Problem, Revision, Summary
 from cdsma.model.service import Advice, Migration, Move, Service
-from cdsma.model.summaries import Inspection, Revision, Summary
 from cdsma.output.notes import collecting_notes, keeping_notes, note
 from cdsma.parallel import open_cluster
 from cdsma.placement import solve

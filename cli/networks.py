@@ -13,7 +13,7 @@ from cdsma.cli.output import print_data, print_json, print_table, printable, say
 from cdsma.model.keywords.as_text import Offer
 from cdsma.model.names import count, some
 from cdsma.model.options.placement import InspectOptions
-from cdsma.model.summaries import Revision, Summary
+from cdsma.model.reports import Revision, Summary
 from cdsma.output.wording import amount
 
 

@@ -9,7 +9,7 @@ import typer
 
 from cdsma.cli.output import remark
 from cdsma.model.names import count
-from cdsma.output.search_watch import SearchWatch, Standing, search_watch
+from cdsma.output.progress import SearchWatch, Standing, search_watch
 from cdsma.output.wording import gap, goal_value
 
 SECONDS_BETWEEN_LINES = 1.5

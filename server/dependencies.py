@@ -8,7 +8,7 @@ from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
 
-from cdsma.output.search_watch import SearchWatch, search_watch
+from cdsma.output.progress import SearchWatch, search_watch
 from cdsma.server.inventory import ServerInventory
 from cdsma.store.services.questions import asked_at
 

@@ -11,14 +11,13 @@ from cdsma.graph.arrays import Graph
 from cdsma.inventory import Inventory
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
-from cdsma.model.changes import Changes
 from cdsma.model.errors import NoFitError
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import Network
 from cdsma.model.options.placement import EngineName, PlaceOptions, Question, StoredPlaceOptions, TimeLimit
 from cdsma.model.options.services import MigrateOptions
 from cdsma.model.placement import Placement
-from cdsma.model.problem import Problem
+from cdsma.model.reports import Changes, Problem
 from cdsma.model.service import Advice, Migration, Service
 from cdsma.store.database import Database, Row
 from cdsma.store.networks.failing_sources import FailingSources

@@ -11,10 +11,9 @@ from typing import Any
 
 import pandas as pd
 
+from cdsma.drawing.curves import curve, curve_around, over_time
 from cdsma.drawing.report import Report
 from cdsma.drawing.scene import scene
-from cdsma.drawing.simulation import over_time
-from cdsma.drawing.site_counts import curve, curve_around
 from cdsma.graph.arrays import Graph
 from cdsma.migration.state import with_goal_of
 from cdsma.model.keywords.declaration import complete

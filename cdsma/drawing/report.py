@@ -10,8 +10,7 @@ import numpy as np
 from cdsma.drawing.figures import Chart, Line, Table, in_unit
 from cdsma.drawing.question import in_words
 from cdsma.exact.goals.verdict import Case, Verdict, value_of
-from cdsma.graph.arrays import Graph
-from cdsma.graph.paths import PathsTo
+from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.method.wcbc import count_paths, wcbc
 from cdsma.model.options.placement import PlaceOptions
 from cdsma.model.placement import Placement, ratio

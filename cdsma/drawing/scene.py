@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from cdsma.drawing.geography import outlines_around, projected, unbroken
 from cdsma.drawing.schematic import rank_in_group, schematic, sunflower
-from cdsma.graph.lengths import interpolated
+from cdsma.graph.costs import interpolated
 from cdsma.model.column_types import to_values
 from cdsma.model.names import count
 from cdsma.model.network import Network, labels_of, link_ends, with_default

@@ -9,10 +9,9 @@ from typing import Any, Literal
 import numpy as np
 
 from cdsma.exact.one_host.proof import prove
-from cdsma.graph.arrays import Graph
-from cdsma.graph.paths import PathsTo
+from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.graph.reach import Reach
-from cdsma.graph.search import search_all
+from cdsma.graph.shortest_paths import search_all
 from cdsma.method.centralities import cbc
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import walk

@@ -9,14 +9,49 @@ import numpy as np
 import pandas as pd
 
 from cdsma.graph.arcs import Arcs, build_arcs
-from cdsma.graph.costs import link_costs, link_values
-from cdsma.graph.lengths import with_estimated_lengths, with_latencies
-from cdsma.graph.measure import Measure, along_routes, mean_of_cheapest
-from cdsma.graph.search import search_all
+from cdsma.graph.compiled import kernel
+from cdsma.graph.costs import link_costs, link_values, with_estimated_lengths, with_latencies
+from cdsma.graph.shortest_paths import search_all, span
 from cdsma.model.column_types import to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.names import Labels, find_router
 from cdsma.model.network import Network, link_ends, with_default
+
+
+@dataclass(frozen=True, eq=False)
+class Measure:
+    """`of_arcs` has a value for each of a graph's inward arcs."""
+
+    name: str
+    of_arcs: np.ndarray
+
+
+def mean_of_cheapest(
+    arcs: Arcs, owner: np.ndarray, other: np.ndarray, cost: np.ndarray, value: np.ndarray
+) -> np.ndarray:
+    """Give each of `arcs` the mean value of the parallel ones that it stands for: those of the least cost."""
+    pairs = arcs.owners().astype(np.int64) * arcs.routers + arcs.other
+    arc = np.searchsorted(pairs, owner.astype(np.int64) * arcs.routers + other)
+    is_used = cost == arcs.cost[arc]
+    return np.bincount(arc, value * is_used, len(pairs)) / np.bincount(arc, is_used, len(pairs))
+
+
+@kernel
+def along_routes(inward: Arcs, of_arcs: np.ndarray, route: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """Return each router's distance to `order[0]`: the mean, over its next hops, of the link's measure plus theirs.
+
+    `route` holds the distances by the metric, and `order` the routers that have one, nearest first.
+    """
+    start, other, cost, _ = inward
+    distance, total, next_hops = np.full(len(route), np.inf), np.zeros(len(route)), np.zeros(len(route))
+    for router in order:
+        distance[router] = total[router] / np.maximum(next_hops[router], 1.0)
+        for arc in span(start, router):
+            sender = np.uint32(other[arc])
+            if route[sender] == route[router] + cost[arc]:
+                total[sender] += distance[router] + of_arcs[arc]
+                next_hops[sender] += 1.0
+    return distance
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,3 +201,21 @@ class Graph:
             outward=self.outward.keep(survivors(self.outward)),
             measure=self.measure and replace(self.measure, of_arcs=self.measure.of_arcs[kept]),
         )
+
+
+class PathsTo:
+    """`distance` is in whole units, and infinite for the routers that are not in `order`."""
+
+    def __init__(self, graph: Graph, target: int) -> None:
+        self.graph = graph
+        self.target = int(target)
+        self.distance, self.order = search_all(graph.inward, self.target)
+
+    @cached_property
+    def served(self) -> float:
+        return float(self.graph.demand[self.order].sum())
+
+    @cached_property
+    def cost(self) -> float:
+        """In the file's own units."""
+        return float((self.graph.demand[self.order] * self.distance[self.order]).sum()) / self.graph.scale

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from cdsma.graph.compiled import clock
-from cdsma.output.search_watch import search_watch
+from cdsma.output.progress import search_watch
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

@@ -7,7 +7,7 @@ import numpy as np
 from cdsma.graph.arcs import Arcs, build_arcs
 from cdsma.graph.arrays import Graph
 from cdsma.graph.costs import TIE, is_less
-from cdsma.graph.search import search_all
+from cdsma.graph.shortest_paths import search_all
 from cdsma.model.errors import CdsmaError
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from cdsma.graph.arcs import Arcs
 from cdsma.graph.arrays import Graph
 from cdsma.graph.compiled import kernel
-from cdsma.graph.search import EMPTY, Targets, dijkstra, enqueue, new_scratch, search_all
+from cdsma.graph.shortest_paths import EMPTY, Targets, dijkstra, enqueue, new_scratch, search_all
 
 
 @dataclass(frozen=True)

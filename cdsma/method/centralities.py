@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from cdsma.graph.paths import PathsTo
+from cdsma.graph.arrays import PathsTo
 from cdsma.method.k_paths import KPaths
 from cdsma.method.random_walk import RandomWalk
 from cdsma.method.wcbc import ShortestPaths

@@ -3,8 +3,8 @@
 import numpy as np
 
 from cdsma.graph.arcs import Arcs, build_arcs
-from cdsma.graph.paths import PathsTo
-from cdsma.graph.search import search_all
+from cdsma.graph.arrays import PathsTo
+from cdsma.graph.shortest_paths import search_all
 from cdsma.method.wcbc import check_path_count, count_paths_over, wcbc
 
 

@@ -3,13 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from cdsma.graph.arrays import Graph
-from cdsma.graph.paths import PathsTo
-from cdsma.graph.search import distance_table
+from cdsma.graph.arrays import Graph, PathsTo
+from cdsma.graph.shortest_paths import distance_table
 from cdsma.method.centralities import cbc, routes
-from cdsma.method.effective_demand import effective_demand
 from cdsma.method.subgraph import Subgraph, check_subgraph_size, nearby_candidates, rank_of, top_candidates
-from cdsma.method.wcbc import ShortestPaths, count_paths
+from cdsma.method.wcbc import ShortestPaths, count_paths, effective_demand
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.options.placement import Centrality, Search, candidate_count
 from cdsma.model.placement import Candidate

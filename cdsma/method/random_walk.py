@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from cdsma.graph.arrays import Graph
-from cdsma.graph.paths import PathsTo
+from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.model.errors import CdsmaError
 
 PRECISION, MOST_ITERATIONS = 1e-14, 500

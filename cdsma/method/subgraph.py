@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cdsma.graph.paths import PathsTo
-from cdsma.graph.search import search_all
+from cdsma.graph.arrays import PathsTo
+from cdsma.graph.shortest_paths import search_all
 from cdsma.model.errors import TooLargeError
 from cdsma.model.placement import Candidate
 

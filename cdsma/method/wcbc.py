@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cdsma.graph.arcs import Arcs
+from cdsma.graph.arrays import PathsTo
 from cdsma.graph.compiled import kernel
-from cdsma.graph.paths import PathsTo
-from cdsma.graph.search import span
+from cdsma.graph.shortest_paths import span
 from cdsma.model.errors import TooLargeError
 
 
@@ -80,3 +80,10 @@ def _count_paths(inward: Arcs, distance: np.ndarray, order: np.ndarray) -> PathC
                 far[arcs], near[arcs] = sender, router
                 arcs += 1
     return PathCounts(paths, far[:arcs], near[:arcs])
+
+
+def effective_demand(counts: PathCounts, demand: np.ndarray, members: np.ndarray) -> np.ndarray:
+    """Follow each router's demand along its shortest paths to the host, and credit it to the first member on each."""
+    is_member = np.zeros(len(demand), dtype=bool)
+    is_member[members] = True
+    return np.asarray(gather(counts, demand, is_member)[members])

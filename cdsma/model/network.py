@@ -1,6 +1,7 @@
 """A network: a table of routers and a table of links."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,7 @@ from cdsma.model.column_types import (
     to_values,
 )
 from cdsma.model.errors import CdsmaError, RowError
-from cdsma.model.names import Labels, some, suggestion
-from cdsma.model.understanding import Understanding
+from cdsma.model.names import Labels, count, some, suggestion
 
 HOPS = "hops"
 EARTH_RADIUS_KM = 6371.0
@@ -259,3 +259,22 @@ def _has_values(table: pd.DataFrame, column: str) -> bool:
 
 def _unused(name: str, table: pd.DataFrame) -> str:
     return _unused(f"source_{name}", table) if name in table else name
+
+
+@dataclass(frozen=True)
+class Understanding:
+    """`cost` and `demand` say where each was found, and `remarks` what was assumed on the way.
+
+    `former_ids` has the id for each other spelling under which a router may have been stored.
+    """
+
+    cost: str | None = None
+    demand: str | None = None
+    remarks: Sequence[str] = ()
+    former_ids: Mapping[str, str] = field(default_factory=dict)
+
+    def summary(self, routers: int, links: int, one_way: int, metric: str) -> str:
+        ways = "two-way" if not one_way else "one-way" if one_way == links else f"{one_way:,} of them one-way"
+        cost = self.cost if metric == "metric" and self.cost else metric
+        demand = f"The demand is {self.demand}." if self.demand else "No demand is given, and its default is 1."
+        return f"Read {count(routers, 'router')} and {count(links, 'link')}, {ways}. The cost is {cost}. {demand}"

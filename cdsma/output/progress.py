@@ -1,4 +1,7 @@
-"""Signs of life during long work. Progress bars go to standard error, and only when it is a terminal."""
+"""Signs of life during long work: progress bars, and how a search is watched and stopped early from outside.
+
+The bars go to standard error, and only when it is a terminal.
+"""
 
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -9,6 +12,9 @@ from cdsma.output.notes import log
 
 if TYPE_CHECKING:
     from rich.progress import Progress
+
+from contextvars import ContextVar
+from dataclasses import dataclass
 
 Item = TypeVar("Item")
 
@@ -48,3 +54,34 @@ def _bar(of_bytes: bool) -> "Progress":
     return Progress(
         *Progress.get_default_columns(), count, console=console, transient=True, disable=not console.is_terminal
     )
+
+
+@dataclass(frozen=True)
+class Standing:
+    """The best value so far, and the bound on it. There is no value while nothing fits."""
+
+    sites: int
+    objective: str
+    measure: str
+    value: float | None
+    bound: float
+
+
+@dataclass
+class SearchWatch:
+    """Once it `is_stopped`, every deadline has passed, and so a search ends with the best that it has."""
+
+    standing: Standing | None = None
+    is_stopped: bool = False
+
+
+search_watch: ContextVar[SearchWatch | None] = ContextVar("search_watch", default=None)
+
+
+def report(standing: Standing) -> None:
+    if watch := search_watch.get():
+        watch.standing = standing
+
+
+def is_stopped() -> bool:
+    return bool((watch := search_watch.get()) and watch.is_stopped)

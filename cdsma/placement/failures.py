@@ -16,7 +16,7 @@ from cdsma.graph.reach import Reach
 from cdsma.graph.repair import Effects
 from cdsma.model.errors import CdsmaError
 from cdsma.model.options.placement import PlaceOptions
-from cdsma.output.search_watch import is_stopped
+from cdsma.output.progress import is_stopped
 from cdsma.parallel import Cluster
 from cdsma.placement.conditions import Conditions
 from cdsma.placement.solve import is_the_papers_question, solve_under

@@ -10,7 +10,7 @@ from cdsma.model.keywords.declaration import complete
 from cdsma.model.options.placement import PlaceOptions, SitesOptions
 from cdsma.model.placement import SiteCount, gain_of
 from cdsma.output.notes import note
-from cdsma.output.search_watch import is_stopped
+from cdsma.output.progress import is_stopped
 from cdsma.placement.conditions import Conditions
 from cdsma.placement.solve import solve_under
 

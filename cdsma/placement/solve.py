@@ -22,7 +22,7 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.spelling import spelled
 from cdsma.model.options.placement import PlaceOptions, Search, WhatIf
 from cdsma.model.placement import Placement, Ranked, Step, Walk, ratio
-from cdsma.output.search_watch import Standing, report
+from cdsma.output.progress import Standing, report
 from cdsma.placement.answer import describe, with_bound
 from cdsma.placement.conditions import Conditions
 from cdsma.placement.misreadings import about_crumbs, about_reach, with_warnings

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from cdsma.graph.arrays import Graph
-from cdsma.graph.search import search_all
+from cdsma.graph.shortest_paths import search_all
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import HOPS, Network
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.graph.lengths import with_estimated_lengths
+from cdsma.graph.costs import with_estimated_lengths
 from cdsma.loader.tidy import mistakes
 from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.column_names import squeeze
@@ -17,9 +17,8 @@ from cdsma.model import limits
 from cdsma.model.column_types import is_among
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import some
-from cdsma.model.network import Network, link_ends
+from cdsma.model.network import Network, Understanding, link_ends
 from cdsma.model.options.reading import Reading
-from cdsma.model.understanding import Understanding
 from cdsma.output.notes import keeping_notes, note
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BaseModel
 
-from cdsma.model import problem
+from cdsma.model import reports
 from cdsma.model.keywords.declaration import Option
 from cdsma.model.options.placement import CentralityOptions
 from cdsma.model.options.services import NewServiceOptions
@@ -48,5 +48,5 @@ class Problem(BaseModel):
 
 
 @dataclass(frozen=True)
-class StoredProblem(problem.Problem):
+class StoredProblem(reports.Problem):
     """The library's `Problem`. In the OpenAPI document, that name is taken by an error's body."""

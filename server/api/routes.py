@@ -10,7 +10,6 @@ from starlette.datastructures import UploadFile
 
 from cdsma.demo import run_demo
 from cdsma.loader import read, read_demand
-from cdsma.model.changes import Changes
 from cdsma.model.column_types import to_rows
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.keywords.as_text import Offer
@@ -25,8 +24,8 @@ from cdsma.model.options.reading import FileReading, TableReading
 from cdsma.model.options.services import MigrateOptions, ServiceOptions
 from cdsma.model.options.writes import LoadOptions, SetDemandOptions
 from cdsma.model.placement import Placement, SiteCount
+from cdsma.model.reports import Changes, Revision, Summary
 from cdsma.model.service import Advice, Migration, Move, Service
-from cdsma.model.summaries import Revision, Summary
 from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
 from cdsma.server.api import models

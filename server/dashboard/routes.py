@@ -9,9 +9,9 @@ from typing import Annotated, Any
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse
 
+from cdsma.drawing.curves import curve_around
 from cdsma.drawing.report import Report
 from cdsma.drawing.scene import Layout, scene
-from cdsma.drawing.site_counts import curve_around
 from cdsma.migration.state import own_goal
 from cdsma.model.errors import CdsmaError, UnavailableError
 from cdsma.model.keywords.as_text import as_flags

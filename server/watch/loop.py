@@ -9,7 +9,7 @@ from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.names import some
-from cdsma.model.problem import Kind, Problem
+from cdsma.model.reports import Kind, Problem
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes, log
 from cdsma.output.wording import percent

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from cdsma.model.changes import Changes
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.keywords.spelling import spelling
 from cdsma.model.network import Network
 from cdsma.model.options.writes import DemandOptions
+from cdsma.model.reports import Changes
 from cdsma.model.router_ids import routers_meant
 from cdsma.output.notes import note
 from cdsma.server.inventory import ServerInventory

@@ -6,7 +6,7 @@ from cdsma.exact.goals.goal import Instance
 from cdsma.exact.goals.verdict import Verdict, is_better, value_of
 from cdsma.exact.relaxations.problem import GAP
 from cdsma.graph.costs import is_less
-from cdsma.output.search_watch import Standing, report
+from cdsma.output.progress import Standing, report
 
 
 class Incumbent:

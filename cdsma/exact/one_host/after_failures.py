@@ -10,7 +10,7 @@ from cdsma.graph.arrays import Graph
 from cdsma.graph.costs import TIE
 from cdsma.graph.reach import Reach
 from cdsma.graph.repair import Effects
-from cdsma.graph.search import search_all
+from cdsma.graph.shortest_paths import search_all
 
 CONTENDERS = 32
 

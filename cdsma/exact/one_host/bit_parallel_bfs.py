@@ -7,7 +7,7 @@ import numpy as np
 
 from cdsma.graph.arcs import Arcs
 from cdsma.graph.compiled import kernel
-from cdsma.graph.search import span
+from cdsma.graph.shortest_paths import span
 
 WIDTH = 64
 LEVELS = 4

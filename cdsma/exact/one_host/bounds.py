@@ -4,7 +4,7 @@ import numpy as np
 
 from cdsma.graph.arcs import Arcs
 from cdsma.graph.compiled import kernel
-from cdsma.graph.search import EMPTY, Targets, dijkstra, enqueue, forget, new_scratch, reaching
+from cdsma.graph.shortest_paths import EMPTY, Targets, dijkstra, enqueue, forget, new_scratch, reaching
 
 
 @kernel

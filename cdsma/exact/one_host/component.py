@@ -4,7 +4,7 @@ import numpy as np
 
 from cdsma.exact.one_host.folded_core import Core
 from cdsma.exact.one_host.incumbents import Incumbents
-from cdsma.graph.search import search_all
+from cdsma.graph.shortest_paths import search_all
 
 # Bounds are differences of large sums, so a host is ruled out only when it loses by more than their noise.
 SLACK = 1e-9

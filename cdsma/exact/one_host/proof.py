@@ -13,7 +13,7 @@ from cdsma.exact.one_host.pruning import Threads, choose_pruning
 from cdsma.graph.arrays import Graph
 from cdsma.graph.deadline import Deadline, available_cores
 from cdsma.graph.reach import Reach
-from cdsma.output.search_watch import Standing, report, search_watch
+from cdsma.output.progress import Standing, report, search_watch
 
 RUNNERS_UP = 3
 # Below this many arcs, handing a search to a thread takes longer than the search.

@@ -15,7 +15,7 @@ from cdsma.exact.one_host import bounds
 from cdsma.exact.one_host.bit_parallel_bfs import WIDTH, neighbourhood_bounds, price_by_bits
 from cdsma.exact.one_host.component import ComponentSearch
 from cdsma.graph.arcs import Arcs
-from cdsma.graph.search import Targets, search_all
+from cdsma.graph.shortest_paths import Targets, search_all
 
 SMALL = 300
 FIRST_DETOUR_CELLS = 32

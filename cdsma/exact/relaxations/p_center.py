@@ -7,7 +7,7 @@ import numpy as np
 from cdsma.exact.relaxations.problem import Problem, Report
 from cdsma.exact.relaxations.set_cover import OutOfTimeError, find_cover
 from cdsma.graph.deadline import Deadline
-from cdsma.graph.search import distance_table
+from cdsma.graph.shortest_paths import distance_table
 
 MOST_CELLS = 16_000_000
 

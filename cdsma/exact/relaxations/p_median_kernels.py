@@ -8,7 +8,7 @@ import numpy as np
 
 from cdsma.graph.arcs import Arcs
 from cdsma.graph.compiled import kernel
-from cdsma.graph.search import new_scratch, search_within
+from cdsma.graph.shortest_paths import new_scratch, search_within
 
 
 @kernel

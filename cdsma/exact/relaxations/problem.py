@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cdsma.graph.arcs import Arcs
-from cdsma.graph.search import distance_table
+from cdsma.graph.shortest_paths import distance_table
 
 # Sites count as proved when nothing can beat them by this share of their cost.
 GAP = 1e-9

@@ -9,7 +9,7 @@ from cdsma.graph.arcs import Arcs
 from cdsma.graph.arrays import Graph
 from cdsma.graph.deadline import Deadline
 from cdsma.graph.reach import components, condensed
-from cdsma.graph.search import EMPTY, Targets, dijkstra, distance_table, enqueue, new_scratch
+from cdsma.graph.shortest_paths import EMPTY, Targets, dijkstra, distance_table, enqueue, new_scratch
 
 MOST_CELLS = 4_000_000
 

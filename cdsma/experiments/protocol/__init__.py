@@ -1,5 +1,5 @@
 """cDSMA as a protocol among routers, in a SimPy simulation. docs/protocol.md states it.
 
-`router`, `host` and `exchange` are the protocol. They know the network only through `links` and `routing`, which have
-no demand. `world` has that, and `simulation` judges the outcome from outside.
+`router`, `host` and `exchange` are the protocol. They know the network only through `links`, which has no
+demand. `world` has that, and `simulation` evaluates the outcome from outside.
 """

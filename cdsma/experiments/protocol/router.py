@@ -4,9 +4,8 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field, replace
 
 from cdsma.experiments.protocol.exchange import Exchange, Process
-from cdsma.experiments.protocol.links import Links
+from cdsma.experiments.protocol.links import Links, RoutingTables
 from cdsma.experiments.protocol.messages import Ask, Count, Reply, Report
-from cdsma.experiments.protocol.routing import Routing
 from cdsma.method.subgraph import rank_of
 
 
@@ -32,7 +31,7 @@ class Router:
         can_host: bool,
         wanted: int,
         links: Links,
-        routing: Routing,
+        routing: RoutingTables,
         take_over: Callable[[tuple[int, ...]], None],
     ) -> None:
         self.number, self._can_host, self._wanted = number, can_host, wanted

@@ -6,10 +6,8 @@ import numpy as np
 
 from cdsma.experiments.protocol.links import DEFAULT_MS, Delays
 from cdsma.experiments.protocol.world import MOST_LINKS, World
-from cdsma.graph.arrays import Graph
-from cdsma.graph.costs import is_less
-from cdsma.graph.lengths import with_estimated_lengths, with_latencies
-from cdsma.graph.paths import PathsTo
+from cdsma.graph.arrays import Graph, PathsTo
+from cdsma.graph.costs import is_less, with_estimated_lengths, with_latencies
 from cdsma.method.subgraph import check_subgraph_size
 from cdsma.model.errors import TooLargeError
 from cdsma.model.keywords.declaration import complete, keywords

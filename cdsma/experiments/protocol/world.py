@@ -7,10 +7,9 @@ import simpy
 
 from cdsma.experiments.protocol.exchange import Process
 from cdsma.experiments.protocol.host import Round
-from cdsma.experiments.protocol.links import Delays, Links
+from cdsma.experiments.protocol.links import Delays, Links, RoutingTables
 from cdsma.experiments.protocol.messages import Ask
 from cdsma.experiments.protocol.router import Router
-from cdsma.experiments.protocol.routing import Routing
 from cdsma.graph.arrays import Graph
 from cdsma.model.options.placement import candidate_count
 from cdsma.model.options.simulation import EXACT, Protocol
@@ -29,7 +28,7 @@ class World:
         self._rng, for_losses = rng.spawn(2)
         self.links, self.rounds = Links(delays or {}, float(protocol["loss"]), for_losses), list[Round]()
         self._demand, self._window = graph.demand, None if protocol["window"] == EXACT else int(protocol["window"])
-        self._routing = Routing(graph.ids, graph.inward, graph.outward)
+        self._routing = RoutingTables(graph.ids, graph.inward, graph.outward)
         wanted = candidate_count(protocol["candidates"], len(graph.ids))
         self._routers = [
             Router(number, can_host, wanted, self.links, self._routing, self._take_over)

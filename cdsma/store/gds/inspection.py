@@ -6,7 +6,7 @@ import pandas as pd
 
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.network import HOPS, with_default
-from cdsma.model.summaries import Inspection, Scored
+from cdsma.model.reports import Inspection, Scored
 from cdsma.store.driver_errors import explaining
 from cdsma.store.gds.projections import NO_GDS, Projection, Projections
 from cdsma.store.networks.snapshots import Snapshots, View

@@ -3,11 +3,9 @@
 import uuid
 from dataclasses import dataclass
 
-from cdsma.model.changes import Delta
 from cdsma.model.errors import ConflictError
 from cdsma.model.names import check_name, not_found, some
-from cdsma.model.problem import Problem
-from cdsma.model.summaries import Revision, Summary
+from cdsma.model.reports import Delta, Problem, Revision, Summary
 from cdsma.output.progress import waiting_for
 from cdsma.store import outbox, schema
 from cdsma.store.database import PATIENCE_TO_BEGIN, Transaction

@@ -19,7 +19,7 @@ from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back, with_demand_from
 from cdsma.model.options.goal import GoalOptions, needs_properties
-from cdsma.model.problem import Problem
+from cdsma.model.reports import Problem
 from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.driver_errors import StatementError
 from cdsma.store.networks import catalog

@@ -14,7 +14,7 @@ from cdsma.model import limits
 from cdsma.model.column_types import as_text, to_text
 from cdsma.model.errors import CdsmaError
 from cdsma.model.network import DEFAULTS, HOPS, LINK_DEFAULTS, Network, default_demand
-from cdsma.model.problem import Kind, Problem
+from cdsma.model.reports import Kind, Problem
 from cdsma.store.networks.tables import StoredTable
 
 MOST_PROBLEMS = 100

@@ -13,7 +13,7 @@ from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords.declaration import complete, declared
 from cdsma.model.names import not_found, some
 from cdsma.model.options.services import ServiceGoal, goal_of
-from cdsma.model.problem import Problem
+from cdsma.model.reports import Problem
 from cdsma.model.service import Move, Origin, Service
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction

@@ -7,7 +7,7 @@ from functools import cache, partial
 from cdsma.migration.plan import Hop
 from cdsma.migration.state import State
 from cdsma.model.errors import CdsmaError, NotFoundError
-from cdsma.model.problem import Problem
+from cdsma.model.reports import Problem
 from cdsma.model.service import Move, Service
 from cdsma.output.notes import note
 from cdsma.store.database import Database, Transaction

@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.model.changes import Changes, Delta
 from cdsma.model.column_types import to_text, to_values
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS, check_routers
 from cdsma.model.options.writes import DemandOptions
+from cdsma.model.reports import Changes, Delta
 from cdsma.model.router_ids import match_routers
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cdsma.model.changes import Delta
 from cdsma.model.column_types import as_text, to_values
 from cdsma.model.network import DEFAULTS, ROUTER_DEFAULTS, with_default
+from cdsma.model.reports import Delta
 from cdsma.store.networks.provenance import FLAGS, MARKS
 from cdsma.store.networks.tables import StoredTable, Values
 from cdsma.store.writes.link_identity import (

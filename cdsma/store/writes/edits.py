@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.model.changes import Changes, Delta
 from cdsma.model.column_types import CellError, to_records, to_text, to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import find_router, some
 from cdsma.model.network import DEFAULTS, HOPS, as_costs, back, check_routers
 from cdsma.model.options.writes import LinkOptions, RouterOptions
+from cdsma.model.reports import Changes, Delta
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog

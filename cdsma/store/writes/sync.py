@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
-from cdsma.model.changes import Changes
 from cdsma.model.column_types import to_records, to_text
 from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import check_name, count, some
 from cdsma.model.network import HOPS, LINK_DEFAULTS, ROUTER_DEFAULTS, Network
+from cdsma.model.reports import Changes
 from cdsma.output.notes import collecting_notes, note
 from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog, departed

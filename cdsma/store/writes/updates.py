@@ -3,8 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-from cdsma.model.changes import Changes, Delta
 from cdsma.model.network import DEFAULTS
+from cdsma.model.reports import Changes, Delta
 from cdsma.model.service import Service
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog

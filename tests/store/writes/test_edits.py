@@ -1,7 +1,7 @@
 import pytest
 
 import cdsma
-from cdsma.model.changes import Delta
+from cdsma.model.reports import Delta
 from cdsma.output.notes import collecting_notes
 from tests.support import line, link_tuples, network
 

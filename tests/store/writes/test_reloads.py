@@ -9,8 +9,8 @@ import pytest
 
 import cdsma
 from cdsma.loader import read
-from cdsma.model.changes import Delta
 from cdsma.model.column_types import to_records
+from cdsma.model.reports import Delta
 from tests.support import content, line, link_tuples, network
 
 RING = "a-b b-c c-d d-e e-a"

@@ -7,7 +7,7 @@ import pytest
 
 import cdsma
 from cdsma.loader import read, write
-from cdsma.model.changes import Delta
+from cdsma.model.reports import Delta
 from cdsma.output.notes import collecting_notes
 from tests.oracle import random_case
 from tests.support import content, line, link_tuples, network

@@ -1,18 +1,19 @@
-"""The curve of a goal's value against the number of sites."""
+"""The curves: a goal's value against the number of sites, and the mean distance during a simulation."""
 
 from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
-from cdsma.drawing.figures import Chart, Dot, Line, value_axis
+from cdsma.drawing.figures import Chart, Dot, Line, in_unit, value_axis
 from cdsma.graph.arrays import Graph
 from cdsma.model.column_types import to_rows
 from cdsma.model.keywords.declaration import complete, declared
 from cdsma.model.names import Labels, count, some
 from cdsma.model.options.placement import SitesOptions
+from cdsma.model.simulation import Epoch, Simulation
 from cdsma.output.notes import collecting_notes
-from cdsma.output.wording import bare_value, proof
+from cdsma.output.wording import amount, bare_value, distance, proof
 from cdsma.placement.site_counts import compare_counts
 
 LEAST_COUNTS, SECONDS_EACH = 6, 1.0
@@ -44,3 +45,20 @@ def curve(table: pd.DataFrame, labels: Labels, chosen: int | None = None) -> Cha
     if any(found.is_hollow for found in dots):
         remarks.append("A hollow point is not proved.")
     return Chart("Sites", title, [Line("", [(found.x, found.y) for found in dots])], dots, chosen, " ".join(remarks))
+
+
+def over_time(run: Simulation, labels: Labels) -> Chart:
+    def dot(step: Epoch) -> Dot:
+        text = f"Epoch {step.epoch}, from {amount(step.seconds)} s at {labels[step.host]}"
+        return Dot(step.seconds, step.mean_distance or 0.0, f"{text}: {distance(step.mean_distance, run.metric)}")
+
+    dots, least = list(map(dot, run.steps)), run.best_mean_distance or 0.0
+    lines = [
+        Line("The service", [*((found.x, found.y) for found in dots), (run.seconds, dots[-1].y)], is_stepped=True),
+        Line(
+            "The optimum" if run.best_is_proved else "The best found",
+            [(0, least), (run.seconds, least)],
+            is_dashed=True,
+        ),
+    ]
+    return Chart("Simulated time (s)", in_unit("Mean distance", run.metric), lines, dots)
