@@ -44,8 +44,8 @@ def serve(
     """
     from cdsma.server.run import run
     from cdsma.server.watch.loop import WatchSettings
-    from cdsma.server.watch.receiver import Receiver
     from cdsma.server.watch.sources_file import SourcesFile, read_sources_file
+    from cdsma.server.watch.webhooks import Receiver
 
     file = read_sources_file(sources) if sources else SourcesFile()
     settings = WatchSettings(interval, parse_gain(min_gain), cooldown, file.sources) if watch or sources else None
@@ -61,7 +61,7 @@ def dashboard(
 
     Example: cdsma dashboard --out dashboards
     """
-    from cdsma.server.dashboard.neodash import export
+    from cdsma.server.dashboard.panels import export
 
     neodash, favourites = export(out)
     if as_json:

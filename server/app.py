@@ -1,5 +1,7 @@
 """The HTTP application: its routes, its probes, and how errors become replies."""
 
+import asyncio
+from concurrent.futures import Future
 from importlib.metadata import version
 from typing import Any
 
@@ -14,8 +16,7 @@ from cdsma.server.api import metrics
 from cdsma.server.api import routes as api
 from cdsma.server.api.guard import Guard
 from cdsma.server.api.models import Problem
-from cdsma.server.api.probe import Probe
-from cdsma.server.background import SharedCall
+from cdsma.server.background import Result, SharedCall
 from cdsma.server.dashboard import page
 from cdsma.server.dashboard import routes as dashboard
 from cdsma.server.dependencies import HeavyRequests
@@ -25,6 +26,7 @@ from cdsma.server.watch.loop import Watcher
 STATUS = {NotFoundError: 404, ConflictError: 409, TooLargeError: 413, UnavailableError: 503}
 # This only declares the token in the OpenAPI document. The guard checks it.
 BEARER = Security(HTTPBearer(auto_error=False, scheme_name="token", description="CDSMA_TOKEN, where it is set."))
+SECONDS, GRACE_SECONDS, POLL_SECONDS = 3.0, 0.5, 0.005
 
 
 def create_app(inventory: ServerInventory, host: str, token: str | None, watcher: Watcher | None = None) -> FastAPI:
@@ -72,3 +74,30 @@ def create_app(inventory: ServerInventory, host: str, token: str | None, watcher
         return Response(metrics.render(of_inventory, watcher), media_type=CONTENT_TYPE_LATEST)
 
     return app
+
+
+class Probe:
+    """Answers about the database that come in time, even when its server is frozen."""
+
+    def __init__(self, inventory: ServerInventory) -> None:
+        self._check = SharedCall(inventory.check)
+
+    async def check(self) -> None:
+        call = self._check.start()
+        if not await _ends_within(call, SECONDS):
+            raise UnavailableError(f"Neo4j has not answered within {SECONDS:g} seconds.")
+        call.result()
+
+    async def result_of(self, call: Future[Result]) -> Result:
+        """Wait for work that may be slow, for as long as the database answers."""
+        while not await _ends_within(call, GRACE_SECONDS):
+            await self.check()
+        return call.result()
+
+
+async def _ends_within(call: Future[Result], seconds: float) -> bool:
+    loop = asyncio.get_running_loop()
+    deadline = loop.time() + seconds
+    while not call.done() and loop.time() < deadline:
+        await asyncio.sleep(POLL_SECONDS)
+    return call.done()

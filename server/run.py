@@ -15,9 +15,8 @@ from cdsma.output.notes import log, note
 from cdsma.server.app import create_app
 from cdsma.server.background import in_background
 from cdsma.server.inventory import ServerInventory
-from cdsma.server.watch.delivery import Delivery
 from cdsma.server.watch.loop import Watcher, WatchSettings
-from cdsma.server.watch.receiver import Receiver
+from cdsma.server.watch.webhooks import Delivery, Receiver
 from cdsma.store.address import Address
 from cdsma.store.database import Database
 

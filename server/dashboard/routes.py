@@ -1,11 +1,13 @@
 """What the page reads. These routes serve the page alone, and may change with it. It writes through the API."""
 
+import re
 import shlex
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from functools import wraps
 from typing import Annotated, Any
 
+import pandas as pd
 from fastapi import APIRouter
 from fastapi.responses import JSONResponse
 
@@ -13,24 +15,28 @@ from cdsma.drawing.curves import curve_around
 from cdsma.drawing.report import Report
 from cdsma.drawing.scene import Layout, scene
 from cdsma.migration.state import own_goal
+from cdsma.model.addresses import LISTS
+from cdsma.model.column_types import as_text
 from cdsma.model.errors import CdsmaError, UnavailableError
 from cdsma.model.keywords.as_text import as_flags
 from cdsma.model.keywords.declaration import Option, complete
 from cdsma.model.names import some
-from cdsma.model.network import Network, with_demand_from
+from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network, with_default, with_demand_from
 from cdsma.model.options.goal import some_routers
 from cdsma.model.options.placement import PlaceOptions, Question, TimeLimit
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes
+from cdsma.placement.misreadings import NO_COST
 from cdsma.placement.solve import what_if
 from cdsma.server.api.parameters import from_query, pair_link_ends
 from cdsma.server.dashboard import stored_state
-from cdsma.server.dashboard.choices import choices
 from cdsma.server.dependencies import STOPS_WITH_THE_CLIENT, Heavy, Light
 from cdsma.server.inventory import ServerInventory
 from cdsma.store.networks.snapshots import Snapshot
 
 router = APIRouter(prefix="/dashboard")
+MOST_VALUES = 200
+NO_GROUP = ["id", "name", "latitude", "longitude", *ROUTER_DEFAULTS, *LISTS]
 
 
 class PageQuestion(Question, TimeLimit, total=False):
@@ -123,3 +129,24 @@ def _about_lent_goal(service: Service, question: PlaceOptions) -> list[str]:
     if not dropped:
         return []
     return [f"The command keeps the service's own {some(dropped)}. It gives this answer once this goal is saved."]
+
+
+def choices(network: Network) -> dict[str, Any]:
+    """The metrics in `estimated` need `estimate_km`, since some routers lack coordinates."""
+    links, routers = network.links[~with_default(network.links, "down")], network.routers
+    numbers = links.select_dtypes("number")
+    whole = [str(name) for name in numbers if numbers[name].notna().all() and not re.fullmatch(NO_COST, str(name))]
+    lengths = numbers.reindex(columns=["ms", "km"]).notna()
+    whole += ["ms"] if lengths.any(axis="columns").all() else []
+    estimated = [name for name in ("km", "ms") if name not in whole and "latitude" in routers and lengths["km"].any()]
+    return {
+        "default_metric": network.default_metric,
+        "metrics": list(dict.fromkeys([network.default_metric, HOPS, *whole, *estimated])),
+        "estimated": estimated,
+        "properties": {name: _values(routers[name]) for name in routers if name not in NO_GROUP},
+        "numbers": [name for name in routers.select_dtypes("number") if name not in NO_GROUP],
+    }
+
+
+def _values(column: "pd.Series[Any]") -> list[str]:
+    return sorted(as_text(column).value_counts().index[:MOST_VALUES])

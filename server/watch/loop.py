@@ -14,9 +14,8 @@ from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes, log
 from cdsma.output.wording import percent
 from cdsma.server.inventory import ServerInventory
-from cdsma.server.watch.feed import Feed
+from cdsma.server.watch.feed import Feed, sync
 from cdsma.server.watch.sources_file import ScheduledSource
-from cdsma.server.watch.syncing import sync
 
 NOTES_KEPT = 10_000
 # A source keeps failing once so many syncs in a row have.

@@ -19,7 +19,7 @@ from cdsma.model.keywords.spelling import as_flag
 from cdsma.model.network import Network
 from cdsma.model.options.reading import PLAIN_READING, Reading
 from cdsma.model.options.writes import DemandOptions
-from cdsma.server.watch.receiver import SECRET_VARIABLE
+from cdsma.server.watch.webhooks import SECRET_VARIABLE
 
 OPTIONS = declared(Reading) | declared(DemandOptions)
 _fields: dict[str, Any] = {name: (option.type, option.default) for name, option in OPTIONS.items()}

@@ -8,11 +8,10 @@ import threading
 import pytest
 
 import cdsma
-from cdsma.server.watch import delivery, receiver
-from cdsma.server.watch.delivery import Delivery
+from cdsma.server.watch import webhooks
 from cdsma.server.watch.loop import Watcher, WatchSettings
-from cdsma.server.watch.receiver import Receiver
 from cdsma.server.watch.sources_file import ScheduledSource
+from cdsma.server.watch.webhooks import Delivery, Receiver
 from cdsma.store import outbox
 from tests.hooks import SECRET, Hooks
 from tests.project.test_docs import blocks
@@ -91,7 +90,7 @@ def test_a_migration_that_is_cut_short_is_announced_as_far_as_it_got(live, end):
 
 
 def test_a_refused_event_keeps_its_id_and_holds_back_only_its_own_service(live, monkeypatch):
-    monkeypatch.setattr(delivery, "FIRST_WAIT", 0.2)
+    monkeypatch.setattr(webhooks, "FIRST_WAIT", 0.2)
     live.add_service("net", "bad", "r00"), live.add_service("net", "good", "r09")
     flap(live, "bad", 2), flap(live, "good", 2)
     with Hooks(lambda event: 500 if event["data"]["service"] == "bad" else 204) as hooks:
@@ -123,7 +122,7 @@ def test_a_second_copy_waits_for_the_first_ones_attempt(live):
 
 
 def test_a_redirect_is_not_followed_and_a_silent_receiver_times_out(live, monkeypatch, caplog):
-    monkeypatch.setattr(receiver, "TIMEOUT_SECONDS", 0.3)
+    monkeypatch.setattr(webhooks, "TIMEOUT_SECONDS", 0.3)
     live.add_service("net", "dns", "r00"), flap(live, "dns", 1)
     released = threading.Event()
     with (
@@ -138,7 +137,7 @@ def test_a_redirect_is_not_followed_and_a_silent_receiver_times_out(live, monkey
 
 
 def test_it_waits_as_long_as_the_receiver_asks(live, monkeypatch):
-    monkeypatch.setattr(delivery, "FIRST_WAIT", 0.0)
+    monkeypatch.setattr(webhooks, "FIRST_WAIT", 0.0)
     live.add_service("net", "dns", "r00"), flap(live, "dns", 1)
     with Hooks(lambda _: 429, {"retry-after": "120"}) as hooks:
         (sending,) = deliveries(live, hooks.url)

@@ -1,0 +1,147 @@
+"""Delivers the stored events to their receivers, as the Standard Webhooks specification has it.
+
+Each receiver has a thread of its own, so that a dead one holds up nothing else.
+"""
+
+import hashlib
+import os
+import random
+import time
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from urllib.parse import urlsplit
+
+import requests
+from standardwebhooks.webhooks import EmptyWebhookSecretError, Webhook
+
+from cdsma.model.errors import CdsmaError
+from cdsma.output.notes import log
+from cdsma.server.background import in_background
+from cdsma.store.outbox import Event, Outbox
+
+SECRET_VARIABLE = "CDSMA_WEBHOOK_SECRET"
+TIMEOUT_SECONDS = 10.0
+HOW_TO_MAKE_ONE = "`echo whsec_$(openssl rand -base64 32)` makes one."
+POLL_SECONDS = 0.5
+FIRST_WAIT, LONGEST_WAIT, LONGEST_ASKED_WAIT = 1.0, 60.0, 3600.0
+# It outlasts an attempt. After a copy is killed, the others wait for it to run out.
+LEASE_SECONDS = TIMEOUT_SECONDS + 5
+
+
+@dataclass(frozen=True)
+class DeliveryFailure:
+    """`reason` holds no part of the URL. `retry_after` is how many seconds the receiver asked for."""
+
+    reason: str
+    retry_after: float = 0.0
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """A URL may hold a password or a token. So logs, metrics and the database only ever see its `name`."""
+
+    name: str
+    url: str = field(repr=False)
+    signer: Webhook = field(repr=False)
+
+    @classmethod
+    def at(cls, url: str, secret_variable: str = SECRET_VARIABLE) -> "Receiver":
+        try:
+            parts = urlsplit(requests.Request("POST", url.strip()).prepare().url or "")
+        except ValueError:
+            parts = None
+        if parts is None or parts.scheme not in ("http", "https"):
+            raise CdsmaError("A webhook's URL must be like https://HOST/PATH, or the same with http.")
+        # Without the login, so that a new password does not make a new receiver.
+        host = parts.netloc.rpartition("@")[2]
+        digest = hashlib.sha256(parts._replace(netloc=host).geturl().encode()).hexdigest()
+        return cls(f"{host}#{digest[:8]}", parts.geturl(), _signer(secret_variable))
+
+    def send(self, event: Event) -> DeliveryFailure | None:
+        # The library's time-out is for each read, so a receiver that trickles its reply would outlast it.
+        try:
+            return in_background(lambda: self._post(event)).result(TIMEOUT_SECONDS)
+        except (TimeoutError, requests.Timeout):
+            return DeliveryFailure(f"It did not answer within {TIMEOUT_SECONDS:g} seconds.")
+        except requests.exceptions.SSLError:
+            return DeliveryFailure("Its TLS certificate or handshake was refused.")
+        except (OSError, ValueError) as error:
+            return DeliveryFailure(f"It cannot be reached ({type(error).__name__}).")
+
+    def _post(self, event: Event) -> DeliveryFailure | None:
+        now, body = datetime.now(UTC), event.body
+        headers = {
+            "content-type": "application/json",
+            "user-agent": "cdsma",
+            "webhook-id": event.id,
+            "webhook-timestamp": str(int(now.timestamp())),
+            "webhook-signature": self.signer.sign(event.id, now, body),
+        }
+        with requests.post(
+            self.url, body.encode(), headers=headers, timeout=TIMEOUT_SECONDS, allow_redirects=False, stream=True
+        ) as reply:
+            status, wait = reply.status_code, reply.headers.get("retry-after", "")
+        if 200 <= status < 300:
+            return None
+        reason = f"It answered {status}{', and redirects are not followed' if 300 <= status < 400 else ''}."
+        return DeliveryFailure(reason, float(wait) if wait.isdecimal() else 0.0)
+
+
+def _signer(variable: str) -> Webhook:
+    try:
+        return Webhook(os.environ.get(variable, "").strip())
+    except EmptyWebhookSecretError:
+        raise CdsmaError(f"Webhooks are signed. Set {variable} to a secret first: {HOW_TO_MAKE_ONE}") from None
+    except ValueError:
+        raise CdsmaError(f"{variable} must be in base64, with or without whsec_ before it. {HOW_TO_MAKE_ONE}") from None
+
+
+class Delivery:
+    """Each service backs off by itself, so that an event which is refused holds back only those behind it."""
+
+    def __init__(self, outbox: Outbox, receiver: Receiver, all_receivers: Sequence[Receiver]) -> None:
+        self._outbox, self._receiver = outbox, receiver
+        self._unregistered = [found.name for found in all_receivers]
+        self._holder = uuid.uuid4().hex
+        self._resting: dict[str, tuple[float, float]] = {}  # A stream's last wait, and when that ends.
+        self._problem: str | None = None
+
+    def run(self) -> None:
+        while True:
+            try:
+                if self.deliver_next():
+                    continue
+            except Exception as error:  # It outlives any failure, as the watch loop does.
+                self._report(str(error) if isinstance(error, CdsmaError) else type(error).__name__)
+            time.sleep(POLL_SECONDS)
+
+    def deliver_next(self) -> bool:
+        """Say whether an event was delivered."""
+        if self._unregistered:  # All at once, or the quickest would take events away from the others.
+            self._outbox.register(self._unregistered)
+            self._unregistered = []
+        name, now = self._receiver.name, time.monotonic()
+        resting = [stream for stream, (_, end) in self._resting.items() if end > now]
+        if (event := self._outbox.take(name, resting, self._holder, LEASE_SECONDS)) is None:
+            return False
+        if failure := self._receiver.send(event):
+            self._rest(event.stream, failure)
+        else:
+            self._resting.pop(event.stream, None)
+        self._outbox.settle(name, event, self._holder, failure.reason if failure else None)
+        self._report(failure.reason if failure else None)
+        return not failure
+
+    def _rest(self, stream: str, failure: DeliveryFailure) -> None:
+        wait = min(2 * self._resting[stream][0], LONGEST_WAIT) if stream in self._resting else FIRST_WAIT
+        seconds = max(wait * random.uniform(0.75, 1), min(failure.retry_after, LONGEST_ASKED_WAIT))
+        self._resting[stream] = wait, time.monotonic() + seconds
+
+    def _report(self, problem: str | None) -> None:
+        if problem and problem != self._problem:
+            log.warning("The webhook %s: %s Its events wait.", self._receiver.name, problem)
+        elif self._problem and not problem:
+            log.info("The webhook %s is fine again.", self._receiver.name)
+        self._problem = problem
