@@ -147,7 +147,7 @@ class Inventory:
 
     def set_link(self, network: str, one: str, other: str, **options: Unpack[LinkOptions]) -> Changes:
         """Edit all links between two routers, or the one with `id`."""
-        return self._write(edits.LinkEdit(network, one, other, options).apply)
+        return self._write(edits.LinkUpdate(network, one, other, options).apply)
 
     def place(self, network: str, **options: Unpack[StoredPlaceOptions]) -> Placement:
         """Find where a service should run."""

@@ -15,7 +15,7 @@ from cdsma.model.errors import CdsmaError, ConflictError, NotFoundError, TooLarg
 from cdsma.server.api import metrics
 from cdsma.server.api import routes as api
 from cdsma.server.api.guard import Guard
-from cdsma.server.api.models import Problem
+from cdsma.server.api.models import ErrorReply
 from cdsma.server.background import Result, SharedCall
 from cdsma.server.dashboard import page
 from cdsma.server.dashboard import routes as dashboard
@@ -35,7 +35,7 @@ def create_app(inventory: ServerInventory, host: str, token: str | None, watcher
     app.state.inventory, app.state.heavy_requests = inventory, HeavyRequests()
     probe, gathering = Probe(inventory), SharedCall(metrics.InventoryMetrics(inventory).text)
     app.add_middleware(Guard, host=host, token=token)
-    errors: dict[int | str, dict[str, Any]] = {status: {"model": Problem} for status in (401, 422, *STATUS.values())}
+    errors: dict[int | str, dict[str, Any]] = {status: {"model": ErrorReply} for status in (401, 422, *STATUS.values())}
     app.include_router(api.router, responses=errors, dependencies=[BEARER])
     app.include_router(dashboard.router, include_in_schema=False)
     app.include_router(page.router, include_in_schema=False)
@@ -60,7 +60,7 @@ def create_app(inventory: ServerInventory, host: str, token: str | None, watcher
     async def healthz() -> dict[str, str]:
         return {"status": "ok"}
 
-    @app.get("/readyz", summary="The database answers", responses={503: {"model": Problem}})
+    @app.get("/readyz", summary="The database answers", responses={503: {"model": ErrorReply}})
     async def readyz() -> dict[str, str]:
         await probe.check()
         return {"status": "ready"}

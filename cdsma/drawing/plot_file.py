@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 
 from cdsma.drawing.curves import curve, curve_around, over_time
-from cdsma.drawing.report import Report
+from cdsma.drawing.report import PlanReport
 from cdsma.drawing.scene import scene
 from cdsma.graph.arrays import Graph
 from cdsma.migration.state import with_goal_of
@@ -49,7 +49,7 @@ def save_plot(path: Path, network: Network, asked: PlaceOptions, answer: Placeme
         return [graph.ids[graph.find(router)] for router in typed]
 
     today = of.hosts if of else ids([question["start"]] if question["start"] else [])
-    report = Report(graph, question, answer, today).as_data()
+    report = PlanReport(graph, question, answer, today).as_data()
     marks = {
         "pin": ids(question["pin"]),
         "exclude": ids(question["exclude"]),

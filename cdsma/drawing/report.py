@@ -21,7 +21,7 @@ MOST_STEPS = 300
 
 
 @dataclass(frozen=True)
-class Report:
+class PlanReport:
     """`graph` has the question's failures. `today` are the routers where the service runs now, if that is known."""
 
     graph: Graph

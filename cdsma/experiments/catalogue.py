@@ -8,7 +8,7 @@ from functools import partial
 import pandas as pd
 
 from cdsma.experiments import measures
-from cdsma.experiments.plots import Chart
+from cdsma.experiments.plots import PlotLayout
 from cdsma.experiments.summary import summarise
 from cdsma.experiments.trials import Row, Run, Topology, Trial, carry_out
 from cdsma.graph.arrays import Graph
@@ -56,9 +56,9 @@ class Experiment:
 
     title: str
     table: Callable[[Setup], pd.DataFrame]
-    chart: Chart
+    chart: PlotLayout
     uses_isps: bool = False
-    more_charts: Mapping[str, tuple[str, Chart]] = field(default_factory=dict)
+    more_charts: Mapping[str, tuple[str, PlotLayout]] = field(default_factory=dict)
 
 
 def _degrees(setup: Setup) -> pd.DataFrame:
@@ -89,8 +89,8 @@ def _protocol(setup: Setup) -> pd.DataFrame:
     return pd.concat(isps + drawn, ignore_index=True)
 
 
-def _traffic(y: str) -> Chart:
-    return Chart("routers", y, ["kind"], ["method"], logarithmic=True, only={"window": EXACT})
+def _traffic(y: str) -> PlotLayout:
+    return PlotLayout("routers", y, ["kind"], ["method"], logarithmic=True, only={"window": EXACT})
 
 
 _TABLE_SHARES = partial(measures.by_share, (10, 40))
@@ -100,61 +100,61 @@ EXPERIMENTS = {
     "accuracy": Experiment(
         "Excess cost against the share of routers that are candidates",
         lambda setup: setup.repeat(_ALL_SHARES, ["ba-100", "grid-10x10"], [0, 1]),
-        Chart("alpha", "beta", ["network", "s"], ["rule"]),
+        PlotLayout("alpha", "beta", ["network", "s"], ["rule"]),
     ),
     "uniform": Experiment(
         "Excess cost and hops under uniform demand",
         lambda setup: setup.repeat(_TABLE_SHARES, SIZES, [0]),
-        Chart("network", "beta", ["alpha"], ["rule"]),
+        PlotLayout("network", "beta", ["alpha"], ["rule"]),
     ),
     "zipf": Experiment(
         "Excess cost and hops under Zipf demand",
         lambda setup: setup.repeat(_TABLE_SHARES, SIZES, [1]),
-        Chart("network", "beta", ["alpha"], ["rule"]),
+        PlotLayout("network", "beta", ["alpha"], ["rule"]),
     ),
     "contrast": Experiment(
         "Demand spread at random, against demand in one cluster",
         lambda setup: setup.repeat(measures.with_contrast, ["grid-10x10"], [1, 2], spreads=[False, True]),
-        Chart("spread", "beta", ["s"], ["rule"]),
+        PlotLayout("spread", "beta", ["s"], ["rule"]),
     ),
     "isp": Experiment(
         "The fewest candidates that end within 2.5% of the optimum",
         lambda setup: setup.repeat(measures.smallest_subgraph, setup.isps, [0, 1, 2]),
-        Chart("network", "candidates", ["s"], ["rule"]),
+        PlotLayout("network", "candidates", ["s"], ["rule"]),
         uses_isps=True,
     ),
     "lom": Experiment(
         "cDSMA against LOM, by the start's distance from the optimum",
         lambda setup: setup.repeat(measures.against_lom, setup.isps, [1]),
-        Chart("distance", "beta", ["network"], ["method", "rule"]),
+        PlotLayout("distance", "beta", ["network"], ["method", "rule"]),
         uses_isps=True,
     ),
     "degrees": Experiment(
-        "Degree distributions", _degrees, Chart("degree", "share", ["network"], logarithmic=True), uses_isps=True
+        "Degree distributions", _degrees, PlotLayout("degree", "share", ["network"], logarithmic=True), uses_isps=True
     ),
-    "cbc": Experiment("CBC towards router 0 of a ring and a grid", _cbc, Chart("distance", "cbc", ["network"])),
+    "cbc": Experiment("CBC towards router 0 of a ring and a grid", _cbc, PlotLayout("distance", "cbc", ["network"])),
     "robustness": Experiment(
         "Excess cost when each router's demand is misjudged",
         lambda setup: setup.repeat(measures.with_wrong_demand, setup.isps, [1]),
-        Chart("error", "beta", ["network"], ["rule"]),
+        PlotLayout("error", "beta", ["network"], ["rule"]),
         uses_isps=True,
     ),
     "ablation": Experiment(
         "Candidates by wCBC, against as many chosen in other ways",
         lambda setup: setup.repeat(measures.by_choice, [*setup.isps, "ba-300", "grid-10x10"], [1]),
-        Chart("choice", "beta", ["network"], ["rule"]),
+        PlotLayout("choice", "beta", ["network"], ["rule"]),
         uses_isps=True,
     ),
     "centralities": Experiment(
         "How often cDSMA ends on the optimum, with candidates by each centrality",
         lambda setup: setup.repeat(measures.by_centrality, setup.isps, [1]),
-        Chart("top", "optimal", ["network"], ["centrality"]),
+        PlotLayout("top", "optimal", ["network"], ["centrality"]),
         uses_isps=True,
     ),
     "protocol": Experiment(
         "Excess cost of the simulated protocol, against the requests that it counts",
         _protocol,
-        Chart("window", "beta", ["network"], ["method"], only={"method": "cdsma", "kind": "ISPs"}),
+        PlotLayout("window", "beta", ["network"], ["method"], only={"method": "cdsma", "kind": "ISPs"}),
         uses_isps=True,
         more_charts={
             "total": ("Control traffic in all, beside collecting every router's demand", _traffic("total_kb")),

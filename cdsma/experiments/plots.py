@@ -26,7 +26,7 @@ COLOURS = ["#d1691f", "#1f6fb2", "#3d9156"]
 
 
 @dataclass(frozen=True)
-class Chart:
+class PlotLayout:
     """There is a panel for each value of the `panels` columns, and in it a series for each value of `series`.
 
     Rows are drawn `only` if they have these values.
@@ -40,7 +40,7 @@ class Chart:
     only: Mapping[str, str] = field(default_factory=dict)
 
 
-def draw(title: str, table: pd.DataFrame, chart: Chart) -> bytes:
+def draw(title: str, table: pd.DataFrame, chart: PlotLayout) -> bytes:
     """Return a PNG."""
     from matplotlib.figure import Figure
 
@@ -70,7 +70,7 @@ def draw(title: str, table: pd.DataFrame, chart: Chart) -> bytes:
     return image.getvalue()
 
 
-def _draw_panel(axes: Any, cells: pd.DataFrame, chart: Chart) -> None:
+def _draw_panel(axes: Any, cells: pd.DataFrame, chart: PlotLayout) -> None:
     is_category = not pd.api.types.is_numeric_dtype(cells[chart.x])
     categories = list(dict.fromkeys(cells[chart.x]))
     cells = cells.assign(at=cells[chart.x].map(categories.index) if is_category else cells[chart.x]).sort_values(

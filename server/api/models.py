@@ -1,11 +1,9 @@
 """What requests and replies hold beyond the library's own options and dataclasses."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 from pydantic import BaseModel
 
-from cdsma.model import reports
 from cdsma.model.keywords.declaration import Option
 from cdsma.model.options.placement import CentralityOptions
 from cdsma.model.options.services import NewServiceOptions
@@ -34,7 +32,7 @@ class NewService(NewServiceOptions):
     at: Annotated[str | list[str], _required("The router where it runs today, or a list of them.")]
 
 
-class Score(BaseModel):
+class CentralityRow(BaseModel):
     id: str
     name: str
     distance: float
@@ -43,10 +41,5 @@ class Score(BaseModel):
     wcbc: float
 
 
-class Problem(BaseModel):
+class ErrorReply(BaseModel):
     detail: str
-
-
-@dataclass(frozen=True)
-class StoredProblem(reports.Problem):
-    """The library's `Problem`. In the OpenAPI document, that name is taken by an error's body."""

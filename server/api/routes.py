@@ -24,12 +24,11 @@ from cdsma.model.options.reading import FileReading, TableReading
 from cdsma.model.options.services import MigrateOptions, ServiceOptions
 from cdsma.model.options.writes import LoadOptions, SetDemandOptions
 from cdsma.model.placement import Placement, SiteCount
-from cdsma.model.reports import Changes, Revision, Summary
+from cdsma.model.reports import Changes, Problem, Revision, Summary
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
 from cdsma.server.api import models
-from cdsma.server.api.models import StoredProblem
 from cdsma.server.api.parameters import from_body, from_query, pair_link_ends
 from cdsma.server.dependencies import STOPS_WITH_THE_CLIENT, Heavy, Light
 
@@ -145,7 +144,7 @@ def sites(name: str, options: StoredSitesOptions, response: Response, inventory:
     return _rows(inventory.sites(name, **options), response)
 
 
-@router.get(NETWORK + "/centrality", response_model=list[models.Score])
+@router.get(NETWORK + "/centrality", response_model=list[models.CentralityRow])
 @from_query
 def centrality(
     name: str, options: Annotated[models.CentralityQuery, Offer(omit=["write"])], response: Response, inventory: Heavy
@@ -174,9 +173,9 @@ def demo(_: NoBody, inventory: Heavy) -> Migration:
 
 
 @router.get("/problems")
-def list_problems(inventory: Heavy, network: str | None = None) -> list[StoredProblem]:
+def list_problems(inventory: Heavy, network: str | None = None) -> list[Problem]:
     """Stored values that cannot be used, and services that cannot be priced."""
-    return [StoredProblem(**vars(problem)) for problem in inventory.problems(network)]
+    return inventory.problems(network)
 
 
 @router.get("/services")

@@ -12,7 +12,7 @@ from fastapi import APIRouter
 from fastapi.responses import JSONResponse
 
 from cdsma.drawing.curves import curve_around
-from cdsma.drawing.report import Report
+from cdsma.drawing.report import PlanReport
 from cdsma.drawing.scene import Layout, scene
 from cdsma.migration.state import own_goal
 from cdsma.model.addresses import LISTS
@@ -96,7 +96,7 @@ def plan(asked: PageQuestion, inventory: Heavy) -> dict[str, Any]:
         source += ["--service", service.name]
         answer = replace(answer, notes=[*answer.notes, *_about_lent_goal(service, question)])
     command = shlex.join(["cdsma", "place", *source, *as_flags(PlaceOptions, question)])
-    return Report(graph, question, answer, today).as_data() | {"command": command}
+    return PlanReport(graph, question, answer, today).as_data() | {"command": command}
 
 
 @router.get("/curve", dependencies=[STOPS_WITH_THE_CLIENT])

@@ -1,4 +1,4 @@
-// The panels beside the map, from a Report of report.py.
+// The panels beside the map, from a PlanReport of report.py.
 
 import { chart } from "./chart.js";
 import { element, list, quiet } from "./dom.js";

@@ -21,7 +21,7 @@ class Count(NamedTuple):
     can_host: bool
 
 
-class Report(NamedTuple):
+class MemberReport(NamedTuple):
     """A member's effective demand, and its distance towards each member."""
 
     router: int
@@ -51,7 +51,7 @@ class Reply:
     kind: Kind
     epoch: int
     counts: Sequence[Count] = ()
-    reports: Sequence[Report] = ()
+    reports: Sequence[MemberReport] = ()
     is_whole: bool = True
     is_pending: bool = False
 

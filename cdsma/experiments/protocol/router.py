@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from cdsma.experiments.protocol.exchange import Exchange, Process
 from cdsma.experiments.protocol.links import Links, RoutingTables
-from cdsma.experiments.protocol.messages import Ask, Count, Reply, Report
+from cdsma.experiments.protocol.messages import Ask, Count, MemberReport, Reply
 from cdsma.method.subgraph import rank_of
 
 
@@ -77,7 +77,9 @@ class Router:
         replies = yield from self._exchange.ask_each(memory.leading_to(memory.members), ask)
         reports = [report for reply in replies for report in reply.reports]
         if self.number in memory.members:
-            reports.append(Report(self.number, memory.requests, self._routing.distances(self.number, memory.members)))
+            reports.append(
+                MemberReport(self.number, memory.requests, self._routing.distances(self.number, memory.members))
+            )
         return replace(_joined(ask, replies), reports=reports)
 
     def _hand_over(self, ask: Ask, memory: Memory) -> Process[Reply]:

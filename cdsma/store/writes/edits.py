@@ -36,7 +36,7 @@ def edit_router(transaction: Transaction, network: str, router: str, options: Ro
 
 
 @dataclass(frozen=True)
-class LinkEdit:
+class LinkUpdate:
     """Applies to every link between two routers, or to the one with `id`. `cost_back` is from `other` to `one`."""
 
     network: str
