@@ -60,13 +60,13 @@ class Network:
         self.links = _with_lengths(check_links(links), self.routers)
         self.name = name
         self.source = source
-        self.understanding: Understanding | None = None
+        self.read_summary: ReadSummary | None = None
         self.default_metric = default_metric or ("metric" if _has_values(self.links, "metric") else HOPS)
 
     def rechecked(self) -> "Network":
         """Return a copy, since the tables may have been edited after they were checked."""
         copy = Network(self.routers, self.links, name=self.name, source=self.source, default_metric=self.default_metric)
-        copy.understanding = self.understanding
+        copy.read_summary = self.read_summary
         return copy
 
     @property
@@ -74,11 +74,16 @@ class Network:
         """What was read, in one line, and then all that the reader assumed. Empty unless a reader made it."""
         return self.notes_by(None)
 
+    @property
+    def understanding(self) -> "ReadSummary | None":
+        """Another name for `read_summary`, which programs may rely on."""
+        return self.read_summary
+
     def notes_by(self, metric: str | None) -> list[str]:
-        if self.understanding is None:
+        if self.read_summary is None:
             return []
         sizes = len(self.routers), len(self.links), int(with_default(self.links, "oneway").sum())
-        return [self.understanding.summary(*sizes, metric or self.default_metric), *self.understanding.remarks]
+        return [self.read_summary.sentence(*sizes, metric or self.default_metric), *self.read_summary.remarks]
 
     def __repr__(self) -> str:
         return f"<Network: {len(self.routers):,} routers, {len(self.links):,} links, by {self.default_metric}>"
@@ -262,10 +267,11 @@ def _unused(name: str, table: pd.DataFrame) -> str:
 
 
 @dataclass(frozen=True)
-class Understanding:
-    """`cost` and `demand` say where each was found, and `remarks` what was assumed on the way.
+class ReadSummary:
+    """What a reader made of its sources. It is said in one line, so that a misreading shows.
 
-    `former_ids` has the id for each other spelling under which a router may have been stored.
+    `cost` and `demand` say where each was found, and `remarks` what was assumed on the way. `former_ids` has the id
+    for each alias under which a router may have been stored.
     """
 
     cost: str | None = None
@@ -273,7 +279,7 @@ class Understanding:
     remarks: Sequence[str] = ()
     former_ids: Mapping[str, str] = field(default_factory=dict)
 
-    def summary(self, routers: int, links: int, one_way: int, metric: str) -> str:
+    def sentence(self, routers: int, links: int, one_way: int, metric: str) -> str:
         ways = "two-way" if not one_way else "one-way" if one_way == links else f"{one_way:,} of them one-way"
         cost = self.cost if metric == "metric" and self.cost else metric
         demand = f"The demand is {self.demand}." if self.demand else "No demand is given, and its default is 1."

@@ -1,4 +1,4 @@
-"""The ways in which one router's id gets spelt, and which router a spelling means."""
+"""The aliases under which one router appears, and which router an alias means."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -44,11 +44,11 @@ def match_routers(
     named = _only_one((name, router) for router, name in zip(ids, names, strict=True) if name)
     is_by_name = sum(key in named for key in keys) > sum(key in known for key in keys)
     found = {key: named[key] for key in keys if key in named and (is_by_name or key not in known)}
-    spellings = [*zip(ids, ids, strict=True), *named.items()]
-    spellings += [(address, router) for router, cell in zip(ids, addresses, strict=False) for address in listed(cell)]
+    aliases = [*zip(ids, ids, strict=True), *named.items()]
+    aliases += [(address, router) for router, cell in zip(ids, addresses, strict=False) for address in listed(cell)]
     for match in (_alike(_plain), _alike(_folded), _by_domain):
         if rest := [key for key in keys if key not in known and key not in found]:
-            found |= match(rest, spellings)
+            found |= match(rest, aliases)
     return {key: router for key, router in found.items() if key != router}
 
 
@@ -63,17 +63,17 @@ Match = Callable[[list[str], list[tuple[str, str]]], dict[str, str]]
 
 
 def _alike(plain: Callable[[str], str]) -> Match:
-    def match(keys: list[str], spellings: list[tuple[str, str]]) -> dict[str, str]:
-        meant = _only_one((plain(spelling), router) for spelling, router in spellings)
+    def match(keys: list[str], aliases: list[tuple[str, str]]) -> dict[str, str]:
+        meant = _only_one((plain(alias), router) for alias, router in aliases)
         return {key: meant[plain(key)] for key in keys if plain(key) in meant}
 
     return match
 
 
-def _by_domain(keys: list[str], spellings: list[tuple[str, str]]) -> dict[str, str]:
+def _by_domain(keys: list[str], aliases: list[tuple[str, str]]) -> dict[str, str]:
     """One of the two has a domain after it, and the other has none."""
-    whole = _only_one((_folded(spelling), router) for spelling, router in spellings)
-    short = _only_one((name, router) for spelling, router in spellings for name in short_names(_folded(spelling)))
+    whole = _only_one((_folded(alias), router) for alias, router in aliases)
+    short = _only_one((name, router) for alias, router in aliases for name in short_names(_folded(alias)))
     pairs = [(key, short[_folded(key)]) for key in keys if _folded(key) in short]
     pairs += [(key, whole[name]) for key in keys for name in short_names(_folded(key)) if name in whole]
     return _only_one(pairs)

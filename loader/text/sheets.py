@@ -18,7 +18,7 @@ from cdsma.output.notes import note
 PADDING = " \t\r\n\f\v\0\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
 HEADER_WITHIN = 30
 MAX_CELLS = 50_000_000
-WIDEST_MATRIX = math.isqrt(MAX_CELLS)
+MAX_MATRIX_COLUMNS = math.isqrt(MAX_CELLS)
 
 Row = tuple[int, list[str]]
 END = "\ufffe"
@@ -47,10 +47,10 @@ class Sheet:
         """Titles may stand above it."""
         return next((row for row, cells in enumerate(self.rows[:HEADER_WITHIN]) if is_header(cells)), None)
 
-    def below(self, header: int, ragged: bool = False, widest: int = MAX_COLUMNS) -> pd.DataFrame:
+    def below(self, header: int, ragged: bool = False, most_columns: int = MAX_COLUMNS) -> pd.DataFrame:
         """Return the table under a header row. A `ragged` one may have cells that no header names."""
         names = [name.strip(PADDING) for name in self.rows[header]]
-        if sum(map(bool, names)) > widest:
+        if sum(map(bool, names)) > most_columns:
             raise _too_wide(self.origin, len(names))
         kept = [row for row in range(header + 1, len(self.rows)) if self.rows[row] != self.rows[header]]
         for row in kept:
@@ -75,20 +75,20 @@ class Sheet:
 
 
 def collect_rows(document: Document, origin: str, rows: Iterable[Row], separator: str = "") -> Sheet:
-    sheet, widest = Sheet(document, origin, [], [], separator), 0
+    sheet, most_columns = Sheet(document, origin, [], [], separator), 0
     for line, cells in rows:
         while cells and not cells[-1]:  # A spreadsheet may pad each row to its last column, of thousands.
             cells.pop()
         if "".join(cells).strip(PADDING):
             sheet.lines.append(line)
             sheet.rows.append(cells)
-            widest = max(widest, len(cells))
-            check_shape(origin, len(sheet.rows), widest)
+            most_columns = max(most_columns, len(cells))
+            check_shape(origin, len(sheet.rows), most_columns)
     return sheet
 
 
 def check_shape(origin: str, rows: int, columns: int) -> None:
-    if columns > WIDEST_MATRIX:
+    if columns > MAX_MATRIX_COLUMNS:
         raise _too_wide(origin, columns)
     if rows * columns > MAX_CELLS:
         raise TooLargeError(f"{origin} has more than {MAX_CELLS:,} cells, the limit.")
@@ -97,7 +97,7 @@ def check_shape(origin: str, rows: int, columns: int) -> None:
 def _too_wide(origin: str, columns: int) -> TooLargeError:
     return TooLargeError(
         f"{origin} has {columns:,} columns. The limit is {MAX_COLUMNS} properties, "
-        f"or {WIDEST_MATRIX:,} columns in a square matrix."
+        f"or {MAX_MATRIX_COLUMNS:,} columns in a square matrix."
     )
 
 

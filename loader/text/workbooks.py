@@ -70,13 +70,13 @@ def _check_repeats(document: Document, content: bytes) -> None:
         return int(found[1]) if found else 1
 
     for tab in re.split(rb"<(?:\w+:)?table[ >]", content)[1:]:
-        line = widest = 0
+        line = most_columns = 0
         for row in re.split(rb"<(?:\w+:)?table-row\b", tab)[1:]:
             line += times(row, b"rows")
             cells = re.split(rb"<(?:\w+:)?(?:covered-)?table-cell\b", row[: row.rfind(b"value-type") + 1])[1:]
-            widest = max(widest, sum(times(cell, b"columns") for cell in cells))
+            most_columns = max(most_columns, sum(times(cell, b"columns") for cell in cells))
             if cells:
-                check_shape(document.name, line, widest)
+                check_shape(document.name, line, most_columns)
 
 
 def _xlsx_tabs(document: Document) -> Iterator[Tab]:

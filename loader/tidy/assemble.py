@@ -11,13 +11,13 @@ from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import IGP, Dataset
 from cdsma.loader.tidy.directions import with_directions
-from cdsma.loader.tidy.identity import ends_of, respelt, spellings_among, with_one_id_each
+from cdsma.loader.tidy.identity import aliases_among, ends_of, renamed, with_one_id_each
 from cdsma.loader.tidy.overlay import laid_over
 from cdsma.model import limits
 from cdsma.model.column_types import is_among
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import some
-from cdsma.model.network import Network, Understanding, link_ends
+from cdsma.model.network import Network, ReadSummary, link_ends
 from cdsma.model.options.reading import Reading
 from cdsma.output.notes import keeping_notes, note
 
@@ -36,7 +36,7 @@ def assemble(read: Callable[[], Sequence[Dataset]], reading: Reading) -> Network
                 note(remark)
     # An answer has its own warning of this, since only it knows which metric is asked for.
     mistakes.point_out_unused_costs(network, datasets)
-    network.understanding = Understanding(_cost_of(datasets), _demand_of(datasets), remarks, former_ids)
+    network.read_summary = ReadSummary(_cost_of(datasets), _demand_of(datasets), remarks, former_ids)
     return network
 
 
@@ -104,7 +104,7 @@ def traffic_demand(datasets: Sequence[Dataset], known: "pd.Series[Any] | None" =
     traffic = first.traffic
     assert traffic is not None
     if known is None:
-        traffic = respelt(traffic, spellings_among(traffic, first.origin))
+        traffic = renamed(traffic, aliases_among(traffic, first.origin))
         assert traffic is not None
     else:
         with first.locating(traffic):

@@ -48,7 +48,7 @@ def _tidy_routers(dataset: Dataset, reading: Reading) -> Dataset:
     if dataset.routers is None:
         return dataset
     with dataset.locating(dataset.routers):
-        rows, headers = _understood(dataset.routers, "routers", dataset, reading["columns"])
+        rows, headers = _with_our_columns(dataset.routers, "routers", dataset, reading["columns"])
         if headers:
             _point_out_blank_demand(rows, dataset)
             rows = without_foreign_hosts(rows)
@@ -60,7 +60,7 @@ def _tidy_links(dataset: Dataset, reading: Reading) -> Dataset:
     if dataset.links is None:
         return dataset
     with dataset.locating(dataset.links):
-        rows, headers = _understood(dataset.links, "links", dataset, reading["columns"])
+        rows, headers = _with_our_columns(dataset.links, "links", dataset, reading["columns"])
         if headers:
             rows = with_links_down(rows, dataset.origin)
         links = check_links(rows).set_axis(dataset.links.index)
@@ -71,7 +71,7 @@ def _tidy_traffic(dataset: Dataset) -> Dataset:
     if dataset.traffic is None:
         return dataset
     with dataset.locating(dataset.traffic):
-        ends = check_links(_understood(dataset.traffic[["source", "target"]], "links", dataset, {})[0])
+        ends = check_links(_with_our_columns(dataset.traffic[["source", "target"]], "links", dataset, {})[0])
         flows = dataset.traffic[["demand"]].reset_index(drop=True).assign(id=ends["source"] + " to " + ends["target"])
         demand = _parsed(flows, "demand", dataset.meanings.get("demand", ""), "routers", dataset)
         try:
@@ -82,7 +82,7 @@ def _tidy_traffic(dataset: Dataset) -> Dataset:
     return replace(dataset, traffic=traffic.set_axis(dataset.traffic.index))
 
 
-def _understood(
+def _with_our_columns(
     rows: pd.DataFrame, kind: str, dataset: Dataset, chosen: Mapping[str, str]
 ) -> tuple[pd.DataFrame, dict[str, str]]:
     """Return the table with our names and real values, and the header that each column had."""
@@ -144,7 +144,7 @@ def _point_out_blank_demand(rows: pd.DataFrame, dataset: Dataset) -> None:
 def _with_blanks_filled(rows: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
     """In a table, a blank flag is the ordinary case: clearing a cell brings a link back up."""
     if "can_host" in rows and rows["can_host"].hasnans and rows["can_host"].all():
-        note(f"{dataset.origin}: a blank can_host counts as yes. Write no to bar a router.")
+        note(f"{dataset.origin}: a blank can_host counts as yes. Write no for a router that may not host.")
     flags = [name for name in rows if isinstance(rows[name].dtype, pd.BooleanDtype)]
     return rows.fillna({name: default for name, default in DEFAULTS.items() if name in flags})
 

@@ -1,4 +1,4 @@
-"""One router must not become two. Spellings of one id are joined where that is certain, and `mistakes` has the rest."""
+"""One router must not become two. Aliases of one id are joined where that is certain, and `mistakes` has the rest."""
 
 import re
 from collections import Counter, defaultdict
@@ -19,13 +19,13 @@ Ids = dict[str, str]
 
 
 def with_one_id_each(datasets: Sequence[Dataset]) -> tuple[list[Dataset], Ids]:
-    """Respell every dataset as the topology spells its routers. Also return the id for each spelling that went."""
+    """Rename the routers of every dataset as the topology names them. Also return the id for each alias that went."""
     datasets, joined = list(datasets), {}
     links = [dataset.links for dataset in datasets if dataset.links is not None]
     main = next(dataset for dataset in datasets if dataset.links is not None)
     if main.routers is None:
-        joined = spellings_among(pd.concat([table[["source", "target"]] for table in links]), main.origin)
-        datasets = [replace(dataset, links=respelt(dataset.links, joined)) for dataset in datasets]
+        joined = aliases_among(pd.concat([table[["source", "target"]] for table in links]), main.origin)
+        datasets = [replace(dataset, links=renamed(dataset.links, joined)) for dataset in datasets]
     ends = ends_of(*(dataset.links for dataset in datasets))
 
     # A table that has both ids and names comes first, since the others may use either.
@@ -36,7 +36,7 @@ def with_one_id_each(datasets: Sequence[Dataset]) -> tuple[list[Dataset], Ids]:
         if dataset.links is None:
             meant = _routers_meant(dataset, known, ends)
             joined |= meant
-            dataset = datasets[number] = replace(dataset, routers=respelt(dataset.routers, meant, ["id"]))
+            dataset = datasets[number] = replace(dataset, routers=renamed(dataset.routers, meant, ["id"]))
         assert dataset.routers is not None
         known = pd.concat([known, dataset.routers.reindex(columns=["id", "name", "addresses"])]).drop_duplicates("id")
 
@@ -44,19 +44,19 @@ def with_one_id_each(datasets: Sequence[Dataset]) -> tuple[list[Dataset], Ids]:
     for number, dataset in enumerate(datasets):
         of_links, of_traffic = (_ends_meant(table, known, dataset) for table in (dataset.links, dataset.traffic))
         datasets[number] = replace(
-            dataset, links=respelt(dataset.links, of_links), traffic=respelt(dataset.traffic, of_traffic)
+            dataset, links=renamed(dataset.links, of_links), traffic=renamed(dataset.traffic, of_traffic)
         )
     return datasets, joined
 
 
-def spellings_among(pairs: pd.DataFrame, origin: str) -> Ids:
-    """Where routers are only named at the ends of rows, join the spellings that can only be one router's."""
+def aliases_among(pairs: pd.DataFrame, origin: str) -> Ids:
+    """Where routers are only named at the ends of rows, join the aliases that can only be one router's."""
     ends = ends_of(pairs)
     joined = _damaged(ends)
-    repaired = respelt(pairs, joined)
+    repaired = renamed(pairs, joined)
     assert repaired is not None
     shortened = _with_domains(ends_of(repaired) if joined else ends, repaired)
-    joined = {spelling: shortened.get(router, router) for spelling, router in joined.items()} | shortened
+    joined = {alias: shortened.get(router, router) for alias, router in joined.items()} | shortened
     _say_joined(joined, origin)
     return joined
 
@@ -67,7 +67,7 @@ def ends_of(*tables: pd.DataFrame | None) -> "pd.Series[Any]":
     return distinct
 
 
-def respelt(table: pd.DataFrame | None, ids: Ids, columns: Sequence[str] = ("source", "target")) -> pd.DataFrame | None:
+def renamed(table: pd.DataFrame | None, ids: Ids, columns: Sequence[str] = ("source", "target")) -> pd.DataFrame | None:
     if table is None or not ids:
         return table
     return table.assign(**{name: table[name].map(ids).astype("str").fillna(table[name]).array for name in columns})
@@ -100,7 +100,7 @@ def _with_domains(ends: "pd.Series[Any]", pairs: pd.DataFrame) -> Ids:
 
 
 def _routers_meant(table: Dataset, known: pd.DataFrame, ends: "pd.Series[Any]") -> Ids:
-    """Two rows of one table are two routers, so neither is respelt as the other."""
+    """Two rows of one table are two routers, so neither is renamed as the other."""
     assert table.routers is not None
     keys = table.routers["id"]
     meant = _matched(keys, known, table.origin)
@@ -144,6 +144,6 @@ def _has_names(dataset: Dataset) -> bool:
 def _say_joined(joined: Ids, origin: str, known: pd.DataFrame | None = None) -> None:
     """A router's own name needs no remark."""
     names = set(known["name"].dropna()) if joined and known is not None else set()
-    if others := [(spelling, router) for spelling, router in joined.items() if spelling not in names]:
+    if others := [(alias, router) for alias, router in joined.items() if alias not in names]:
         rest = f", and likewise {count(len(others) - 1, 'other')}" if others[1:] else ""
         note(f'{origin}: "{others[0][0]}" is taken as the router "{others[0][1]}"{rest}.')

@@ -12,7 +12,7 @@ from cdsma.loader.tidy.column_names import is_total, stands_for
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.column_types import is_among
 from cdsma.model.errors import CdsmaError, RowError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.keywords.original import spelled
 from cdsma.model.names import count, some
 from cdsma.model.network import Network, with_default
 from cdsma.model.router_ids import MAYBE_DAMAGED, short_names, undamaged
@@ -89,9 +89,9 @@ def _about_alike_ids(ids: "pd.Series[Any]") -> list[str]:
     folded = plain.map(_without_accents) if len(ids) <= ALIKE_UP_TO else plain.str.lower()
     alike = sorted(ids[folded.duplicated(keep=False)], key=lambda text: _without_accents(undamaged(text)))
     if not alike and len(dotted := folded[folded.str.contains(r"\.[a-z]+$")]):
-        spelling = dict(zip(folded, ids, strict=True))
-        pairs = ((short, name) for name in dotted for short in short_names(name) if short in spelling)
-        alike = [spelling[name] for name in next(pairs, ())]
+        original = dict(zip(folded, ids, strict=True))
+        pairs = ((short, name) for name in dotted for short in short_names(name) if short in original)
+        alike = [original[name] for name in next(pairs, ())]
     return [f"{some(alike, 4)} are spelt almost alike, and count as different routers."] if alike else []
 
 

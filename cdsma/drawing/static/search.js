@@ -6,9 +6,9 @@ const SHOWN = 8;
 const plain = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 
 function matches(picture, typed) {
-  const spellings = (router) => [picture.labels[router], picture.scene.ids[router]].map(plain);
-  const found = picture.byImportance.filter((router) => spellings(router).some((text) => text.includes(typed)));
-  const exact = found.filter((router) => spellings(router).includes(typed));
+  const names = (router) => [picture.labels[router], picture.scene.ids[router]].map(plain);
+  const found = picture.byImportance.filter((router) => names(router).some((text) => text.includes(typed)));
+  const exact = found.filter((router) => names(router).includes(typed));
   return [...new Set([...exact, ...found])].slice(0, SHOWN);
 }
 

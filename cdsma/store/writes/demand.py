@@ -83,8 +83,8 @@ class DemandUpdate:
         ids = [stored.ids[row] for row in rows]
         names = [None if (name := stored.columns["name"][row]) is None else to_text(name) for row in rows]
         meant = match_routers(keys, ids, names, (stored.columns["addresses"][row] for row in rows))
-        if respelt := min(meant.keys() - set(names), default=None):
-            note(f'In the demand from {self.source}, "{respelt}" is taken as the router "{meant[respelt]}".')
+        if renamed := min(meant.keys() - set(names), default=None):
+            note(f'In the demand from {self.source}, "{renamed}" is taken as the router "{meant[renamed]}".')
         row_of = dict(zip(ids, rows, strict=True))
         return {key: row_of[router] for key in keys if (router := meant.get(key, key)) in row_of}
 

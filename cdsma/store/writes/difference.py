@@ -19,8 +19,8 @@ from cdsma.store.writes.link_identity import (
     mirrored,
     paired,
     renumbered,
-    respelt_links,
     stored_link_ids,
+    with_renamed_ends,
 )
 from cdsma.store.writes.updates import is_same
 
@@ -67,11 +67,11 @@ class Difference:
         return StoredTable(columns, [])
 
 
-def compare_routers(stored: StoredTable, routers: pd.DataFrame, respelt: Mapping[str, str]) -> Difference:
-    """`respelt` has the new id of each stored router that the snapshot spells differently."""
+def compare_routers(stored: StoredTable, routers: pd.DataFrame, renamed: Mapping[str, str]) -> Difference:
+    """`renamed` has the new id of each stored router that the snapshot names otherwise."""
     if "name" in routers:
         routers = routers.assign(name=routers["name"].fillna(routers["id"]))
-    routers, ids = _marked(routers), [respelt.get(router, router) for router in stored.ids]
+    routers, ids = _marked(routers), [renamed.get(router, router) for router in stored.ids]
     rows = _rows_of(pd.Series(ids, dtype="str"), routers["id"])
     changed = _changed(stored, _columns(routers[rows >= 0]), rows[rows >= 0].tolist())
     added = routers[rows < 0]
@@ -81,12 +81,12 @@ def compare_routers(stored: StoredTable, routers: pd.DataFrame, respelt: Mapping
     return _difference(stored, ids, added, rows, changed, [])
 
 
-def compare_links(stored: StoredTable, links: pd.DataFrame, respelt: Mapping[str, str]) -> Difference:
+def compare_links(stored: StoredTable, links: pd.DataFrame, renamed: Mapping[str, str]) -> Difference:
     """A link is the stored one if it has its id and its ends, whichever of them comes first."""
     is_unnamed, mirrorable = links.reindex(columns=["id"])["id"].isna(), {*paired(links.columns), *MARKS.values()}
     links = links.assign(id=link_ids(links)).reindex(columns=["source", "target", *carried(links.columns)])
     links["oneway"] = links["oneway"].astype("boolean")
-    old = _identified(stored, respelt)
+    old = _identified(stored, renamed)
     links["id"] = renumbered(links, is_unnamed, old)
     links, rows = _marked(links), _rows_of(identities(old), identities(links))
 
@@ -109,12 +109,12 @@ def compare_links(stored: StoredTable, links: pd.DataFrame, respelt: Mapping[str
     return _difference(stored, to_values(old["id"]), links[rows < 0], rows, changed, turned)
 
 
-def _identified(stored: StoredTable, respelt: Mapping[str, str]) -> pd.DataFrame:
-    """Return the stored links with their ids and ends as the snapshot would spell them."""
+def _identified(stored: StoredTable, renamed: Mapping[str, str]) -> pd.DataFrame:
+    """Return the stored links with their ids and ends as the snapshot would name them."""
     old = stored.frame()
     old = old.assign(**{name: as_text(old[name]) for name in ("source", "target", "id")})
     old["id"] = pd.concat([stored_link_ids(old[: stored.present]), old["id"][stored.present :]])
-    return respelt_links(old, respelt).assign(**{"is departed": old.index >= stored.present})
+    return with_renamed_ends(old, renamed).assign(**{"is departed": old.index >= stored.present})
 
 
 def _marked(table: pd.DataFrame) -> pd.DataFrame:

@@ -69,12 +69,12 @@ def identities(links: pd.DataFrame) -> "pd.Series[Any]":
     return links["id"] + "\n" + _ends(links)
 
 
-def respelt_links(links: pd.DataFrame, respelt: Mapping[str, str]) -> pd.DataFrame:
+def with_renamed_ends(links: pd.DataFrame, renamed: Mapping[str, str]) -> pd.DataFrame:
     """Give links the new ids of their routers, and so too the link ids that were made of those."""
-    if not respelt:
+    if not renamed:
         return links
     new = links.assign(
-        **{end: links[end].map(respelt).astype("str").fillna(links[end]) for end in ("source", "target")}
+        **{end: links[end].map(renamed).astype("str").fillna(links[end]) for end in ("source", "target")}
     )
     ids = [
         ends + link.removeprefix(old_ends) if link.partition("#")[0] == old_ends.partition("#")[0] else link
@@ -119,6 +119,6 @@ def renumbered(links: pd.DataFrame, is_unnamed: "pd.Series[bool]", old: pd.DataF
     taken = {*found.values(), *ids[~is_unnamed]}
     numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
     for row, pair in ends[mine.index].items():
-        spellings = (pair if number == 1 else f"{pair}#{number}" for number in numbers[pair])
-        found[row] = next(name for name in spellings if name not in taken)
+        names = (pair if number == 1 else f"{pair}#{number}" for number in numbers[pair])
+        found[row] = next(name for name in names if name not in taken)
     return pd.Series(found, dtype="str").reindex(ids.index).fillna(ids)

@@ -18,7 +18,7 @@ from cdsma.store.services import records
 from cdsma.store.writes.difference import Difference, compare_links, compare_routers
 from cdsma.store.writes.link_identity import carried
 from cdsma.store.writes.mass_changes import about_removal, refuse_snapshot, refuse_zeroing
-from cdsma.store.writes.respelling import Respelling
+from cdsma.store.writes.renaming import Renaming
 from cdsma.store.writes.updates import record_revision, with_losses
 
 
@@ -28,7 +28,7 @@ class Comparison:
 
     old_routers: StoredTable
     old_links: StoredTable
-    respelling: Respelling
+    renaming: Renaming
     routers: Difference
     links: Difference
 
@@ -39,23 +39,23 @@ class Comparison:
         if name in catalog.headers(transaction):
             old_routers = departed.with_departed(transaction, name, departed.ROUTERS, old_routers)
             old_links = departed.with_departed(transaction, name, departed.LINKS, old_links)
-        respelling = Respelling.of(old_routers, network)
+        renaming = Renaming.of(old_routers, network)
 
-        routers = compare_routers(old_routers, network.routers, respelling.renamed)
-        routers = respelling.with_edits(transaction, old_routers, network.routers, routers)
+        routers = compare_routers(old_routers, network.routers, renaming.renamed)
+        routers = renaming.with_edits(transaction, old_routers, network.routers, routers)
         routers = routers.remaking(departed.properties(transaction, routers.returned))
-        links = _remaking(transaction, old_links, compare_links(old_links, network.links, respelling.ids), respelling)
+        links = _remaking(transaction, old_links, compare_links(old_links, network.links, renaming.ids), renaming)
         if 0 < len(links.added) < len(network.links) and "km" not in links.added:
             links = _with_lengths(transaction, name, routers, links)
-        return cls(old_routers, old_links, respelling, routers, links)
+        return cls(old_routers, old_links, renaming, routers, links)
 
     def remarks(self, network: Network) -> list[str]:
         """What an operator might not expect of this sync."""
         remarks = []
         if self.routers.delta.added and self.old_routers.present:
             remarks += about_default_demand(self.routers.applied_to(self.old_routers))
-        if self.respelling.ids:
-            pairs = some((f"{old} is now {new}" for old, new in self.respelling.ids.items()), 3)
+        if self.renaming.ids:
+            pairs = some((f"{old} is now {new}" for old, new in self.renaming.ids.items()), 3)
             remarks.append(f"Routers keep their services and edits under new ids: {pairs}.")
         has_own_directions = "oneway" not in network.links and any(self.old_links.columns["oneway"])
         if has_own_directions and (kept := sum(map(bool, self.links.applied_to(self.old_links).columns["oneway"]))):
@@ -95,8 +95,8 @@ class Sync:
         if self._changes_metric(header):
             transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
         self._write_links(transaction, found.links, self._write_routers(transaction, found))
-        if found.respelling.ids:
-            transaction.run("service/respell", network=self.name, ids=found.respelling.ids)
+        if found.renaming.ids:
+            transaction.run("service/rename_routers", network=self.name, ids=found.renaming.ids)
         departed.forget(transaction, self.name, after_days=departed.DAYS)
         return record_revision(transaction, header, self.network.source, found.routers.delta, found.links.delta)
 
@@ -109,7 +109,7 @@ class Sync:
         new = [{**ROUTER_DEFAULTS, "name": router["id"], **router} for router in to_records(routers.added)]
         rows = zip(stored.ids, stored.elements[: stored.present], strict=False)
         return {
-            **{found.respelling.renamed.get(id, id): element for id, element in rows if element not in routers.removed},
+            **{found.renaming.renamed.get(id, id): element for id, element in rows if element not in routers.removed},
             **{values["id"]: element for element, values in routers.remade.items()},
             **create_routers(transaction, self.name, new),
         }
@@ -129,7 +129,7 @@ class Sync:
         if header is None:
             catalog.check_unclaimed(transaction, self.name)
         found = self._compare(transaction, only_warn=True)
-        routers, links, respelling = found.routers, found.links, found.respelling
+        routers, links, renaming = found.routers, found.links, found.renaming
         if header is None:
             return Changes(self.name, 0, routers.delta, links.delta, dry_run=True)
         self._changes_metric(header)
@@ -137,11 +137,11 @@ class Sync:
         @cache
         def afterwards(view: View) -> Snapshot:
             now = Snapshot.read(transaction, view, link_elements=True)
-            new_links = links.applied_to(respelling.applied_to(now.links))
+            new_links = links.applied_to(renaming.applied_to(now.links))
             return replace(now, routers=routers.applied_to(now.routers), links=new_links)
 
         services = [
-            records.as_of_now(service.respelt(respelling.ids), afterwards)
+            records.as_of_now(service.respelt(renaming.ids), afterwards)
             for service in records.read_all(transaction, self.name)
         ]
         return with_losses(Changes(self.name, header.revision, routers.delta, links.delta, dry_run=True), services)
@@ -183,10 +183,10 @@ def create_routers(transaction: Transaction, network: str, routers: list[dict[st
     )
 
 
-def _remaking(transaction: Transaction, stored: StoredTable, links: Difference, respelling: Respelling) -> Difference:
-    attached = {*links.turned, *respelling.to_rehang(stored, links)}.difference(links.returned)
+def _remaking(transaction: Transaction, stored: StoredTable, links: Difference, renaming: Renaming) -> Difference:
+    attached = {*links.turned, *renaming.to_reattach(stored, links)}.difference(links.returned)
     properties = link_properties(transaction, list(attached)) | departed.properties(transaction, links.returned)
-    ids = respelling.ids
+    ids = renaming.ids
     for link in properties.values():
         link.update({end: ids.get(to_text(link[end]), to_text(link[end])) for end in ("source", "target")})
     return links.remaking(properties)

@@ -45,14 +45,14 @@ def _rename(systems: list[_System], origin: str) -> None:
     ids = {system: system.hostname if uses[system.hostname] == 1 else None for system in systems}
     for system in systems:
         ids[system] = ids[system] or system.system_id
-        for spelling in filter(None, {system.printed, system.hostname, system.system_id}):
-            meant[spelling].append(ids[system] or system.printed)
+        for alias in filter(None, {system.printed, system.hostname, system.system_id}):
+            meant[alias].append(ids[system] or system.printed)
 
-    def id_of(spelling: str) -> str:
-        found = meant.get(spelling) or meant.get(spelling.lower(), [spelling])
+    def id_of(alias: str) -> str:
+        found = meant.get(alias) or meant.get(alias.lower(), [alias])
         if len(found) > 1:
             raise CdsmaError(
-                f'{origin}: {len(found)} routers are printed as "{spelling}", so their links cannot be told apart. '
+                f'{origin}: {len(found)} routers are printed as "{alias}", so their links cannot be told apart. '
                 "Take the dump from a router that shows whole names, or system ids."
             )
         return found[0]

@@ -81,9 +81,9 @@ def _add_name(cabling: Cabling, record: Record) -> str:
 
 def _add_device(cabling: Cabling, record: Record) -> None:
     labels = {
-        "site": _spellings(record.get("site")),
-        "role": _spellings(record.get("role") or record.get("device_role")),
-        "tag": _spellings(*record.get("tags") or []),
+        "site": _names(record.get("site")),
+        "role": _names(record.get("role") or record.get("device_role")),
+        "tag": _names(*record.get("tags") or []),
         "status": [_choice(record.get("status")) or "active"],
     }
     properties: Record = {key: next(iter(labels[key]), None) for key in ("site", "role")} | coordinates(record)
@@ -208,6 +208,6 @@ def _metric(record: Record) -> float | None:
     return None if metric in (None, "") else as_metric(metric)
 
 
-def _spellings(*objects: Any) -> list[str]:
+def _names(*objects: Any) -> list[str]:
     found = [item if isinstance(item, dict) else {"name": item} for item in objects if item]
     return [str(item[key]) for item in found for key in ("name", "slug") if item.get(key)]

@@ -121,7 +121,7 @@ class Interface:
 
 @dataclass(frozen=True)
 class Device:
-    """`labels` holds every spelling that a filter may match: the slug and the name."""
+    """`labels` holds every name that a filter may match: the slug and the name."""
 
     labels: dict[str, list[str]]
     properties: Record

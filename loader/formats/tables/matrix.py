@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from cdsma.loader.text.sheets import HEADER_WITHIN, PADDING, WIDEST_MATRIX, Sheet
+from cdsma.loader.text.sheets import HEADER_WITHIN, MAX_MATRIX_COLUMNS, PADDING, Sheet
 from cdsma.loader.tidy.column_names import is_total
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import is_number
@@ -29,7 +29,7 @@ def read(sheet: Sheet) -> Dataset | None:
         return None
     caption = " ".join([*(cell for cells in sheet.rows[:header] for cell in cells), sheet.rows[header][0]])
     sheet.rows[header][0] = CORNER
-    cells = sheet.below(header, widest=WIDEST_MATRIX)
+    cells = sheet.below(header, most_columns=MAX_MATRIX_COLUMNS)
     senders = cells.pop(CORNER).str.strip(PADDING)
     side = {name.casefold(): name for name in senders}
     cells = _without_remarks(cells.loc[:, [not _is_summary(name) for name in cells.columns]], side, sheet.origin)

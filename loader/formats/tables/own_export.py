@@ -37,7 +37,7 @@ def write(network: Network) -> str:
 def read(sheet: Sheet) -> Dataset | None:
     if [cell.strip(PADDING).lower() for cell in sheet.rows[0][:4]] != ["record", "id", "source", "target"]:
         return None
-    cells = sheet.below(0, widest=2 * MAX_COLUMNS + 2)
+    cells = sheet.below(0, most_columns=2 * MAX_COLUMNS + 2)
     kinds = cells.iloc[:, 0].str.strip(PADDING).str.lower()
     cells = cells.iloc[:, 1:].set_axis([name.removeprefix(GUARD) for name in cells.columns[1:]], axis="columns")
     if not kinds.isin(KINDS).all():

@@ -1,4 +1,4 @@
-"""Stored routers whose ids a source now spells differently. They keep their services and edits."""
+"""Stored routers that a source now gives other ids. They keep their services and edits."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -14,15 +14,15 @@ from cdsma.store.writes.difference import Difference
 
 
 @dataclass(frozen=True)
-class Respelling:
+class Renaming:
     """Both have the new id for an old one. A router is `merged` into another that is stored under that id already."""
 
     renamed: dict[str, str]
     merged: dict[str, str]
 
     @classmethod
-    def of(cls, stored: StoredTable, network: Network) -> "Respelling":
-        former = network.understanding.former_ids if network.understanding else {}
+    def of(cls, stored: StoredTable, network: Network) -> "Renaming":
+        former = network.read_summary.former_ids if network.read_summary else {}
         found = cls({}, {})
         wanted, taken = (set(network.routers["id"]), set(stored.ids)) if former else (set(), set())
         for row, old in enumerate(stored.ids):
@@ -45,7 +45,7 @@ class Respelling:
         ends = {end: [ids.get(router, router) for router in links.columns[end]] for end in ("source", "target")}
         return replace(links, columns=links.columns | ends)
 
-    def to_rehang(self, links: StoredTable, difference: Difference) -> list[str]:
+    def to_reattach(self, links: StoredTable, difference: Difference) -> list[str]:
         """Name the links that stay, though they are attached to a router that is merged into another."""
         if not self.merged:
             return []
