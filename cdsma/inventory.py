@@ -203,14 +203,14 @@ class Inventory:
         return self._database.transact(partial(service_edits.add, network=network, name=name, at=at, options=options))
 
     def set_service(self, network: str, name: str, **options: Unpack[ServiceOptions]) -> Service:
-        """Change what is given, and leave the rest. A spoilt service is mended."""
+        """Change what is given, and leave the rest. An invalid service is repaired."""
         return self._database.transact(partial(service_edits.change, network=network, name=name, options=options))
 
     def remove_service(self, network: str, name: str) -> None:
         self._database.transact(partial(service_edits.remove, network=network, name=name))
 
     def services(self, network: str | None = None) -> list[Service]:
-        """Status and cost are as of now, even after an edit in plain Cypher. A spoilt one is among `problems`."""
+        """Status and cost are as of now, even after an edit in plain Cypher. An invalid one is among `problems`."""
         return [
             records.as_of_now(service, self._snapshots.read)
             for name in self._names(network)
@@ -218,7 +218,7 @@ class Inventory:
         ]
 
     def problems(self, network: str | None = None) -> list[Problem]:
-        """List the stored values that cannot be used, and the services that cannot be priced."""
+        """List the stored values that cannot be used, and the services that cannot be evaluated."""
         read = self._snapshots.read
         return [found for name in self._names(network) for found in records.all_problems(self._database, read, name)]
 

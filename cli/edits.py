@@ -22,7 +22,7 @@ def router(
     options: RouterOptions,
     as_json: shared.Json = False,
 ) -> None:
-    """Set a router's demand, drain it, or bar it from hosting.
+    """Set a router's demand, drain it, or say whether it can host.
 
     Example: cdsma set router geant fr1.fr --drain
     """

@@ -45,7 +45,7 @@ def print_service(service: Service, moves: list[Move], labels: Labels) -> None:
     if service.status == "degraded":
         say(f"It has lost {labels.some(service.lost)}. `cdsma migrate` replaces that.")
     elif service.unmet:
-        say(f"The goal is not met: {service.unmet}. `cdsma migrate` mends that.")
+        say(f"The goal is not met: {service.unmet}. `cdsma migrate` repairs that.")
     if moves and len(service.hosts) == 1:
         say(f"Path: {' > '.join(labels[host] for host in service.path)}")
     if moves:

@@ -31,7 +31,7 @@ groups:
         for: 15m
         labels: {severity: warning}
         annotations:
-          summary: "{{ $labels.service }} on {{ $labels.network }} is spoilt, or cannot be priced."
+          summary: "{{ $labels.service }} on {{ $labels.network }} is invalid, or cannot be evaluated."
       - alert: CdsmaWebhookBacklog
         expr: max by (receiver) (cdsma_webhook_waiting) > 0
         for: 15m

@@ -42,7 +42,7 @@ def scene(network: Network, layout: Layout | None = None) -> dict[str, Any]:
         "labels": labels_of(routers),
         "demand": with_default(routers, "demand").tolist(),
         "drained": np.flatnonzero(with_default(routers, "drained")).tolist(),
-        "barred": np.flatnonzero(~with_default(routers, "can_host")).tolist(),
+        "ineligible": np.flatnonzero(~with_default(routers, "can_host")).tolist(),
         "places": _as_points(place),
         # Routers in one spot are drawn side by side, so many marker widths from it.
         "asides": _as_points(sunflower(rank_in_group(spot))) if len(spots) < len(place) else None,

@@ -92,7 +92,7 @@ class Trial:
     def walk(
         self, search: Search, choice: Choice = "wcbc", start: int | None = None, believed: Graph | None = None
     ) -> Row:
-        """Walk on the `believed` demand, and price the end on the true one."""
+        """Walk on the `believed` demand, and evaluate the end on the true one."""
         graph, search = believed or self.graph, complete(Search, search)
         first = graph.ids[self.start if start is None else start]
         steps = list(walk(self._engine(graph, choice), first, search, self.rng if search["rule"] == "paper" else None))

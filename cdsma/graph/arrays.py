@@ -170,7 +170,7 @@ class Graph:
     def find_host(self, router: str) -> int:
         host = self.find(router)
         if not self.eligible[host]:
-            why = "is drained" if self.drained[host] else "is barred from hosting, or left out"
+            why = "is drained" if self.drained[host] else "is ineligible, or left out"
             raise CdsmaError(f"The router {self.label(host)} cannot host: it {why}.")
         return host
 

@@ -33,7 +33,7 @@ class Costs:
 
 
 def link_costs(links: pd.DataFrame, metric: str) -> Costs:
-    """Price links that are up."""
+    """Return the costs of links that are up."""
     if metric == HOPS or links.empty:
         return Costs(np.ones(len(links)), np.ones(len(links)), 1.0, [])
     forth, reverse = link_values(links, metric, "metric")

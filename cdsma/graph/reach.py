@@ -26,7 +26,7 @@ class Reach:
         if not graph.demand.any():
             raise CdsmaError("No router has any demand, so no host is better than another.")
         if not graph.eligible.any():
-            raise CdsmaError("No router can host: all are barred or drained.")
+            raise CdsmaError("No router can host: all are ineligible or drained.")
         is_whole = graph.symmetric and len(search_all(graph.inward.by_hops(), 0)[1]) == len(graph.ids)
         if is_whole:
             return cls(float(graph.demand.sum()), graph.eligible, np.zeros(len(graph.ids), dtype=np.int32))

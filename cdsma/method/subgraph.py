@@ -30,7 +30,7 @@ def rank_of(scores: np.ndarray | float, served: float) -> np.ndarray:
 
 
 def reduced_costs(subgraph: Subgraph) -> np.ndarray:
-    """Solve the small 1-median: price each member as the host of the subgraph's effective demand."""
+    """Solve the small 1-median: return each member's cost as the host of the subgraph's effective demand."""
     demand = np.array([member.effective_demand for member in subgraph.members])
     has_demand = demand > 0
     return np.where(subgraph.eligible, demand[has_demand] @ subgraph.distances[has_demand], np.inf)

@@ -32,7 +32,7 @@ class Plan:
     `at_stake` is the gain of the moves that are a matter of choice. It is None where all are forced. Where only some
     are, `mending` is the plan for those alone.
 
-    A plan that is not `is_priced` has its figures from a stand-in for the service's own metric, demand or goal. One
+    A plan that is not `is_evaluated` has its figures from a stand-in for the service's own metric, demand or goal. One
     that `is_under_way` carries on a migration in an unchanged network. It `follows_a_sync` if a source has been synced
     since the last move.
     """
@@ -47,23 +47,23 @@ class Plan:
     notes: list[str]
     mending: "Plan | None" = None
     move_counts: list[MoveCount] = field(default_factory=list)
-    is_priced: bool = True
+    is_evaluated: bool = True
     is_under_way: bool = False
     follows_a_sync: bool = False
 
     @classmethod
-    def of(cls, start: State, way: list[list[Shift]], revision: int, optimal: bool, is_priced: bool) -> "Plan":
+    def of(cls, start: State, way: list[list[Shift]], revision: int, optimal: bool, is_evaluated: bool) -> "Plan":
         """Price each state on the way. All its moves count as forced."""
-        first = start.assessed(revision, is_priced)
+        first = start.assessed(revision, is_evaluated)
         state, hops = replace(start, service=first), []
         for shifts in way:
             after = state.moved_to(applied(shifts, state.service.hosts))
-            hops.append(_hop(state, after, shifts, is_priced, is_last=shifts is way[-1]))
+            hops.append(_hop(state, after, shifts, is_evaluated, is_last=shifts is way[-1]))
             state = replace(after, service=hops[-1].service)
         end = state.verdict
         assert end is not None
         notes = list(start.graph.notes)
-        return cls(first, hops, end.cost, end.value, end.served, optimal, None, notes, is_priced=is_priced)
+        return cls(first, hops, end.cost, end.value, end.served, optimal, None, notes, is_evaluated=is_evaluated)
 
     @property
     def is_pending(self) -> bool:
@@ -85,7 +85,7 @@ def applied(shifts: list[Shift], hosts: list[str]) -> list[str]:
     return hosts
 
 
-def _hop(before: State, after: State, shifts: list[Shift], is_priced: bool, is_last: bool) -> Hop:
+def _hop(before: State, after: State, shifts: list[Shift], is_evaluated: bool, is_last: bool) -> Hop:
     was, host = before.service, after.service.host
     moved = replace(
         after.service,
@@ -94,7 +94,7 @@ def _hop(before: State, after: State, shifts: list[Shift], is_priced: bool, is_l
         path=was.path if host == was.host else [*was.path, host],
         origin=was.origin or Origin(was.hosts, was.hops, was.value),
     )
-    service = replace(after, service=moved).assessed(was.revision, is_priced)
+    service = replace(after, service=moved).assessed(was.revision, is_evaluated)
     assert after.verdict is not None
     moves = []
     for hop, shift in enumerate(shifts, was.hops + 1):

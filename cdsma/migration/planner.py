@@ -24,18 +24,22 @@ from cdsma.placement.solve import solve_under
 
 
 def plan_migration(
-    state: State, revision: int, options: MigrateOptions, engine_for: EngineFor = MemoryEngine, is_priced: bool = True
+    state: State,
+    revision: int,
+    options: MigrateOptions,
+    engine_for: EngineFor = MemoryEngine,
+    is_evaluated: bool = True,
 ) -> Plan:
     if options["rule"] != "safe":
         raise CdsmaError("A service migrates by the safe rule only, which never raises its cost.")
     service = state.service
     is_the_papers = len(service.hosts) == service.sites == 1 and state.takes_steps and not len(state.conditions.pinned)
     if is_the_papers:
-        return _one_site(state, revision, options, engine_for, is_priced)
-    return _Planner(state, revision, options, engine_for, is_priced).plan()
+        return _one_site(state, revision, options, engine_for, is_evaluated)
+    return _Planner(state, revision, options, engine_for, is_evaluated).plan()
 
 
-def _one_site(state: State, revision: int, options: MigrateOptions, engine_for: EngineFor, is_priced: bool) -> Plan:
+def _one_site(state: State, revision: int, options: MigrateOptions, engine_for: EngineFor, is_evaluated: bool) -> Plan:
     """The paper's case: cDSMA walks first, and the proof adds a hop where it stopped short."""
     host, is_forced = state.service.host, bool(state.lost or state.misplaced)
     question = complete(PlaceOptions, {**options, "start": None if is_forced else host})
@@ -49,7 +53,7 @@ def _one_site(state: State, revision: int, options: MigrateOptions, engine_for: 
     else:
         shifts = [Shift(step.host, following.host, "cdsma", step) for step, following in pairwise(walk.steps)]
         shifts += [Shift(walk.host, best, "proof")] if is_less(placement.cost, walk.cost) else []
-    plan = Plan.of(state, [[shift] for shift in shifts], revision, placement.optimal, is_priced)
+    plan = Plan.of(state, [[shift] for shift in shifts], revision, placement.optimal, is_evaluated)
     return replace(plan, at_stake=None if is_forced else plan.advice.gain or 0.0, notes=placement.notes)
 
 
@@ -61,12 +65,12 @@ class _Planner:
     revision: int
     options: MigrateOptions
     engine_for: EngineFor
-    is_priced: bool
+    is_evaluated: bool
 
     def plan(self) -> Plan:
         most, state = self.options["max_moves"], self.state
         # A lost site is replaced alone, unless more is asked for.
-        is_mending_only = not self.is_priced or (state.lost and not most)
+        is_mending_only = not self.is_evaluated or (state.lost and not most)
         mended = self._at_most(self._forced)
         final = mended if is_mending_only else self._final(most)
         plan = self._plan_for(final)
@@ -78,7 +82,7 @@ class _Planner:
             at_stake = gain_of(state.service.objective, mended.verdict.value, final.verdict.value)
             mending = self._plan_for(mended)
             plan = replace(plan, at_stake=at_stake or 0.0, mending=mending if mending.hops else None)
-        shows_counts = self.options["dry_run"] and self.is_priced and state.service.sites > 1
+        shows_counts = self.options["dry_run"] and self.is_evaluated and state.service.sites > 1
         return replace(plan, move_counts=self._move_counts()) if shows_counts else plan
 
     @cached_property
@@ -137,7 +141,7 @@ class _Planner:
             way = by_walks(state, final, self.options, self.engine_for)
         else:
             way = in_one_hop(state, final)
-        plan = Plan.of(state, way, self.revision, choice.is_proved, self.is_priced)
+        plan = Plan.of(state, way, self.revision, choice.is_proved, self.is_evaluated)
         if final.score.fits:
             return plan
         remark = f"No choice fits that moves only what it must. This is the nearest: {breach(final)}."

@@ -91,17 +91,17 @@ class State:
         verdict = self.verdict
         return self.misplaced or (breach(verdict) if verdict and not verdict.score.fits else None)
 
-    def assessed(self, revision: int, is_priced: bool = True) -> Service:
+    def assessed(self, revision: int, is_evaluated: bool = True) -> Service:
         """Return the service with its status and figures up to date. Those of a stand-in network are left out."""
         status: Status = "placed" if self.service.status in ("stranded", "degraded") else self.service.status
-        verdict = self.verdict if is_priced else None
+        verdict = self.verdict if is_evaluated else None
         return replace(
             self.service,
             status=status if not self.lost else "degraded" if self.up else "stranded",
             cost=verdict.cost if verdict else None,
             value=verdict.value if verdict and verdict.served else None,
             lost=self.lost,
-            unmet=self.unmet if is_priced else None,
+            unmet=self.unmet if is_evaluated else None,
             revision=revision,
         )
 

@@ -33,7 +33,7 @@ def wrong_value(name: str, value: object, hint: Any) -> str | None:
 
 
 def from_node(kind: type[Record], properties: dict[str, Any]) -> Record:
-    """Fill a dataclass from a node with no `wrong_properties`. What users have added, or spoilt, stays on the node."""
+    """Fill a dataclass from a node with no `wrong_properties`. Any other property is left alone on the node."""
     values = ((name, native(properties.get(name)), hint) for name, (hint, _) in _fields(kind).items())  # type: ignore[arg-type]
     return kind(**{name: value for name, value, hint in values if _fits(value, hint)})
 

@@ -88,7 +88,7 @@ class Outbox:
             for row in transaction.run("outbox/next", receiver=receiver, resting=list(resting)):
                 if not wrong_properties(Event, row["event"]):
                     return from_node(Event, row["event"])
-                transaction.run("edit/delete_nodes", rows=[row["element"]])  # Plain Cypher has spoilt it.
+                transaction.run("edit/delete_nodes", rows=[row["element"]])  # Plain Cypher has made it invalid.
             return None
 
         def lease(transaction: Transaction) -> Event | None:

@@ -1,5 +1,5 @@
 // Shortest-path counts and wCBC towards $host, the $candidates routers that rank highest, and their effective demand.
-// $barred lists those that the question does not let host. For one of several sites, $served maps ids to its own demand.
+// $ineligible lists those that the question does not let host. For one of several sites, $served maps ids to its own demand.
 // With $within, those routers are the candidates. With neither, all routers are returned. docs/method.md has the terms.
 MATCH (host:Router {network: $network, id: $host})
 CALL gds.allShortestPaths.dijkstra.stream($graph, {sourceNode: host, relationshipWeightProperty: 'cost', logProgress: false})
@@ -79,7 +79,7 @@ CALL (ranked, routers) {
     WHEN $within IS NOT NULL THEN [i IN ranked WHERE i = 0 OR routers[i].id IN $within]
     WHEN $candidates IS NULL THEN ranked
     ELSE top + [i IN ranked[1..$candidates + $cannot_host + 1] WHERE coalesce(routers[i].can_host, true)
-                AND NOT coalesce(routers[i].drained, false) AND NOT routers[i].id IN $barred][..$candidates]
+                AND NOT coalesce(routers[i].drained, false) AND NOT routers[i].id IN $ineligible][..$candidates]
   END AS member
   RETURN collect(DISTINCT member) AS members, max(member) AS farthest
 }
@@ -101,7 +101,7 @@ CALL (members, farthest, demand, farther, cuts, paths, shares) {
 RETURN found.cost AS cost, found.most_paths AS most_paths,
        [i IN members | routers[i].id] AS ids,
        [i IN members | coalesce(routers[i].can_host, true) AND NOT coalesce(routers[i].drained, false)
-                       AND NOT routers[i].id IN $barred] AS eligible,
+                       AND NOT routers[i].id IN $ineligible] AS eligible,
        [i IN members | found.distance[i]] AS distance,
        [i IN members | paths[i]] AS paths,
        [i IN members | paths[i] * shares[i]] AS wcbc,

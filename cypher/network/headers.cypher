@@ -1,5 +1,5 @@
 // Our Network nodes. Others may have the label, but not both of these properties.
-// One that plain Cypher has spoilt must not stop the others, so each value has a stand-in.
+// One that plain Cypher has made invalid must not stop the others, so each value has a stand-in.
 MATCH (network:Network)
 WHERE network.schema_version IS NOT NULL AND network.uid IS NOT NULL AND network.name IS :: STRING NOT NULL
 RETURN network.name AS name, network.uid AS uid,

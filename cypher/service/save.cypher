@@ -17,7 +17,7 @@ CALL (service) {
   MATCH (router:Router {network: $network, id: host})
   MERGE (service)-[:HOSTED_AT]->(router)
 }
-// The newest 500 changes of cost and of value, for the dashboards. A history that has been spoilt starts anew.
+// The newest 500 changes of cost and of value, for the dashboards. A history that is invalid starts anew.
 CALL (service) {
   UNWIND ['cost', 'value'] AS figure
   WITH service, figure, service[figure] AS now,

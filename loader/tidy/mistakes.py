@@ -12,7 +12,7 @@ from cdsma.loader.tidy.column_names import is_total, stands_for
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.column_types import is_among
 from cdsma.model.errors import CdsmaError, RowError
-from cdsma.model.keywords.original import spelled
+from cdsma.model.keywords.spelling import spelled
 from cdsma.model.names import count, some
 from cdsma.model.network import Network, with_default
 from cdsma.model.router_ids import MAYBE_DAMAGED, short_names, undamaged

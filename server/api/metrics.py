@@ -79,7 +79,9 @@ def _add_services(inventory: ServerInventory, registry: CollectorRegistry) -> No
             if figure is not None:
                 gauges[name].labels(*labels).set(figure)
 
-    wrong = Gauge("cdsma_service_problem", "It is spoilt, or cannot be priced.", [*SERVICE, "kind"], registry=registry)
+    wrong = Gauge(
+        "cdsma_service_problem", "It is invalid, or cannot be evaluated.", [*SERVICE, "kind"], registry=registry
+    )
     for problem in inventory.service_problems():
         wrong.labels(problem.network, problem.name, problem.kind).set(1)
 
@@ -98,9 +100,9 @@ def _figures(inventory: ServerInventory, service: Service) -> dict[str, float | 
         plan = inventory.plan(service.network, service.name)
     except UnavailableError:
         raise
-    except CdsmaError:  # One service that cannot be priced should not hide the others.
+    except CdsmaError:  # One service that cannot be evaluated should not hide the others.
         return figures
-    if plan.is_priced:
+    if plan.is_evaluated:
         figures |= {"best_cost": plan.cost, "best_value": plan.value}
     return figures | {"gain_ratio": None if service.cost is None else plan.advice.gain or 0.0}
 

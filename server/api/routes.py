@@ -174,7 +174,7 @@ def demo(_: NoBody, inventory: Heavy) -> Migration:
 
 @router.get("/problems")
 def list_problems(inventory: Heavy, network: str | None = None) -> list[Problem]:
-    """Stored values that cannot be used, and services that cannot be priced."""
+    """Stored values that cannot be used, and services that cannot be evaluated."""
     return inventory.problems(network)
 
 

@@ -17,7 +17,7 @@ from cdsma.server.inventory import ServerInventory
 from cdsma.store.database import Row
 
 REASONS = {
-    "rescue": "Rescue: its host was lost, drained, barred or cut off.",
+    "rescue": "Rescue: its host was lost, drained, ineligible or cut off.",
     "add": "It should have more sites.",
     "retire": "It should have fewer sites.",
     "proof": "It is part of the best plan.",
@@ -29,7 +29,7 @@ def of_network(inventory: ServerInventory, network: str) -> dict[str, Any]:
     cards = {name: _card(inventory, service, labels) for name, service in services.items()}
     for found in inventory.service_problems():
         if (found.kind, found.network) == ("service", network):
-            cards[str(found.name)] = {"name": found.name, "status": "spoilt", "facts": {}, "problem": found.message}
+            cards[str(found.name)] = {"name": found.name, "status": "invalid", "facts": {}, "problem": found.message}
     words, shown = _Words(services, labels), {}
     for panel in panels():
         rows = [row for row in inventory.panel(f"dashboard/{panel.name}") if row["network"] == network]

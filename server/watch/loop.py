@@ -59,7 +59,7 @@ class Watcher:
         with self._surviving(("database", None, None), "The inventory"):
             token = self.inventory.change_token()
             if token != self._seen:
-                self._judge_all(token)
+                self._evaluate_all(token)
             self.last_round = time.time()
 
     def _sync(self, feed: Feed, is_new: bool) -> None:
@@ -73,7 +73,7 @@ class Watcher:
         if changes and (changes.routers or changes.links):
             log.info("%s is now at revision %d.", network, changes.revision)
         if changes and changes.routers.added:
-            # New routers get their demand before any service is judged by the default.
+            # New routers get their demand before any service is evaluated on the default.
             for other in self._feeds:
                 if other.source.network != network or not other.source.demand:
                     continue
@@ -96,16 +96,16 @@ class Watcher:
             # Only now, since a sync that failed for want of the database says nothing about its source.
             self._failures[feed] = failures
 
-    def _judge_all(self, token: str) -> None:
+    def _evaluate_all(self, token: str) -> None:
         services = self.inventory.services()
-        spoilt: dict[Subject, Problem] = {
+        invalid: dict[Subject, Problem] = {
             (found.kind, found.network, found.name): found
             for found in self.inventory.service_problems()
             if found.kind == "service"
         }
         self._seen = token
         subjects: dict[Subject, Service] = {("pricing", found.network, found.name): found for found in services}
-        self.problems = spoilt | {
+        self.problems = invalid | {
             subject: problem
             for subject, problem in self.problems.items()
             if subject in subjects or problem.kind in ("source", "database")
@@ -113,9 +113,9 @@ class Watcher:
         self._advised = {key: plan for key, plan in self._advised.items() if ("pricing", *key) in subjects}
         for subject, service in subjects.items():
             with self._surviving(subject, f"The service {service.name} on {service.network}"):
-                self._judge(service)
+                self._evaluate(service)
 
-    def _judge(self, service: Service) -> None:
+    def _evaluate(self, service: Service) -> None:
         try:
             plan = self.inventory.plan(service.network, service.name)
         except CdsmaError:

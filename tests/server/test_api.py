@@ -114,7 +114,7 @@ def test_with_a_token_all_data_needs_it_and_names_stay_text_in_metrics(serve, in
     assert "open-sesame" not in service.log.read_text() and login[1] not in service.log.read_text()
 
 
-def test_spoilt_nodes_break_no_route_of_the_rest(serve, inventory, cypher):
+def test_invalid_nodes_break_no_route_of_the_rest(serve, inventory, cypher):
     for name in ("net", "odd"):
         inventory.load(line(5), name), inventory.add_service(name, "dns", "r00"), inventory.migrate(name, "dns")
     inventory.add_service("net", "typo", "r00")

@@ -88,14 +88,14 @@ export class Picture {
   }
 
   aboutRouter(router) {
-    const { ids, demand, drained, barred } = this.scene;
+    const { ids, demand, drained, ineligible } = this.scene;
     const [site, away] = this.served.get(router) ?? [];
     const facts = [this.labels[router] !== ids[router] && `Id ${ids[router]}`, `Demand ${amount(demand[router])}`];
     if (site?.id === ids[router]) {
       facts.push(`A site: ${site.share} of the load, ${count(site.routers.length, "router")}`);
     } else if (site) facts.push(`${distance(away, this.report.measure)} from ${site.label}`);
     else if (this.report) facts.push("Reaches no site");
-    facts.push(drained.includes(router) && "Drained", barred.includes(router) && "Cannot host");
+    facts.push(drained.includes(router) && "Drained", ineligible.includes(router) && "Cannot host");
     return facts.filter(Boolean);
   }
 

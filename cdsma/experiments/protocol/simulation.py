@@ -1,4 +1,4 @@
-"""`cdsma simulate`: run the protocol, and price what it did with the whole network at hand."""
+"""`cdsma simulate`: run the protocol, and evaluate what it did with the whole network at hand."""
 
 from typing import Unpack
 

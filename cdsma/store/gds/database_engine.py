@@ -17,7 +17,7 @@ from cdsma.store.database import Row
 class DatabaseEngine:
     def __init__(self, run: Callable[..., list[Row]], stored: Graph, graph: Graph) -> None:
         self._run, self._routers, self._scale = run, len(graph.ids), graph.scale
-        self._barred = [graph.ids[router] for router in np.flatnonzero(stored.eligible & ~graph.eligible)]
+        self._ineligible = [graph.ids[router] for router in np.flatnonzero(stored.eligible & ~graph.eligible)]
         self._cannot_host, self._served = int((~graph.eligible).sum()), None
         if graph.demand is not stored.demand:
             self._served = {graph.ids[router]: float(graph.demand[router]) for router in np.flatnonzero(graph.demand)}
@@ -49,7 +49,7 @@ class DatabaseEngine:
         return scores[1:].reset_index(drop=True)
 
     def _towards(self, host: str, **choice: Any) -> Row:
-        choice = {"candidates": None, "within": None, "barred": self._barred, "served": self._served} | choice
+        choice = {"candidates": None, "within": None, "ineligible": self._ineligible, "served": self._served} | choice
         found = self._run("engine/wcbc", host=host, cannot_host=self._cannot_host, grain=GRAIN, shift=SHIFT, **choice)[
             0
         ]

@@ -89,7 +89,7 @@ def revisions(transaction: Transaction, header: Header, limit: int = 2**31) -> l
 def problems(transaction: Transaction, header: Header) -> list[Problem]:
     wrong = wrong_properties(Header, transaction.one("network/node", uid=header.uid)["network"])
     return [
-        Problem("network", header.name, header.name, f'The network "{header.name}" needs mending: {text}', name)
+        Problem("network", header.name, header.name, f'The network "{header.name}" needs repair: {text}', name)
         for name, text in wrong.items()
     ]
 

@@ -23,8 +23,8 @@ from cdsma.model.reports import Problem
 from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.driver_errors import StatementError
 from cdsma.store.networks import catalog
+from cdsma.store.networks.invalid import Recovered, wrong_types
 from cdsma.store.networks.provenance import MARKS, about_default_demand
-from cdsma.store.networks.spoilt import Salvage, wrong_types
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 
 UNLOCKED_READS, READS = 3, 30
@@ -103,7 +103,7 @@ class Snapshot:
                 routers, self.links.frame(), name=name, source=name, default_metric=self.header.default_metric
             )
         except CdsmaError as error:
-            raise CdsmaError(f'The stored network "{name}" needs mending. {error}') from None
+            raise CdsmaError(f'The stored network "{name}" needs repair. {error}') from None
 
     @cached_property
     def graph(self) -> Graph:
@@ -113,7 +113,7 @@ class Snapshot:
         return replace(graph, notes=[*graph.notes, *about_default_demand(self.routers)])
 
     @cached_property
-    def why_unpriced(self) -> str | None:
+    def why_unusable(self) -> str | None:
         """Why there is no `graph`, if there is none."""
         try:
             self.graph  # noqa: B018
@@ -122,8 +122,8 @@ class Snapshot:
         return None
 
     @cached_property
-    def salvage(self) -> Salvage:
-        return Salvage.of(self.routers, self.links, self.view.metric or self.header.default_metric, self.view.demand)
+    def recovered(self) -> Recovered:
+        return Recovered.of(self.routers, self.links, self.view.metric or self.header.default_metric, self.view.demand)
 
 
 def _keys(transaction: Transaction, view: View, metric: str) -> tuple[list[str], list[str]]:

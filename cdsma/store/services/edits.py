@@ -51,7 +51,7 @@ def add(
 
 def change(transaction: Transaction, network: str, name: str, options: ServiceOptions) -> Service:
     header = catalog.lock(transaction, network)
-    nodes.find(transaction, network, name).mend(transaction, header)
+    nodes.find(transaction, network, name).repair(transaction, header)
     service = records.find(transaction, network, name)
     if options["automatic"] is not None:
         service = replace(service, automatic=options["automatic"])

@@ -21,7 +21,7 @@ from cdsma.store.networks.snapshots import Snapshot, Snapshots
 from cdsma.store.services import records
 
 REPLANS, LOCKED_HOPS = 3, 200
-# What of a goal a rescue still follows where the network cannot be priced.
+# What of a goal a rescue still follows where the network cannot be evaluated.
 WHO_MAY_HOST = ["pin", "exclude", "among", "serve_all"]
 
 
@@ -84,17 +84,17 @@ class Migrator:
 
 
 def _plan(stored: Service, snapshot: Snapshot, options: MigrateOptions, engines: Engines | None) -> tuple[State, Plan]:
-    """Where the network cannot be priced, a lost site is still replaced."""
+    """Where the network cannot be evaluated, a lost site is still replaced."""
     service, revision = replace(stored, metric=options["metric"] or stored.metric), snapshot.header.revision
     state, why = records.state_in(snapshot, service)
     why = why or (None if state.graph.demand.any() else "No router has any demand, so no host is better than another.")
     if why and (not state.lost or service.metric != stored.metric):
         raise CdsmaError(why)
     if why:
-        graph, basis = snapshot.salvage.for_rescue()
+        graph, basis = snapshot.recovered.for_rescue()
         graph = replace(graph, notes=[f"The rescue of {service.name} goes by {basis}. {why}"])
         state = State.of(service, graph, only=WHO_MAY_HOST)
-        return state, plan_migration(state, revision, options, is_priced=False)
+        return state, plan_migration(state, revision, options, is_evaluated=False)
     work = partial(plan_migration, state, revision, options)
     return state, engines.run(snapshot, options, work) if engines and state.takes_steps else work(MemoryEngine)
 

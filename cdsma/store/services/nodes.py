@@ -37,11 +37,11 @@ class ServiceNode:
     def problems(self) -> list[Problem]:
         network, cure = (
             self.properties["network"],
-            "`cdsma service set` mends it, and `cdsma service remove` removes it.",
+            "`cdsma service set` repairs it, and `cdsma service remove` removes it.",
         )
         return [
             Problem(
-                "service", network, self.name, f"The service {self.name} on {network} is spoilt: {text} {cure}", key
+                "service", network, self.name, f"The service {self.name} on {network} is invalid: {text} {cure}", key
             )
             for key, text in wrong(self.properties).items()
         ]
@@ -52,22 +52,22 @@ class ServiceNode:
             raise ConflictError(self.problems[0].message)
         return from_properties(self.properties)
 
-    def mend(self, transaction: Transaction, header: catalog.Header) -> None:
+    def repair(self, transaction: Transaction, header: catalog.Header) -> None:
         """Put each wrong property right from the service's history, or else to what a new service has."""
-        if not (spoilt := wrong(self.properties)):
+        if not (invalid := wrong(self.properties)):
             return
         traces = transaction.one("service/traces", element=self.element)
         moves, hosted = usable_moves(traces["moves"], self.name), sorted(map(to_text, traces["hosts"]))
-        listed = [] if "hosts" in spoilt else self.properties.get("hosts", [])
+        listed = [] if "hosts" in invalid else self.properties.get("hosts", [])
         if len(listed) > 1 or len(hosted) > 1:
             path, hosts = [], listed or hosted
         else:
             path = [router for router in (moves[0].source, *(move.target for move in moves)) if router] if moves else []
             hosts = [to_text([self.properties.get("host", ""), *listed, *path, *hosted][-1])]
-        host = hosts[0] if "host" in spoilt else self.properties["host"]
+        host = hosts[0] if "host" in invalid else self.properties["host"]
         own = f"demand_{self.name}"
         has_own = own in transaction.one("network/keys", network=header.name)["routers"]
-        sound = {
+        valid = {
             "name": self.name,
             "host": host,
             "hosts": hosts,
@@ -79,9 +79,9 @@ class ServiceNode:
             "automatic": False,
             "revision": header.revision,
         }
-        mended = {key: sound.get(key) for key in spoilt}
-        transaction.run("edit/update_nodes", rows=[(self.element, mended)])
-        note(f"The service {self.name} is mended: {some(mended)}.")
+        repaired = {key: valid.get(key) for key in invalid}
+        transaction.run("edit/update_nodes", rows=[(self.element, repaired)])
+        note(f"The service {self.name} is repaired: {some(repaired)}.")
 
 
 def all_of(transaction: Transaction, network: str) -> list[ServiceNode]:

@@ -23,7 +23,7 @@ def view_of(service: Service, metric: str | None = None) -> View:
 
 
 def read_all(transaction: Transaction, network: str) -> list[Service]:
-    """One that is spoilt is left out, with a note."""
+    """One that is invalid is left out, with a note."""
     found = nodes.all_of(transaction, network)
     for node in found:
         if node.problems:
@@ -78,30 +78,30 @@ def refresh(transaction: Transaction, network: str) -> list[Service]:
 
 
 def as_of_now(service: Service, read: Callable[[View], Snapshot]) -> Service:
-    """Where the network cannot be priced a service has no cost, but whether its sites are there needs no price."""
+    """In a network that cannot be evaluated, a service has no cost. Whether its sites are there is still known."""
     try:
         snapshot = read(view_of(service))
     except NotFoundError:  # Its network has just been dropped.
         return service
     state, why = state_in(snapshot, service)
     if why:
-        note(about_pricing(service, why).message)
-    return state.assessed(snapshot.header.revision, is_priced=not why)
+        note(evaluation_problem(service, why).message)
+    return state.assessed(snapshot.header.revision, is_evaluated=not why)
 
 
 def state_in(snapshot: Snapshot, service: Service) -> tuple[State, str | None]:
     """Where the network or the goal cannot be used, also say why. The state then only tells which sites are lost."""
-    why = snapshot.why_unpriced
+    why = snapshot.why_unusable
     try:
         if not why:
             return State.of(service, snapshot.graph), None
     except CdsmaError as error:
         why = str(error)
-    return State.of(service, snapshot.salvage.graph, only=["pin", "serve_all"]), why
+    return State.of(service, snapshot.recovered.graph, only=["pin", "serve_all"]), why
 
 
-def about_pricing(service: Service, why: str) -> Problem:
-    return Problem("pricing", service.network, service.name, f"The service {service.name} cannot be priced. {why}")
+def evaluation_problem(service: Service, why: str) -> Problem:
+    return Problem("pricing", service.network, service.name, f"The service {service.name} cannot be evaluated. {why}")
 
 
 def service_problems(database: Database, read: Callable[[View], Snapshot], network: str) -> list[Problem]:
@@ -109,7 +109,7 @@ def service_problems(database: Database, read: Callable[[View], Snapshot], netwo
     for node in database.transact(lambda transaction: nodes.all_of(transaction, network)):
         found += node.problems
         if not node.problems and (why := records.state_in(read(records.view_of(node.service)), node.service)[1]):
-            found.append(records.about_pricing(node.service, why))
+            found.append(records.evaluation_problem(node.service, why))
     return found
 
 

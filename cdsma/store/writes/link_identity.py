@@ -119,6 +119,6 @@ def renumbered(links: pd.DataFrame, is_unnamed: "pd.Series[bool]", old: pd.DataF
     taken = {*found.values(), *ids[~is_unnamed]}
     numbers: dict[str, Iterator[int]] = defaultdict(lambda: count(1))
     for row, pair in ends[mine.index].items():
-        names = (pair if number == 1 else f"{pair}#{number}" for number in numbers[pair])
-        found[row] = next(name for name in names if name not in taken)
+        numbered = (pair if number == 1 else f"{pair}#{number}" for number in numbers[pair])
+        found[row] = next(name for name in numbered if name not in taken)
     return pd.Series(found, dtype="str").reindex(ids.index).fillna(ids)

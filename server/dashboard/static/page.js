@@ -40,7 +40,7 @@ function drawHeader(networks, network, services) {
     count(network.links, "link")
   } · revision ${network.revision}`;
   const unwell = services.filter(({ lost, unmet }) => lost.length || unmet).length;
-  Object.assign(find("#attention"), { hidden: !unwell, textContent: `${unwell} to mend` });
+  Object.assign(find("#attention"), { hidden: !unwell, textContent: `${unwell} to repair` });
 }
 
 async function draw() {

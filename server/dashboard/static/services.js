@@ -9,7 +9,7 @@ import { table } from "./drawing/table.js";
 import { offerMigration } from "./migrate.js";
 
 const STATE = new Resource();
-const TONES = { converged: "good", migrating: "doubtful", degraded: "bad", stranded: "bad", spoilt: "bad" };
+const TONES = { converged: "good", migrating: "doubtful", degraded: "bad", stranded: "bad", invalid: "bad" };
 
 function card({ name, status, automatic, facts, problem, can_move }, service, label) {
   const pairs = Object.entries({ ...facts, ...(problem && { Problem: problem }) });

@@ -20,12 +20,12 @@ function preview(changes) {
   const losses = ["stranded", "degraded"].flatMap((status) =>
     changes[status].map((name) => `The service ${name} would be ${status}.`)
   );
-  const verdict = !changes.revision
+  const outcome = !changes.revision
     ? "This would be a new network:"
     : lines.length
     ? `This would change ${changes.network}:`
     : "Nothing would change.";
-  return [element("strong", {}, verdict), list(lines), list(losses, "bad"), list(changes.notes, "notes")];
+  return [element("strong", {}, outcome), list(lines), list(losses, "bad"), list(changes.notes, "notes")];
 }
 
 function send(files, { kind, name, options }, current, extra = []) {

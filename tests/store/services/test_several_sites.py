@@ -132,7 +132,7 @@ def test_a_pin_is_lifted_while_its_router_is_away(inventory, dns):
     assert "r14" in inventory.migrate("net", "dns", min_gain="99%").service.hosts
 
 
-def test_a_rescue_that_cannot_be_priced_keeps_to_the_hosts_of_its_goal(inventory, cypher):
+def test_a_rescue_that_cannot_be_evaluated_keeps_to_the_hosts_of_its_goal(inventory, cypher):
     inventory.load(network("a-b:1 b-c:1 c-d:1 d-e:1", {name: {"tier": 1} for name in "abe"}), "net")
     inventory.add_service("net", "dns", ["a", "b"], among={"tier": 1}, objective="max")
     cypher("MATCH (:Router {id: 'c'})-[link]->(), (b:Router {id: 'b'}) SET link.metric = null, b.can_host = false")
@@ -148,7 +148,7 @@ def test_editing_host_moves_the_first_site(inventory, cypher, dns):
 
 
 @pytest.mark.parametrize("edit", ["goal_sites = 0", "goal_objective = 'best'", "goal_among = ['x']", "hosts = 3"])
-def test_a_spoilt_goal_is_named_and_mended(inventory, cypher, dns, edit):
+def test_an_invalid_goal_is_named_and_mended(inventory, cypher, dns, edit):
     cypher(f"MATCH (s:Service) SET s.{edit}")
     assert [found.property for found in inventory.problems()] == [edit.split()[0]] and inventory.services() == []
     mended = inventory.set_service("net", "dns")

@@ -1,4 +1,4 @@
-"""Nodes that plain Cypher has spoilt, and networks that cannot be priced."""
+"""Nodes that plain Cypher has made invalid, and networks that cannot be evaluated."""
 
 import pytest
 
@@ -18,7 +18,7 @@ SPOILT = {
 }
 
 
-def test_a_spoilt_service_is_named_left_out_and_mended(inventory, cypher):
+def test_an_invalid_service_is_named_left_out_and_mended(inventory, cypher):
     inventory.load(line(5), "net")
     inventory.add_service("net", "dns", "r00"), inventory.add_service("net", "other", "r00")
     inventory.migrate("net", "dns")
@@ -29,7 +29,7 @@ def test_a_spoilt_service_is_named_left_out_and_mended(inventory, cypher):
         assert [
             (found.kind, found.network, found.name, found.property, found.message) for found in inventory.problems()
         ] == [("service", "net", "dns", key, *notes)]
-        with pytest.raises(cdsma.ConflictError, match=f"dns on net is spoilt: its {key} is"):
+        with pytest.raises(cdsma.ConflictError, match=f"dns on net is invalid: its {key} is"):
             inventory.migrate("net", "dns")
         mended = inventory.set_service("net", "dns")
         assert (mended.host, mended.hops, mended.path, mended.automatic) == ("r02", 1, ["r00", "r02"], False)
@@ -39,7 +39,7 @@ def test_a_spoilt_service_is_named_left_out_and_mended(inventory, cypher):
     assert inventory.problems() == [] and cypher("MATCH (m:Move) RETURN m") == []
 
 
-def test_spoilt_history_stops_nothing(inventory, cypher):
+def test_invalid_history_stops_nothing(inventory, cypher):
     inventory.load(line(7), "net")
     inventory.add_service("net", "dns", "r00"), inventory.migrate("net", "dns", candidates=1, steps=2)
     cypher(
@@ -86,7 +86,7 @@ def test_a_reload_mends_an_id_that_is_not_text(inventory, cypher):
         ("MATCH (r:Router {id: 'd'}) SET r.can_host = 0", "metric.", "c"),
     ],
 )
-def test_a_service_is_rescued_where_the_network_cannot_be_priced(inventory, cypher, edit, basis, target):
+def test_a_service_is_rescued_where_the_network_cannot_be_evaluated(inventory, cypher, edit, basis, target):
     inventory.load(network("a-b:1 b-c:1 c-d:1", {"d": {"demand": 9}}), "net")
     inventory.add_service("net", "dns", "a")
     cypher(edit)

@@ -1,4 +1,4 @@
-"""Routers and links that plain Cypher has spoilt: what is wrong with them, and what is still of use."""
+"""Routers and links that plain Cypher has made invalid: what is wrong with them, and what can be recovered."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -41,14 +41,14 @@ def wrong_types(network: str, routers: StoredTable, links: StoredTable, demand: 
 
 
 @dataclass(frozen=True)
-class Salvage:
+class Recovered:
     """The network as far as it can be read. That tells whether a host is there, and is enough for a rescue."""
 
     graph: Graph
     has_demand: bool
 
     @classmethod
-    def of(cls, routers: StoredTable, links: StoredTable, metric: str, demand: str) -> "Salvage":
+    def of(cls, routers: StoredTable, links: StoredTable, metric: str, demand: str) -> "Recovered":
         given = [default_demand(demand) if value is None else value for value in routers.columns[demand]]
         numbers = pd.to_numeric(pd.Series(map(to_text, given), dtype=object), errors="coerce")
         is_valid = numbers.between(0, limits.MAX_DEMAND)
