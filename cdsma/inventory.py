@@ -15,7 +15,7 @@ from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords.declaration import complete, keywords, keywords_on_methods
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import Labels
 from cdsma.model.network import Network
 from cdsma.model.options.placement import (
@@ -30,13 +30,13 @@ from cdsma.model.options.placement import (
 from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions, parse_gain
 from cdsma.model.options.writes import LinkOptions, LoadOptions, RestoreOptions, RouterOptions, SetDemandOptions
 from cdsma.model.placement import Placement
-from cdsma.model.reports import Changes, Inspection, Problem, Revision, Summary
+from cdsma.model.reports import Changes, Inspection, Problem, Revision, Summary, with_notes
 from cdsma.model.service import Advice, Migration, Move, Service
-from cdsma.output.notes import collecting_notes, keeping_notes, note
+from cdsma.output.notes import collecting_notes, keeping_notes, note_all
 from cdsma.parallel import open_cluster
 from cdsma.placement import solve
 from cdsma.placement.failures import rank_failures
-from cdsma.placement.misreadings import about_unused, with_warnings
+from cdsma.placement.misreadings import about_unused, with_messages
 from cdsma.placement.site_counts import compare_counts
 from cdsma.store import backup, schema
 from cdsma.store.address import Address
@@ -103,7 +103,12 @@ class Inventory:
         """Store a network, or sync the stored one to it."""
         name = network.name if name is None else name
         if name is None:
-            raise CdsmaError(f"This network has no name of its own. Give it one with {spelled('name')}.")
+            remedy = Remedy("name")
+            raise CdsmaError(
+                f"This network has no name of its own. Give it one with {remedy}.",
+                code="network_name_missing",
+                remedies=[remedy],
+            )
         return self._load(Sync(name, network.rechecked(), options["metric"], options["force"]), options["dry_run"])
 
     def networks(self) -> list[Summary]:
@@ -177,7 +182,9 @@ class Inventory:
     def failures(self, network: str, **options: Unpack[FailureOptions]) -> pd.DataFrame:
         """Rank every single router and link failure, the worst first. `time_limit` is for each one's proof."""
         if options["service"] is not None and options["sites"]:
-            raise CdsmaError(f"A service has its own sites. Give either {spelled('service')} or {spelled('sites')}.")
+            raise CdsmaError(
+                f"A service has its own sites. Give either {option_name('service')} or {option_name('sites')}."
+            )
         snapshot, options = self._questions.asked(network, FailureOptions, options)
         graph, sites = snapshot.graph, options["sites"] or 1
         held: list[int] | Literal["best"] | None = "best" if options["sites"] else None
@@ -253,8 +260,8 @@ class Inventory:
             answer = self._engines.run(
                 snapshot, options, partial(solve.solve, solve.what_if(snapshot.graph, options), options)
             )
-        answer = replace(answer, network=network, revision=snapshot.header.revision, notes=[*answer.notes, *notes])
-        return with_warnings(answer, about_unused(snapshot.unused_numbers))
+        answer = replace(answer, network=network, revision=snapshot.header.revision)
+        return with_messages(answer, [*notes, *about_unused(snapshot.unused_numbers)])
 
     def _load(self, sync: Sync, dry_run: bool = False) -> Changes:
         if sync.metric:
@@ -262,12 +269,12 @@ class Inventory:
         stored = self._database.transact(catalog.headers).get(sync.name)
         if dry_run:
             with keeping_notes() as notes:
-                changes = replace(sync.preview(self._database), notes=notes)
+                changes = with_notes(sync.preview(self._database), notes)
         else:
             schema.install_constraints(self._database)
             changes = self._write(sync.apply)
         metric = sync.metric or (stored.default_metric if stored else None)
-        return replace(changes, notes=[*sync.network.notes_by(metric), *changes.notes])
+        return with_notes(changes, [*sync.network.messages_by(metric), *changes.messages])
 
     def _plan(self, network: str, name: str, limit: TimeLimit) -> Plan:
         return self._migrator.plan(network, name, complete(MigrateOptions, {**limit, "engine": "memory"}))[2]
@@ -279,15 +286,14 @@ class Inventory:
 
     def _write(self, write: Callable[[Transaction], Changes]) -> Changes:
         with keeping_notes() as notes:
-            return replace(self._database.transact(write), notes=notes)
+            return with_notes(self._database.transact(write), notes)
 
     def _read(self, network: str, read: Callable[[Transaction], Result]) -> Result:
         return read_steadily(self._database, network, read)[0]
 
 
-def _described(table: pd.DataFrame, snapshot: Snapshot, notes: Sequence[str] = ()) -> pd.DataFrame:
-    for remark in notes:
-        note(remark)
+def _described(table: pd.DataFrame, snapshot: Snapshot, notes: Sequence[Message] = ()) -> pd.DataFrame:
+    note_all(notes)
     table.attrs |= {
         "network": snapshot.header.name,
         "revision": snapshot.header.revision,

@@ -51,7 +51,9 @@ def open_cluster(workers: int | None = None, scheduler: str | None = None) -> It
     try:
         from distributed import Client, LocalCluster
     except ImportError:
-        note("Dask is not installed, so this runs in one process. The `dask` extra of cdsma brings it.")
+        note(
+            "extra_missing", "Dask is not installed, so this runs in one process. The `dask` extra of cdsma brings it."
+        )
         yield Cluster()
         return
     with ExitStack() as stack:

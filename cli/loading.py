@@ -35,7 +35,7 @@ def load(
     try:
         snapshot = read(*sources, **reading)
     except cdsma.CdsmaError as error:
-        raise type(error)(f"{error} Nothing was loaded.") from None
+        raise error.reworded(f"{error} Nothing was loaded.") from None
     with cdsma.connect() as inventory:
         changes = inventory.load(snapshot, network, **options)
     remark(changes.notes[0])

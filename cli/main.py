@@ -13,7 +13,7 @@ from cdsma.cli import database, demo, edits, experiment, loading, networks, plac
 from cdsma.cli.flags import CommandWithLinks
 from cdsma.cli.output import Remarks, remark
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import as_flag, spelling
+from cdsma.model.messages import as_flag, naming_options
 from cdsma.output.notes import log
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
@@ -67,7 +67,7 @@ def main(arguments: list[str] | None = None) -> None:
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        with spelling(as_flag):
+        with naming_options(as_flag):
             app(arguments, prog_name="cdsma")
     except CdsmaError as error:
         remark(f"Error: {error}")

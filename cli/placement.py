@@ -20,7 +20,7 @@ from cdsma.model.options.placement import (
     StoredPlaceOptions,
     StoredSitesOptions,
 )
-from cdsma.output.notes import note
+from cdsma.output.notes import note, note_all
 from cdsma.output.wording import amount, score_name
 
 SHOWN = 20
@@ -54,9 +54,7 @@ def place(
                 answer, labels = inventory.place(network, **options), inventory.labels(network)
                 if plot:
                     drawn, service = inventory.network(network), inventory.service(network, name) if name else None
-    for text in answer.notes:
-        if text not in said and text not in answer.warnings:
-            note(text)
+    note_all(message for message in answer.messages if message.text not in said and message.level != "warning")
     if plot:
         from cdsma.drawing.plot_file import save_plot
 
@@ -124,7 +122,7 @@ def centrality(
     if options["write"]:
         remark("The routers now have distance, paths, cbc, wcbc and wcbc_target as properties.")
     if scores.empty:
-        note(f"No other router can reach {target}. It is drained, or no usable link leads to it.")
+        note("target_unreachable", f"No other router can reach {target}. It is drained, or no usable link leads to it.")
     if not print_data(scores, as_json, as_csv):
         shown = scores[: options["top"] or SHOWN].to_dict("records")
         rows = [

@@ -12,7 +12,7 @@ from cdsma.cli.stored_or_file import Files, ReadingFiles, Stored, check_source, 
 from cdsma.model.names import Labels
 from cdsma.model.options.simulation import SimulationOptions
 from cdsma.model.simulation import Simulation
-from cdsma.output.notes import note
+from cdsma.output.notes import note_all
 from cdsma.output.simulation_wording import ending, expense
 from cdsma.output.wording import amount, bare_value
 
@@ -41,8 +41,7 @@ def simulate(
         with cdsma.connect() as inventory:
             found = inventory.network(network)
     run, labels = cdsma.simulate(found, start, **options), labels_of(found.routers)
-    for text in run.notes:
-        note(text)
+    note_all(run.messages)
     if plot:
         from cdsma.drawing.plot_file import save_simulation
 

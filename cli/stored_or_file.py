@@ -9,7 +9,7 @@ import cdsma
 from cdsma.cli.output import remark
 from cdsma.model.keywords.as_text import Offer
 from cdsma.model.options.reading import Reading
-from cdsma.output.notes import collecting_notes, note
+from cdsma.output.notes import collecting_notes, note_all
 
 Stored = Annotated[str | None, Argument(metavar="NETWORK", help="A stored network.")]
 Files = Annotated[list[str] | None, Option(metavar="PATH", help="Read this source, and use no database.")]
@@ -27,8 +27,7 @@ def read_files(sources: list[str], reading: Reading, metric: str | None) -> "cds
 
     with collecting_notes():
         network = read(*sources, **reading)
-    summary, *remarks = network.notes_by(metric)
-    remark(summary)
-    for text in remarks:
-        note(text)
+    summary, *remarks = network.messages_by(metric)
+    remark(summary.text)
+    note_all(remarks)
     return network

@@ -7,7 +7,7 @@ from cdsma.loader.formats.graphs import graphml, nodelink
 from cdsma.loader.formats.tables import own_export
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import keywords
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy
 from cdsma.model.network import Network
 from cdsma.output.files import write_whole
 
@@ -26,7 +26,10 @@ def write(network: Network, path: str | Path, format: str | None = None) -> None
 
 def serialise(network: Network, format: str) -> bytes:
     if format.lower() not in WRITERS:
+        remedy = Remedy("format")
         raise CdsmaError(
-            f"An export is csv, graphml or json. End the file's name with one, or use {spelled('format')}."
+            f"An export is csv, graphml or json. End the file's name with one, or use {remedy}.",
+            code="unknown_format",
+            remedies=[remedy],
         )
     return WRITERS[format.lower()](network).encode()

@@ -28,7 +28,7 @@ from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import keywords
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import some
 from cdsma.model.network import Network
 from cdsma.model.options.reading import IGP_FILTERS, NETBOX_FILTERS, Reading, wanted
@@ -91,7 +91,9 @@ def read_demand(
             return dataset.routers.set_index("id")["demand"].dropna()
     raise CdsmaError(
         f"{parsed[0].origin} holds no demand. "
-        f"If a column has it, name that with {spelled('columns', {'demand': 'NAME'})}."
+        f"If a column has it, name that with {option_name('columns', {'demand': 'NAME'})}.",
+        code="no_demand_column",
+        remedies=[Remedy("columns")],
     )
 
 
@@ -119,7 +121,9 @@ def _clients(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
     if files := [found for found in parsed if isinstance(found, Clients)]:
         return [clients.dataset(files, reading)]
     if given := [name for name in ("count", "to", "prefixes") if reading.get(name)]:
-        raise CdsmaError(f"{spelled(given[0])} is for flows, logs and tables of addresses, and no source here is one.")
+        raise CdsmaError(
+            f"{option_name(given[0])} is for flows, logs and tables of addresses, and no source here is one."
+        )
     return []
 
 

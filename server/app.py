@@ -2,20 +2,21 @@
 
 import asyncio
 from concurrent.futures import Future
+from http import HTTPStatus
 from importlib.metadata import version
 from typing import Any
 
 from fastapi import FastAPI, Request, Response, Security
 from fastapi.exceptions import RequestValidationError
-from fastapi.responses import JSONResponse
 from fastapi.security import HTTPBearer
 from prometheus_client import CONTENT_TYPE_LATEST
+from starlette.exceptions import HTTPException
 
 from cdsma.model.errors import CdsmaError, ConflictError, NotFoundError, TooLargeError, UnavailableError
 from cdsma.server.api import metrics
 from cdsma.server.api import routes as api
 from cdsma.server.api.guard import Guard
-from cdsma.server.api.models import ErrorReply
+from cdsma.server.api.models import ErrorReply, error_reply
 from cdsma.server.background import Result, SharedCall
 from cdsma.server.dashboard import page
 from cdsma.server.dashboard import routes as dashboard
@@ -41,20 +42,26 @@ def create_app(inventory: ServerInventory, host: str, token: str | None, watcher
     app.include_router(page.router, include_in_schema=False)
 
     @app.exception_handler(CdsmaError)
-    async def explain(_: Request, error: CdsmaError) -> JSONResponse:
+    async def explain(_: Request, error: CdsmaError) -> Response:
         status = next((status for kind, status in STATUS.items() if isinstance(error, kind)), 422)
-        return JSONResponse({"detail": str(error).encode(errors="replace").decode()}, status)
+        return error_reply(status, error.code, str(error), error.remedies)
 
     @app.exception_handler(RequestValidationError)
-    async def explain_request(_: Request, error: RequestValidationError) -> JSONResponse:
+    async def explain_request(_: Request, error: RequestValidationError) -> Response:
         problems = (
             f"{'.'.join(map(str, problem['loc'][1:])) or 'body'}: {problem['msg']}." for problem in error.errors()
         )
-        return JSONResponse({"detail": " ".join(problems).encode(errors="replace").decode()}, 422)
+        return error_reply(422, "invalid_request", " ".join(problems))
+
+    @app.exception_handler(HTTPException)
+    async def explain_status(_: Request, error: HTTPException) -> Response:
+        return error_reply(
+            error.status_code, HTTPStatus(error.status_code).name.lower(), error.detail, (), error.headers
+        )
 
     @app.exception_handler(Exception)
-    async def apologise(_: Request, __: Exception) -> JSONResponse:
-        return JSONResponse({"detail": "This is a fault in cdsma. The service's log has the details."}, 500)
+    async def apologise(_: Request, __: Exception) -> Response:
+        return error_reply(500, "internal_error", "This is a fault in cdsma. The service's log has the details.")
 
     @app.get("/healthz", summary="The process is alive")
     async def healthz() -> dict[str, str]:

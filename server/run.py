@@ -38,7 +38,9 @@ def run(
         try:
             in_background(inventory.check).result(timeout=FIRST_CHECK_SECONDS)
         except (UnavailableError, TimeoutError) as error:
-            note(f"{str(error) or 'Neo4j does not answer.'} Until then, the service answers 503.")
+            note(
+                "database_unavailable", f"{str(error) or 'Neo4j does not answer.'} Until then, the service answers 503."
+            )
         watcher = Watcher(inventory, settings) if settings else None
         if watcher:
             threading.Thread(target=watcher.run, name="watch", daemon=True).start()

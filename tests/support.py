@@ -1,4 +1,5 @@
 import json
+import logging
 import socket
 import sys
 import time
@@ -91,3 +92,15 @@ def throwaway_server(home):
         yield server
     finally:
         server.stop()
+
+
+@contextmanager
+def logged_notes():
+    """The text of each distinct note that the `cdsma` logger gets meanwhile."""
+    notes, handler, logger = [], logging.Handler(logging.WARNING), logging.getLogger("cdsma")
+    handler.emit = lambda record: record.getMessage() in notes or notes.append(record.getMessage())
+    logger.addHandler(handler)
+    try:
+        yield notes
+    finally:
+        logger.removeHandler(handler)

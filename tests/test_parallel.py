@@ -5,10 +5,9 @@ import sys
 import pytest
 
 from cdsma.experiments.catalogue import EXPERIMENTS, Setup
-from cdsma.output.notes import collecting_notes
 from cdsma.parallel import Cluster, open_cluster
 from cdsma.synthetic import topologies
-from tests.support import ROOT
+from tests.support import ROOT, logged_notes
 
 
 class FatalOnce:
@@ -50,6 +49,6 @@ def test_dask_gives_the_same_tables_although_a_worker_dies(tmp_path, inventory, 
 
 def test_without_dask_it_runs_in_one_process(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with collecting_notes() as notes, open_cluster(workers=2) as cluster:
+    with logged_notes() as notes, open_cluster(workers=2) as cluster:
         assert cluster.map(pow, 2, [1, 2, 3], "") == [2, 4, 8]
     assert "Dask is not installed" in notes[0]

@@ -37,7 +37,7 @@ class PlanReport:
             "goal": in_words({**self.question, "without": (), "without_link": ()}, graph),
             "headline": headline(answer, graph.labels) + self._about_unserved(),
             "is_proved": answer.optimal,
-            "notes": answer.notes,
+            "messages": list(map(asdict, answer.messages)),
             "unserved": unserved if plan.unserved else None,
             "measure": answer.measure,
             "mean_distance": answer.mean_distance,

@@ -29,7 +29,9 @@ def run_experiments(
     make_folder(folder)
     can_draw = find_spec("matplotlib") is not None
     if not can_draw:
-        note("matplotlib is not installed, so there are no plots. The `plots` extra of cdsma brings it.")
+        note(
+            "extra_missing", "matplotlib is not installed, so there are no plots. The `plots` extra of cdsma brings it."
+        )
     setup = Setup(isps, runs, seed, cluster)
     for name in names:
         experiment = EXPERIMENTS[name]
@@ -37,7 +39,7 @@ def run_experiments(
         table = beside_published(name, experiment.table(setup))
         write_whole(folder / f"{name}.csv", to_csv(table).encode())
         if table.empty:
-            note(f"The networks are too small for the {name} experiment.")
+            note("experiment_empty", f"The networks are too small for the {name} experiment.")
         elif can_draw:
             write_whole(folder / f"{name}.png", draw(experiment.title, table, experiment.chart))
             for part, (title, chart) in experiment.more_charts.items():

@@ -14,6 +14,7 @@ from cdsma.graph.costs import link_costs, link_values, with_estimated_lengths, w
 from cdsma.graph.shortest_paths import search_all, span
 from cdsma.model.column_types import to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
+from cdsma.model.messages import Message
 from cdsma.model.names import Labels, find_router
 from cdsma.model.network import Network, link_ends, with_default
 
@@ -70,7 +71,7 @@ class Graph:
     linked: np.ndarray  # The two ends of each link, smaller first, whether it is up or not.
     metric: str
     scale: float
-    notes: list[str]
+    notes: list[Message]
     properties: pd.DataFrame
     measure: Measure | None = None
     is_derived: bool = False

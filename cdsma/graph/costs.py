@@ -11,7 +11,7 @@ import pandas as pd
 
 from cdsma.model.column_types import CellError, as_numbers, to_text
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import count
 from cdsma.model.network import HOPS, Network, as_costs, back, link_ends, link_label
 
@@ -29,7 +29,7 @@ class Costs:
     forth: np.ndarray
     back: np.ndarray
     scale: float
-    notes: list[str]
+    notes: list[Message]
 
 
 def link_costs(links: pd.DataFrame, metric: str) -> Costs:
@@ -43,10 +43,8 @@ def link_costs(links: pd.DataFrame, metric: str) -> Costs:
     free = np.flatnonzero((forth == 0) | (reverse == 0))
     notes = []
     if len(free):
-        notes.append(
-            f"The {metric} is zero on {count(len(free), 'link')}, such as {link_label(links, free[0])}. "
-            f"Each counts as {1 / scale:g}."
-        )
+        zero = f"The {metric} is zero on {count(len(free), 'link')}, such as {link_label(links, free[0])}."
+        notes.append(Message("zero_cost", f"{zero} Each counts as {1 / scale:g}."))
     return Costs(forth.clip(min=1), reverse.clip(min=1), scale, notes)
 
 
@@ -59,15 +57,17 @@ def link_values(links: pd.DataFrame, name: str, role: str) -> tuple[np.ndarray, 
     if len(lacking):
         others = f", like {count(len(lacking) - 1, 'other')}" if len(lacking) > 1 else ""
         raise CdsmaError(
-            f'The link {link_label(links, lacking[0])} has no "{name}"{others}. Give {_remedy(name)}, '
-            f"or choose another {role}, such as hops. A source's cost or weight is called metric."
+            f'The link {link_label(links, lacking[0])} has no "{name}"{others}. Give {_what_to_give(name)}, '
+            f"or choose another {role}, such as hops. A source's cost or weight is called metric.",
+            code="cost_missing",
+            remedies=[*([Remedy("estimate_km", True)] if name in ("km", "ms") else []), Remedy(role)],
         )
     reverse = _read(links, back(name))
     return forth, np.where(np.isnan(reverse), forth, reverse)
 
 
-def _remedy(name: str) -> str:
-    length = f"a length, load coordinates for its routers, estimate those with {spelled('estimate_km', True)}"
+def _what_to_give(name: str) -> str:
+    length = f"a length, load coordinates for its routers, estimate those with {option_name('estimate_km', True)}"
     return {"km": f"it {length}", "ms": f"it a latency with a unit or {length}"}.get(name, "it one")
 
 
@@ -93,7 +93,7 @@ def _read(links: pd.DataFrame, column: str) -> np.ndarray:
         ) from None
 
 
-def with_latencies(links: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def with_latencies(links: pd.DataFrame) -> tuple[pd.DataFrame, list[Message]]:
     """Return the links with `ms` wherever there is a length to work it out from, and a note if that was needed."""
     given = links.dropna(axis="columns", how="all").reindex(columns=["ms", back("ms"), "km", back("km")])
     is_derived = given["ms"].isna() & given["km"].notna()
@@ -104,10 +104,10 @@ def with_latencies(links: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
     remark = (
         f"The latency of {count(is_derived.sum(), 'link')} is taken as km / {KM_A_MS}, the speed of light in fibre."
     )
-    return links.assign(ms=forth, ms_back=reverse), [remark]
+    return links.assign(ms=forth, ms_back=reverse), [Message("latency_from_length", remark)]
 
 
-def with_estimated_lengths(network: Network) -> tuple[pd.DataFrame, list[str]]:
+def with_estimated_lengths(network: Network) -> tuple[pd.DataFrame, list[Message]]:
     """Put each router that lacks coordinates at the mean of its neighbours, and measure its links from there."""
     routers, links = network.routers, network.links
     latitude, longitude = np.radians(routers.reindex(columns=["latitude", "longitude"]).to_numpy(dtype=float).T)
@@ -121,7 +121,7 @@ def with_estimated_lengths(network: Network) -> tuple[pd.DataFrame, list[str]]:
     measured = Network(placed, links).links
     estimated = _lengths(measured) - _lengths(links)
     remark = f"The km of {count(estimated, 'link')} is estimated: routers without coordinates are put among neighbours."
-    return measured, [remark] if estimated else []
+    return measured, [Message("length_estimated", remark)] if estimated else []
 
 
 def interpolated(place: np.ndarray, source: np.ndarray, target: np.ndarray) -> np.ndarray:

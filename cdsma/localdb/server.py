@@ -218,5 +218,5 @@ def _free_port(wanted: int) -> int:
             return int(probe.getsockname()[1])
     except OSError:
         port = _free_port(0)
-        note(f"Port {wanted} is taken, so the local Neo4j uses {port}.")
+        note("port_taken", f"Port {wanted} is taken, so the local Neo4j uses {port}.")
         return port

@@ -9,7 +9,7 @@ from cdsma.method.k_paths import KPaths
 from cdsma.method.random_walk import RandomWalk
 from cdsma.method.wcbc import ShortestPaths
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import option_name
 from cdsma.model.options.placement import Centrality
 
 
@@ -24,7 +24,7 @@ class Routes(Protocol):
 
 def routes(towards: PathsTo, chosen: Centrality) -> Routes:
     if chosen["slack"] is not None and chosen["centrality"] != "k-paths":
-        raise CdsmaError(f"A slack is only for {spelled('centrality', 'k-paths')}.")
+        raise CdsmaError(f"A slack is only for {option_name('centrality', 'k-paths')}.")
     match chosen["centrality"]:
         case "random-walk":
             return RandomWalk(towards)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from cdsma.migration.state import State
+from cdsma.model.messages import Message
 from cdsma.model.placement import Step, gain_of
 from cdsma.model.service import Advice, Move, MoveCount, Origin, Reason, Service, with_move
 
@@ -44,7 +45,7 @@ class Plan:
     served_demand: float
     optimal: bool
     at_stake: float | None
-    notes: list[str]
+    notes: list[Message]
     mending: "Plan | None" = None
     move_counts: list[MoveCount] = field(default_factory=list)
     is_evaluated: bool = True

@@ -15,6 +15,7 @@ from cdsma.migration.state import State
 from cdsma.migration.way import by_walks, in_one_hop
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import complete
+from cdsma.model.messages import Message
 from cdsma.model.options.placement import PlaceOptions
 from cdsma.model.options.services import MigrateOptions
 from cdsma.model.placement import gain_of
@@ -54,7 +55,7 @@ def _one_site(state: State, revision: int, options: MigrateOptions, engine_for: 
         shifts = [Shift(step.host, following.host, "cdsma", step) for step, following in pairwise(walk.steps)]
         shifts += [Shift(walk.host, best, "proof")] if is_less(placement.cost, walk.cost) else []
     plan = Plan.of(state, [[shift] for shift in shifts], revision, placement.optimal, is_evaluated)
-    return replace(plan, at_stake=None if is_forced else plan.advice.gain or 0.0, notes=placement.notes)
+    return replace(plan, at_stake=None if is_forced else plan.advice.gain or 0.0, notes=placement.messages)
 
 
 @dataclass(frozen=True)
@@ -145,7 +146,7 @@ class _Planner:
         if final.score.fits:
             return plan
         remark = f"No choice fits that moves only what it must. This is the nearest: {breach(final)}."
-        return replace(plan, notes=[*plan.notes, remark])
+        return replace(plan, notes=[*plan.notes, Message("no_fit", remark)])
 
     def _move_counts(self) -> list[MoveCount]:
         rows: list[MoveCount] = []

@@ -1,21 +1,23 @@
 """Give each column of a network's tables one type that Neo4j can store."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cdsma.model.addresses import listed, plain_address, plain_prefix
+from cdsma.model.messages import Remedy
 
 WHOLE_NUMBERS_END = 2**53
 
 
 class CellError(ValueError):
-    def __init__(self, position: int, problem: str) -> None:
+    def __init__(self, position: int, problem: str, remedies: Sequence[Remedy] = ()) -> None:
         self.position = position
         self.problem = problem
+        self.remedies = remedies
 
 
 def refuse_first(wrong: "pd.Series[Any]", problem: str) -> None:

@@ -21,6 +21,7 @@ from cdsma.model.column_types import (
     to_values,
 )
 from cdsma.model.errors import CdsmaError, RowError
+from cdsma.model.messages import Message, texts
 from cdsma.model.names import Labels, count, some, suggestion
 
 HOPS = "hops"
@@ -80,10 +81,14 @@ class Network:
         return self.read_summary
 
     def notes_by(self, metric: str | None) -> list[str]:
+        return texts(self.messages_by(metric))
+
+    def messages_by(self, metric: str | None) -> list[Message]:
         if self.read_summary is None:
             return []
         sizes = len(self.routers), len(self.links), int(with_default(self.links, "oneway").sum())
-        return [self.read_summary.sentence(*sizes, metric or self.default_metric), *self.read_summary.remarks]
+        summary = Message("read_summary", self.read_summary.sentence(*sizes, metric or self.default_metric))
+        return [summary, *self.read_summary.remarks]
 
     def __repr__(self) -> str:
         return f"<Network: {len(self.routers):,} routers, {len(self.links):,} links, by {self.default_metric}>"
@@ -276,7 +281,7 @@ class ReadSummary:
 
     cost: str | None = None
     demand: str | None = None
-    remarks: Sequence[str] = ()
+    remarks: Sequence[Message] = ()
     former_ids: Mapping[str, str] = field(default_factory=dict)
 
     def sentence(self, routers: int, links: int, one_way: int, metric: str) -> str:

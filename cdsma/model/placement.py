@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from cdsma.model.messages import Message
 from cdsma.model.options.goal import Objective
 from cdsma.model.options.placement import CentralityName
 
@@ -69,7 +70,7 @@ class Placement:
     """Where a service should run. `cost` is the sum of demand times distance towards the nearest host.
 
     Distances are in the `measure`, with all sites up. `value` is the objective's, and no sites are better than `bound`.
-    `warnings` are those of the `notes` which suggest that the network was misread.
+    `notes` has the text of each of the `messages`, and `warnings` that of those which suggest a misread network.
     """
 
     network: str | None
@@ -98,6 +99,7 @@ class Placement:
     p95_distance: float = 0.0
     covered: float | None = None
     worst_loss: WorstLoss | None = None
+    messages: list[Message] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,11 @@
 """What the inventory reports: what a write changed, what is stored, and what is wrong with it."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Literal
+
+from cdsma.model.messages import Message, message_fields
 
 Kind = Literal["network", "router", "link", "service", "pricing", "source", "database"]
 
@@ -23,7 +26,7 @@ class Delta:
 class Changes:
     """`revision` is the network's afterwards. Its services that now lack all sites are `stranded`.
 
-    Those that lack some are `degraded`.
+    Those that lack some are `degraded`. `notes` has the text of each of the `messages`.
     """
 
     network: str
@@ -34,6 +37,12 @@ class Changes:
     dry_run: bool = False
     notes: list[str] = field(default_factory=list, compare=False)
     degraded: list[str] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list, compare=False)
+
+
+def with_notes(changes: Changes, messages: Iterable[Message]) -> Changes:
+    fields = message_fields(messages)
+    return replace(changes, notes=fields["notes"], messages=fields["messages"])
 
 
 @dataclass(frozen=True)

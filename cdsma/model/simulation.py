@@ -1,8 +1,9 @@
 """What a simulation of the protocol gives. Its attributes and `--json` have the same names."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
+from cdsma.model.messages import Message
 from cdsma.model.placement import Candidate
 
 Outcome = Literal["settled", "wavered", "gave_up"]
@@ -54,3 +55,4 @@ class Simulation:
     control: ControlTraffic
     seconds: float
     notes: list[str]
+    messages: list[Message] = field(default_factory=list)

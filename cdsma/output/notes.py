@@ -1,26 +1,33 @@
-"""Remarks that are neither results nor errors. They go to the `cdsma` logger."""
+"""Notes on work in progress. They go to the `cdsma` logger, unless a caller collects them for its result."""
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from cdsma.model.messages import Message, Remedy
+
 log = logging.getLogger("cdsma")
-_collected: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+_collected: ContextVar[list[Message] | None] = ContextVar("notes", default=None)
 
 
-def note(message: str) -> None:
+def note(code: str, text: str, *remedies: Remedy) -> None:
+    note_all([Message(code, text, list(remedies))])
+
+
+def note_all(messages: Iterable[Message]) -> None:
     collected = _collected.get()
-    if collected is None:
-        log.warning("%s", message)
-    elif message not in collected:
-        collected.append(message)
+    for message in messages:
+        if collected is None:
+            log.warning("%s", message.text, extra={"code": message.code})
+        elif message not in collected:
+            collected.append(message)
 
 
 @contextmanager
-def collecting_notes() -> Iterator[list[str]]:
+def collecting_notes() -> Iterator[list[Message]]:
     """Gather this thread's notes in place of logging them, so that a reply can carry them."""
-    collected: list[str] = []
+    collected: list[Message] = []
     token = _collected.set(collected)
     try:
         yield collected
@@ -29,12 +36,11 @@ def collecting_notes() -> Iterator[list[str]]:
 
 
 @contextmanager
-def keeping_notes() -> Iterator[list[str]]:
+def keeping_notes() -> Iterator[list[Message]]:
     """Gather this thread's notes for a result, and pass them on as well."""
-    kept: list[str] = []
+    kept: list[Message] = []
     try:
         with collecting_notes() as kept:
             yield kept
     finally:
-        for message in kept:
-            note(message)
+        note_all(kept)

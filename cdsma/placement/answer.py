@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from cdsma.exact.goals.verdict import Verdict, value_of
+from cdsma.model.messages import message_fields
 from cdsma.model.placement import Placement, Site, WorstLoss, ratio
 
 
@@ -34,7 +35,7 @@ def describe(verdict: Verdict, with_routers: bool = False) -> Placement:
         ranking=[],
         cdsma=None,
         unserved_routers=routers_of(-1),
-        notes=list(graph.notes),
+        **message_fields(graph.notes),
         measure=graph.measure_name,
         objective=goal.objective,
         within=goal.within,

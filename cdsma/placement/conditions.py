@@ -10,7 +10,7 @@ from cdsma.graph.arrays import Graph
 from cdsma.graph.costs import is_less
 from cdsma.graph.reach import Reach, components
 from cdsma.model.errors import CdsmaError, NoFitError, TooLargeError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import option_name
 from cdsma.model.names import count
 from cdsma.model.options.goal import GoalOptions, parse_capacity, parse_within
 from cdsma.placement import router_properties
@@ -40,7 +40,7 @@ class Conditions:
             if len(twins := pinned[:position][group[pinned[:position]] == group[pin]]):
                 raise CdsmaError(
                     f"The pins {graph.ids[twins[0]]} and {graph.ids[pin]} have the same {spread}, "
-                    f"which {spelled('spread', spread)} forbids."
+                    f"which {option_name('spread', spread)} forbids."
                 )
         return cls(graph, _goal(graph, options), pinned, group, options)
 
@@ -107,10 +107,10 @@ def _narrowed(graph: Graph, options: GoalOptions, pinned: np.ndarray) -> Graph:
         allowed &= router_properties.having(graph, name, values)
         if len(barred := pinned[~allowed[pinned]]):
             raise CdsmaError(
-                f"The pin {graph.ids[barred[0]]} does not have the {name} that {spelled('among')} asks for."
+                f"The pin {graph.ids[barred[0]]} does not have the {name} that {option_name('among')} asks for."
             )
     if graph.eligible.any() and not allowed.any():
-        given = " and ".join(spelled(name) for name in ("among", "exclude") if options.get(name))
+        given = " and ".join(option_name(name) for name in ("among", "exclude") if options.get(name))
         raise CdsmaError(f"No router can host: none is left after {given}.")
     return graph if np.array_equal(allowed, graph.eligible) else replace(graph, eligible=allowed)
 
@@ -118,7 +118,9 @@ def _narrowed(graph: Graph, options: GoalOptions, pinned: np.ndarray) -> Graph:
 def _goal(graph: Graph, options: GoalOptions) -> Goal:
     within = None if options["within"] is None else parse_within(options["within"], graph.measure_name)
     if options["objective"] == "coverage" and within is None:
-        raise CdsmaError(f"Coverage needs the distance that demand should be within, such as {spelled('within', 10)}.")
+        raise CdsmaError(
+            f"Coverage needs the distance that demand should be within, such as {option_name('within', 10)}."
+        )
     goal = Goal(options["objective"], within, survive=options["survive"])
     if options["capacity"] is None:
         return goal

@@ -8,10 +8,11 @@ import pandas as pd
 from cdsma.graph.arrays import Graph
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import keywords
+from cdsma.model.messages import message_fields
 from cdsma.model.network import HOPS, Network
 from cdsma.model.options.placement import PlaceOptions, SitesOptions
 from cdsma.model.placement import Placement
-from cdsma.placement.misreadings import about_unused, varying_numbers, with_warnings
+from cdsma.placement.misreadings import about_unused, varying_numbers, with_messages
 from cdsma.placement.site_counts import compare_counts
 from cdsma.placement.solve import solve, what_if
 
@@ -27,9 +28,11 @@ def place(network: Network, **options: Unpack[PlaceOptions]) -> Placement:
     if options["engine"] == "database":
         raise CdsmaError("The database engine needs a stored network. Load it first, or use the memory engine.")
     answer = solve(graph_for(network, options), options)
-    answer = replace(answer, network=network.name, notes=[*network.notes_by(answer.metric), *answer.notes])
+    answer = replace(
+        answer, network=network.name, **message_fields([*network.messages_by(answer.metric), *answer.messages])
+    )
     if answer.metric == HOPS and not options["metric"] and not options["measure"]:
-        return with_warnings(answer, about_unused(varying_numbers(network)))
+        return with_messages(answer, about_unused(varying_numbers(network)))
     return answer
 
 

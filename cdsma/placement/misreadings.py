@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from cdsma.graph.arrays import Graph
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Message, Remedy, message_fields
 from cdsma.model.names import some
 from cdsma.model.network import Network
 from cdsma.model.placement import Placement
@@ -15,42 +15,44 @@ MUCH = 0.05
 NO_COST = r"(?i)(.*[\W_])?(id|key|index|port|vlan|mtu|back)|graphics_.*|LabelGraphics_.*"
 
 
-def with_warnings(answer: Placement, warnings: Iterable[str]) -> Placement:
-    new = list(warnings)
-    return replace(answer, notes=[*answer.notes, *new], warnings=[*answer.warnings, *new])
+def with_messages(answer: Placement, more: Iterable[Message]) -> Placement:
+    return replace(answer, **message_fields([*answer.messages, *more]))
 
 
-def about_reach(graph: Graph, answer: Placement) -> list[str]:
+def about_reach(graph: Graph, answer: Placement) -> list[Message]:
     warnings = []
     if (share := answer.unserved_demand / (answer.unserved_demand + answer.served_demand)) >= MUCH:
-        warnings.append(
+        remedy = Remedy("routers", True)
+        text = (
             f"{percent(share)} of the demand cannot reach {graph.labels.some(answer.hosts)}. "
-            "Is a link missing or one-way, or is a router spelt in two ways? "
-            f"{spelled('routers', True)} lists those that are cut off."
+            f"Is a link missing or one-way, or is a router spelt in two ways? {remedy} lists those that are cut off."
         )
+        warnings.append(Message("unserved_demand", text, [remedy], "warning"))
     alone = [host for host in answer.hosts if not len(graph.inward.of(graph.number(host)))]
     if alone and len(graph.ids) > len(answer.hosts):
-        warnings.append(f"No usable link leads to the host {graph.labels.some(alone)}, so it serves only itself.")
+        text = f"No usable link leads to the host {graph.labels.some(alone)}, so it serves only itself."
+        warnings.append(Message("isolated_host", text, level="warning"))
     return warnings
 
 
-def about_crumbs(graph: Graph, demand: float) -> list[str]:
+def about_crumbs(graph: Graph, demand: float) -> list[Message]:
     if not demand:
         return []
-    return [
-        f"{percent(demand / graph.demand.sum())} of the demand is on small islands, which get no site. "
-        f"{spelled('serve_all', True)} serves them first."
-    ]
+    remedy, share = Remedy("serve_all", True), percent(demand / graph.demand.sum())
+    text = f"{share} of the demand is on small islands, which get no site. {remedy} serves them first."
+    return [Message("small_islands", text, [remedy])]
 
 
-def about_unused(numbers: Iterable[str]) -> list[str]:
+def about_unused(numbers: Iterable[str]) -> list[Message]:
     """`numbers` are the properties that every link has, though the answer is by hops and nobody asked for that."""
     if not (names := [name for name in numbers if not re.fullmatch(NO_COST, name)]):
         return []
-    return [
+    by_number, by_hops = Remedy("metric", names[0]), Remedy("metric", "hops")
+    text = (
         f"This counts hops, though every link has a number for {some(names)}. "
-        f"If that is its cost, add {spelled('metric', names[0])}, or {spelled('metric', 'hops')} if it is not."
-    ]
+        f"If that is its cost, add {by_number}, or {by_hops} if it is not."
+    )
+    return [Message("unused_cost", text, [by_number, by_hops], "warning")]
 
 
 def varying_numbers(network: Network) -> list[str]:

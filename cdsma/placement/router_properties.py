@@ -9,7 +9,7 @@ import pandas as pd
 from cdsma.graph.arrays import Graph
 from cdsma.model.column_types import CellError, as_numbers, as_text, refuse_first
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import option_name
 from cdsma.model.names import count, some, suggestion
 from cdsma.model.network import ROUTER_DEFAULTS, with_default
 
@@ -48,8 +48,8 @@ def _of_all_hosts(graph: Graph, name: str, option: str) -> "pd.Series[Any]":
     if len(lacking := np.flatnonzero(column.isna().to_numpy() & graph.eligible)):
         others = f", like {count(len(lacking) - 1, 'other')}" if len(lacking) > 1 else ""
         raise CdsmaError(
-            f'The possible host {graph.ids[lacking[0]]} has no "{name}"{others}, and {spelled(option)} needs it. '
-            f"Give it one, or leave it out with {spelled('exclude')} or {spelled('among')}."
+            f'The possible host {graph.ids[lacking[0]]} has no "{name}"{others}, and {option_name(option)} needs it. '
+            f"Give it one, or leave it out with {option_name('exclude')} or {option_name('among')}."
         )
     return column
 
@@ -64,7 +64,7 @@ def _column(graph: Graph, name: str, option: str) -> "pd.Series[Any]":
         if key in known and _letters(key) == _letters(name):
             return table[key]
     hint = suggestion(name, known) or f"They have {some(known, 12)}."
-    raise CdsmaError(f'No router has a property "{name}", which {spelled(option)} names. {hint}')
+    raise CdsmaError(f'No router has a property "{name}", which {option_name(option)} names. {hint}')
 
 
 def _letters(name: str) -> str:

@@ -9,7 +9,7 @@ from cdsma.model.errors import NoFitError
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.options.placement import PlaceOptions, SitesOptions
 from cdsma.model.placement import SiteCount, gain_of
-from cdsma.output.notes import note
+from cdsma.output.notes import note_all
 from cdsma.output.progress import is_stopped
 from cdsma.placement.conditions import Conditions
 from cdsma.placement.solve import solve_under
@@ -25,13 +25,12 @@ def compare_counts(graph: Graph, options: SitesOptions) -> pd.DataFrame:
         except NoFitError as error:
             rows.append(SiteCount(sites, [], reason=str(error)))
             continue
-        before, notes = rows[-1].value if rows else None, answer.notes
+        before, notes = rows[-1].value if rows else None, answer.messages
         gain = None if before is None else gain_of(answer.objective, before, answer.value) or 0.0
         rows.append(
             SiteCount(sites, answer.hosts, answer.value, answer.bound, answer.optimal, gain, answer.unserved_demand)
         )
-    for remark in notes:
-        note(remark)
+    note_all(notes)
     numbers = dict.fromkeys(["value", "bound", "gain", "unserved_demand"], "float64")
     table = pd.DataFrame(map(asdict, rows)).astype(numbers | {"reason": "str"})
     goal = conditions.goal

@@ -19,13 +19,13 @@ from cdsma.method.centralities import is_plain_wcbc
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import Engine, EngineFor, walk
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Message, option_name
 from cdsma.model.options.placement import PlaceOptions, Search, WhatIf
 from cdsma.model.placement import Placement, Ranked, Step, Walk, ratio
 from cdsma.output.progress import Standing, report
 from cdsma.placement.answer import describe, with_bound
 from cdsma.placement.conditions import Conditions
-from cdsma.placement.misreadings import about_crumbs, about_reach, with_warnings
+from cdsma.placement.misreadings import about_crumbs, about_reach, with_messages
 from cdsma.placement.refusals import lacks_room, no_fit
 
 # However short the time limit, a walk has these seconds more, and the proof after it has this share of the limit.
@@ -51,8 +51,8 @@ def solve_under(conditions: Conditions, options: PlaceOptions, engine_for: Engin
         answer, crumbs = _by_goal(conditions, options)
     # What a failure cuts off is the answer to the question, and no sign of a misreading.
     is_what_if = options["without"] or options["without_link"]
-    answer = replace(answer, notes=[*answer.notes, *about_crumbs(graph, crumbs)])
-    return answer if is_what_if else with_warnings(answer, about_reach(graph, answer))
+    answer = with_messages(answer, about_crumbs(graph, crumbs))
+    return answer if is_what_if else with_messages(answer, about_reach(graph, answer))
 
 
 def is_the_papers_question(graph: Graph, options: PlaceOptions) -> bool:
@@ -66,7 +66,7 @@ def _by_goal(conditions: Conditions, options: PlaceOptions) -> tuple[Placement, 
     if options["start"] is not None:
         raise CdsmaError(
             "A start is for cDSMA, which places one site by the mean of the metric. "
-            f"To keep an existing site, use {spelled('pin')}."
+            f"To keep an existing site, use {option_name('pin')}."
         )
     if not is_plain_wcbc(options):
         raise CdsmaError(
@@ -128,14 +128,14 @@ def _with_room(conditions: Conditions) -> tuple[Graph, Reach]:
 
 def _walk_until(
     deadline: Deadline, graph: Graph, engine: Engine, start: int, options: Search
-) -> tuple[list[Step], list[str]]:
+) -> tuple[list[Step], list[Message]]:
     steps = []
     for step in walk(engine, graph.ids[start], options):
         steps.append(step)
         served = sum(member.effective_demand for member in step.candidates)
         report(Standing(1, "mean", graph.metric, step.cost / (served or 1.0), 0.0))
         if deadline.has_passed():
-            return steps, [f"The time ran out during cDSMA's walk, at {step.host}."]
+            return steps, [Message("walk_cut_short", f"The time ran out during cDSMA's walk, at {step.host}.")]
     return steps, []
 
 

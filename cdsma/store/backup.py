@@ -12,7 +12,7 @@ import neo4j.time
 import pytz
 
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy
 from cdsma.model.names import check_name
 from cdsma.output.files import write_whole
 from cdsma.store import outbox, schema
@@ -74,8 +74,11 @@ def _restore(transaction: Transaction, saved: Row, force: bool) -> str:
         services = [found["service"].get("name") for found in saved["services"]]
         transaction.run("backup/clear", network=name, uid=catalog.lock(transaction, name).uid, services=services)
     else:
+        remedy = Remedy("force", True)
         raise ConflictError(
-            f'There is a network "{name}" already. To replace it, use {spelled("force", True)}. Nothing was changed.'
+            f'There is a network "{name}" already. To replace it, use {remedy}. Nothing was changed.',
+            code="network_exists",
+            remedies=[remedy],
         )
     element = _restore_routers(transaction, name, saved["routers"], saved.get("departed_routers", []))
     links = [(element[source], element[target], properties) for source, target, properties in saved["links"]]

@@ -19,11 +19,13 @@ OUT_OF_MEMORY = (
 
 
 class StatementError(CdsmaError):
-    """The server refused a statement. `code` is the last word of its status code."""
+    """The server refused a statement. `status` is the last word of Neo4j's status code."""
 
-    def __init__(self, message: str, code: str = "") -> None:
+    code = "statement_refused"
+
+    def __init__(self, message: str, status: str = "") -> None:
         super().__init__(message)
-        self.code = code
+        self.status = status
 
 
 @contextmanager

@@ -43,7 +43,7 @@ def usable(kind: type[Record], nodes: Iterable[dict[str, Any]], subject: str) ->
     records = []
     for node in nodes:
         if wrong := wrong_properties(kind, node):
-            note(f"{subject} is left out: {next(iter(wrong.values()))}")
+            note("invalid_record", f"{subject} is left out: {next(iter(wrong.values()))}")
         else:
             records.append(from_node(kind, node))
     return records

@@ -44,7 +44,7 @@ def install_constraints(database: Database) -> None:
         try:
             _create(database, "schema/router_constraint")
         except StatementError as error:
-            if error.code not in ("ConstraintCreationFailed", "IndexAlreadyExists"):
+            if error.status not in ("ConstraintCreationFailed", "IndexAlreadyExists"):
                 raise
             _create(database, "schema/router_index")
 

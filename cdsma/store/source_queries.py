@@ -22,7 +22,7 @@ def run_source_queries(database: Database, routers_query: str, links_query: str)
     try:
         return database.transact(read, read_only=True)
     except StatementError as error:
-        if error.code == "AccessMode":
+        if error.status == "AccessMode":
             raise CdsmaError("The queries of a Neo4j source may only read, and one of these writes.") from None
         raise
 

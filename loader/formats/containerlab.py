@@ -51,7 +51,7 @@ def read(document: Document) -> Dataset:
     for members in lans.values():
         links += [(one, other, members[other]) for one, other in lan_pairs(members, len(links))]
     if leaving:
-        note(f"{document.name}: left out {count(leaving, 'link')} to the lab's host.")
+        note("links_to_lab_host", f"{document.name}: left out {count(leaving, 'link')} to the lab's host.")
     routers = table({"id": name, "kind": kind} for name, kind in kinds.items() if kind not in (*BRIDGES, "host"))
     rows = table(({"source": source, "target": target} for source, target, _ in links), [link[2] for link in links])
     if any(VALUE in name for name in [*kinds, *(end for link in links for end in link[:2])]):

@@ -3,7 +3,7 @@
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy
 from cdsma.model.options.reading import PLAIN_READING, Reading
 
 
@@ -14,7 +14,10 @@ def fetch(address: str, reading: Reading) -> Dataset:
     from cdsma.store.source_queries import run_source_queries
 
     if not reading["routers_query"] or not reading["links_query"]:
-        raise CdsmaError(f"A Neo4j source needs two queries: {spelled('routers_query')} and {spelled('links_query')}.")
+        one, other = Remedy("routers_query"), Remedy("links_query")
+        raise CdsmaError(
+            f"A Neo4j source needs two queries: {one} and {other}.", code="query_missing", remedies=[one, other]
+        )
     queries = _text(reading["routers_query"]), _text(reading["links_query"])
     found = Address.chosen() if address == "neo4j:" else Address.at(address, prefix="SOURCE_NEO4J")
     with Database(found) as database:

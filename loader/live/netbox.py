@@ -110,7 +110,7 @@ class _Lists:
         if kind not in OPTIONAL or status not in (403, 404) or re.search(r"offset=[1-9]", reply.url):
             raise CdsmaError(f"{problem} {hint}") from None
         if status == 403:
-            note(f"{problem} {hint} They are left out.")
+            note("netbox_list_left_out", f"{problem} {hint} They are left out.")
 
 
 class _TimedAdapter(HTTPAdapter):

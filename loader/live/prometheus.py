@@ -10,7 +10,7 @@ import requests
 from cdsma.loader.live.http import Endpoint
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import count, some
 from cdsma.model.options.reading import Reading
 from cdsma.output.notes import note
@@ -24,7 +24,10 @@ WITH_PORT = re.compile(r"\[(.+)\]:\d+|([^:]+):\d+")
 def fetch(url: str, reading: Reading) -> Dataset:
     endpoint, origin = Endpoint("Prometheus", url), f"prometheus:{url}"
     if not reading["query"]:
-        raise CdsmaError(f"{origin} needs a query, such as {spelled('query', EXAMPLE)}.")
+        example = option_name("query", EXAMPLE)
+        raise CdsmaError(
+            f"{origin} needs a query, such as {example}.", code="query_missing", remedies=[Remedy("query")]
+        )
     with endpoint.asking():
         series = _series(endpoint, reading["query"])
         label, values = _label(series, reading["label"], origin), defaultdict(list)
@@ -36,7 +39,7 @@ def fetch(url: str, reading: Reading) -> Dataset:
     if not any(known.values()):
         raise CdsmaError(f"{origin}: every value is NaN, so there is no demand.")
     if unknown := [router for router, found in known.items() if not found]:
-        note(f"{origin}: left out {count(len(unknown), 'router')} whose value is NaN: {some(unknown)}.")
+        note("nan_demand", f"{origin}: left out {count(len(unknown), 'router')} whose value is NaN: {some(unknown)}.")
     rows = table({"id": router, "demand": sum(found)} for router, found in known.items() if found)
     return Dataset(origin, rows, unit="series", meanings={"demand": reading["query"]})
 
@@ -56,7 +59,7 @@ def _series(endpoint: Endpoint, query: str) -> list[dict[str, Any]]:
     if body["status"] != "success":
         raise CdsmaError(f"{where} refused the query ({body.get('errorType')}): {str(body.get('error'))[:300]}")
     for warning in [*(body.get("warnings") or []), *(body.get("infos") or [])]:
-        note(f"{where} warns: {str(warning)[:300]}")
+        note("prometheus_warning", f"{where} warns: {str(warning)[:300]}")
     if (kind := body["data"]["resultType"]) != "vector":
         raise CdsmaError(
             f"{where}: the query gives a {kind}. It must give one value for each router, as {EXAMPLE} does."
@@ -72,8 +75,11 @@ def _label(series: list[dict[str, Any]], chosen: str | None, origin: str) -> str
     if chosen in shared or (not chosen and len(shared) == 1):
         return str(chosen or shared[0])
     problem = f'not every series has the label "{chosen}"' if chosen else "it is not clear which label names the router"
-    hint = f"Choose one of {some(shared, 10)} with {spelled('label')}." if shared else f"Keep it, as {EXAMPLE} does."
-    raise CdsmaError(f"{origin}: {problem}. {hint}")
+    hint = (
+        f"Choose one of {some(shared, 10)} with {option_name('label')}." if shared else f"Keep it, as {EXAMPLE} does."
+    )
+    remedies = [Remedy("label", name) for name in shared[:10]]
+    raise CdsmaError(f"{origin}: {problem}. {hint}", code="router_label_unclear", remedies=remedies)
 
 
 def _router(value: str, label: str) -> str:

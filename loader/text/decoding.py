@@ -10,8 +10,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from cdsma.model.errors import CdsmaError, TooLargeError
-from cdsma.model.keywords.spelling import spelled
 from cdsma.model.limits import MAX_FILE_BYTES
+from cdsma.model.messages import Remedy
 from cdsma.output.notes import note
 
 # Real topologies shrink to no less than a fiftieth. Small files may shrink as they like.
@@ -86,9 +86,11 @@ def decode(name: str, content: bytes, encoding: str | None) -> str:
         return content.decode(encoding).lstrip("\ufeff")
     except UnicodeError as error:
         line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        remedy = Remedy("encoding")
         raise CdsmaError(
-            f"{name}, line {line}: this is not {encoding} text. "
-            f"Save it as UTF-8, or name its encoding with {spelled('encoding')}."
+            f"{name}, line {line}: this is not {encoding} text. Save it as UTF-8, or name its encoding with {remedy}.",
+            code="wrong_encoding",
+            remedies=[remedy],
         ) from None
 
 
@@ -126,14 +128,19 @@ def _guessed(name: str, content: bytes) -> str:
 
         best = from_bytes(sample, cp_isolation=WINDOWS_CODE_PAGES).best()
         if best is None or sum(map(len, runs)) < ENOUGH_TO_GUESS:
+            remedy = Remedy("encoding", best.encoding if best else "cp1251")
             raise CdsmaError(
                 f"{name} is not UTF-8, and has too little to tell its code page by. Save it as UTF-8, "
-                f"or name it, as in {spelled('encoding', best.encoding if best else 'cp1251')}."
+                f"or name it, as in {remedy}.",
+                code="unknown_encoding",
+                remedies=[remedy],
             )
         encoding = best.encoding
     word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", sample[:400].decode(encoding, errors="replace"))
+    remedy = Remedy("encoding")
     note(
-        f'{name} is not UTF-8. Read as {encoding}, it has "{word[0] if word else ""}". '
-        f"If not, use {spelled('encoding')}."
+        "encoding_guessed",
+        f'{name} is not UTF-8. Read as {encoding}, it has "{word[0] if word else ""}". If not, use {remedy}.',
+        remedy,
     )
     return encoding

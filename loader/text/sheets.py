@@ -13,6 +13,7 @@ import pandas as pd
 from cdsma.loader.text.document import MAX_RECORDS, Document
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.limits import MAX_COLUMNS, MAX_LINKS
+from cdsma.model.messages import Remedy
 from cdsma.output.notes import note
 
 PADDING = " \t\r\n\f\v\0\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000\ufeff"
@@ -40,8 +41,8 @@ class Sheet:
     separator: str = ""
     exact: frozenset[str] = frozenset()
 
-    def error(self, problem: str, row: int) -> CdsmaError:
-        return CdsmaError(f"{self.origin}, line {self.lines[row]}: {problem}")
+    def error(self, problem: str, row: int, code: str | None = None, remedies: Iterable[Remedy] = ()) -> CdsmaError:
+        return CdsmaError(f"{self.origin}, line {self.lines[row]}: {problem}", code=code, remedies=remedies)
 
     def find_header(self, is_header: Callable[[list[str]], bool]) -> int | None:
         """Titles may stand above it."""
@@ -66,7 +67,7 @@ class Sheet:
         ]
         for column, name in enumerate(names):
             if not name and any(row[column].strip(PADDING) for row in rows):
-                note(f"{self.origin}: column {column + 1} has no name, and is left out.")
+                note("unnamed_column", f"{self.origin}: column {column + 1} has no name, and is left out.")
         named = [column for column, name in enumerate(names) if name]
         if len(named) < len(names):
             rows = [[row[column] for column in named] for row in rows]

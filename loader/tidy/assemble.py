@@ -19,7 +19,7 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.names import some
 from cdsma.model.network import Network, ReadSummary, link_ends
 from cdsma.model.options.reading import Reading
-from cdsma.output.notes import keeping_notes, note
+from cdsma.output.notes import keeping_notes, note, note_all
 
 
 def assemble(read: Callable[[], Sequence[Dataset]], reading: Reading) -> Network:
@@ -32,8 +32,7 @@ def assemble(read: Callable[[], Sequence[Dataset]], reading: Reading) -> Network
         network, former_ids = _joined(datasets, reading)
         if reading["estimate_km"]:
             network.links, estimates = with_estimated_lengths(network)
-            for remark in estimates:
-                note(remark)
+            note_all(estimates)
     # An answer has its own warning of this, since only it knows which metric is asked for.
     mistakes.point_out_unused_costs(network, datasets)
     network.read_summary = ReadSummary(_cost_of(datasets), _demand_of(datasets), remarks, former_ids)
@@ -79,7 +78,10 @@ def _joined(datasets: Sequence[Dataset], reading: Reading) -> tuple[Network, dic
     with main.locating():
         network = Network(routers, links, name=main.name, source=source, default_metric=main.default_metric)
     if len(with_links) > 1:
-        note(f"The links of {some(dataset.origin for dataset in with_links)} are all taken as one network.")
+        note(
+            "several_link_tables",
+            f"The links of {some(dataset.origin for dataset in with_links)} are all taken as one network.",
+        )
     if not main.verbatim or len(datasets) > 1:
         mistakes.check(network, datasets)
     return network, {**main.former_ids, **former_ids}

@@ -128,7 +128,7 @@ def _parsed(rows: pd.DataFrame, name: str, header: str, kind: str, dataset: Data
         row = rows.iloc[error.position]
         owner = f"router {row.get('id')}" if kind == "routers" else f"{row.get('source')} - {row.get('target')}"
         message = f'The {name} of {owner} is "{to_text(row[name])[:80]}". {error.problem}.'
-        raise RowError(message, kind, error.position) from None
+        raise RowError(message, kind, error.position, error.remedies) from None
 
 
 def _meaning(ours: str, headers: dict[str, str], dataset: Dataset) -> dict[str, str]:
@@ -138,13 +138,16 @@ def _meaning(ours: str, headers: dict[str, str], dataset: Dataset) -> dict[str, 
 def _point_out_blank_demand(rows: pd.DataFrame, dataset: Dataset) -> None:
     if "demand" in rows and rows["demand"].dropna().ne(0).any() and rows["demand"].hasnans:
         blank = count(rows["demand"].isna().sum(), "router")
-        note(f"{dataset.origin} gives no demand for {blank}, and the default is 1. Write 0 for none.")
+        note("blank_demand", f"{dataset.origin} gives no demand for {blank}, and the default is 1. Write 0 for none.")
 
 
 def _with_blanks_filled(rows: pd.DataFrame, dataset: Dataset) -> pd.DataFrame:
     """In a table, a blank flag is the ordinary case: clearing a cell brings a link back up."""
     if "can_host" in rows and rows["can_host"].hasnans and rows["can_host"].all():
-        note(f"{dataset.origin}: a blank can_host counts as yes. Write no for a router that may not host.")
+        note(
+            "blank_can_host",
+            f"{dataset.origin}: a blank can_host counts as yes. Write no for a router that may not host.",
+        )
     flags = [name for name in rows if isinstance(rows[name].dtype, pd.BooleanDtype)]
     return rows.fillna({name: default for name, default in DEFAULTS.items() if name in flags})
 
@@ -159,9 +162,15 @@ def with_links_down(links: pd.DataFrame, origin: str) -> pd.DataFrame:
     flags = words.map(FLAGS)
     is_down = words.str.contains(DOWN) | flags.eq(False)
     if is_down.any():
-        note(f"{origin}: by the column {column}, no traffic crosses {count(is_down.sum(), 'link')}.")
+        note(
+            "links_down_by_status",
+            f"{origin}: by the column {column}, no traffic crosses {count(is_down.sum(), 'link')}.",
+        )
     if len(unknown := words[~is_down & flags.isna() & ~words.str.fullmatch(UP)].dropna().unique()):
-        note(f"{origin}: a link whose {column} is {some(unknown)} is taken as up. A column named down overrules that.")
+        note(
+            "unknown_status",
+            f"{origin}: a link whose {column} is {some(unknown)} is taken as up. A column named down overrules that.",
+        )
     return links.assign(down=is_down)
 
 

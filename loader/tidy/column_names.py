@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 
 from cdsma.loader.tidy.units import split_header
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy, option_name
 
 
 def _ends(sides: str) -> list[str]:
@@ -71,15 +71,20 @@ def candidates(headers: Iterable[str], kind: str, chosen: Mapping[str, str]) -> 
     return found
 
 
+def ambiguous_column(ours: str, header: str, other: str) -> CdsmaError:
+    return CdsmaError(
+        f'both "{header}" and "{other}" could be the {ours}. Choose with {option_name("columns", {ours: "NAME"})}.',
+        code="ambiguous_column",
+        remedies=[Remedy("columns", {ours: header}), Remedy("columns", {ours: other})],
+    )
+
+
 def renaming(headers: list[str], kind: str, chosen: Mapping[str, str]) -> dict[str, str]:
     """Map headers to our names. One that is pushed aside by the user's choice gets a prefix."""
     renamed = {}
     for ours, (header, *others) in candidates(headers, kind, chosen).items():
         if others:
-            raise CdsmaError(
-                f'both "{header}" and "{others[0]}" could be the {ours}. '
-                f"Choose with {spelled('columns', {ours: 'NAME'})}."
-            )
+            raise ambiguous_column(ours, header, others[0])
         renamed[header] = ours
     return {header: f"source_{header}" for header in headers if header in renamed.values()} | renamed
 

@@ -66,7 +66,8 @@ def _other(column: "pd.Series[Any]", header: str, notation: Notation, typed: boo
         return parse_quantities(text, notation, split_header(header)[1], bool(re.search(AMOUNT_WORDS, header)))
     except CellError as error:
         if isinstance(error, DoubtfulNumberError):
-            note(f'The column "{header}" is kept as text, since it has {text.iloc[error.position]}. {error.problem}.')
+            kept = f'The column "{header}" is kept as text, since it has {text.iloc[error.position]}.'
+            note("doubtful_decimal", f"{kept} {error.problem}.", *error.remedies)
         return values
 
 

@@ -66,8 +66,14 @@ class Dataset:
             where = self.origin
             if isinstance(error, RowError) and table is not None:
                 where += f", {self.unit} {table.index[error.position]}"
-            kind = TooLargeError if isinstance(error, TooLargeError) else CdsmaError
-            raise kind(f"{where}: {str(error)[:1].lower()}{str(error)[1:]}") from None
+            raise located(where, error) from None
+
+
+def located(where: str, error: CdsmaError) -> CdsmaError:
+    """Put a place in a file in front of an error. A row's position then says no more, so it is dropped."""
+    kind = TooLargeError if isinstance(error, TooLargeError) else CdsmaError
+    text = str(error)
+    return kind(f"{where}: {text[:1].lower()}{text[1:]}", code=error.code, remedies=error.remedies)
 
 
 def table(rows: Iterable[Mapping[str, Any]], lines: Iterable[int] | None = None) -> pd.DataFrame:

@@ -82,7 +82,7 @@ def with_directions(dataset: Dataset, directed: bool) -> Dataset:
         return replace(dataset, links=links.assign(oneway=is_oneway)) if is_arc.any() else dataset
     links = pair_arcs(links)
     if len(links) > 1 and links["oneway"].all():
-        note(f"{dataset.origin} is directed and no link has an opposite, so every link is one-way.")
+        note("all_one_way", f"{dataset.origin} is directed and no link has an opposite, so every link is one-way.")
     return replace(dataset, links=links)
 
 

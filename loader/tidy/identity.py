@@ -133,7 +133,10 @@ def _matched(keys: "pd.Series[Any]", known: pd.DataFrame, origin: str | None) ->
         clashes = known[is_among(known["id"], keys) & (known["id"] != known["name"])]
         if len(clashes):
             example = clashes["id"].iloc[0]
-            note(f"{origin}: its routers, such as {example}, are taken by id, though each is also some router's name.")
+            note(
+                "ids_are_also_names",
+                f"{origin}: its routers, such as {example}, are taken by id, though each is also some router's name.",
+            )
     return {}
 
 
@@ -146,4 +149,4 @@ def _say_joined(joined: Ids, origin: str, known: pd.DataFrame | None = None) -> 
     names = set(known["name"].dropna()) if joined and known is not None else set()
     if others := [(alias, router) for alias, router in joined.items() if alias not in names]:
         rest = f", and likewise {count(len(others) - 1, 'other')}" if others[1:] else ""
-        note(f'{origin}: "{others[0][0]}" is taken as the router "{others[0][1]}"{rest}.')
+        note("alias_matched", f'{origin}: "{others[0][0]}" is taken as the router "{others[0][1]}"{rest}.')

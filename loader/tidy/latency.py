@@ -10,7 +10,7 @@ from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import trimmed
 from cdsma.loader.tidy.units import QUANTITY, TIMES, Unit, split_header, unit_of
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import some
 from cdsma.model.network import back
 from cdsma.output.notes import note
@@ -36,12 +36,23 @@ def with_ms(links: pd.DataFrame, cells: pd.DataFrame, headers: Mapping[str, str]
             is_round_trip = bool(_named({name: plain[name]}, ROUND_TRIP))
             links[ours] = links[name].astype("float64") * unit.size / (MS.size * (2 if is_round_trip else 1))
             if is_round_trip:
-                note(f'{dataset.origin}: "{headers[name]}" is a round trip, so a link\'s ms is half of it.')
+                note(
+                    "round_trip_halved",
+                    f'{dataset.origin}: "{headers[name]}" is a round trip, so a link\'s ms is half of it.',
+                )
         elif units:
-            rivals, choose = some(headers[name] for name in units), spelled("columns", {ours: "NAME"})
-            note(f"{dataset.origin}: any of {rivals} could be the latency. Choose with {choose}.")
+            rivals, choose = some(headers[name] for name in units), option_name("columns", {ours: "NAME"})
+            remedies = (Remedy("columns", {ours: headers[name]}) for name in units)
+            note(
+                "ambiguous_column",
+                f"{dataset.origin}: any of {rivals} could be the latency. Choose with {choose}.",
+                *remedies,
+            )
         elif found and ours not in links and dataset.is_free_table and links[found[0]].notna().any():
-            note(f'{dataset.origin}: "{headers[found[0]]}" gives no ms. {_why_not(links[found[0]], cells[found[0]])}')
+            note(
+                "latency_unusable",
+                f'{dataset.origin}: "{headers[found[0]]}" gives no ms. {_why_not(links[found[0]], cells[found[0]])}',
+            )
     return links
 
 

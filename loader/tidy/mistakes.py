@@ -12,7 +12,7 @@ from cdsma.loader.tidy.column_names import is_total, stands_for
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.column_types import is_among
 from cdsma.model.errors import CdsmaError, RowError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.network import Network, with_default
 from cdsma.model.router_ids import MAYBE_DAMAGED, short_names, undamaged
@@ -40,19 +40,18 @@ def check(network: Network, datasets: Sequence[Dataset]) -> None:
     _refuse_no_usable_link(network)
     _refuse_rounded_ids(routers["id"], network.source)
     _refuse_strangers(main, datasets)
-    remarks = _about_alike_ids(routers["id"])
+    _note_alike_ids(routers["id"], network.source)
     if any(dataset.is_free_table for dataset in datasets):
-        remarks += [*_about_odd_routers(routers, links), *_about_columns(routers, links)]
+        _note_odd_routers(routers, links, network.source)
+        _note_columns(routers, links, network.source)
     if main.is_free_table or main.routers is None:
-        remarks += _about_directions(links)
-    for remark in remarks:
-        note(f"{network.source}: {remark}")
+        _note_directions(links, network.source)
 
 
 def point_out_unused_costs(network: Network, datasets: Sequence[Dataset]) -> None:
     is_open = "metric" not in network.links and any(dataset.is_free_table for dataset in datasets)
     if is_open and (unused := _numeric(network.links, but=["km", "km_back", "ms", "ms_back"])):
-        note(f"{network.source}: {_unused('cost', 'metric', unused)}")
+        _note_unused(network.source, "cost", "metric", unused)
 
 
 def _refuse_no_usable_link(network: Network) -> None:
@@ -84,7 +83,7 @@ def _refuse_strangers(main: Dataset, datasets: Sequence[Dataset]) -> None:
             )
 
 
-def _about_alike_ids(ids: "pd.Series[Any]") -> list[str]:
+def _note_alike_ids(ids: "pd.Series[Any]", origin: str) -> None:
     plain = ids.mask(is_odd := ids.str.contains(MAYBE_DAMAGED), ids[is_odd].map(undamaged))
     folded = plain.map(_without_accents) if len(ids) <= ALIKE_UP_TO else plain.str.lower()
     alike = sorted(ids[folded.duplicated(keep=False)], key=lambda text: _without_accents(undamaged(text)))
@@ -92,49 +91,64 @@ def _about_alike_ids(ids: "pd.Series[Any]") -> list[str]:
         original = dict(zip(folded, ids, strict=True))
         pairs = ((short, name) for name in dotted for short in short_names(name) if short in original)
         alike = [original[name] for name in next(pairs, ())]
-    return [f"{some(alike, 4)} are spelt almost alike, and count as different routers."] if alike else []
+    if alike:
+        note("alike_ids", f"{origin}: {some(alike, 4)} are spelt almost alike, and count as different routers.")
 
 
-def _about_odd_routers(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
-    ids, remarks = routers["id"], []
+def _note_odd_routers(routers: pd.DataFrame, links: pd.DataFrame, origin: str) -> None:
+    ids = routers["id"]
     if len(odd := ids[ids.str.fullmatch(PLACEHOLDERS)]):
-        remarks.append(f"there is a router called {some(odd)}. If that is a placeholder, take its row out.")
+        note(
+            "placeholder_router",
+            f"{origin}: there is a router called {some(odd)}. If that is a placeholder, take its row out.",
+        )
     if len(alone := ids[~is_among(ids, links["source"], links["target"])]):
-        remarks.append(f"no link leads to {some(alone)}.")
+        note("routers_without_links", f"{origin}: no link leads to {some(alone)}.")
     numbers = ids[ids.str.fullmatch("[0-9]{11,12}")]
     if len(numbers) and ids.str.fullmatch(r"([0-9]+\.){3}[0-9]+").any():
-        remarks.append(f"the router {numbers.iloc[0]} looks like an address that a spreadsheet stored as a number.")
-    return remarks
+        note(
+            "address_as_number",
+            f"{origin}: the router {numbers.iloc[0]} looks like an address that a spreadsheet stored as a number.",
+        )
 
 
-def _about_columns(routers: pd.DataFrame, links: pd.DataFrame) -> list[str]:
-    remarks = []
+def _note_columns(routers: pd.DataFrame, links: pd.DataFrame, origin: str) -> None:
     if "demand" not in routers:
         if unused := _numeric(routers, but=["latitude", "longitude", "x", "y"]):
-            remarks.append(_unused("demand", "demand", unused))
+            _note_unused(origin, "demand", "demand", unused)
         elif stray := [name for name in _numeric(links, but=[]) if stands_for(name, "demand")]:
-            remarks.append(f"{stray[0]} is kept as a property of links. Demand goes in a table of its own.")
+            note(
+                "demand_on_links",
+                f"{origin}: {stray[0]} is kept as a property of links. Demand goes in a table of its own.",
+            )
     if "status" in routers and routers["status"].nunique() > 1:
-        remarks.append("a router's status is not acted on. Use the columns can_host and drained.")
-    return remarks
+        note(
+            "router_status_ignored",
+            f"{origin}: a router's status is not acted on. Use the columns can_host and drained.",
+        )
 
 
-def _unused(meaning: str, ours: str, columns: list[str]) -> str:
-    return f"no column is taken as the {meaning}. If {some(columns)} is, add {spelled('columns', {ours: columns[0]})}."
+def _note_unused(origin: str, meaning: str, ours: str, columns: list[str]) -> None:
+    remedy = Remedy("columns", {ours: columns[0]})
+    note(
+        "unused_column", f"{origin}: no column is taken as the {meaning}. If {some(columns)} is, add {remedy}.", remedy
+    )
 
 
-def _about_directions(links: pd.DataFrame) -> list[str]:
+def _note_directions(links: pd.DataFrame, origin: str) -> None:
     if "metric" not in links or "oneway" in links or "metric_back" in links:
-        return []
+        return
     source, target = np.split(pd.factorize(pd.concat([links["source"], links["target"]]))[0], 2)
     pair = np.minimum(source, target) * 2 * len(links) + np.maximum(source, target)
     forth, returning = (links["metric"][way].groupby(pair[way]).min() for way in (source < target, source > target))
-    differing = ((forth - returning).abs() > 0).sum()
-    remark = (
-        f"there is a row each way, with different metrics, for {count(differing, 'pair')} of routers. These are "
-        f"parallel two-way links, so the cheaper is used. If a row is one direction, add {spelled('directed', True)}."
-    )
-    return [remark] if differing else []
+    if differing := ((forth - returning).abs() > 0).sum():
+        remedy = Remedy("directed", True)
+        note(
+            "rows_each_way",
+            f"{origin}: there is a row each way, with different metrics, for {count(differing, 'pair')} of routers. "
+            f"These are parallel two-way links, so the cheaper is used. If a row is one direction, add {remedy}.",
+            remedy,
+        )
 
 
 def _numeric(table: pd.DataFrame, but: list[str]) -> list[str]:

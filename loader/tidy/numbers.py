@@ -10,7 +10,7 @@ import pandas as pd
 
 from cdsma.loader.text.sheets import PADDING, Sheet
 from cdsma.model.column_types import WHOLE_NUMBERS_END, CellError, as_text, refuse_first
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy
 from cdsma.output.notes import note
 
 PLAIN = r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?"
@@ -41,8 +41,11 @@ class Notation:
 
 class DoubtfulNumberError(CellError):
     def __init__(self, position: int) -> None:
-        choice = f"{spelled('decimal', '.')} if decimals follow a point, or {spelled('decimal', ',')} if a comma"
-        super().__init__(position, f"That could be a thousands separator or a decimal mark. Add {choice}")
+        point, comma = Remedy("decimal", "."), Remedy("decimal", ",")
+        doubt = "That could be a thousands separator or a decimal mark."
+        super().__init__(
+            position, f"{doubt} Add {point} if decimals follow a point, or {comma} if a comma", [point, comma]
+        )
 
 
 def trimmed(column: "pd.Series[Any]") -> "pd.Series[Any]":
@@ -118,7 +121,12 @@ def _doubt_thousands(text: "pd.Series[Any]", notation: Notation) -> None:
         raise DoubtfulNumberError(int(np.argmax(has_point)))
     if is_among_whole:
         example = dotted.iloc[0]
-        note(f"{example} is read as a fraction. If it is {example.replace('.', '')}, add {spelled('decimal', ',')}.")
+        remedy = Remedy("decimal", ",")
+        note(
+            "doubtful_decimal",
+            f"{example} is read as a fraction. If it is {example.replace('.', '')}, add {remedy}.",
+            remedy,
+        )
 
 
 def _number(typed: str, mark: str) -> float:

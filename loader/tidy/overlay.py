@@ -62,7 +62,10 @@ def _same_routers(given: pd.DataFrame, routers: pd.DataFrame, origin: str, igp: 
     if len(twice := (matched := pd.Series(meant))[matched.duplicated(keep=False)].sort_values()):
         raise CdsmaError(f"{origin}: {twice.index[0]} and {twice.index[1]} are both the router {twice.iloc[0]}.")
     if strangers := [row for row in given["id"] if row not in meant]:
-        note(f"{origin}: left out {count(len(strangers), 'router')} that {igp} lacks: {some(strangers)}.")
+        note(
+            "routers_not_in_database",
+            f"{origin}: left out {count(len(strangers), 'router')} that {igp} lacks: {some(strangers)}.",
+        )
     return meant
 
 
@@ -100,13 +103,19 @@ def _with_measures(links: pd.DataFrame, given: pd.DataFrame, meant: dict[str, st
         lack = "has none of its links" if names else "has no latency or length to add to its links"
         raise CdsmaError(f"{other.origin} {lack}. Beside a link-state database, a table cannot make a link.")
     if strangers := [link_label(given, row) for row in (~is_link).nonzero()[0].tolist()]:
-        note(f"{other.origin}: left out {count(len(strangers), 'link')} that no router lists: {some(strangers, 3)}.")
+        note(
+            "links_not_in_database",
+            f"{other.origin}: left out {count(len(strangers), 'link')} that no router lists: {some(strangers, 3)}.",
+        )
     links, is_two_way = links.copy(), ~with_default(given, "oneway")
     for name in names:
         returning = given.get(back(name), given[name]).fillna(given[name])
         ways = pd.concat([given[name].set_axis(there), returning.set_axis(home)[is_two_way]]).groupby(level=[0, 1])
         if (ways.nunique() > 1).any():
-            note(f"{other.origin}: parallel links cannot be told apart, so each gets the largest {name} of them.")
+            note(
+                "parallel_links_ambiguous",
+                f"{other.origin}: parallel links cannot be told apart, so each gets the largest {name} of them.",
+            )
         one, two = (ways.max().reindex(pairs).set_axis(links.index).astype(float) for pairs in (forth, reverse))
         before = links.reindex(columns=[name, back(name)]).astype(float)
         is_given = (one := one.fillna(two)).notna()

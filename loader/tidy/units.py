@@ -89,7 +89,7 @@ def parse_quantities(
         is_bare = symbols.map({symbol: unit.dimension == "count" for symbol, unit in units.items()}).eq(True)
         refuse_first(is_bare, "That could be thousands of the header's unit, or of bits a second. Write its unit out")
     if not header and usual_name and (bare := text[symbols.isna() & (numbers > 0)]).any():
-        note(f"{bare.iloc[0]} has no unit, unlike others in its column, and is taken as {usual_name}.")
+        note("unit_assumed", f"{bare.iloc[0]} has no unit, unlike others in its column, and is taken as {usual_name}.")
     # Among rates or volumes, 50M is of bits or bytes. Among others it is of the column's own unit.
     base = 1.0 if dimension in ("rate", "volume", "count") else stored
     sizes = {symbol: unit.size * (base if unit.dimension == "count" else 1) for symbol, unit in units.items()}

@@ -4,11 +4,12 @@ import hmac
 import re
 
 from starlette.datastructures import Headers, MutableHeaders
-from starlette.responses import JSONResponse
+from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from cdsma.model.errors import TooLargeError
-from cdsma.model.keywords.spelling import as_parameter, spelling
+from cdsma.model.messages import as_parameter, naming_options
+from cdsma.server.api.models import error_reply
 
 MAX_UPLOAD_BYTES = 64 * 2**20
 TOO_LARGE = f"An upload is at most {MAX_UPLOAD_BYTES // 2**20} MiB. Compress it, or use `cdsma load`."
@@ -46,26 +47,25 @@ class Guard:
             await send(message)
 
         app = self._refusal(scope["path"], Headers(scope=scope)) or self.app
-        with spelling(as_parameter):
+        with naming_options(as_parameter):
             await app(scope, receive_within_limit, send_with_headers)
 
-    def _refusal(self, path: str, headers: Headers) -> JSONResponse | None:
+    def _refusal(self, path: str, headers: Headers) -> Response | None:
         host = headers.get("host", "").lower()
         # A page can point its own name at 127.0.0.1. With a token that gains it nothing, and a proxy's name is fine.
         if not self._token and re.sub(r":\d+$", "", host) not in self._hosts:
-            return JSONResponse({"detail": "Without CDSMA_TOKEN, the service answers only to its loopback name."}, 403)
+            return error_reply(403, "forbidden", "Without CDSMA_TOKEN, the service answers only to its loopback name.")
         if WITHOUT_DATA.fullmatch(path):
             return None
         is_foreign = headers.get("origin", f"http://{host}").lower().partition("://")[2] != host
         if is_foreign or headers.get("sec-fetch-site", "none") not in ("none", "same-origin"):
-            return JSONResponse({"detail": "Pages from another origin may not use this service."}, 403)
+            return error_reply(403, "forbidden", "Pages from another origin may not use this service.")
         scheme, _, given = headers.get("authorization", "").partition(" ")
         if self._token and not (
             scheme.lower() == "bearer" and hmac.compare_digest(given.encode("latin-1"), self._token.encode())
         ):
-            return JSONResponse(
-                {"detail": "Send the token as `Authorization: Bearer TOKEN`."}, 401, {"WWW-Authenticate": "Bearer"}
-            )
+            text = "Send the token as `Authorization: Bearer TOKEN`."
+            return error_reply(401, "unauthorized", text, headers={"WWW-Authenticate": "Bearer"})
         if int(headers.get("content-length", "0")) > MAX_UPLOAD_BYTES:
-            return JSONResponse({"detail": TOO_LARGE}, 413)
+            return error_reply(413, TooLargeError.code, TOO_LARGE)
         return None

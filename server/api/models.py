@@ -1,10 +1,15 @@
 """What requests and replies hold beyond the library's own options and dataclasses."""
 
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from typing import Annotated
 
 from pydantic import BaseModel
+from starlette.responses import Response
 
 from cdsma.model.keywords.declaration import Option
+from cdsma.model.messages import Remedy
 from cdsma.model.options.placement import CentralityOptions
 from cdsma.model.options.services import NewServiceOptions
 from cdsma.model.options.writes import LinkOptions, RouterOptions
@@ -41,5 +46,17 @@ class CentralityRow(BaseModel):
     wcbc: float
 
 
+def error_reply(
+    status: int, code: str, text: str, remedies: Sequence[Remedy] = (), headers: Mapping[str, str] | None = None
+) -> Response:
+    """Escaping all but ASCII lets through any text that a user has sent, even half of a surrogate pair."""
+    body = {"detail": text.encode(errors="replace").decode(), "code": code, "remedies": list(map(asdict, remedies))}
+    return Response(json.dumps(body), status, headers, "application/json")
+
+
 class ErrorReply(BaseModel):
+    """`detail` is for people and `code` for programs. `remedies` are the options that would help."""
+
     detail: str
+    code: str
+    remedies: list[Remedy] = []

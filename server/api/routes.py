@@ -1,7 +1,6 @@
 """/api/v1. Each route calls the library function that the command of the same name does."""
 
 import io
-from dataclasses import replace
 from typing import Annotated, Any
 
 import pandas as pd
@@ -24,7 +23,7 @@ from cdsma.model.options.reading import FileReading, TableReading
 from cdsma.model.options.services import MigrateOptions, ServiceOptions
 from cdsma.model.options.writes import LoadOptions, SetDemandOptions
 from cdsma.model.placement import Placement, SiteCount
-from cdsma.model.reports import Changes, Problem, Revision, Summary
+from cdsma.model.reports import Changes, Problem, Revision, Summary, with_notes
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
@@ -89,7 +88,7 @@ def load(name: str, files: Files, options: LoadOptions, reading: FileReading, in
     """Load a snapshot, or sync the stored network to it."""
     with collecting_notes() as notes:
         changes = inventory.load(read(*files, **reading), name, **options)
-    return replace(changes, notes=list(dict.fromkeys([*changes.notes, *notes])))
+    return with_notes(changes, [*changes.messages, *notes])
 
 
 @router.delete(NETWORK, status_code=204)
@@ -106,7 +105,7 @@ def set_demand(name: str, files: Files, options: SetDemandOptions, reading: Tabl
     with collecting_notes() as notes:
         demand = read_demand(files[0], network=lambda: inventory.network(name), **reading)
         changes = inventory.set_demand(name, demand, source="upload", **options)
-    return replace(changes, notes=notes)
+    return with_notes(changes, notes)
 
 
 @router.patch(NETWORK + "/routers")

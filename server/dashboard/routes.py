@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections.abc import Callable, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import wraps
 from typing import Annotated, Any
 
@@ -20,13 +20,14 @@ from cdsma.model.column_types import as_text
 from cdsma.model.errors import CdsmaError, UnavailableError
 from cdsma.model.keywords.as_text import as_flags
 from cdsma.model.keywords.declaration import Option, complete
+from cdsma.model.messages import Message
 from cdsma.model.names import some
 from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network, with_default, with_demand_from
 from cdsma.model.options.goal import some_routers
 from cdsma.model.options.placement import PlaceOptions, Question, TimeLimit
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes
-from cdsma.placement.misreadings import NO_COST
+from cdsma.placement.misreadings import NO_COST, with_messages
 from cdsma.placement.solve import what_if
 from cdsma.server.api.parameters import from_query, pair_link_ends
 from cdsma.server.dashboard import stored_state
@@ -94,7 +95,7 @@ def plan(asked: PageQuestion, inventory: Heavy) -> dict[str, Any]:
     answer, source = inventory.place_on(snapshot, question), [asked["network"]]
     if service and service.demand_property != "demand":
         source += ["--service", service.name]
-        answer = replace(answer, notes=[*answer.notes, *_about_lent_goal(service, question)])
+        answer = with_messages(answer, _about_lent_goal(service, question))
     command = shlex.join(["cdsma", "place", *source, *as_flags(PlaceOptions, question)])
     return PlanReport(graph, question, answer, today).as_data() | {"command": command}
 
@@ -121,14 +122,15 @@ def _resolved(inventory: ServerInventory, asked: PageQuestion) -> tuple[Snapshot
     return snapshot, complete(PlaceOptions, asked), service
 
 
-def _about_lent_goal(service: Service, question: PlaceOptions) -> list[str]:
+def _about_lent_goal(service: Service, question: PlaceOptions) -> list[Message]:
     """Only --service gives a command that service's demand, and it brings the goal along."""
     dropped = [
         name for name in service.goal if name not in own_goal(question) and (name, service.sites) != ("sites", 1)
     ]
     if not dropped:
         return []
-    return [f"The command keeps the service's own {some(dropped)}. It gives this answer once this goal is saved."]
+    text = f"The command keeps the service's own {some(dropped)}. It gives this answer once this goal is saved."
+    return [Message("command_keeps_goal", text)]
 
 
 def choices(network: Network) -> dict[str, Any]:

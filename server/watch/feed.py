@@ -17,13 +17,13 @@ from cdsma.loader.formats.recognise import is_log
 from cdsma.loader.text.document import opened
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import complete
-from cdsma.model.keywords.spelling import spelling
+from cdsma.model.messages import Message, naming_options
 from cdsma.model.names import some
 from cdsma.model.network import Network
 from cdsma.model.options.writes import DemandOptions
 from cdsma.model.reports import Changes
 from cdsma.model.router_ids import routers_meant
-from cdsma.output.notes import collecting_notes, note
+from cdsma.output.notes import collecting_notes, note, note_all
 from cdsma.server.background import in_background
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.sources_file import ScheduledSource, as_toml
@@ -44,7 +44,7 @@ class Feed:
         self._average: tuple[pd.Series[float], float] | None = None
         self.latest: Content | None = None
         self._due = 0.0
-        self._fetching: Future[tuple[Content, list[str]]] | None = None
+        self._fetching: Future[tuple[Content, list[Message]]] | None = None
         self._settled: Stamps = []
 
     def has_fetched(self) -> bool:
@@ -61,8 +61,7 @@ class Feed:
         if isinstance(self.latest, pd.Series) and self._average and self.source.half_life:
             old, since = self._average
             self.latest = self._smoothed(self.latest, old, 0.5 ** ((time.monotonic() - since) / self.source.half_life))
-        for remark in notes:
-            note(remark)
+        note_all(notes)
 
     def accept(self) -> None:
         """Only demand that could be stored enters the average."""
@@ -78,7 +77,7 @@ class Feed:
         average: pd.Series[float] = (kept * old).add((1 - kept) * new, fill_value=0)
         return average[average.index.isin(new.index) | (average > FADED * average.sum())]
 
-    def _fetch(self) -> tuple[Content, list[str]]:
+    def _fetch(self) -> tuple[Content, list[Message]]:
         """A file is read once it has stopped changing, and counts only if it did not change while it was read."""
         for _ in range(TRIES):
             stamps = self._stamps()
@@ -86,7 +85,7 @@ class Feed:
                 age = max(time.time() - max(stamps)[0], 0.0)
                 time.sleep(max(self.source.settle - age, 0.0))
             if self._stamps() == stamps:
-                with spelling(as_toml), collecting_notes() as notes:
+                with naming_options(as_toml), collecting_notes() as notes:
                     content = self.source.read(self._stored)
                 if self._stamps() == stamps:
                     self._settled = stamps
@@ -117,10 +116,13 @@ def sync(inventory: ServerInventory, feed: Feed, feeds: Sequence[Feed]) -> Chang
     """Return None where other feeds overrule all of this one."""
     source, latest, winners = feed.source, feed.latest, _overruling(feed, feeds)
     for winner in winners:
-        note(f"{feed.name} and {winner.name} both carry the demand of {source.network}. {winner.name} wins.")
+        note(
+            "demand_overruled",
+            f"{feed.name} and {winner.name} both carry the demand of {source.network}. {winner.name} wins.",
+        )
     is_overruled = any(not winner.source.keep for winner in winners)
     listed = [winner.latest for winner in winners if isinstance(winner.latest, pd.Series)]
-    with spelling(as_toml):
+    with naming_options(as_toml):
         if isinstance(latest, Network):
             return inventory.load_watched(source.network, _without_demand(latest, None if is_overruled else listed))
         if latest is None or is_overruled:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
+from cdsma.model.messages import texts
 from cdsma.model.names import some
 from cdsma.model.reports import Kind, Problem
 from cdsma.model.service import Service
@@ -151,7 +152,7 @@ class Watcher:
                 log.info("%s is fine again.", label)
         if len(self._noted) > NOTES_KEPT:
             self._noted.clear()
-        for remark in notes:
+        for remark in texts(notes):
             if remark not in self._noted:
                 self._noted.add(remark)
                 log.warning("%s", remark)

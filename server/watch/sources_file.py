@@ -15,7 +15,7 @@ from cdsma.loader.live.command import Command
 from cdsma.loader.text.document import Document
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import complete, declared
-from cdsma.model.keywords.spelling import as_flag
+from cdsma.model.messages import as_flag
 from cdsma.model.network import Network
 from cdsma.model.options.reading import PLAIN_READING, Reading
 from cdsma.model.options.writes import DemandOptions

@@ -141,7 +141,7 @@ def test_where_no_replacement_fits_the_least_overloaded_is_taken():
     network = line(9)
     network.routers["can_host"] = network.routers["id"] != "r08"
     plan = plan_for(network, ["r00", "r01", "r08"], {"capacity": 3.5})
-    assert plan.advice.best_hosts[:2] == ["r00", "r01"] and "r07 carries 4.5, against 3.5" in plan.notes[-1]
+    assert plan.advice.best_hosts[:2] == ["r00", "r01"] and "r07 carries 4.5, against 3.5" in plan.notes[-1].text
     assert plan_for(network, plan.advice.best_hosts, {"capacity": 3.5}, max_moves=0).hops[-1].service.unmet is None
 
 

@@ -29,7 +29,7 @@ function sites(report, slots) {
     "Sites",
     proof,
     table({ header: ["Site", ">Routers", ">Load", ">Share"], rows: [...report.sites.map(row), ...unserved] }),
-    report.notes.length > 0 && list(report.notes, "notes"),
+    report.messages.length > 0 && list(report.messages.map(({ text }) => text), "notes"),
   );
 }
 

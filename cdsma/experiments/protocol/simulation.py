@@ -11,6 +11,7 @@ from cdsma.graph.costs import is_less, with_estimated_lengths, with_latencies
 from cdsma.method.subgraph import check_subgraph_size
 from cdsma.model.errors import TooLargeError
 from cdsma.model.keywords.declaration import complete, keywords
+from cdsma.model.messages import Message, message_fields
 from cdsma.model.names import count
 from cdsma.model.network import Network
 from cdsma.model.options.placement import PlaceOptions, candidate_count
@@ -46,7 +47,9 @@ def simulate(network: Network, start: str, **options: Unpack[SimulationOptions])
     ]
     cost, serves_less = paths[-1].cost, is_less(paths[-1].served, best.served_demand)
     if is_less(paths[-1].served, total := graph.demand.sum()):
-        notes.append(f"{percent(1 - paths[-1].served / total)} of the demand cannot reach {graph.label(last.host)}.")
+        unserved = percent(1 - paths[-1].served / total)
+        notes.append(Message("unserved_demand", f"{unserved} of the demand cannot reach {graph.label(last.host)}."))
+    said = message_fields([*graph.notes, *notes])
     return Simulation(
         network=network.name,
         metric=graph.metric,
@@ -63,16 +66,18 @@ def simulate(network: Network, start: str, **options: Unpack[SimulationOptions])
         excess=None if serves_less else ratio(cost - best.cost, best.cost) if is_less(best.cost, cost) else 0.0,
         control=world.control_traffic(),
         seconds=last.ended / 1000,
-        notes=list(dict.fromkeys([*graph.notes, *notes])),
+        notes=said["notes"],
+        messages=said["messages"],
     )
 
 
-def _delays(network: Network, estimate_km: bool) -> tuple[Delays, list[str]]:
+def _delays(network: Network, estimate_km: bool) -> tuple[Delays, list[Message]]:
     """Of parallel links, a message takes the quickest."""
     links, notes = with_latencies(with_estimated_lengths(network)[0] if estimate_km else network.links)
     ms = links.reindex(columns=["ms"])["ms"]
     if lacking := int(ms.isna().sum()):
-        notes.append(f"A message takes {DEFAULT_MS:g} ms on the {count(lacking, 'link')} with no latency or length.")
+        text = f"A message takes {DEFAULT_MS:g} ms on the {count(lacking, 'link')} with no latency or length."
+        notes.append(Message("default_latency", text))
     timed = Graph.of(Network(network.routers, links.assign(ms=ms.fillna(DEFAULT_MS))), "ms")
     arcs = zip(timed.inward.other.tolist(), timed.inward.owners().tolist(), strict=True)
     return dict(zip(arcs, (timed.inward.cost / timed.scale).tolist(), strict=True)), notes

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cache, wraps
 from typing import Any, Literal, ParamSpec, TypeVar, cast, get_args, get_origin, get_type_hints
 
-from cdsma.model.errors import CdsmaError, UnknownKeywordError
+from cdsma.model.errors import CdsmaError, KeywordError
 from cdsma.model.names import suggestion
 
 Group = TypeVar("Group", bound=Mapping[str, object])
@@ -69,7 +69,7 @@ def keywords(function: Callable[Parameters, Returned]) -> Callable[Parameters, R
         for name in given:
             if name not in known:
                 hint = suggestion(name, known) or f"It takes {', '.join(known) or 'none'}."
-                raise UnknownKeywordError(f'{function.__qualname__}() has no keyword "{name}". {hint}')
+                raise KeywordError(f'{function.__qualname__}() has no keyword "{name}". {hint}')
         return function(*arguments, **(given | complete(groups[0], given) if groups else given))
 
     shown = [

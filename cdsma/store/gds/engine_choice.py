@@ -41,11 +41,16 @@ class Engines:
             return work(partial(MemoryEngine, centrality=asked))
         if not is_plain_wcbc(asked):
             result = work(partial(MemoryEngine, centrality=asked))
-            note(f"The memory engine answered, since only it has the {asked['centrality']} centrality.")
+            note(
+                "memory_engine", f"The memory engine answered, since only it has the {asked['centrality']} centrality."
+            )
             return result
         if graph.is_derived:
             if asked["engine"] == "database":
-                note(f"The memory engine answered, since the stored links lack some of their {graph.metric}.")
+                note(
+                    "memory_engine",
+                    f"The memory engine answered, since the stored links lack some of their {graph.metric}.",
+                )
             return work(MemoryEngine)
         if asked["engine"] == "database":
             return self._try_database(snapshot, asked, work)
@@ -62,7 +67,7 @@ class Engines:
             problem = NO_GDS.format(uri=self._projections.database.address.uri)
             if asked["engine"] == "database":
                 raise UnavailableError(f"{problem} Install it, or use the memory engine.")
-            note(f"{problem} The memory engine gives the same answers.")
+            note("memory_engine", f"{problem} The memory engine gives the same answers.")
             return work(MemoryEngine)
         try:
             return self._in_database(snapshot, asked, work)
@@ -74,7 +79,7 @@ class Engines:
             if asked["engine"] == "database":
                 raise
             result = work(MemoryEngine)
-            note(f"The memory engine answered. {error}")
+            note("memory_engine", f"The memory engine answered. {error}")
             return result
 
     def _in_database(self, snapshot: Snapshot, question: Question, work: Callable[[EngineFor], Result]) -> Result:

@@ -1,5 +1,6 @@
 """Who set a stored value. A mark beside it says so, and a value without one counts as the operator's."""
 
+from cdsma.model.messages import Message
 from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS
 from cdsma.output.wording import percent
@@ -14,7 +15,7 @@ def with_marks(keys: list[str]) -> list[str]:
     return [*keys, *(MARKS[key] for key in keys if key in MARKS)]
 
 
-def about_default_demand(routers: StoredTable) -> list[str]:
+def about_default_demand(routers: StoredTable) -> list[Message]:
     """Name the routers that joined without a demand, if others have one. Beside shares, their 1 is a great deal."""
     given, marks = routers.columns.get("demand"), routers.columns.get(MARKS["demand"])
     if given is None or marks is None or all(demand in (None, 1) for demand in given):
@@ -27,7 +28,8 @@ def about_default_demand(routers: StoredTable) -> list[str]:
     total = sum(demand if isinstance(demand, int | float) else 1 for demand in given)
     if not new or not total > 0:
         return []
-    return [
+    text = (
         f"No demand was given for {count(len(new), 'new router')}: {some(sorted(new))}. "
         f"The default of 1 each is {percent(len(new) / total)} of all demand."
-    ]
+    )
+    return [Message("default_demand", text)]

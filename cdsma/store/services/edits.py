@@ -9,7 +9,7 @@ from cdsma.graph.arrays import Graph
 from cdsma.migration.state import State
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords.declaration import declared
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import option_name
 from cdsma.model.names import check_name
 from cdsma.model.options.goal import some_routers
 from cdsma.model.options.services import NewServiceOptions, ServiceGoal, ServiceOptions, goal_of
@@ -29,7 +29,7 @@ def add(
     graph = Snapshot.read(transaction, View(network, options["metric"]).asking(options)).graph
     hosts = [graph.ids[graph.find_host(router)] for router in some_routers("at", at)]
     if not hosts:
-        raise CdsmaError(f"Say where it runs today, with {spelled('at')}.")
+        raise CdsmaError(f"Say where it runs today, with {option_name('at')}.")
     if twice := [host for host in hosts if hosts.count(host) > 1]:
         raise CdsmaError(f"The router {twice[0]} is given twice. It can hold one site of a service.")
     service = Service(
@@ -81,7 +81,7 @@ def _goal_after(service: Service, options: Mapping[str, Any]) -> tuple[dict[str,
     """Return the options that are given, and those that stay. One that is given its default is in neither."""
     named = [name for name in declared(ServiceGoal) if options[name] not in (None, (), {})]
     if both := [name for name in named if name in options["clear"]]:
-        raise CdsmaError(f"Give either {spelled(both[0])} or {spelled('clear', both[0])}.")
+        raise CdsmaError(f"Give either {option_name(both[0])} or {option_name('clear', both[0])}.")
     return goal_of(options), {
         name: value for name, value in service.goal.items() if name not in (*named, *options["clear"])
     }

@@ -11,9 +11,10 @@ from cdsma.migration.planner import plan_migration
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.migration.state import State
 from cdsma.model.errors import CdsmaError
+from cdsma.model.messages import Message
 from cdsma.model.options.services import MigrateOptions
 from cdsma.model.service import Held, Migration, Service
-from cdsma.output.notes import note
+from cdsma.output.notes import note_all
 from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.gds.engine_choice import Engines
 from cdsma.store.networks import catalog
@@ -92,7 +93,9 @@ def _plan(stored: Service, snapshot: Snapshot, options: MigrateOptions, engines:
         raise CdsmaError(why)
     if why:
         graph, basis = snapshot.recovered.for_rescue()
-        graph = replace(graph, notes=[f"The rescue of {service.name} goes by {basis}. {why}"])
+        graph = replace(
+            graph, notes=[Message("rescue_without_costs", f"The rescue of {service.name} goes by {basis}. {why}")]
+        )
         state = State.of(service, graph, only=WHO_MAY_HOST)
         return state, plan_migration(state, revision, options, is_evaluated=False)
     work = partial(plan_migration, state, revision, options)
@@ -126,8 +129,7 @@ def _at_rest(plan: Plan, held: Held | None) -> Service:
 
 
 def _report(plan: Plan, held: Held | None, service: Service, hops: list[Hop], dry_run: bool = False) -> Migration:
-    for remark in plan.notes:
-        note(remark)
+    note_all(plan.notes)
     return Migration(
         **vars(replace(plan.advice, service=service)),
         moves=[move for hop in hops for move in hop.moves],

@@ -81,7 +81,7 @@ class ServiceNode:
         }
         repaired = {key: valid.get(key) for key in invalid}
         transaction.run("edit/update_nodes", rows=[(self.element, repaired)])
-        note(f"The service {self.name} is repaired: {some(repaired)}.")
+        note("service_repaired", f"The service {self.name} is repaired: {some(repaired)}.")
 
 
 def all_of(transaction: Transaction, network: str) -> list[ServiceNode]:
@@ -109,7 +109,10 @@ def usable_moves(found: Iterable[Values], service: str) -> list[Move]:
         if (move.source is None, move.target is None) == (move.reason == "add", move.reason == "retire"):
             moves.append(move)
         else:
-            note(f"A move of {service} is left out: its source and target do not go with its reason, {move.reason}.")
+            note(
+                "invalid_record",
+                f"A move of {service} is left out: its source and target do not go with its reason, {move.reason}.",
+            )
     return moves
 
 

@@ -27,7 +27,7 @@ def read_all(transaction: Transaction, network: str) -> list[Service]:
     found = nodes.all_of(transaction, network)
     for node in found:
         if node.problems:
-            note(node.problems[0].message)
+            note("invalid_service", node.problems[0].message)
     return [node.service for node in found if not node.problems]
 
 
@@ -85,7 +85,7 @@ def as_of_now(service: Service, read: Callable[[View], Snapshot]) -> Service:
         return service
     state, why = state_in(snapshot, service)
     if why:
-        note(evaluation_problem(service, why).message)
+        note("service_not_evaluated", evaluation_problem(service, why).message)
     return state.assessed(snapshot.header.revision, is_evaluated=not why)
 
 

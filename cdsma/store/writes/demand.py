@@ -8,7 +8,7 @@ import pandas as pd
 
 from cdsma.model.column_types import to_text, to_values
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS, check_routers
 from cdsma.model.options.writes import DemandOptions
@@ -46,8 +46,11 @@ class DemandUpdate:
             refuse_zeroing(self.source, stored, key, wanted)
         if unlisted:
             names = some(sorted(stored.ids[row] for row in unlisted))
+            remedy = Remedy("keep", True)
             note(
-                f"Demand is now 0 at {count(len(unlisted), 'router')} not listed: {names}. See {spelled('keep', True)}."
+                "unlisted_demand_zeroed",
+                f"Demand is now 0 at {count(len(unlisted), 'router')} not listed: {names}. See {remedy}.",
+                remedy,
             )
         changed = update(transaction, "routers", stored, {row: {key: demand} for row, demand in wanted.items()})
         return record_revision(transaction, header, self.source, router_delta(stored, changed), Delta())
@@ -71,8 +74,11 @@ class DemandUpdate:
             if rows.isna().all():
                 raise CdsmaError(problem)
             if not self.options["skip_unknown"]:
-                raise CdsmaError(f"{problem} To set the rest all the same, use {spelled('skip_unknown', True)}.")
-            note(problem)
+                remedy = Remedy("skip_unknown", True)
+                raise CdsmaError(
+                    f"{problem} To set the rest all the same, use {remedy}.", code="unknown_routers", remedies=[remedy]
+                )
+            note("unknown_routers", problem)
         if given.empty:
             raise CdsmaError(f"The demand from {self.source} is empty.")
         if (twice := rows.notna() & rows.duplicated(keep=False)).any():
@@ -84,7 +90,10 @@ class DemandUpdate:
         names = [None if (name := stored.columns["name"][row]) is None else to_text(name) for row in rows]
         meant = match_routers(keys, ids, names, (stored.columns["addresses"][row] for row in rows))
         if renamed := min(meant.keys() - set(names), default=None):
-            note(f'In the demand from {self.source}, "{renamed}" is taken as the router "{meant[renamed]}".')
+            note(
+                "alias_matched",
+                f'In the demand from {self.source}, "{renamed}" is taken as the router "{meant[renamed]}".',
+            )
         row_of = dict(zip(ids, rows, strict=True))
         return {key: row_of[router] for key in keys if (router := meant.get(key, key)) in row_of}
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from cdsma.model.column_types import CellError, to_records, to_text, to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import find_router, some
 from cdsma.model.network import DEFAULTS, HOPS, as_costs, back, check_routers
 from cdsma.model.options.writes import LinkOptions, RouterOptions
@@ -63,9 +63,11 @@ class LinkUpdate:
                 f'There is no link "{self.options["id"]}" between {one} and {other}. There is {some(between)}.'
             )
         if self._costs and not any(cost is not None for cost in stored.columns[metric]):
+            remedy = Remedy("metric", metric)
             note(
-                f'No link had a "{metric}" before. Answers use it only with {spelled("metric", metric)}, '
-                "once all links have it."
+                "new_metric",
+                f'No link had a "{metric}" before. Answers use it only with {remedy}, once all links have it.',
+                remedy,
             )
         wanted = {row: self._values(stored, row, metric, bool(is_forth[row])) for row in chosen.index}
         changed = update(transaction, "links", stored, wanted)
@@ -79,8 +81,10 @@ class LinkUpdate:
         costs = self._costs
         if costs and (metric in (HOPS, "id", "source", "target", *DEFAULTS) or not metric.isprintable()):
             raise CdsmaError(
-                f"A link has no cost in {metric} to set. Name a cost with {spelled('metric')}, "
-                f"such as {spelled('metric', 'metric')}."
+                f"A link has no cost in {metric} to set. Name a cost with {option_name('metric')}, "
+                f"such as {option_name('metric', 'metric')}.",
+                code="no_such_metric",
+                remedies=[Remedy("metric")],
             )
         try:
             if as_costs(pd.Series(costs, dtype=object)).hasnans:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from cdsma.model.errors import ConflictError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy
 from cdsma.output.notes import note
 from cdsma.store.networks.tables import StoredTable
 from cdsma.store.writes.difference import Difference
@@ -15,10 +15,11 @@ def about_removal(kind: str, stored: StoredTable, difference: Difference) -> str
 
 
 def refuse_snapshot(source: str, doubt: str, only_warn: bool) -> None:
-    message = f"The snapshot from {source} {doubt}. If that is right, load it with {spelled('force', True)}."
+    force = Remedy("force", True)
+    text = f"The snapshot from {source} {doubt}. If that is right, load it with {force}."
     if not only_warn:
-        raise ConflictError(message)
-    note(message)
+        raise ConflictError(text, code="mass_removal", remedies=[force])
+    note("mass_removal", text, force)
 
 
 def refuse_zeroing(source: str, stored: StoredTable, key: str, wanted: dict[int, Any]) -> None:

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from cdsma.model.column_types import to_records, to_text
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Message, Remedy
 from cdsma.model.names import check_name, count, some
 from cdsma.model.network import HOPS, LINK_DEFAULTS, ROUTER_DEFAULTS, Network
 from cdsma.model.reports import Changes
-from cdsma.output.notes import collecting_notes, note
+from cdsma.output.notes import collecting_notes, note, note_all
 from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog, departed
 from cdsma.store.networks.provenance import about_default_demand, with_marks
@@ -49,21 +49,20 @@ class Comparison:
             links = _with_lengths(transaction, name, routers, links)
         return cls(old_routers, old_links, renaming, routers, links)
 
-    def remarks(self, network: Network) -> list[str]:
-        """What an operator might not expect of this sync."""
-        remarks = []
+    def note_surprises(self, network: Network) -> None:
+        """Say what an operator might not expect of this sync."""
         if self.routers.delta.added and self.old_routers.present:
-            remarks += about_default_demand(self.routers.applied_to(self.old_routers))
+            note_all(about_default_demand(self.routers.applied_to(self.old_routers)))
         if self.renaming.ids:
             pairs = some((f"{old} is now {new}" for old, new in self.renaming.ids.items()), 3)
-            remarks.append(f"Routers keep their services and edits under new ids: {pairs}.")
+            note("routers_renamed", f"Routers keep their services and edits under new ids: {pairs}.")
         has_own_directions = "oneway" not in network.links and any(self.old_links.columns["oneway"])
         if has_own_directions and (kept := sum(map(bool, self.links.applied_to(self.old_links).columns["oneway"]))):
-            remarks.append(
+            note(
+                "links_stay_one_way",
                 f"{count(kept, 'link')} will stay one-way, since no source is known to have set that. "
-                "A column named oneway overrules it."
+                "A column named oneway overrules it.",
             )
-        return remarks
 
 
 @dataclass(frozen=True)
@@ -79,14 +78,13 @@ class Sync:
     def preview(self, database: Database) -> Changes:
         """Say what `apply` would do. It only reads."""
 
-        def predict(transaction: Transaction) -> tuple[Changes, list[str]]:
+        def predict(transaction: Transaction) -> tuple[Changes, list[Message]]:
             with collecting_notes() as notes:
                 return self._predict(transaction), notes
 
         is_stored = check_name("network", self.name) in database.transact(catalog.headers)
         changes, notes = read_steadily(database, self.name, predict)[0] if is_stored else database.transact(predict)
-        for remark in notes:
-            note(remark)
+        note_all(notes)
         return changes
 
     def apply(self, transaction: Transaction) -> Changes:
@@ -149,10 +147,18 @@ class Sync:
     def _changes_metric(self, header: catalog.Header) -> bool:
         """Say whether the default metric changes, with a note wherever the user might expect otherwise."""
         if self.metric and self.metric != header.default_metric:
-            note(f"The default metric of {self.name} changes from {header.default_metric} to {self.metric}.")
+            note(
+                "default_metric_changed",
+                f"The default metric of {self.name} changes from {header.default_metric} to {self.metric}.",
+            )
             return True
         if not self.metric and header.default_metric == HOPS != (own := self.network.default_metric):
-            note(f"{self.name} stays measured by hops. To change that, load with {spelled('metric', own)}.")
+            remedy = Remedy("metric", own)
+            note(
+                "default_metric_kept",
+                f"{self.name} stays measured by hops. To change that, load with {remedy}.",
+                remedy,
+            )
         return False
 
     def _compare(self, transaction: Transaction, only_warn: bool) -> Comparison:
@@ -166,8 +172,7 @@ class Sync:
         if self.watched:
             changes = (found.routers.changed.get(element, {}) for element in found.old_routers.elements)
             refuse_zeroing(source, found.old_routers, "demand", dict(enumerate(new.get("demand") for new in changes)))
-        for remark in found.remarks(self.network):
-            note(remark)
+        found.note_surprises(self.network)
         return found
 
 

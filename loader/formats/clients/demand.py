@@ -16,8 +16,8 @@ from cdsma.loader.text.workbooks import split_any
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.addresses import address_in, listed, prefix_range, prefix_text
 from cdsma.model.errors import CdsmaError, TooLargeError
-from cdsma.model.keywords.spelling import spelled
 from cdsma.model.limits import MAX_DEMAND, MAX_ROUTERS
+from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.options.reading import PLAIN_READING, Reading
 from cdsma.output.notes import note
@@ -31,7 +31,12 @@ NO_EXPORTER = 0
 def dataset(files: Sequence[Clients], reading: Reading) -> Dataset:
     origin, (counted, *others) = some(found.origin for found in files), sorted({found.counted for found in files})
     if others:
-        raise CdsmaError(f"{origin} count both {counted} and {others[0]}. Choose with {spelled('count')}.")
+        remedy = Remedy("count")
+        raise CdsmaError(
+            f"{origin} count both {counted} and {others[0]}. Choose with {remedy}.",
+            code="mixed_counts",
+            remedies=[remedy],
+        )
 
     def demand_of(routers: pd.DataFrame | None) -> "pd.Series[float]":
         prefixes = reading["prefixes"]
@@ -123,20 +128,28 @@ class Tally:
         if not total:
             raise CdsmaError(f"{origin} holds no demand: its {counted} add up to 0.")
         if unknown := [key for key, number in self._numbers.items() if number and not self._exporters[number]]:
-            note(f"{origin}: no router has the address of {count(len(unknown), 'exporter')}: {some(unknown)}.")
+            note(
+                "unknown_exporters",
+                f"{origin}: no router has the address of {count(len(unknown), 'exporter')}: {some(unknown)}.",
+            )
         by_exporter, lost = (
             f"{origin}: {percent(shares[how] / total)} of the {counted}" for how in ("exporter", "nothing")
         )
         if shares["exporter"]:
-            note(f"{by_exporter} match no prefix, and count at the router that exported them.")
+            note("counted_at_exporter", f"{by_exporter} match no prefix, and count at the router that exported them.")
         if shares["nothing"]:
             strays = self._strays[:3]
             names = (prefix_text(*block_range(block)) if block else "no address" for block in strays.index.tolist())
             largest = (f"{name} ({percent(amount / total)})" for name, amount in zip(names, strays, strict=True))
             problem = f"{lost} match no router, most of all from {some(largest)}."
             if 2 * shares["nothing"] > total:
-                raise CdsmaError(f"{problem} That is over half. Say whose they are with {spelled('prefixes')}.")
-            note(problem)
+                remedy = Remedy("prefixes")
+                raise CdsmaError(
+                    f"{problem} That is over half. Say whose they are with {remedy}.",
+                    code="unmatched_clients",
+                    remedies=[remedy],
+                )
+            note("unmatched_clients", problem, Remedy("prefixes"))
 
     def _amounts(self, batch: dict[str, pa.Array]) -> np.ndarray:
         amounts = np.ones(len(batch["client"]))

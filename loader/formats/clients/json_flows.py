@@ -34,7 +34,7 @@ def read(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clients:
         for block in blocks(b"}"):
             if not block.endswith(b"}"):
                 if b"{" in block:
-                    note(f"{origin}: its last record is cut short, and is left out.")
+                    note("record_cut_short", f"{origin}: its last record is cut short, and is left out.")
                 continue
             objects = re.sub(rb"\}[\s,\[\]]+\{", b"}\n{", block) if is_array else block
             try:

@@ -138,7 +138,10 @@ class Owners:
         if not meant:
             raise CdsmaError(f"{sheet.origin} names none of the network's routers. It has {some(keys, 3)}.")
         if strangers := [key for key in keys if key not in meant]:
-            note(f"{sheet.origin}: left out {count(len(strangers), 'unknown router')}: {some(strangers)}.")
+            note(
+                "unknown_routers",
+                f"{sheet.origin}: left out {count(len(strangers), 'unknown router')}: {some(strangers)}.",
+            )
         for prefix, key in pairs:
             if key in meant:
                 owners[prefix].add(meant[key])

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from cdsma.loader.tidy.column_names import ROUTER_NAMES, squeeze
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy, option_name
 from cdsma.model.options.reading import Reading
 
 # In the order nfdump, pmacct, goflow2, people. Compared without case or punctuation.
@@ -59,9 +59,14 @@ def needed(fields: Mapping[str, str], origin: str, reading: Reading, usual: str 
     counted = "demand" if "demand" in fields else reading["count"] or usual
     counted = counted or next((amount for amount in AMOUNTS if amount in fields), "records")
     if counted not in (*fields, "records"):
-        raise CdsmaError(f"{origin} does not give {counted}. {spelled('count', 'records')} counts its records.")
+        remedy = Remedy("count", "records")
+        raise CdsmaError(
+            f"{origin} does not give {counted}. {remedy} counts its records.", code="count_not_given", remedies=[remedy]
+        )
     if reading["to"] and "server" not in fields:
-        raise CdsmaError(f"{origin} does not say where each record went, so {spelled('to')} cannot choose among them.")
+        raise CdsmaError(
+            f"{origin} does not say where each record went, so {option_name('to')} cannot choose among them."
+        )
     columns = {name: fields[name] for name in ("client", "exporter", "sampling") if name in fields}
     columns |= {"server": fields["server"]} if reading["to"] else {}
     if counted in fields:

@@ -100,7 +100,7 @@ def read_long(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clien
                     raise CdsmaError(f"{origin}: a table this long must be UTF-8, with plain numbers.") from None
                 yield pa.table({ours: table[theirs] for ours, theirs in columns.items()})
         if broken:
-            note(f"{origin}: left out {count(broken, 'row')} with too few cells, or too many.")
+            note("broken_rows", f"{origin}: left out {count(broken, 'row')} with too few cells, or too many.")
 
     return Clients(origin, counted, batches, frozenset(map(squeeze, rows[0])))
 

@@ -60,7 +60,10 @@ def _resolve_positions(document: Document, nodes: list[Entry], edges: list[Entry
     if (is_certain or not are_ids) and set(ends) <= set(range(len(nodes))):
         for edge in edges:
             edge |= {key: nodes[edge[key]].get("id") for key in keys}
-        note(f"{document.name}: its links are taken to name nodes by their position in the list, from 0.")
+        note(
+            "nodes_by_position",
+            f"{document.name}: its links are taken to name nodes by their position in the list, from 0.",
+        )
 
 
 def write(network: Network) -> str:

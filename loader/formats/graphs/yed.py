@@ -25,7 +25,8 @@ def without_boxes(dataset: Dataset, boxes: Collection[object]) -> Dataset:
     is_box, is_linked = routers["id"].isin(boxes), routers["id"].isin(ends)
     if (is_box & is_linked).any():
         note(
+            "link_to_group",
             f"{dataset.origin}: a link ends at the group {some(routers['id'][is_box & is_linked])}, which so counts "
-            "as a router. Draw the link to a router inside it."
+            "as a router. Draw the link to a router inside it.",
         )
     return replace(dataset, routers=routers[~is_box | is_linked].dropna(axis="columns", how="all"))

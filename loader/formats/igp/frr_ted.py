@@ -48,7 +48,7 @@ class _Reader:
         self._check_costs()
         limits = "the overload bit, nor any area but one"
         limits += ", and keeps OSPF costs in eight bits, so that 1000 reads as 232" if self.protocol == "OSPF" else ""
-        note(f"{self.document.name} does not show {limits}. {PLAIN[self.protocol]} are exact.")
+        note("lossy_database", f"{self.document.name} does not show {limits}. {PLAIN[self.protocol]} are exact.")
         found = [*self.nodes.values(), *{lan.node: lan for lan in lans.values()}.values()]
         return Dump(self.document.name, self.protocol, PLAIN[self.protocol], found, is_counted=True)
 

@@ -168,7 +168,7 @@ def read(origin: str, text: str, dialect: Dialect) -> Dump:
             end = f"has {len(lsps):,} of its {totals[number]:,} LSPs" if number in totals else "lacks its closing count"
             raise CdsmaError(f"{origin}: it is cut short: level {lsps[0].area} {end}. Save all of {dialect.command}.")
     if dialect is JUNOS and detailed and not has_flags:
-        note(f"{origin} does not show the overload bit, as {dialect.command} would.")
+        note("overload_bit_not_shown", f"{origin} does not show the overload bit, as {dialect.command} would.")
     found = [lsp for lsps in detailed.values() for lsp in lsps]
     lack = "it only names the routers" if hostnames else "it is only a summary, without each LSP's neighbours"
     is_counted = detailed.keys() <= totals.keys()

@@ -12,7 +12,7 @@ from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import IGP, Dataset, table
 from cdsma.model import limits
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.network import back
 from cdsma.model.options.reading import IGP_FILTERS, Reading, wanted
@@ -44,8 +44,7 @@ def topology(given: Sequence[Dump], reading: Reading) -> Dataset:
         raise CdsmaError(f"{origin}: no two routers list each other, so there is no link. Save {dumps[0].command}.")
     for router in routers.keys() - reachable:
         routers[router]["can_host"] = False
-    for remark in _remarks(areas, routers, reachable):
-        note(f"{origin}: {remark}")
+    _note_doubts(origin, areas, routers, reachable)
     rows = table(links)
     # A cost that only some links announce cannot serve as a metric.
     partial = [name for name in ("te_metric", "delay", "ms") if name in rows and rows[name].isna().any()]
@@ -153,23 +152,29 @@ def _link(link: Link) -> Row | None:
     return row
 
 
-def _remarks(areas: dict[str, Area], routers: dict[str, Row], reachable: set[str]) -> list[str]:
-    remarks, is_ospf = [], any(area.protocol == "OSPF" for area in areas.values())
+def _note_doubts(origin: str, areas: dict[str, Area], routers: dict[str, Row], reachable: set[str]) -> None:
+    is_ospf = any(area.protocol == "OSPF" for area in areas.values())
     if len(areas) > 1:
         kind, longer = (
             ("area", "inside an area, and otherwise crosses area 0")
             if is_ospf
             else ("level", "in level 1, and leaves it by the nearest router of both levels")
         )
-        remarks.append(
-            f"the {kind}s {some(areas)} are taken as one network of shortest paths. Real routing can be longer: "
-            f"it stays {longer}. {spelled('filters', {kind: next(iter(areas))})} reads one {kind}."
+        remedy = Remedy("filters", {kind: next(iter(areas))})
+        note(
+            "several_areas",
+            f"{origin}: the {kind}s {some(areas)} are taken as one network of shortest paths. "
+            f"Real routing can be longer: it stays {longer}. {remedy} reads one {kind}.",
+            remedy,
         )
     if drained := [name for name, router in routers.items() if router["drained"]]:
         why = "OSPF's maximum metric on all links" if is_ospf else "the overload bit"
-        remarks.append(f"drained, for {why}: {some(drained)}.")
+        note("drained_routers", f"{origin}: drained, for {why}: {some(drained)}.")
     if stale := sorted(routers.keys() - reachable):
-        remarks.append(f"nothing reaches {some(stale)}: dead, or in an area that is not shown. No service goes there.")
+        note(
+            "unreachable_routers",
+            f"{origin}: nothing reaches {some(stale)}: dead, or in an area that is not shown. No service goes there.",
+        )
     halves = [
         f"{node.name} to {other.name}"
         for area in areas.values()
@@ -178,8 +183,10 @@ def _remarks(areas: dict[str, Area], routers: dict[str, Row], reachable: set[str
         if node.name in reachable and not area.is_two_way(node, other)
     ]
     if halves:
-        remarks.append(f"left out {count(len(halves), 'link')} that only one end lists: {some(halves, 3)}.")
-    return remarks
+        note(
+            "one_ended_links",
+            f"{origin}: left out {count(len(halves), 'link')} that only one end lists: {some(halves, 3)}.",
+        )
 
 
 def chosen(dumps: Sequence[Dump], filters: Filters) -> list[Dump]:
@@ -221,9 +228,12 @@ def _protocol(dumps: Sequence[Dump], filters: Filters) -> str:
     known = {dump.protocol for dump in dumps}
     wanted = {name for name in known if squeeze(name) in map(squeeze, filters.get("protocol", [name]))}
     if len(wanted) != 1:
+        remedy = Remedy("filters", {"protocol": squeeze(min(known))})
         raise CdsmaError(
             f"{some(dict.fromkeys(dump.origin for dump in dumps))}: this is {' and '.join(sorted(known))}. "
-            f"Choose one, as in {spelled('filters', {'protocol': squeeze(min(known))})}."
+            f"Choose one, as in {remedy}.",
+            code="several_routing_domains",
+            remedies=[remedy],
         )
     return wanted.pop()
 
@@ -234,11 +244,15 @@ def _one_domain(dump: Dump, filters: Filters) -> Dump:
         known = list(dict.fromkeys(getattr(found, key) for found in dump.advertisements))
         wanted = filters.get(key, [DEFAULT_VRF] if key == "vrf" and DEFAULT_VRF in known else known)
         if not set(wanted) & set(known) or (key not in filters and len(wanted) > 1):
+            remedy = Remedy("filters", {key: known[0]})
             raise CdsmaError(
                 f"{dump.origin} holds the {key} {some(known, 8)}, and each routes by itself. "
-                f"Choose one, as in {spelled('filters', {key: known[0]})}."
+                f"Choose one, as in {remedy}.",
+                code="several_routing_domains",
+                remedies=[remedy],
             )
         if key not in filters and (others := [name for name in known if name not in wanted]):
-            note(f"{dump.origin}: only the default VRF is read. {spelled('filters', {key: others[0]})} reads that one.")
+            remedy = Remedy("filters", {key: others[0]})
+            note("other_vrfs", f"{dump.origin}: only the default VRF is read. {remedy} reads that one.", remedy)
         dump = replace(dump, advertisements=[found for found in dump.advertisements if getattr(found, key) in wanted])
     return dump

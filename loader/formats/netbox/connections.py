@@ -126,8 +126,9 @@ def _passages_by_name(cabling: Cabling, ports: list[Port]) -> list[Passage]:
     passages = [Passage(port, 1, rears[slot(port)], 1) for port in ports if port.kind == FRONT and slot(port) in rears]
     if passages:
         note(
+            "ports_matched_by_name",
             f"{cabling.origin}: a panel's front and rear ports are matched by name. "
-            "To be sure, add NetBox's front ports."
+            "To be sure, add NetBox's front ports.",
         )
     return passages
 
@@ -256,9 +257,15 @@ class Connections:
         }
         for kind, (noun, remark) in DOUBTS.items():
             if found := sorted(self._doubts[kind]):
-                note(f"{self._cabling.origin}: " + remark.format(count=count(len(found), noun), some=some(found)))
+                note(
+                    "doubtful_cabling",
+                    f"{self._cabling.origin}: " + remark.format(count=count(len(found), noun), some=some(found)),
+                )
         if self._found and "interfaces" not in self._cabling.given:
-            note(f"{self._cabling.origin}: without NetBox's interfaces, one that is disabled counts as a link.")
+            note(
+                "interfaces_not_given",
+                f"{self._cabling.origin}: without NetBox's interfaces, one that is disabled counts as a link.",
+            )
 
 
 def _total(numbers: Iterable[float | None]) -> float | None:

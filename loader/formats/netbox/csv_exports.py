@@ -27,6 +27,7 @@ from cdsma.loader.formats.netbox.model import (
 )
 from cdsma.loader.text.sheets import Sheet
 from cdsma.loader.tidy.column_names import snake_case
+from cdsma.loader.tidy.dataset import located
 from cdsma.loader.tidy.numbers import FLAGS, trimmed
 from cdsma.loader.tidy.units import kilometres
 from cdsma.model.column_types import to_records
@@ -106,7 +107,7 @@ class CsvReader:
             try:
                 readers[export.kind](row)
             except CdsmaError as error:
-                raise CdsmaError(f"{export.origin}, line {line}: {str(error)[:1].lower()}{str(error)[1:]}") from None
+                raise located(f"{export.origin}, line {line}", error) from None
 
     def _add_site(self, row: Record) -> None:
         self._cabling.site_coordinates[row["name"]] = coordinates(_given(row))

@@ -13,7 +13,7 @@ from cdsma.loader.formats.netbox.model import FRONT, INTERFACE, REAR, Cabling, D
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.network import HOPS
 from cdsma.model.options.reading import NETBOX_FILTERS, Reading, wanted
@@ -86,7 +86,10 @@ def _chosen(cabling: Cabling, filters: dict[str, list[str]], is_filtered: bool) 
             raise CdsmaError(f"{cabling.origin} has no devices to filter. Give NetBox's devices too.")
         return dict.fromkeys(sorted(cabling.names))
     if not is_filtered and (strangers := sorted(cabling.names[key] for key in cabled - cabling.devices.keys())):
-        note(f"{cabling.origin}: left out the cables to {count(len(strangers), 'unlisted device')}: {some(strangers)}.")
+        note(
+            "unlisted_devices",
+            f"{cabling.origin}: left out the cables to {count(len(strangers), 'unlisted device')}: {some(strangers)}.",
+        )
     filters = {"status": filters.get("status", ["active"])} | ({} if is_filtered else filters)
     return dict.fromkeys(key for key, device in cabling.devices.items() if _passes(device, filters))
 
@@ -104,7 +107,10 @@ def _routers(cabling: Cabling, chosen: dict[str, None], connections: list[Connec
     kept = {port.owner for connection in connections for port in connection[:2]}
     kept |= {key for key, device in cabling.devices.items() if device.properties.get("demand") not in (None, 0, "0")}
     if idle := sorted(cabling.names[key] for key in cabling.devices if key in chosen and key not in kept):
-        note(f"{cabling.origin}: left out {count(len(idle), 'device')} with no data link: {some(idle)}.")
+        note(
+            "devices_without_links",
+            f"{cabling.origin}: left out {count(len(idle), 'device')} with no data link: {some(idle)}.",
+        )
     return [key for key in chosen if key in kept]
 
 
@@ -151,8 +157,11 @@ def _default_metric(origin: str, connections: list[Connection]) -> str | None:
     lacking = sum(connection.metric is None for connection in connections)
     if not 0 < lacking < len(connections):
         return None
+    remedy = Remedy("metric", "metric")
     note(
+        "metric_incomplete",
         f"{origin}: the metric is missing on {lacking:,} of {len(connections):,} links, so hops are counted. "
-        f"{spelled('metric', 'metric')} names one that lacks it."
+        f"{remedy} names one that lacks it.",
+        remedy,
     )
     return HOPS

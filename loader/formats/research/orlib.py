@@ -5,7 +5,7 @@ import re
 from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model import limits
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy
 from cdsma.output.notes import note
 
 
@@ -37,5 +37,6 @@ def read(document: Document) -> Dataset:
     # Where a pair comes again, the published optima take its last cost.
     last = {frozenset(cells[:2]): number for number, cells in rows.items()}
     links = [dict(zip(("source", "target", "metric"), rows[number], strict=True)) for number in last.values()]
-    note(f"{document.name} is read as an OR-Library instance, which asks for {spelled('sites', sites)}.")
+    remedy = Remedy("sites", sites)
+    note("orlib_sites", f"{document.name} is read as an OR-Library instance, which asks for {remedy}.", remedy)
     return Dataset(document.name, table({"id": router + 1} for router in range(routers)), table(links, last.values()))

@@ -9,7 +9,7 @@ from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.loader.tidy.latency import US_A_MS
 from cdsma.loader.tidy.numbers import Notation, parse_unknown
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy
 from cdsma.output.notes import note
 
 # The files that come from Rocketfuel hold its milliseconds.
@@ -34,9 +34,12 @@ def read(document: Document) -> Dataset:
     if len(links) and pd.api.types.is_any_real_numeric_dtype(links["delay"]):
         links["ms"] = links["delay"] / US_A_MS
         if links["delay"].max() < SHORTEST_WIDE_AREA_US:
+            remedy = Remedy("measure", "delay")
             note(
+                "doubtful_delay_unit",
                 f"{document.name}: ms takes the delays as microseconds, as the format says, but all are below "
-                f"{SHORTEST_WIDE_AREA_US}. If they are milliseconds, use {spelled('measure', 'delay')}."
+                f"{SHORTEST_WIDE_AREA_US}. If they are milliseconds, use {remedy}.",
+                remedy,
             )
     return replace(dataset, routers=routers, links=links)
 

@@ -39,7 +39,10 @@ def read_cch(document: Document) -> Dataset:
     listed = {router["id"] for router in routers}
     unlisted = {end: number for ends, number in links.items() for end in ends if end not in listed}
     if unlisted:
-        note(f"{document.name}: kept {count(len(unlisted), 'neighbour')} with no line of their own. Is it cut short?")
+        note(
+            "unlisted_neighbours",
+            f"{document.name}: kept {count(len(unlisted), 'neighbour')} with no line of their own. Is it cut short?",
+        )
     return Dataset(
         document.name,
         table([*routers, *({"id": end} for end in unlisted)], [*lines, *unlisted.values()]),

@@ -66,7 +66,7 @@ def _as_links(matrix: Dataset) -> Dataset:
     links = cells[is_link & (cells["source"] != cells["target"])]
     position = {name: number for number, name in enumerate(pd.concat([cells["source"], cells["target"]]).unique())}
     is_above = links["source"].map(position) < links["target"].map(position)
-    note(f"{matrix.origin} is taken as a matrix of link costs, in which 0 or a blank is no link.")
+    note("cost_matrix", f"{matrix.origin} is taken as a matrix of link costs, in which 0 or a blank is no link.")
     return replace(matrix, links=links, traffic=None, directed=is_above.nunique() > 1, meanings={"metric": "matrix"})
 
 
@@ -119,5 +119,8 @@ def _without_remarks(cells: pd.DataFrame, side: dict[str, str], origin: str) -> 
 
     are_remarks = [is_remarks(str(name), column) for name, column in cells.items()]
     if any(are_remarks):
-        note(f"{origin}: the column {some(cells.columns[are_remarks])} holds remarks, and is left out of the matrix.")
+        note(
+            "matrix_remarks",
+            f"{origin}: the column {some(cells.columns[are_remarks])} holds remarks, and is left out of the matrix.",
+        )
     return cells.loc[:, [not is_so for is_so in are_remarks]]

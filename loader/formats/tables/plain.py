@@ -20,7 +20,7 @@ from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import is_number
 from cdsma.loader.tidy.units import is_quantity
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
+from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import some
 from cdsma.output.notes import note
 
@@ -43,13 +43,15 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Pars
         raise sheets[0].error(
             f'no known format or header starts with "{start}". '
             "A link table needs columns such as source and target, and a router table one such as id. "
-            f"Name others with {spelled('columns', {'source': 'NAME'})}, "
-            f"or use {spelled('format', 'edgelist')} if there is no header.",
+            f"Name others with {option_name('columns', {'source': 'NAME'})}, "
+            f"or use {option_name('format', 'edgelist')} if there is no header.",
             0,
+            "unknown_header",
+            [Remedy("columns"), Remedy("format", "edgelist")],
         )
     for sheet, parsed in zip(sheets, found, strict=True):
         if not parsed:
-            note(f"{sheet.origin} has no known header, and is left out.")
+            note("sheet_left_out", f"{sheet.origin} has no known header, and is left out.")
     return [table for parsed in found for table in parsed]
 
 
@@ -109,8 +111,9 @@ def _refuse_unnamed_routers(sheet: Sheet) -> None:
     others = [header for header in sheet.rows[0] if header and header not in known]
     if known and others and not any(is_number(cell) or ADDRESS.search(cell) for cell in others):
         first = others[0][:30]
-        remedy = spelled("columns", {"id": first})
-        raise sheet.error(f'no column says which router a row is about. If "{first}" does, add {remedy}.', 0)
+        remedy = Remedy("columns", {"id": first})
+        problem = f'no column says which router a row is about. If "{first}" does, add {remedy}.'
+        raise sheet.error(problem, 0, "no_router_column", [remedy])
 
 
 def _is_link_header(cells: list[str], sheet: Sheet) -> bool:

@@ -3,11 +3,9 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from cdsma.loader.tidy.column_names import renaming, squeeze, stands_for
+from cdsma.loader.tidy.column_names import ambiguous_column, renaming, squeeze, stands_for
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.units import split_header
-from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.spelling import spelled
 from cdsma.model.options.reading import Reading
 
 
@@ -54,10 +52,7 @@ def _as_traffic(dataset: Dataset, reading: Reading, is_amount: Callable[[str], b
         return dataset
     with dataset.locating():
         if len(found) > 1:
-            raise CdsmaError(
-                f'both "{found[0]}" and "{found[1]}" could be the demand. '
-                f"Choose with {spelled('columns', {'demand': 'NAME'})}."
-            )
+            raise ambiguous_column("demand", found[0], found[1])
         renamed = renaming([header for header in headers if header != found[0]], "links", reading["columns"])
     traffic = dataset.links.rename(columns=renamed | {found[0]: "demand"})[["source", "target", "demand"]]
     squeezed = frozenset(map(squeeze, headers))

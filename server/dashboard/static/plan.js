@@ -14,6 +14,7 @@ import { chooseRouter, drawRouter } from "./router.js";
 import { offerSaving } from "./save.js";
 
 const [DIGEST, SCENE, PLAN, COUNTS] = [new Resource(), new Resource(), new Resource(), new Resource()];
+const REMEDIES = ["metric", "serve_all", "estimate_km"];
 const map = find("network-map");
 let shown = null;
 
@@ -32,7 +33,7 @@ function drawAnswer(reply) {
   find("#headline").classList.toggle("bad", !report);
   find("#save").disabled = !report;
   find("#report").replaceChildren(...(report ? reportPanels(report, map.picture.slots) : []));
-  find("#report .sites")?.append(remedies(report.notes, (name, value) => go({ [name]: value })));
+  find("#report .sites")?.append(remedies(report.messages, REMEDIES, (name, value) => go({ [name]: value })));
   const { metrics = [], estimated = [] } = map.picture?.scene.choices ?? {};
   if (report?.measure === "hops" && metrics.includes("km") && !estimated.includes("km") && !address().has("metric")) {
     find("#asked").append(" ", button("Use km instead", () => go({ metric: "km", measure: null })));

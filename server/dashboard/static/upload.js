@@ -7,6 +7,8 @@ import { button, element, find, list, quiet } from "./drawing/dom.js";
 import { count } from "./drawing/numbers.js";
 import { remedies } from "./remedies.js";
 
+const REMEDIES = ["columns", "decimal", "force", "skip_unknown", "metric", "estimate_km"];
+
 const SHOWN = 5;
 let addFiles = null;
 
@@ -87,11 +89,11 @@ function openUpload() {
     shown.replaceChildren(quiet("Reading…"));
     try {
       const changes = await rehearse(fresh);
-      shown.replaceChildren(...preview(changes), remedies(changes.notes, addOption));
+      shown.replaceChildren(...preview(changes), remedies(changes.messages, REMEDIES, addOption));
       confirm.disabled = false;
     } catch (error) {
       if (isStale(error)) return;
-      shown.replaceChildren(remedies([error.message], addOption));
+      shown.replaceChildren(remedies([error], REMEDIES, addOption));
       problem.textContent = error.message;
     }
   }

@@ -14,10 +14,9 @@ import pytest
 import cdsma
 from cdsma.loader import read, read_demand
 from cdsma.loader.text import document
-from cdsma.output.notes import collecting_notes
 from tests.loader.test_any_input import damaged, outcome
 from tests.lsdb import isis, square
-from tests.support import network
+from tests.support import logged_notes, network
 
 NETWORK = network(
     "a-b b-c",
@@ -163,7 +162,7 @@ def test_a_flow_counts_once_where_its_own_router_exports():
 
 
 def test_what_matches_no_prefix_goes_to_its_exporter_or_is_reported():
-    with collecting_notes() as notes:
+    with logged_notes() as notes:
         found = demand(
             flows(
                 ("100.64.1.9", "", 50),

@@ -10,8 +10,7 @@ import pytest
 
 import cdsma
 from cdsma.loader import read, read_demand
-from cdsma.output.notes import collecting_notes
-from tests.support import content, link_tuples
+from tests.support import content, link_tuples, logged_notes
 
 CLEAN = "source,target,metric\nZürich,007,1500.5\n007,NA,10\nNA,1e5,2.25\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
@@ -89,7 +88,7 @@ def test_options_settle_what_is_ambiguous(file):
 
 def test_a_guessed_code_page_is_never_silent(file):
     text = "from,to\nМосква,Новосибирск\nНовосибирск,Екатеринбург\n"  # noqa: RUF001
-    with collecting_notes() as notes:
+    with logged_notes() as notes:
         read(path := file("links.csv", text.encode("cp1251")))
     assert "`encoding`" in notes[0]
     assert "Москва" in read(path, encoding="cp1251").routers["id"].tolist()
@@ -102,7 +101,7 @@ def test_routers_called_a_and_b_are_not_a_header(file):
 
 def test_a_row_for_each_direction_is_pointed_out_and_can_be_paired(file):
     path = file("links.csv", "from,to,cost\na,b,1\nb,a,5\nb,c,2\n")
-    with collecting_notes() as notes:
+    with logged_notes() as notes:
         read(path)
     assert "directed=True" in notes[0]
     paired = link_tuples(read(path, directed=True), "metric", "metric_back", "oneway")
@@ -122,7 +121,7 @@ def test_a_row_for_each_direction_is_pointed_out_and_can_be_paired(file):
     ],
 )
 def test_a_likely_mistake_is_pointed_out(file, links, routers, remark):
-    with collecting_notes() as notes:
+    with logged_notes() as notes:
         read(file("links.csv", links), *([file("more.csv", routers)] if routers else []))
     assert len(notes) == 1 and remark in notes[0]
 

@@ -16,8 +16,7 @@ import requests
 import cdsma
 from cdsma.loader import read_demand
 from cdsma.loader.live.command import Command
-from cdsma.output.notes import collecting_notes
-from tests.support import eventually, free_port, network
+from tests.support import eventually, free_port, logged_notes, network
 
 NETWORK = network(
     "a-b", {"a": {"prefixes": ["127.1.0.0/16"], "addresses": ["127.0.0.1"]}, "b": {"prefixes": ["127.2.0.0/16"]}}
@@ -146,7 +145,7 @@ def prometheus(tmp_path_factory):
 
 @pytest.mark.slow
 def test_a_real_prometheus(prometheus):
-    with collecting_notes() as notes:
+    with logged_notes() as notes:
         assert read_demand(prometheus, query="queries", label="router").to_dict() == {"a": 7, "b": 5}
         assert read_demand(prometheus, query="sum by (instance) (queries)").to_dict() == {"a": 7, "2001:db8::2": 5}
         assert read_demand(prometheus, query='sum by (router) (queries{kind="y"})').to_dict() == {"a": 4}

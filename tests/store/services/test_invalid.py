@@ -3,8 +3,7 @@
 import pytest
 
 import cdsma
-from cdsma.output.notes import collecting_notes
-from tests.support import line, network
+from tests.support import line, logged_notes, network
 
 SPOILT = {
     "automatic": ["null", "'false'"],
@@ -24,7 +23,7 @@ def test_an_invalid_service_is_named_left_out_and_mended(inventory, cypher):
     inventory.migrate("net", "dns")
     for key, value in [(key, value) for key, values in SPOILT.items() for value in values]:
         cypher(f"MATCH (s:Service {{name: 'dns'}}) SET s.{key} = {value}")
-        with collecting_notes() as notes:
+        with logged_notes() as notes:
             assert [service.name for service in inventory.services()] == ["other"]
         assert [
             (found.kind, found.network, found.name, found.property, found.message) for found in inventory.problems()
@@ -95,7 +94,7 @@ def test_a_service_is_rescued_where_the_network_cannot_be_evaluated(inventory, c
         inventory.migrate("net", "dns")
     cypher("MATCH (r:Router {id: 'a'}) DETACH DELETE r")
     assert inventory.service("net", "dns").status == "stranded"
-    with collecting_notes() as notes:
+    with logged_notes() as notes:
         service = inventory.migrate("net", "dns").service
     assert (service.host, service.metric, service.cost) == (target, "metric", None)
     assert f"The rescue of dns goes by {basis}" in notes[-1]

@@ -2,8 +2,7 @@ import pytest
 
 import cdsma
 from cdsma.model.reports import Delta
-from cdsma.output.notes import collecting_notes
-from tests.support import line, link_tuples, network
+from tests.support import line, link_tuples, logged_notes, network
 
 
 def demand_of(inventory, key="demand"):
@@ -15,7 +14,7 @@ def test_demand_is_set_by_id_or_name_and_strangers_are_reported(inventory):
     with pytest.raises(cdsma.CdsmaError, match=r"lacks: z\. .*skip_unknown=True"):
         inventory.set_demand("net", {"a": 5, "z": 1})
     assert demand_of(inventory) == {"a": 1, "b": 1, "c": 1}
-    with collecting_notes() as notes:
+    with logged_notes() as notes:
         inventory.set_demand("net", {"a": 5, "Bern": 2, "z": 1}, skip_unknown=True)
     assert demand_of(inventory) == {"a": 5, "b": 2, "c": 0} and "lacks: z" in notes[0] and "not listed: c" in notes[1]
     assert (

@@ -8,9 +8,8 @@ import pytest
 import cdsma
 from cdsma.loader import read, write
 from cdsma.model.reports import Delta
-from cdsma.output.notes import collecting_notes
 from tests.oracle import random_case
-from tests.support import content, line, link_tuples, network
+from tests.support import content, line, link_tuples, logged_notes, network
 
 
 def test_a_sync_reports_and_records_what_changed(inventory):
@@ -138,7 +137,7 @@ def test_a_dry_run_needs_no_write_access_and_foretells_the_load(inventory, monke
 
 def test_the_default_metric_never_changes_by_itself(inventory):
     inventory.load(network("a-b"), "net")
-    with collecting_notes() as notes:
+    with logged_notes() as notes:
         inventory.load(network("a-b:7"), "net")
     assert inventory.place("net").metric == "hops" and 'metric="metric"' in notes[0]
     inventory.load(network("a-b:7"), "net", metric="metric")
