@@ -14,7 +14,7 @@ from cdsma.model.keywords.as_text import Offer
 from cdsma.model.names import count, some
 from cdsma.model.options.placement import InspectOptions
 from cdsma.model.reports import Revision, Summary
-from cdsma.output.wording import amount
+from cdsma.model.units import amount
 
 
 def networks(

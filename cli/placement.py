@@ -20,8 +20,9 @@ from cdsma.model.options.placement import (
     StoredPlaceOptions,
     StoredSitesOptions,
 )
+from cdsma.model.units import amount
 from cdsma.output.notes import note, note_all
-from cdsma.output.wording import amount, score_name
+from cdsma.output.wording import score_name
 
 SHOWN = 20
 

@@ -2,14 +2,16 @@
 
 from cdsma.cli.output import print_table, say
 from cdsma.model.names import Labels, count
-from cdsma.model.placement import Placement, Walk, ratio
-from cdsma.output.wording import amount, distance, excess, goal_value, headline, mean_distance, percent, score_name
+from cdsma.model.objective import OBJECTIVES
+from cdsma.model.placement import Placement, Walk
+from cdsma.model.units import amount, distance, percent, ratio
+from cdsma.output.wording import excess, headline, mean_distance, score_name
 
 
 def print_placement(answer: Placement, labels: Labels) -> None:
     say(headline(answer, labels), _distances(answer))
     if loss := answer.worst_loss:
-        harm = goal_value(answer.objective, loss.value, answer.measure, answer.within)
+        harm = OBJECTIVES[answer.objective].phrase(loss.value, answer.measure, answer.within)
         harm = f"{percent(loss.cut_off / answer.served_demand)} of the demand is cut off" if loss.cut_off else harm
         say(f"The worst site to lose is {labels[loss.site]}: {harm}.")
     if answer.unserved_demand:
@@ -28,7 +30,7 @@ def _distances(answer: Placement) -> str:
     text = (
         f"{'With all sites up' if answer.survive else 'Distance'}: mean {mean}, 95th percentile {most}, worst {worst}."
     )
-    if answer.covered is not None and (answer.objective != "coverage" or answer.survive):
+    if answer.covered is not None and (not OBJECTIVES[answer.objective].counts_coverage or answer.survive):
         text += f" {percent(answer.covered)} of the demand is within {distance(answer.within, answer.measure)}."
     return text
 

@@ -10,11 +10,12 @@ from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_json, print_table, remark, say
 from cdsma.cli.stored_or_file import Files, ReadingFiles, Stored, check_source, read_files
 from cdsma.model.names import Labels
+from cdsma.model.objective import MEAN
 from cdsma.model.options.simulation import SimulationOptions
 from cdsma.model.simulation import Simulation
+from cdsma.model.units import amount
 from cdsma.output.notes import note_all
 from cdsma.output.simulation_wording import ending, expense
-from cdsma.output.wording import amount, bare_value
 
 
 @with_flags
@@ -60,7 +61,7 @@ def _print_simulation(run: Simulation, labels: Labels) -> None:
             step.epoch,
             f"{amount(step.seconds)} s",
             labels[step.host],
-            bare_value("mean", step.mean_distance, run.metric),
+            MEAN.figure(step.mean_distance, run.metric),
             labels.some((member.id for member in step.candidates[1:]), 4),
         )
         for step in run.steps

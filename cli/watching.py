@@ -10,7 +10,6 @@ import typer
 from cdsma.cli.output import remark
 from cdsma.model.names import count
 from cdsma.output.progress import SearchWatch, Standing, search_watch
-from cdsma.output.wording import gap, goal_value
 
 SECONDS_BETWEEN_LINES = 1.5
 INTERRUPTED = 130
@@ -53,7 +52,7 @@ def _in_words(standing: Standing) -> str:
     searching = f"Searching for {count(standing.sites, 'site')}."
     if standing.value is None:
         return f"{searching} Nothing fits so far."
-    value = goal_value(standing.objective, standing.value, standing.measure)
-    is_bounded = standing.bound != (1.0 if standing.objective == "coverage" else 0.0)
-    bound = gap(standing.objective, standing.value, standing.bound) if is_bounded else "there is no bound yet"
+    value = standing.objective.phrase(standing.value, standing.measure)
+    is_bounded = standing.bound != standing.objective.value(0.0)
+    bound = standing.objective.gap(standing.value, standing.bound) if is_bounded else "there is no bound yet"
     return f"{searching} Best so far: {value}, and {bound}."

@@ -5,15 +5,17 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.drawing.figures import Chart, Dot, Line, in_unit, value_axis
+from cdsma.drawing.figures import Chart, Dot, Line
 from cdsma.graph.arrays import Graph
 from cdsma.model.column_types import to_rows
 from cdsma.model.keywords.declaration import complete, declared
 from cdsma.model.names import Labels, count, some
+from cdsma.model.objective import OBJECTIVES
 from cdsma.model.options.placement import SitesOptions
 from cdsma.model.simulation import Epoch, Simulation
+from cdsma.model.units import amount, distance, in_unit
 from cdsma.output.notes import collecting_notes
-from cdsma.output.wording import amount, bare_value, distance, proof
+from cdsma.output.wording import proof
 from cdsma.placement.site_counts import compare_counts
 
 LEAST_COUNTS, SECONDS_EACH = 6, 1.0
@@ -30,11 +32,11 @@ def curve_around(graph: Graph, question: Mapping[str, Any]) -> Chart:
 
 def curve(table: pd.DataFrame, labels: Labels, chosen: int | None = None) -> Chart:
     about, rows = table.attrs, to_rows(table)
-    objective, measure = about["objective"], about["measure"]
-    title, factor = value_axis(objective, measure, about["within"])
+    objective, measure = OBJECTIVES[about["objective"]], about["measure"]
+    title, factor = objective.axis(measure, about["within"])
 
     def dot(row: dict[str, Any]) -> Dot:
-        value = bare_value(objective, row["value"], measure)
+        value = objective.figure(row["value"], measure)
         text = f"{count(row['sites'], 'site')}: {value}, {proof(objective, row['value'], row['bound'], row['optimal'])}"
         return Dot(row["sites"], row["value"] * factor, f"{text}. {labels.some(row['hosts'])}", not row["optimal"])
 

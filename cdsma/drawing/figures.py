@@ -3,9 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from cdsma.model.options.goal import UNITS
-from cdsma.output.wording import value_heading
-
 
 @dataclass(frozen=True)
 class Table:
@@ -42,13 +39,3 @@ class Chart:
     dots: Sequence[Dot] = field(default_factory=list)
     rule: float | None = None
     remark: str = ""
-
-
-def in_unit(heading: str, measure: str) -> str:
-    return f"{heading} ({measure})" if measure in UNITS else f"{heading} (by {measure})"
-
-
-def value_axis(objective: str, measure: str, within: float | None) -> tuple[str, float]:
-    """Return its title, and what a value is multiplied by."""
-    heading = value_heading(objective, measure, within)
-    return (f"{heading} (%)", 100.0) if objective == "coverage" else (in_unit(heading, measure), 1.0)

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from cdsma.graph.arrays import Graph
 from cdsma.model.names import count
-from cdsma.model.options.goal import parse_capacity, parse_within
+from cdsma.model.options.goal import parse_capacity
 from cdsma.model.options.placement import PlaceOptions
-from cdsma.output.wording import distance
+from cdsma.model.units import distance, parse_within
 
 
 def in_words(question: PlaceOptions, graph: Graph) -> str:

@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from cdsma.drawing.figures import Chart, Line, Table, in_unit
+from cdsma.drawing.figures import Chart, Line, Table
 from cdsma.drawing.question import in_words
 from cdsma.exact.goals.verdict import Case, Verdict, value_of
 from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.method.wcbc import count_paths, wcbc
+from cdsma.model.objective import COVERAGE, OBJECTIVES
 from cdsma.model.options.placement import PlaceOptions
-from cdsma.model.placement import Placement, ratio
-from cdsma.output.wording import amount, bare_value, distance, headline, percent, value_heading
+from cdsma.model.placement import Placement
+from cdsma.model.units import amount, distance, in_unit, percent, ratio
+from cdsma.output.wording import headline
 from cdsma.placement.conditions import Conditions
 
 MOST_STEPS = 300
@@ -100,14 +102,14 @@ class PlanReport:
             return [name, *(distance(figure, measure) for figure in figures), *covered]
 
         header = ["", ">Mean", ">95% within", ">Worst"]
-        header += [] if within is None else [f">{value_heading('coverage', measure, within)}"]
+        header += [] if within is None else [f">{COVERAGE.heading(measure, within)}"]
         return Table(header, [row(name, verdict) for name, verdict in self._compared.items()])
 
     def _losses(self) -> Table:
         graph, plan, answer = self.graph, self._plan, self.answer
 
         def row(lost: int, case: Case) -> list[str]:
-            value = bare_value(answer.objective, value_of(plan.goal, case.loss), answer.measure)
+            value = OBJECTIVES[answer.objective].figure(value_of(plan.goal, case.loss), answer.measure)
             return [
                 graph.label(lost),
                 f"{percent(case.cut_off / plan.served)} cut off" if case.cut_off else value,
@@ -115,7 +117,12 @@ class PlanReport:
                 percent(ratio(case.its_load, plan.served)) + (", over capacity" if case.overload else ""),
             ]
 
-        header = ["Lost", f">{value_heading(answer.objective, answer.measure, answer.within)}", "Fullest", ">Share"]
+        header = [
+            "Lost",
+            f">{OBJECTIVES[answer.objective].heading(answer.measure, answer.within)}",
+            "Fullest",
+            ">Share",
+        ]
         rows = list(map(row, plan.sites, plan.losses))
         return Table(header, rows, "There is only one, so its loss cuts off all the demand.")
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field, replace
 
 from cdsma.migration.state import State
 from cdsma.model.messages import Message
-from cdsma.model.placement import Step, gain_of
+from cdsma.model.objective import OBJECTIVES
+from cdsma.model.placement import Step
 from cdsma.model.service import Advice, Move, MoveCount, Origin, Reason, Service, with_move
 
 
@@ -76,7 +77,7 @@ class Plan:
         service = self.service
         hosts = (self.hops[-1].service if self.hops else service).hosts
         before, after = (service.cost, self.cost) if service.is_plain else (service.value, self.value)
-        gain = None if before is None else gain_of(service.objective, before, after)
+        gain = None if before is None else OBJECTIVES[service.objective].gain(before, after)
         return Advice(service, hosts[0], self.cost, gain, self.optimal, hosts, self.value)
 
 

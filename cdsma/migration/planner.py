@@ -16,9 +16,9 @@ from cdsma.migration.way import by_walks, in_one_hop
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import complete
 from cdsma.model.messages import Message
+from cdsma.model.objective import OBJECTIVES
 from cdsma.model.options.placement import PlaceOptions
 from cdsma.model.options.services import MigrateOptions
-from cdsma.model.placement import gain_of
 from cdsma.model.service import MoveCount
 from cdsma.placement.refusals import breach, lacks_room, no_fit
 from cdsma.placement.solve import solve_under
@@ -80,7 +80,7 @@ class _Planner:
         if not plan.hops and not final.verdict.score.fits:
             raise self._no_fit()
         if final.improves_on(mended.verdict) and not is_less(mended.verdict.served, final.verdict.served):
-            at_stake = gain_of(state.service.objective, mended.verdict.value, final.verdict.value)
+            at_stake = OBJECTIVES[state.service.objective].gain(mended.verdict.value, final.verdict.value)
             mending = self._plan_for(mended)
             plan = replace(plan, at_stake=at_stake or 0.0, mending=mending if mending.hops else None)
         shows_counts = self.options["dry_run"] and self.is_evaluated and state.service.sites > 1
@@ -153,6 +153,6 @@ class _Planner:
         for moves in range(max(self._best.moves - self._forced, 0) + 1):
             choice = self._at_most(self._forced + moves)
             verdict = choice.verdict
-            gain = gain_of(verdict.goal.objective, rows[-1].value, verdict.value) or 0.0 if rows else None
+            gain = OBJECTIVES[verdict.goal.objective].gain(rows[-1].value, verdict.value) or 0.0 if rows else None
             rows.append(MoveCount(moves, verdict.hosts, verdict.value, gain, verdict.score.fits, choice.is_proved))
         return rows

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from cdsma.model.messages import Message
-from cdsma.model.options.goal import Objective
+from cdsma.model.objective import ObjectiveName
 from cdsma.model.options.placement import CentralityName
 
 
@@ -91,7 +91,7 @@ class Placement:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     measure: str = ""
-    objective: Objective = "mean"
+    objective: ObjectiveName = "mean"
     within: float | None = None
     survive: bool = False
     value: float = 0.0
@@ -114,12 +114,3 @@ class SiteCount:
     gain: float | None = None
     unserved_demand: float | None = None
     reason: str | None = None
-
-
-def gain_of(objective: Objective, before: float, after: float) -> float | None:
-    """The share by which a distance falls, or the share of the demand that is won."""
-    return after - before if objective == "coverage" else ratio(before - after, before)
-
-
-def ratio(part: float, whole: float) -> float | None:
-    return part / whole if whole else None

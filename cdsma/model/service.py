@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any, Literal
 
-from cdsma.model.options.goal import Objective, parse_within
+from cdsma.model.objective import ObjectiveName
+from cdsma.model.units import parse_within
 
 Status = Literal["placed", "migrating", "converged", "stranded", "degraded"]
 Reason = Literal["cdsma", "proof", "rescue", "add", "retire"]
@@ -87,8 +88,8 @@ class Service:
         return str(self.goal.get("measure", self.metric))
 
     @property
-    def objective(self) -> Objective:
-        objective: Objective = self.goal.get("objective", "mean")
+    def objective(self) -> ObjectiveName:
+        objective: ObjectiveName = self.goal.get("objective", "mean")
         return objective
 
     @property

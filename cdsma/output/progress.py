@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, TypeVar
 
+from cdsma.model.objective import Objective
 from cdsma.output.notes import log
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ class Standing:
     """The best value so far, and the bound on it. There is no value while nothing fits."""
 
     sites: int
-    objective: str
+    objective: Objective
     measure: str
     value: float | None
     bound: float

@@ -2,7 +2,7 @@
 
 from cdsma.model.names import Labels, count
 from cdsma.model.simulation import Simulation
-from cdsma.output.wording import amount, distance, percent
+from cdsma.model.units import amount, distance, percent
 
 
 def ending(run: Simulation, labels: Labels) -> str:

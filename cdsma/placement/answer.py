@@ -6,7 +6,9 @@ import numpy as np
 
 from cdsma.exact.goals.verdict import Verdict, value_of
 from cdsma.model.messages import message_fields
-from cdsma.model.placement import Placement, Site, WorstLoss, ratio
+from cdsma.model.objective import OBJECTIVES
+from cdsma.model.placement import Placement, Site, WorstLoss
+from cdsma.model.units import ratio
 
 
 def describe(verdict: Verdict, with_routers: bool = False) -> Placement:
@@ -49,7 +51,7 @@ def describe(verdict: Verdict, with_routers: bool = False) -> Placement:
 
 def with_bound(answer: Placement, bound: float, is_proved: bool) -> Placement:
     """`lower_bound` is the same bound as a cost, where that is what was minimised."""
-    bound = answer.value if is_proved else (max if answer.objective == "coverage" else min)(bound, answer.value)
+    bound = answer.value if is_proved else OBJECTIVES[answer.objective].best(bound, answer.value)
     is_cost = answer.objective == "mean" and not answer.survive
     cost = answer.cost if is_proved else min(bound * answer.served_demand, answer.cost)
     return replace(answer, optimal=is_proved, bound=bound, lower_bound=cost if is_cost else None)

@@ -12,7 +12,8 @@ from cdsma.graph.reach import Reach, components
 from cdsma.model.errors import CdsmaError, NoFitError, TooLargeError
 from cdsma.model.messages import option_name
 from cdsma.model.names import count
-from cdsma.model.options.goal import GoalOptions, parse_capacity, parse_within
+from cdsma.model.options.goal import GoalOptions, parse_capacity
+from cdsma.model.units import parse_within
 from cdsma.placement import router_properties
 
 CRUMB_SHARE = 0.05

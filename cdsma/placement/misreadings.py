@@ -9,7 +9,7 @@ from cdsma.model.messages import Message, Remedy, message_fields
 from cdsma.model.names import some
 from cdsma.model.network import Network
 from cdsma.model.placement import Placement
-from cdsma.output.wording import percent
+from cdsma.model.units import percent
 
 MUCH = 0.05
 NO_COST = r"(?i)(.*[\W_])?(id|key|index|port|vlan|mtu|back)|graphics_.*|LabelGraphics_.*"

@@ -6,7 +6,7 @@ from cdsma.exact.goals.goal import ROUNDING, Instance
 from cdsma.exact.goals.verdict import Verdict
 from cdsma.model.errors import NoFitError
 from cdsma.model.names import count
-from cdsma.output.wording import amount, percent
+from cdsma.model.units import amount, percent
 
 
 def lacks_room(instance: Instance, served: float) -> bool:

@@ -7,8 +7,9 @@ import pandas as pd
 from cdsma.graph.arrays import Graph
 from cdsma.model.errors import NoFitError
 from cdsma.model.keywords.declaration import complete
+from cdsma.model.objective import OBJECTIVES
 from cdsma.model.options.placement import PlaceOptions, SitesOptions
-from cdsma.model.placement import SiteCount, gain_of
+from cdsma.model.placement import SiteCount
 from cdsma.output.notes import note_all
 from cdsma.output.progress import is_stopped
 from cdsma.placement.conditions import Conditions
@@ -26,7 +27,7 @@ def compare_counts(graph: Graph, options: SitesOptions) -> pd.DataFrame:
             rows.append(SiteCount(sites, [], reason=str(error)))
             continue
         before, notes = rows[-1].value if rows else None, answer.messages
-        gain = None if before is None else gain_of(answer.objective, before, answer.value) or 0.0
+        gain = None if before is None else OBJECTIVES[answer.objective].gain(before, answer.value) or 0.0
         rows.append(
             SiteCount(sites, answer.hosts, answer.value, answer.bound, answer.optimal, gain, answer.unserved_demand)
         )

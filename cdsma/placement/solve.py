@@ -20,8 +20,10 @@ from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import Engine, EngineFor, walk
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Message, option_name
+from cdsma.model.objective import MEAN
 from cdsma.model.options.placement import PlaceOptions, Search, WhatIf
-from cdsma.model.placement import Placement, Ranked, Step, Walk, ratio
+from cdsma.model.placement import Placement, Ranked, Step, Walk
+from cdsma.model.units import ratio
 from cdsma.output.progress import Standing, report
 from cdsma.placement.answer import describe, with_bound
 from cdsma.placement.conditions import Conditions
@@ -133,7 +135,7 @@ def _walk_until(
     for step in walk(engine, graph.ids[start], options):
         steps.append(step)
         served = sum(member.effective_demand for member in step.candidates)
-        report(Standing(1, "mean", graph.metric, step.cost / (served or 1.0), 0.0))
+        report(Standing(1, MEAN, graph.metric, step.cost / (served or 1.0), 0.0))
         if deadline.has_passed():
             return steps, [Message("walk_cut_short", f"The time ran out during cDSMA's walk, at {step.host}.")]
     return steps, []

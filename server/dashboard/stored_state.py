@@ -6,12 +6,12 @@ from datetime import UTC, datetime
 from pathlib import PureWindowsPath
 from typing import Any
 
-from cdsma.drawing.figures import Chart, Dot, Line, Table, in_unit, value_axis
+from cdsma.drawing.figures import Chart, Dot, Line, Table
 from cdsma.model.errors import CdsmaError, UnavailableError
 from cdsma.model.names import Labels
-from cdsma.model.placement import gain_of
+from cdsma.model.objective import MEAN, OBJECTIVES
 from cdsma.model.service import Service
-from cdsma.output.wording import amount, bare_value, percent, value_heading
+from cdsma.model.units import amount, in_unit, percent
 from cdsma.server.dashboard.panels import panels
 from cdsma.server.inventory import ServerInventory
 from cdsma.store.database import Row
@@ -38,12 +38,12 @@ def of_network(inventory: ServerInventory, network: str) -> dict[str, Any]:
 
 
 def _card(inventory: ServerInventory, service: Service, labels: Labels) -> dict[str, Any]:
-    objective, measure = service.objective, service.measure
-    heading = value_heading(objective, measure, service.within) + ", a site lost" * bool(service.goal.get("survive"))
+    objective, measure = OBJECTIVES[service.objective], service.measure
+    heading = objective.heading(measure, service.within) + ", a site lost" * bool(service.goal.get("survive"))
     facts = {"Host" if len(service.hosts) == 1 else "Sites": labels.all(service.hosts)}
     facts |= {"Lost": labels.all(service.lost)} if service.lost else {}
     facts |= {"Goal not met": service.unmet} if service.unmet else {}
-    facts |= {heading: bare_value(objective, service.value, measure)}
+    facts |= {heading: objective.figure(service.value, measure)}
     card = {"name": service.name, "status": service.status, "automatic": service.automatic, "facts": facts}
     try:
         advice = inventory.advise(service.network, service.name)
@@ -55,7 +55,7 @@ def _card(inventory: ServerInventory, service: Service, labels: Labels) -> dict[
     facts["Best"] = f"{'As it is' if is_best else labels.all(advice.best_hosts)}, {proof}"
     if not is_best:
         gain = f", a gain of {percent(advice.gain)}" if (advice.gain or 0) > 0 else ""
-        facts["If moved"] = bare_value(objective, advice.best_value, measure) + gain
+        facts["If moved"] = objective.figure(advice.best_value, measure) + gain
     return card | {"can_move": not is_best}
 
 
@@ -105,8 +105,8 @@ class _Words:
     def _move(self, row: Row) -> list[object]:
         service, has_values = self.services.get(row["service"]), row["value_after"] is not None
         before, after = (_number(row[f"{'value' if has_values else 'cost'}_{when}"]) for when in ("before", "after"))
-        objective = service.objective if service and has_values else "mean"
-        gain = None if before is None or after is None else gain_of(objective, before, after)
+        objective = OBJECTIVES[service.objective] if service and has_values else MEAN
+        gain = None if before is None or after is None else objective.gain(before, after)
         if service and not has_values:
             after = _as_mean(after, service) if row["revision"] == service.revision else None
         candidates = row["candidates"] if isinstance(row["candidates"], list) else []
@@ -115,7 +115,7 @@ class _Words:
             row["service"],
             row["hop"],
             " → ".join("" if row[end] is None else self._label(row[end]) for end in ("source", "target")).strip(),
-            bare_value(objective, after, service.measure) if service else "-",
+            objective.figure(after, service.measure) if service else "-",
             percent(gain),
             REASONS.get(str(row["reason"]), f"cDSMA: the cheapest of {self.labels.some(map(str, candidates), 4)}."),
         ]
@@ -125,7 +125,7 @@ class _Words:
 
 
 def _history(service: Service, figure: str, rows: list[Row]) -> Chart:
-    title, factor = value_axis(service.objective, service.measure, service.within)
+    title, factor = OBJECTIVES[service.objective].axis(service.measure, service.within)
     if figure == "cost":
         title, factor = in_unit("Demand times distance", service.measure), 1.0
     dots = [

@@ -10,10 +10,10 @@ from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.messages import texts
 from cdsma.model.names import some
+from cdsma.model.objective import OBJECTIVES
 from cdsma.model.reports import Kind, Problem
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes, log
-from cdsma.output.wording import percent
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.feed import Feed, sync
 from cdsma.server.watch.sources_file import ScheduledSource
@@ -162,4 +162,4 @@ def _why(plan: Plan) -> str:
     service = plan.service
     if service.lost:
         return f"it is {service.status}"
-    return service.unmet or f"that {'wins' if service.objective == 'coverage' else 'saves'} {percent(plan.advice.gain)}"
+    return service.unmet or f"that {OBJECTIVES[service.objective].benefit(plan.advice.gain)}"

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cdsma.graph.arrays import Graph
-from cdsma.model.options.goal import Objective
+from cdsma.model.objective import ObjectiveName
 
 # Distances and loads may pass their limits by this share, which is rounding.
 ROUNDING = 1e-9
@@ -17,7 +17,7 @@ ROUNDING = 1e-9
 class Goal:
     """`within` is in the measure's own unit. `capacity` is by router: an amount, or a share of the served demand."""
 
-    objective: Objective = "mean"
+    objective: ObjectiveName = "mean"
     within: float | None = None
     capacity: np.ndarray | None = None
     capacity_is_share: bool = False

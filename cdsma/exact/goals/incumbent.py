@@ -6,6 +6,7 @@ from cdsma.exact.goals.goal import Instance
 from cdsma.exact.goals.verdict import Verdict, is_better, value_of
 from cdsma.exact.relaxations.problem import GAP
 from cdsma.graph.costs import is_less
+from cdsma.model.objective import OBJECTIVES
 from cdsma.output.progress import Standing, report
 
 
@@ -47,4 +48,4 @@ class Incumbent:
         self._least_loss = max(self._least_loss, float(least_loss))
         goal, value = instance.goal, self.verdict.value if self.verdict.score.fits else None
         bound = value_of(goal, self.least_loss)
-        report(Standing(instance.count, goal.objective, instance.graph.measure_name, value, bound))
+        report(Standing(instance.count, OBJECTIVES[goal.objective], instance.graph.measure_name, value, bound))

@@ -13,6 +13,7 @@ from cdsma.exact.one_host.pruning import Threads, choose_pruning
 from cdsma.graph.arrays import Graph
 from cdsma.graph.deadline import Deadline, available_cores
 from cdsma.graph.reach import Reach
+from cdsma.model.objective import MEAN
 from cdsma.output.progress import Standing, report, search_watch
 
 RUNNERS_UP = 3
@@ -63,4 +64,4 @@ def prove(graph: Graph, reach: Reach, hints: Sequence[int], seconds: float, runn
 
 def _report(graph: Graph, reach: Reach, cost: float, bound: float) -> None:
     per_cost = 1 / (graph.scale * (reach.most or 1.0))
-    report(Standing(1, "mean", graph.metric, cost * per_cost, max(min(bound, cost), 0.0) * per_cost))
+    report(Standing(1, MEAN, graph.metric, cost * per_cost, max(min(bound, cost), 0.0) * per_cost))

@@ -16,9 +16,8 @@ from cdsma.model.names import count
 from cdsma.model.network import Network
 from cdsma.model.options.placement import PlaceOptions, candidate_count
 from cdsma.model.options.simulation import SimulationOptions
-from cdsma.model.placement import ratio
 from cdsma.model.simulation import Epoch, Simulation
-from cdsma.output.wording import percent
+from cdsma.model.units import percent, ratio
 from cdsma.placement.solve import solve
 
 

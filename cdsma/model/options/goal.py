@@ -1,21 +1,15 @@
 """An operator's goal: what makes sites good, and which conditions they must meet."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any, Literal, TypedDict
+from typing import Annotated, Any, TypedDict
 
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import Option
-
-Objective = Literal["mean", "max", "coverage"]
+from cdsma.model.objective import ObjectiveName
+from cdsma.model.units import parse_number
 
 GOAL = "Goal"
-UNITS = {
-    "ms": {"us": 1e-3, "\u00b5s": 1e-3, "\u03bcs": 1e-3, "ms": 1.0, "s": 1e3},
-    "km": {"m": 1e-3, "km": 1.0, "mi": 1.609344},
-    "hops": {"hop": 1.0, "hops": 1.0},
-}
 
 
 def some_routers(_: str, routers: Sequence[str]) -> tuple[str, ...]:
@@ -23,34 +17,15 @@ def some_routers(_: str, routers: Sequence[str]) -> tuple[str, ...]:
     return (routers,) if isinstance(routers, str) else tuple(routers)
 
 
-def parse_within(within: float | str, measure: str) -> float:
-    """Return a distance in the measure's own unit. It may have been given in another, as in `0.02 s`."""
-    text, units = str(within).strip(), UNITS.get(measure, {})
-    number, unit = re.split(r"\s*([^\W\d_]*)$", text, maxsplit=1)[:2]
-    if not 0 <= _number(number) < math.inf:
-        raise CdsmaError(f'The distance to be within is "{text}". Give a number, 0 or more, such as 10.')
-    if unit and unit.lower() not in units:
-        known = f"Its units are {', '.join(units)}." if units else "Give a bare number, or another measure."
-        raise CdsmaError(f'The distance to be within is "{text}", but "{unit}" is no unit of {measure}. {known}')
-    return _number(number) * units.get(unit.lower(), 1.0)
-
-
 def parse_capacity(capacity: float | str) -> tuple[float, bool] | None:
     """Return an amount and whether it is a share, or None for the name of a router property."""
     text = str(capacity).strip()
-    is_share, amount = text.endswith("%"), _number(text.removesuffix("%"))
+    is_share, amount = text.endswith("%"), parse_number(text.removesuffix("%"))
     if math.isnan(amount) and not is_share and isinstance(capacity, str) and text:
         return None
     if not 0 < amount < math.inf:
         raise CdsmaError(f'The capacity is "{text}". Give a number above 0, a share such as 40%, or a router property.')
     return amount / 100 if is_share else amount, is_share
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return math.nan
 
 
 def _capacity(_: str, capacity: float | str | None) -> float | str | None:
@@ -100,7 +75,7 @@ class GoalTerms(TypedDict, total=False):
 
 
 class GoalOptions(GoalTerms, total=False):
-    objective: Annotated[Objective, Option(OBJECTIVE, "mean", panel=GOAL)]
+    objective: Annotated[ObjectiveName, Option(OBJECTIVE, "mean", panel=GOAL)]
     survive: Annotated[bool, Option(SURVIVE, False, panel=GOAL)]
     serve_all: Annotated[bool, Option(SERVE_ALL, False, panel=GOAL)]
 

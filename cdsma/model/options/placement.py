@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, TypedDict
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import Option
 from cdsma.model.options.goal import GOAL, GoalOptions, some_routers
+from cdsma.model.units import parse_share
 
 Rule = Literal["safe", "paper"]
 EngineName = Literal["database", "memory"]
@@ -21,17 +22,10 @@ def candidate_count(candidates: int | str, routers: int) -> int:
     text = str(candidates).strip()
     if text.isdecimal() and len(text) < 10 and int(text) > 0:
         return min(int(text), routers)
-    if text.endswith("%") and 0 < (share := percentage(text)) <= 1:
+    if text.endswith("%") and 0 < (share := parse_share(text)) <= 1:
         # Exact, since ceil(0.07 * 100) is 8 in floats.
         return math.ceil(Fraction(share).limit_denominator(10**9) * routers) or 1
     raise CdsmaError(f'The candidates are "{text}". Give a count such as 10, or a share such as 3%.')
-
-
-def percentage(text: str) -> float:
-    try:
-        return float(text.removesuffix("%")) / 100
-    except ValueError:
-        return math.nan
 
 
 def whole_number(name: str, number: float | None) -> float | None:

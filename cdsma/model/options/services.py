@@ -7,18 +7,11 @@ from typing import Annotated, Any
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import Option, declared
 from cdsma.model.names import some
-from cdsma.model.options.goal import (
-    GOAL,
-    OBJECTIVE,
-    SERVE_ALL,
-    SURVIVE,
-    GoalOptions,
-    GoalTerms,
-    Objective,
-    some_routers,
-)
-from cdsma.model.options.placement import Metric, Search, percentage, whole_number
+from cdsma.model.objective import ObjectiveName
+from cdsma.model.options.goal import GOAL, OBJECTIVE, SERVE_ALL, SURVIVE, GoalOptions, GoalTerms, some_routers
+from cdsma.model.options.placement import Metric, Search, whole_number
 from cdsma.model.options.writes import DryRun
+from cdsma.model.units import parse_share
 
 AUTOMATIC = "Let the watch loop migrate it, where it would only recommend."
 
@@ -26,7 +19,7 @@ AUTOMATIC = "Let the watch loop migrate it, where it would only recommend."
 def parse_gain(gain: float | str) -> float:
     """Read a minimum gain, given as a percentage ("2%") or as a fraction (0.02)."""
     text = str(gain).strip()
-    share = percentage(text) if text.endswith("%") else percentage(text) * 100
+    share = parse_share(text)
     if not 0 <= share < 1:
         raise CdsmaError(f'The minimum gain is "{gain}". Give a percentage below 100, such as 2%.')
     return share
@@ -66,7 +59,7 @@ class ServiceOptions(GoalTerms, total=False):
 
     metric: Metric
     automatic: Annotated[bool | None, Option(AUTOMATIC, flag="--automatic/--manual")]
-    objective: Annotated[Objective | None, Option(OBJECTIVE, panel=GOAL)]
+    objective: Annotated[ObjectiveName | None, Option(OBJECTIVE, panel=GOAL)]
     survive: Annotated[bool | None, Option(SURVIVE, panel=GOAL)]
     serve_all: Annotated[bool | None, Option(SERVE_ALL, panel=GOAL)]
     sites: WantedSites

@@ -5,7 +5,8 @@ from typing import Annotated, TypedDict
 
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords.declaration import Option
-from cdsma.model.options.placement import Candidates, Routing, TimeLimit, percentage
+from cdsma.model.options.placement import Candidates, Routing, TimeLimit
+from cdsma.model.units import parse_share
 
 EXACT, LONGEST_WINDOW = "exact", 10**12
 
@@ -21,7 +22,7 @@ def _window(_: str, window: int | str) -> int | str:
 
 def _loss(_: str, loss: float | str) -> float:
     text = str(loss).strip()
-    share = percentage(text) * (1 if text.endswith("%") else 100)
+    share = parse_share(text)
     if not 0 <= share <= 1:
         raise CdsmaError(f'The loss is "{text}". Give a share from 0 to 1, such as 0.05 or 5%.')
     return share

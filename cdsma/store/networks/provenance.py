@@ -3,7 +3,7 @@
 from cdsma.model.messages import Message
 from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS
-from cdsma.output.wording import percent
+from cdsma.model.units import percent
 from cdsma.store.networks.tables import StoredTable
 
 FLAGS = [name for name, default in DEFAULTS.items() if isinstance(default, bool)]

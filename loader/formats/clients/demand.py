@@ -20,8 +20,8 @@ from cdsma.model.limits import MAX_DEMAND, MAX_ROUTERS
 from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.options.reading import PLAIN_READING, Reading
+from cdsma.model.units import percent
 from cdsma.output.notes import note
-from cdsma.output.wording import percent
 
 # Only so many of the prefixes that match nothing are followed, so that memory stays flat.
 STRAYS_KEPT = 2000

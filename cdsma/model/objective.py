@@ -1,0 +1,145 @@
+"""What makes one set of sites better than another, and how its value is put into words.
+
+Searches always minimise. What they minimise is a distance, or for coverage the share of the demand that is *not*
+covered. `value` turns that into the figure that users see.
+"""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Literal
+
+from cdsma.model.units import distance, in_unit, percent, ratio
+
+if TYPE_CHECKING:
+    import numpy as np
+
+ObjectiveName = Literal["mean", "max", "coverage"]
+
+
+class Objective(ABC):
+    """Its methods are right for an objective whose value is a distance, which `word` names."""
+
+    name: ObjectiveName
+    word: str
+    # The worst client counts, where otherwise all do by their demand.
+    is_minimax = False
+    # A client costs 0 within the coverage radius and 1 beyond it, where otherwise it costs its distance.
+    counts_coverage = False
+
+    @abstractmethod
+    def minimised(self, distances: "np.ndarray", demand: "np.ndarray", served: float, radius: float) -> float:
+        """Evaluate clients that all reach a site. `served` is the demand that a share is taken of."""
+
+    def unscaled(self, minimised: float, scale: float) -> float:
+        """Convert from the whole units in which a graph holds its distances."""
+        return minimised / scale
+
+    def value(self, minimised: float) -> float:
+        return minimised
+
+    def best(self, value: float, other: float) -> float:
+        return min(value, other)
+
+    def gain(self, before: float, after: float) -> float | None:
+        """The share by which the distance falls."""
+        return ratio(before - after, before)
+
+    def aim(self, measure: str, within: float | None) -> str:
+        return f"the least {self.word} distance by {measure}"
+
+    def heading(self, measure: str, within: float | None) -> str:
+        return f"{self.word.capitalize()} distance"
+
+    def axis(self, measure: str, within: float | None) -> tuple[str, float]:
+        """Return the title of a chart's axis, and what a value is multiplied by on it."""
+        return in_unit(self.heading(measure, within), measure), 1.0
+
+    def figure(self, value: float | None, measure: str) -> str:
+        """For a cell under the `heading`."""
+        return "-" if value is None else distance(value, measure)
+
+    def phrase(self, value: float | None, measure: str, within: float | None = None) -> str:
+        """For a sentence."""
+        return f"{self.word} distance {distance(value, measure)}"
+
+    def harm(self, worsening: float, measure: str) -> str:
+        return f"+{self.figure(worsening, measure)}"
+
+    def benefit(self, gain: float | None) -> str:
+        return f"saves {percent(gain)}"
+
+    def gap(self, value: float, bound: float) -> str:
+        return f"the optimum is at most {percent(ratio(value - bound, value) or 0.0)} lower"
+
+    def __reduce__(self) -> str:
+        """Objectives are compared by identity, so a Dask worker must get this module's own."""
+        return self.name.upper()
+
+
+class Mean(Objective):
+    """The demand-weighted mean distance: the p-median problem."""
+
+    name, word = "mean", "mean"
+
+    def minimised(self, distances: "np.ndarray", demand: "np.ndarray", served: float, radius: float) -> float:
+        return float((demand * distances).sum()) / (served or 1.0)
+
+
+class Max(Objective):
+    """The distance of the furthest client: the p-center problem."""
+
+    name, word = "max", "worst"
+    is_minimax = True
+
+    def minimised(self, distances: "np.ndarray", demand: "np.ndarray", served: float, radius: float) -> float:
+        return float(distances.max(initial=0.0))
+
+
+class Coverage(Objective):
+    """The share of the demand within a radius: the maximal covering location problem."""
+
+    name = "coverage"
+    counts_coverage = True
+
+    def minimised(self, distances: "np.ndarray", demand: "np.ndarray", served: float, radius: float) -> float:
+        return float(demand[distances > radius].sum()) / (served or 1.0)
+
+    def unscaled(self, minimised: float, scale: float) -> float:
+        return minimised
+
+    def value(self, minimised: float) -> float:
+        return 1 - minimised
+
+    def best(self, value: float, other: float) -> float:
+        return max(value, other)
+
+    def gain(self, before: float, after: float) -> float | None:
+        """The share of the demand that is won."""
+        return after - before
+
+    def aim(self, measure: str, within: float | None) -> str:
+        return f"the most demand within {distance(within, measure)}"
+
+    def heading(self, measure: str, within: float | None) -> str:
+        return f"Within {distance(within, measure)}"
+
+    def axis(self, measure: str, within: float | None) -> tuple[str, float]:
+        return f"{self.heading(measure, within)} (%)", 100.0
+
+    def figure(self, value: float | None, measure: str) -> str:
+        return percent(value)
+
+    def phrase(self, value: float | None, measure: str, within: float | None = None) -> str:
+        return f"{percent(value)} of the demand within {'reach' if within is None else distance(within, measure)}"
+
+    def harm(self, worsening: float, measure: str) -> str:
+        return f"-{percent(worsening)}"
+
+    def benefit(self, gain: float | None) -> str:
+        return f"wins {percent(gain)}"
+
+    def gap(self, value: float, bound: float) -> str:
+        return f"the optimum is at most {percent(bound)}"
+
+
+MEAN, MAX, COVERAGE = Mean(), Max(), Coverage()
+OBJECTIVES: dict[str, Objective] = {objective.name: objective for objective in (MEAN, MAX, COVERAGE)}
