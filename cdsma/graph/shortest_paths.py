@@ -197,3 +197,31 @@ def distance_table(arcs: Arcs, sources: np.ndarray, targets: np.ndarray) -> np.n
             table[row, column] = scratch.distance[targets[column]]
         forget(scratch, reached)
     return table
+
+
+@kernel
+def search_from_many(
+    arcs: Arcs, sources: np.ndarray, head_start: np.ndarray, targets: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each target's least d(source, target) - head_start[source], by router, and the routers reached.
+
+    `sources` and `targets` list routers.
+    """
+    scratch = new_scratch(arcs)
+    queued = EMPTY
+    for source in sources:
+        queued = enqueue(scratch, queued, source, -head_start[source])
+    reached, _ = dijkstra(arcs, scratch, queued, reaching(len(head_start), targets), np.inf)
+    return scratch.distance, scratch.order[:reached]
+
+
+@kernel
+def first_next_hops(outward: Arcs, distance: np.ndarray) -> np.ndarray:
+    """Return each router's first next hop down `distance[router]`, or the router itself where there is none."""
+    hop = np.arange(len(distance))
+    for router in range(len(distance)):
+        for arc in range(outward.start[router], outward.start[router + 1]):
+            if distance[outward.other[arc]] + outward.cost[arc] == distance[router] < np.inf:
+                hop[router] = outward.other[arc]
+                break
+    return hop

@@ -1,4 +1,5 @@
-"""The exact 1-median. `proof` folds hanging trees, prices a few hosts, and prunes the rest by lower bounds.
+"""The exact 1-median: the host h of least cost C(h) = sum_i w_i * d(i, h), for demands w and distances d.
 
+`proof` is the way in. It folds hanging trees, evaluates a few hosts, and rules out the rest by lower bounds on C.
 Imports `graph` and what lies below it.
 """

@@ -1,4 +1,13 @@
-"""The best host after each single failure, without a new proof wherever the best few hosts of today settle it."""
+"""The 1-median after each single failure, with no new search wherever today's best few hosts settle it.
+
+Those contenders are evaluated after every failure, by repairing their shortest paths. Any other host h costs at least
+as much today as the first host behind them, and a failure brings no router nearer to it. It only spares h the demand
+that is cut off, which was no farther from h than by way of today's best host b. So afterwards
+
+    C'(h) >= C(first behind) - sum over the cut-off i of w_i * (d(i, b) + d(b, h))
+
+A failure is settled if its best contender is cheaper than that.
+"""
 
 from dataclasses import dataclass
 
@@ -12,6 +21,7 @@ from cdsma.graph.reach import Reach
 from cdsma.graph.repair import Effects
 from cdsma.graph.shortest_paths import search_all
 
+# Each costs one repair of every failure. More of them settle more failures.
 CONTENDERS = 32
 
 
@@ -26,29 +36,34 @@ class BestHosts:
 
 
 def best_hosts(graph: Graph, reach: Reach, hints: list[int], failures: np.ndarray, seconds: float) -> BestHosts | None:
-    """There are none where links are one-way, since two hosts may then lose different routers."""
-    if not _is_two_way(graph) or not (proof := prove(graph, reach, hints, seconds, CONTENDERS)).complete:
+    """Return None where the proof runs out of time, or where one-way links let two hosts lose different routers."""
+    if not _is_two_way(graph):
         return None
-    contenders, best = np.sort([host for host, _ in proof.ranking[:CONTENDERS]]), proof.ranking[0][0]
+    proof = prove(graph, reach, hints, seconds, CONTENDERS)
+    if not proof.complete:
+        return None
+    best = proof.ranking[0][0]
+    contenders = np.sort([host for host, _ in proof.ranking[:CONTENDERS]])
     effects = [Effects.of(graph, [host], failures) for host in contenders]
-    # Only a drained router can reach two islands. So no other island serves as much as one that keeps this.
-    enough = (graph.demand.sum() + graph.demand[graph.drained].sum()) / 2 * (1 + SLACK)
-    costs = np.array([np.where(its.served > enough, its.cost, np.inf) for its in effects])
-    chosen = np.argmax(costs * (1 - TIE) <= costs.min(axis=0), axis=0)
-    cost, own = costs.min(axis=0), effects[np.searchsorted(contenders, best)]
+    of_best = effects[np.searchsorted(contenders, best)]
 
-    is_settled = (own.served > enough) & np.all([its.is_precise | (its.served <= enough) for its in effects], axis=0)
+    # A host that still serves over half of the demand serves the most. Only a drained router reaches two islands.
+    majority = (graph.demand.sum() + graph.demand[graph.drained].sum()) / 2 * (1 + SLACK)
+    costs = np.array([np.where(effect.served > majority, effect.cost, np.inf) for effect in effects])
+    least = costs.min(axis=0)
+    first_cheapest = np.argmax(costs * (1 - TIE) <= least, axis=0)
+
+    is_precise = np.all([effect.is_precise | (effect.served <= majority) for effect in effects], axis=0)
+    is_settled = (of_best.served > majority) & is_precise
     if len(proof.ranking) > CONTENDERS:
-        # A failure brings no router nearer. It only spares a host the demand that is cut off, which was no farther
-        # from that host than by way of the best one.
-        away = search_all(graph.outward, best)[0]
-        spared = own.cut_off_cost + own.cut_off * away[np.isfinite(away)].max() / graph.scale
-        is_settled &= cost < proof.ranking[CONTENDERS][1] * (1 - SLACK) - spared
-    return BestHosts(is_settled, contenders[chosen], cost, own.cut_off)
+        from_best = search_all(graph.outward, best)[0]
+        spared = of_best.cut_off_cost + of_best.cut_off * from_best[np.isfinite(from_best)].max() / graph.scale
+        is_settled &= least < proof.ranking[CONTENDERS][1] * (1 - SLACK) - spared
+    return BestHosts(is_settled, contenders[first_cheapest], least, of_best.cut_off)
 
 
 def _is_two_way(graph: Graph) -> bool:
-    """But for drained routers, which send and never receive."""
+    """Whether every link can be used both ways. Those of drained routers, which only send, do not count."""
     inward = graph.inward.keep(~graph.drained[graph.inward.other])
     outward = graph.outward.keep(~graph.drained[graph.outward.owners()])
     return np.array_equal(inward.start, outward.start) and np.array_equal(inward.other, outward.other)

@@ -1,18 +1,31 @@
-"""The exact 1-median: price a few hosts, and rule out all the others by lower bounds."""
+"""The exact 1-median, by branch and bound over the hosts.
 
-from collections.abc import Sequence
+Only the hosts that serve the most demand compete. Trees are folded first, which is exact. On the core, one of three
+methods evaluates a few hosts and bounds the rest from below. Each is exact on any network, and quick on one shape:
+
+    small world, equal costs    `bit_parallel_bfs`
+    small world, with a metric  `bounded_dijkstra`
+    wide, such as a map in km   `landmarks`
+
+The proof is complete once every host has been evaluated, or has a bound above the cost of the last runner-up. A method
+is a generator that yields after each short piece of work, so that the loop here can prune and watch the clock.
+"""
+
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
 
-from cdsma.exact.one_host.component import ComponentSearch
-from cdsma.exact.one_host.folded_core import Core
-from cdsma.exact.one_host.incumbents import Incumbents
-from cdsma.exact.one_host.pruning import Threads, choose_pruning
+from cdsma.exact.one_host.bit_parallel_bfs import by_bit_parallel_bfs
+from cdsma.exact.one_host.bounded_dijkstra import by_bounded_dijkstra
+from cdsma.exact.one_host.component import FEW_ROUTERS, ComponentSearch, Ranking, Threads
+from cdsma.exact.one_host.landmarks import by_landmarks
+from cdsma.exact.one_host.tree_folding import Core
 from cdsma.graph.arrays import Graph
 from cdsma.graph.deadline import Deadline, available_cores
 from cdsma.graph.reach import Reach
+from cdsma.graph.shortest_paths import search_all
 from cdsma.model.objective import MEAN
 from cdsma.output.progress import Standing, report, search_watch
 
@@ -33,35 +46,53 @@ class Proof:
 def prove(graph: Graph, reach: Reach, hints: Sequence[int], seconds: float, runners_up: int = RUNNERS_UP) -> Proof:
     """Find the best hosts. `hints` are likely hosts, the best first: good ones only make it quicker."""
     deadline = Deadline(seconds)
-    core, incumbents = Core(graph, reach), Incumbents(runners_up)
+    core, ranking = Core(graph, reach), Ranking(runners_up)
     hinted = core.root[[hint for hint in hints if reach.serves_most[hint]] or [reach.default_start(graph)]]
-    count = available_cores() if len(core.inward.other) >= THREADED_FROM else 1
+    cores = available_cores() if len(core.inward.other) >= THREADED_FROM else 1
     unvisited = np.isfinite(core.least_extra)
     first = int(hinted[0])
-    with ThreadPoolExecutor(count) as pool:
-        threads = Threads(count, pool.map if count > 1 else map)
+    with ThreadPoolExecutor(cores) as pool:
+        threads = Threads(cores, pool.map if cores > 1 else map)
         # There is one component to search, unless several islands serve equally much.
         while True:
-            search = ComponentSearch(core, incumbents, first)
-            pruning = choose_pruning(search, hinted, threads)
+            search = ComponentSearch(core, ranking, first)
+            method = _method_for(search, hinted, threads)
             unvisited &= core.component != core.component[first]
             while len(search.pending) and not deadline.has_passed():
-                next(pruning)
-                search.review()
-                if search_watch.get() and len(incumbents.costs):
-                    _report(graph, reach, incumbents.costs[0], 0.0 if unvisited.any() else search.lower_bound())
+                next(method)
+                search.prune()
+                if search_watch.get() and len(ranking.costs):
+                    _report(graph, reach, ranking.costs[0], _lower_bound(search, unvisited))
             if deadline.has_passed() or not unvisited.any():
                 break
             first = int(np.argmax(unvisited))
 
-    lower_bound = 0.0 if unvisited.any() else max(min(search.lower_bound(), incumbents.costs[0]), 0.0)
     return Proof(
-        ranking=list(zip(incumbents.hosts.tolist(), (incumbents.costs / graph.scale).tolist(), strict=True)),
+        ranking=list(zip(ranking.hosts.tolist(), (ranking.costs / graph.scale).tolist(), strict=True)),
         complete=not len(search.pending) and not unvisited.any(),
-        lower_bound=float(lower_bound) / graph.scale,
+        lower_bound=_lower_bound(search, unvisited) / graph.scale,
     )
 
 
+def _method_for(search: ComponentSearch, hints: np.ndarray, threads: Threads) -> Iterator[None]:
+    """In a small world, the mean number of hops grows no faster than the logarithm of the number of routers."""
+    inward, clients = search.core.inward, search.clients
+    if inward.uniform:
+        hops = search.first_distance[clients] / inward.uniform
+    else:
+        hops = search_all(inward.by_hops(), int(clients[0]))[0][clients]
+    if len(clients) > FEW_ROUTERS and hops.mean() > np.log2(len(clients)):
+        return by_landmarks(search, threads)
+    return by_bit_parallel_bfs(search, threads) if inward.uniform else by_bounded_dijkstra(search, hints, threads)
+
+
+def _lower_bound(search: ComponentSearch, unvisited: np.ndarray) -> float:
+    """Nothing is known of a component that has not been visited."""
+    if unvisited.any():
+        return 0.0
+    return float(max(min(search.lower_bound(), search.ranking.costs[0]), 0.0))
+
+
 def _report(graph: Graph, reach: Reach, cost: float, bound: float) -> None:
-    per_cost = 1 / (graph.scale * (reach.most or 1.0))
-    report(Standing(1, MEAN, graph.metric, cost * per_cost, max(min(bound, cost), 0.0) * per_cost))
+    to_mean = 1 / (graph.scale * (reach.most or 1.0))
+    report(Standing(1, MEAN, graph.metric, cost * to_mean, bound * to_mean))

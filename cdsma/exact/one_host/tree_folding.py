@@ -1,11 +1,22 @@
-"""Fold hanging trees into their roots. ISP maps are mostly such trees."""
+"""Folds hanging trees into their roots, which loses nothing. ISP maps are mostly such trees.
+
+Take a leaf l whose only neighbour is p, and let w_l be its demand and W all that is served. Hosting at l in place of p
+spares w_l the link up, and sends all other demand down it:
+
+    C(l) = C(p) + (W - w_l) * d(p, l) - w_l * d(l, p)
+
+So l can be removed and its demand given to p, and that repeated. The search then runs on the core that is left, and
+the cost of every host in a tree follows exactly from that of its root.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from cdsma.graph.arcs import Arcs
+from cdsma.graph.arrays import Graph
 from cdsma.graph.compiled import kernel
+from cdsma.graph.reach import Reach
 
 
 class Folded(NamedTuple):
@@ -22,7 +33,7 @@ class Folded(NamedTuple):
 
 @kernel
 def fold(inward: Arcs, outward: Arcs, demand: np.ndarray, served: float) -> Folded:
-    """`extra` is right for the hosts that serve `served`, which are the only ones compared."""
+    """Peel leaves until none is left. `extra` holds only for the hosts that serve the demand `served`."""
     routers = len(demand)
     weight, gathering = demand.copy(), np.zeros(routers)
     ins, outs = inward.start[1:] - inward.start[:-1], outward.start[1:] - outward.start[:-1]
@@ -69,3 +80,32 @@ def restrict(arcs: Arcs, kept: np.ndarray, number: np.ndarray) -> Arcs:
                 count += 1
         start[position + 1] = count
     return Arcs(start, other[:count], cost[:count], arcs.uniform)
+
+
+class Core:
+    """What is left of a network once its trees are folded. A core router stands for its whole tree.
+
+    A host costs as much as its `root`, plus its `extra`. That is infinite for a host that does not serve the most.
+    """
+
+    def __init__(self, graph: Graph, reach: Reach) -> None:
+        folded = fold(graph.inward, graph.outward, graph.demand, reach.most)
+        kept = np.flatnonzero(folded.root == np.arange(len(graph.ids)))
+        number = np.full(len(graph.ids), -1)
+        number[kept] = np.arange(len(kept))
+
+        self.symmetric = graph.symmetric
+        self.served = reach.most
+        self.inward = restrict(graph.inward, kept, number)
+        self.outward = self.inward if self.symmetric else restrict(graph.outward, kept, number)
+        self.weight = folded.weight[kept]
+        self.gathering = folded.gathering[kept]
+        self.component = reach.component[kept]
+        self.root = number[folded.root]
+        self.extra = np.where(reach.serves_most, folded.extra, np.inf)
+        self.least_extra = np.full(len(kept), np.inf)
+        np.minimum.at(self.least_extra, self.root, self.extra)
+
+    def hosts_under(self, root: int) -> np.ndarray:
+        tree = np.flatnonzero(self.root == root)
+        return tree[np.isfinite(self.extra[tree])]
