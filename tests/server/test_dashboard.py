@@ -191,7 +191,7 @@ def test_refusals_are_shown_in_the_products_own_words(page, serve, inventory):
     press(page, "Cancel")
     inventory.set_router("geant", "fr1.fr", drained=True)
     expect(page.locator(".card")).to_contain_text("stranded")
-    expect(page.locator("#attention")).to_have_text("1 to mend")
+    expect(page.locator("#attention")).to_have_text("1 to repair")
 
     service.stop()
     expect(page.locator("#problem")).to_contain_text("The service does not answer")
