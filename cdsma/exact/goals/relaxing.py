@@ -8,9 +8,9 @@ import numpy as np
 
 from cdsma.exact.goals.incumbent import Incumbent
 from cdsma.exact.relaxations.column_generation import solve_median
+from cdsma.exact.relaxations.max_reach import MaxReach
 from cdsma.exact.relaxations.p_center import solve_center
-from cdsma.exact.relaxations.problem import Problem
-from cdsma.exact.relaxations.widest import Widest
+from cdsma.exact.relaxations.problem import LocationProblem
 from cdsma.graph.arcs import Arcs, build_arcs
 from cdsma.graph.arrays import Graph
 from cdsma.graph.deadline import Deadline
@@ -19,8 +19,8 @@ from cdsma.graph.deadline import Deadline
 class Relaxing:
     """The relaxations also leave out `--spread`. Where their sites break it, the problem is split in two."""
 
-    def __init__(self, incumbent: Incumbent, widest: Widest, prove: bool) -> None:
-        self.incumbent, self.widest, self.prove = incumbent, widest, prove
+    def __init__(self, incumbent: Incumbent, reach: MaxReach, prove: bool) -> None:
+        self.incumbent, self.reach, self.prove = incumbent, reach, prove
         self.instance = incumbent.instance
 
     def run(self, deadline: Deadline, may_split: bool) -> None:
@@ -39,18 +39,20 @@ class Relaxing:
             else:
                 settled = min(settled, bound)
 
-    def _whole(self) -> Problem:
-        instance, widest = self.instance, self.widest
-        clients = widest.clients[widest.certain] if instance.goal.objective == "max" else widest.clients
+    def _whole(self) -> LocationProblem:
+        instance, reach = self.instance, self.reach
+        clients = reach.clients[reach.certain] if instance.goal.objective == "max" else reach.clients
         # After a loss the other sites must serve all, so the best of one site fewer is a bound.
         wanted = max(instance.missing - instance.goal.survive, 1)
-        liked = np.array([*widest.hosts, *self.incumbent.verdict.sites], dtype=np.int64)
+        liked = np.array([*reach.hosts, *self.incumbent.verdict.sites], dtype=np.int64)
         inward, outward = _arcs_by_measure(instance.graph)
         demand, hosts = instance.graph.demand[clients], instance.hosts
         start = _first(liked, hosts, wanted)
-        return Problem(inward, outward, clients, demand, widest.unserved, hosts, instance.pinned, wanted, start)
+        return LocationProblem(inward, outward, clients, demand, reach.unserved, hosts, instance.pinned, wanted, start)
 
-    def _solve(self, problem: Problem, known: float, elsewhere: float, deadline: Deadline) -> tuple[np.ndarray, float]:
+    def _solve(
+        self, problem: LocationProblem, known: float, elsewhere: float, deadline: Deadline
+    ) -> tuple[np.ndarray, float]:
         """Return its best hosts and its bound. `elsewhere` bounds the other parts."""
         graph, goal, latest = self.instance.graph, self.instance.goal, (problem.start, known)
 
@@ -66,7 +68,7 @@ class Relaxing:
             solve_center(problem, deadline, take)
         return latest
 
-    def _parts(self, problem: Problem, host: int) -> list[Problem]:
+    def _parts(self, problem: LocationProblem, host: int) -> list[LocationProblem]:
         """Either the host is no site, or it is, and no other of its group. A clash takes two, so more are wanted."""
         group = self.instance.group
         parts = [

@@ -11,7 +11,7 @@ from cdsma.exact.goals.incumbent import Incumbent
 from cdsma.exact.goals.relaxing import Relaxing
 from cdsma.exact.goals.table import build_table
 from cdsma.exact.goals.table_search import TableSearch
-from cdsma.exact.relaxations.widest import Widest, widest
+from cdsma.exact.relaxations.max_reach import MaxReach, max_reach
 from cdsma.graph.arrays import Graph
 from cdsma.graph.compiled import start_compiling
 from cdsma.graph.deadline import Deadline
@@ -28,7 +28,7 @@ def search(
     start_compiling()
     instance = replace(instance, hosts=_most_promising_first(instance.graph, instance.hosts))
     graph, hosts, missing = instance.graph, instance.hosts, instance.missing
-    reach = widest(graph, component, hosts, instance.pinned, missing, deadline.share(0.25))
+    reach = max_reach(graph, component, hosts, instance.pinned, missing, deadline.share(0.25))
     incumbent = Incumbent(instance, float(graph.demand[reach.clients].sum()) - reach.unserved, reach.hosts)
     if start:
         incumbent.offer(start)
@@ -48,7 +48,7 @@ def search(
     return incumbent
 
 
-def _search_tables(incumbent: Incumbent, reach: Widest, deadline: Deadline, prove: bool, is_tiny: bool) -> None:
+def _search_tables(incumbent: Incumbent, reach: MaxReach, deadline: Deadline, prove: bool, is_tiny: bool) -> None:
     """A large network's hosts come a table at a time, each beside the best sites so far and their neighbours."""
     instance = incumbent.instance
     room, unseen = max(TABLE_CELLS // (len(reach.clients) + 1), 16), instance.hosts

@@ -1,39 +1,65 @@
-"""The p-median with no table of all distances: only a working set of hosts has columns.
+"""The p-median on a large network, by column generation: only a working set of hosts has its distances worked out.
 
-Maximal covering is the same problem, with a cost of 0 for a host within the distance and of 1 for any other.
+Each round solves the p-median on the working set, and takes its Lagrangian prices. The bound of `p_median` holds at any
+prices, provided that the savings of *all* hosts are known. A client saves only at the hosts that are nearer than its
+price over its demand, so one search from it, cut off at that radius, finds them with no table. That bounds the whole
+problem, and closes each host that would lift the bound past the best sites if it were opened. The open hosts that save
+most then join the working set. Once all open hosts are in it, branching there settles the whole problem.
+
+Maximal covering is the same problem, with a cost of 0 for a host within the radius and of 1 for any other.
+
+A client that reaches no site pays a penalty in place of an infinite distance. Capping costs only lowers them, so the
+bound holds under any penalty, once that of the demand which no sites can serve is taken off it.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from cdsma.exact.relaxations.p_median import PMedian
-from cdsma.exact.relaxations.p_median_kernels import host_values
-from cdsma.exact.relaxations.problem import Problem, Report
+from cdsma.exact.relaxations.p_median import NOISE, PMedian
+from cdsma.exact.relaxations.problem import LocationProblem, OnProgress
+from cdsma.graph.arcs import Arcs
+from cdsma.graph.compiled import kernel
 from cdsma.graph.costs import is_less
 from cdsma.graph.deadline import Deadline, in_threads
+from cdsma.graph.shortest_paths import new_scratch, search_within
+from cdsma.model.column_types import WHOLE_NUMBERS_END
 
-# In pairs of a client and a host: up to here all hosts have columns, and the working set stays within the second.
+# In pairs of a client and a host: up to the first all hosts are in the working set, and it never passes the second.
 WHOLE_TABLE, MOST_CELLS = 2_000_000, 8_000_000
+# The working set starts with so many hosts beyond two for each site, and gains at least so many in a round.
 FIRST_HOSTS, NEW_HOSTS = 32, 24
-PENALTY_RISES, IDLE_ROUNDS = 10, 6
-SEARCH_WORK = 2_000_000
+# It gives up after so many rounds in a row that neither raise the bound nor close a host.
+IDLE_ROUNDS = 6
+# A low penalty gives better bounds. So it starts low, and is multiplied only when it has changed the answer.
+PENALTY_FACTOR, PENALTY_RISES = 16, 10
+# The arcs that one thread's searches may cover between two looks at the clock: if they are cut off, and if not.
+CUT_OFF_WORK, FULL_WORK = 20_000_000, 200_000
+# Each batch of clients has an array of savings, so few batches are held at once, and none is tiny.
+BATCHES_AT_ONCE, LEAST_BATCH = 16, 16
 SECONDS_BETWEEN_REPORTS = 0.5
 
 
-def solve_median(problem: Problem, within: float | None, deadline: Deadline, prove: bool, report: Report) -> None:
-    """Unserved demand pays a penalty. A low one gives better bounds, so it rises only if it has to."""
-    farthest = 1.0 if within is not None else 2 * _farthest(problem) + _gcd(problem.inward.cost)
-    for rise in range(PENALTY_RISES):
-        search = _Search(problem, within, (farthest or 1.0) * 16**rise, deadline, report)
+def solve_median(
+    problem: LocationProblem, coverage_radius: float | None, deadline: Deadline, prove: bool, on_progress: OnProgress
+) -> None:
+    """Solve the p-median, or with a radius the maximal covering problem. Unless it is to `prove`, one round will do."""
+    penalty = 1.0 if coverage_radius is not None else _above_any_distance(problem)
+    for _ in range(PENALTY_RISES):
+        search = _ColumnGeneration(problem, coverage_radius, penalty, deadline, on_progress)
         search.run(prove)
-        if deadline.has_passed() or not search.is_too_lenient():
+        if deadline.has_passed() or not search.needs_higher_penalty():
             return
+        penalty *= PENALTY_FACTOR
 
 
 @dataclass(frozen=True)
-class _Rows:
-    """Clients whose costs differ by a constant, as those of a hanging tree do, are one row."""
+class _MergedClients:
+    """Clients whose costs differ by a constant, as those of a hanging tree do, choose alike and are one row of `cost`.
+
+    `least[client]` is that constant, `row_of[client]` its row, and `weight[row]` the row's demand.
+    """
 
     cost: np.ndarray
     weight: np.ndarray
@@ -41,48 +67,61 @@ class _Rows:
     least: np.ndarray
 
     @classmethod
-    def of(cls, columns: np.ndarray, demand: np.ndarray) -> "_Rows":
+    def of(cls, columns: np.ndarray, demand: np.ndarray) -> "_MergedClients":
         least = columns.min(axis=0)
         excess = np.subtract(columns.T, least[:, None], order="C")
         numbers: dict[bytes, int] = {}
         row_of = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in excess])
         weight = np.bincount(row_of, demand)
-        return cls(excess[np.unique(row_of, return_index=True)[1]] * weight[:, None], weight, row_of, least)
+        first_of_row = np.unique(row_of, return_index=True)[1]
+        return cls(excess[first_of_row] * weight[:, None], weight, row_of, least)
 
 
-class _Search:
-    """`open` are the hosts that no bound has ruled out. `bound` and costs are sums over all clients."""
+class _ColumnGeneration:
+    """`open` are the hosts that no bound has ruled out, and `columns` has the clients' costs at each `working` one.
+
+    `bound` is a sum over all clients. The p-median on the working set leaves `offset` out of each of its own sums.
+    """
 
     def __init__(
-        self, problem: Problem, within: float | None, penalty: float, deadline: Deadline, report: Report
+        self,
+        problem: LocationProblem,
+        coverage_radius: float | None,
+        penalty: float,
+        deadline: Deadline,
+        on_progress: OnProgress,
     ) -> None:
-        self.problem, self.within, self.penalty, self.deadline, self.report = problem, within, penalty, deadline, report
+        self.problem, self.coverage_radius, self.penalty = problem, coverage_radius, penalty
+        self.deadline, self.on_progress = deadline, on_progress
+        # No client pays more than the penalty, or than its cost at a pinned site.
         self.ceiling = np.minimum(self._cost_of(problem.to_pinned), penalty)
-        self.open, self.chosen, self.bound = problem.hosts, problem.hosts[:0], 0.0
-        self.working, self.columns = problem.hosts[:0], np.zeros((0, len(problem.clients)))
-        self.room = max(MOST_CELLS // len(problem.clients), 2 * problem.wanted + 2)
+        self.open = problem.hosts
+        self.chosen = self.working = problem.hosts[:0]
+        self.columns = np.zeros((0, len(problem.clients)))
+        self.bound = self.offset = 0.0
+        self.most_working = max(MOST_CELLS // len(problem.clients), 2 * problem.wanted + 2)
 
     def run(self, prove: bool) -> None:
-        problem, idle = self.problem, 0
-        is_small = len(problem.hosts) * len(problem.clients) <= WHOLE_TABLE
-        first = problem.hosts[: None if is_small else min(2 * problem.wanted + FIRST_HOSTS, self.room)]
-        self._add(np.concatenate([problem.start, first[~np.isin(first, problem.start)]]), least=problem.wanted)
+        self._add(self._first_hosts(), at_least=self.problem.wanted)
+        idle = 0
         while True:
-            rows, median, offset = self._solve_working_set()
+            merged, median = self._solve_working_set()
             if not prove:
-                return None
+                return
             price = median.best_prices()
-            self._take(median, offset)
+            self._record(median)
             if np.isin(self.open, self.working).all():
-                return self._branch(median, offset)
+                self._branch(median)
+                return
             before = self.bound, len(self.open)
-            value = self._rule_out(median, offset, rows.least + (price / rows.weight)[rows.row_of])
+            radius = merged.least + (price / merged.weight)[merged.row_of]
+            saving = self._price_all_hosts(median, radius.clip(0, self.ceiling))
             idle = idle + 1 if (self.bound, len(self.open)) == before else 0
-            if self.deadline.has_passed() or len(self.open) < problem.wanted or idle > IDLE_ROUNDS:
-                return None
-            self._renew(value)
+            if self.deadline.has_passed() or len(self.open) < self.problem.wanted or idle > IDLE_ROUNDS:
+                return
+            self._renew_working_set(saving)
 
-    def is_too_lenient(self) -> bool:
+    def needs_higher_penalty(self) -> bool:
         """Whether the chosen sites leave too much unserved, or have a client whose distance the penalty cut short."""
         problem = self.problem
         distance = np.minimum(problem.to_sites(self.chosen).min(axis=0), problem.to_pinned)
@@ -91,84 +130,140 @@ class _Search:
         return bool(is_cut_short) or is_less(problem.unserved, problem.demand[~is_served].sum())
 
     def _cost_of(self, distance: np.ndarray) -> np.ndarray:
-        return distance if self.within is None else np.where(np.isinf(distance), np.inf, distance > self.within)
+        if self.coverage_radius is None:
+            return distance
+        return np.where(np.isinf(distance), np.inf, distance > self.coverage_radius)
 
-    def _add(self, hosts: np.ndarray, least: int = 0) -> None:
-        def columns(some: np.ndarray) -> np.ndarray:
-            return np.asarray(np.minimum(self._cost_of(self.problem.to_sites(some)), self.ceiling))
+    def _first_hosts(self) -> np.ndarray:
+        problem, hosts = self.problem, self.problem.hosts
+        if len(hosts) * len(problem.clients) > WHOLE_TABLE:
+            hosts = hosts[: min(2 * problem.wanted + FIRST_HOSTS, self.most_working)]
+        return np.concatenate([problem.start, hosts[~np.isin(hosts, problem.start)]])
 
-        size = max(SEARCH_WORK // 10 // (len(self.problem.inward.other) + self.problem.inward.routers), 1)
+    def _add(self, hosts: np.ndarray, at_least: int = 0) -> None:
+        """Put as many of these into the working set as there is time for."""
+
+        def columns(batch: np.ndarray) -> np.ndarray:
+            return np.asarray(np.minimum(self._cost_of(self.problem.to_sites(batch)), self.ceiling))
+
+        arcs = self.problem.inward
+        size = max(FULL_WORK // (len(arcs.other) + arcs.routers), 1)
         batches = [hosts[begin : begin + size] for begin in range(0, len(hosts), size)]
-        self.columns = np.concatenate([self.columns, *in_threads(columns, batches, self.deadline, -(-least // size))])
+        new = in_threads(columns, batches, self.deadline, math.ceil(at_least / size))
+        self.columns = np.concatenate([self.columns, *new])
         self.working = np.concatenate([self.working, hosts])[: len(self.columns)]
 
-    def _solve_working_set(self) -> tuple[_Rows, PMedian, float]:
+    def _solve_working_set(self) -> tuple[_MergedClients, PMedian]:
         problem = self.problem
-        rows = _Rows.of(self.columns, problem.demand)
-        offset = float(rows.least @ problem.demand)
-        gcd = _gcd(problem.demand) * (_gcd(problem.inward.cost) if self.within is None else 1.0)
-        median = PMedian(rows.cost, problem.wanted, gcd, constant=self.penalty * problem.unserved - offset)
-        median.choose(self.deadline, np.flatnonzero(np.isin(self.working, self.chosen)) if len(self.chosen) else None)
-        self._take(median, offset)
-        return rows, median, offset
+        merged = _MergedClients.of(self.columns, problem.demand)
+        self.offset = float(merged.least @ problem.demand)
+        gcd = _gcd(problem.demand) * (_gcd(problem.inward.cost) if self.coverage_radius is None else 1.0)
+        median = PMedian(merged.cost, problem.wanted, gcd, constant=self.penalty * problem.unserved - self.offset)
+        start = np.flatnonzero(np.isin(self.working, self.chosen)) if len(self.chosen) else None
+        median.choose(self.deadline, start)
+        self._record(median)
+        return merged, median
 
-    def _take(self, median: PMedian, offset: float, bound: float = 0.0) -> None:
-        """Keep the median's sites. No choice costs less than they do, or than `bound`."""
-        total = median.total + offset
+    def _record(self, median: PMedian, bound: float = 0.0) -> None:
+        """Keep the median's sites and a new bound, and report both."""
+        total = median.total + self.offset
         self.chosen = self.working[median.chosen]
-        self.bound = total if median.cannot_win(max(bound, self.bound) - offset) else max(bound, self.bound)
-        noise = 1e-13 * total if self.bound == total else -1e-13 * total
-        least = self.bound + noise - self.penalty * self.problem.unserved
-        self.report(self.chosen, max(least, 0.0) / self.problem.served)
+        self.bound = max(bound, self.bound)
+        if median.cannot_win(self.bound - self.offset):
+            self.bound = total
+        # Rounding must neither undo a proof, nor lift a mere bound past the optimum.
+        noise = NOISE * total if self.bound == total else -NOISE * total
+        of_served = self.bound + noise - self.penalty * self.problem.unserved
+        self.on_progress(self.chosen, max(of_served, 0.0) / self.problem.served)
 
-    def _branch(self, median: PMedian, offset: float) -> None:
+    def _branch(self, median: PMedian) -> None:
         while True:
             median.branch(Deadline(min(self.deadline.remaining, SECONDS_BETWEEN_REPORTS)))
-            self._take(median, offset, median.lower_bound + offset)
+            self._record(median, median.lower_bound + self.offset)
             if median.is_proved or self.deadline.has_passed():
                 return
 
-    def _rule_out(self, median: PMedian, offset: float, radius: np.ndarray) -> np.ndarray:
-        """Bound the whole problem at these prices, close each host that cannot be in a better choice, and value all."""
-        problem, radius = self.problem, radius.clip(0, self.ceiling)
-        within = -1.0 if self.within is None else self.within
+    def _price_all_hosts(self, median: PMedian, radius: np.ndarray) -> np.ndarray:
+        """Bound the whole problem, close the hosts that cannot be among better sites, and return what each saves."""
+        wanted = self.problem.wanted
+        saving, paid = self._savings(radius)
+        largest = np.sort(saving[self.open])[-wanted:]
+        bound = paid - largest.sum()
+        if_opened = bound + (largest[0] - saving[self.open]).clip(min=0)
+        self.open = self.open[~median.cannot_win(if_opened - self.offset)]
+        self._record(median, bound if len(self.open) >= wanted else np.inf)
+        return saving
 
-        def valued(some: slice) -> tuple[np.ndarray, float]:
-            clients, demand = problem.clients[some], problem.demand[some]
-            return host_values(problem.outward, clients, demand, radius[some], within), float(demand @ radius[some])
+    def _savings(self, radius: np.ndarray) -> tuple[np.ndarray, float]:
+        """Also return the sum of the prices. A client that the deadline leaves out has a price of 0, which is valid."""
+        problem = self.problem
+        coverage_radius = -1.0 if self.coverage_radius is None else self.coverage_radius
 
-        # A client that the deadline leaves out pays nothing, and that is a bound too.
-        size = max(10 * SEARCH_WORK // (len(problem.inward.other) + 1), 16)
+        def of_batch(batch: slice) -> tuple[np.ndarray, float]:
+            clients, demand = problem.clients[batch], problem.demand[batch]
+            saving = _host_savings(problem.outward, clients, demand, radius[batch], coverage_radius)
+            return saving, float(demand @ radius[batch])
+
+        size = max(CUT_OFF_WORK // (len(problem.inward.other) + 1), LEAST_BATCH)
         batches = [slice(begin, begin + size) for begin in range(0, len(radius), size)]
-        value, paid = np.zeros(problem.inward.routers), 0.0
-        for begin in range(0, len(batches), 16):
-            for some_value, some_paid in in_threads(valued, batches[begin : begin + 16], self.deadline, 0):
-                value, paid = value + some_value, paid + some_paid
-        best = np.sort(value[self.open])[-problem.wanted :]
-        bound = paid - best.sum()
-        self.open = self.open[~median.cannot_win(bound + (best[0] - value[self.open]).clip(min=0) - offset)]
-        self._take(median, offset, bound if len(self.open) >= problem.wanted else np.inf)
-        return value
+        all_saving, all_paid = np.zeros(problem.inward.routers), 0.0
+        for begin in range(0, len(batches), BATCHES_AT_ONCE):
+            for saving, paid in in_threads(of_batch, batches[begin : begin + BATCHES_AT_ONCE], self.deadline, 0):
+                all_saving += saving
+                all_paid += paid
+        return all_saving, all_paid
 
-    def _renew(self, value: np.ndarray) -> None:
-        """The most valuable open hosts join the working set, in the place of those that are closed or worth least."""
+    def _renew_working_set(self, saving: np.ndarray) -> None:
+        """The open hosts that save most join it, in the place of those that are closed or save least."""
         outside = self.open[~np.isin(self.open, self.working)]
-        count = min(max(NEW_HOSTS, self.problem.wanted, len(self.working) // 3), self.room // 2)
-        new = outside[np.argsort(-value[outside], kind="stable")[:count]]
-        worth = np.where(np.isin(self.working, self.open), value[self.working], -1.0)
+        count = min(max(NEW_HOSTS, self.problem.wanted, len(self.working) // 3), self.most_working // 2)
+        new = outside[np.argsort(-saving[outside], kind="stable")[:count]]
+        worth = np.where(np.isin(self.working, self.open), saving[self.working], -1.0)
         worth[np.isin(self.working, self.chosen)] = np.inf
-        kept = np.argsort(-worth, kind="stable")[: min((worth >= 0).sum(), self.room - len(new))]
+        staying = min((worth >= 0).sum(), self.most_working - len(new))
+        kept = np.argsort(-worth, kind="stable")[:staying]
         self.working, self.columns = self.working[kept], self.columns[kept]
         self._add(new)
 
 
-def _farthest(problem: Problem) -> float:
+def _above_any_distance(problem: LocationProblem) -> float:
+    """A guess, from the farthest client of the starting sites."""
     distance = np.minimum(problem.to_sites(problem.start).min(axis=0), problem.to_pinned)
-    return float(distance[np.isfinite(distance)].max(initial=0))
+    farthest = float(distance[np.isfinite(distance)].max(initial=0))
+    return 2 * farthest + _gcd(problem.inward.cost) or 1.0
 
 
 def _gcd(numbers: np.ndarray) -> float:
     """Return a number that divides them all, or 0 if none is known."""
-    if (numbers % 1).any() or numbers.max(initial=0) >= 2**53:
+    if (numbers % 1).any() or numbers.max(initial=0) >= WHOLE_NUMBERS_END:
         return 0.0
     return float(np.gcd.reduce(numbers.astype(np.int64), initial=0))
+
+
+@kernel
+def _host_savings(
+    outward: Arcs, clients: np.ndarray, demand: np.ndarray, radius: np.ndarray, coverage_radius: float
+) -> np.ndarray:
+    """Return what every router would save as a host, where a client's price is its demand times its radius.
+
+    A negative `coverage_radius` stands for none.
+    """
+    scratch = new_scratch(outward)
+    saving, no_weight = np.zeros(len(scratch.distance)), np.zeros(len(scratch.distance))
+    for client in range(len(clients)):
+        paid = radius[client]
+        if paid <= 0:
+            continue
+        if coverage_radius < 0:
+            farthest = paid
+        elif paid > 1:  # It pays the penalty, so it saves even at a host that does not cover it.
+            farthest = np.inf
+        else:
+            farthest = np.nextafter(coverage_radius, np.inf)
+        reached = search_within(outward, scratch, clients[client], farthest, no_weight)
+        for host in scratch.order[:reached]:
+            distance = scratch.distance[host]
+            cost = distance if coverage_radius < 0 else 1.0 * (distance > coverage_radius)
+            saving[host] += demand[client] * max(paid - cost, 0.0)
+            scratch.distance[host] = np.inf
+    return saving

@@ -1,4 +1,8 @@
-"""What the relaxations are given, and what they give back."""
+"""A discrete location problem on a network, as the relaxations are given it.
+
+Choose p hosts. Client i has demand w_i, and takes the site j that is nearest, at distance d_ij. The p-median minimises
+sum_i w_i * d_ij, the p-center max_i d_ij, and maximal covering the demand whose d_ij is above a radius.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,7 +18,7 @@ GAP = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
+class LocationProblem:
     """Add `wanted` of the `hosts`, which come the most promising first, to the `pinned` sites.
 
     `demand` is that of the `clients`. The best choice leaves `unserved` of it without a site, and none leaves less.
@@ -44,5 +48,5 @@ class Problem:
         return float(self.demand.sum()) - self.unserved
 
 
-# It is told of the best hosts so far, and of the bound: a mean or greatest distance, or the share that is not covered.
-Report = Callable[[np.ndarray, float], None]
+# A solver tells it the best hosts so far, and its lower bound: a distance, or the share that is not covered.
+OnProgress = Callable[[np.ndarray, float], None]

@@ -1,15 +1,22 @@
-"""Whether a few columns can cover every row. Swaps find most covers, and HiGHS proves that there is none."""
+"""Set cover, as a decision: can p columns of a 0-1 matrix cover every row?
+
+A column that covers only what another does is left out, which loses no cover. A short local search finds most covers.
+Where it finds none, HiGHS solves the integer program, and only its proof of infeasibility counts as a no:
+
+    x binary,  sum_j x_j <= p,  and for each row i  sum_j a_ij * x_j >= 1
+"""
 
 import numpy as np
 
 from cdsma.graph.compiled import kernel
 from cdsma.graph.deadline import Deadline
 
+# A cover that so many swaps do not find most likely does not exist.
 SWAPS = 400
 
 
 class OutOfTimeError(Exception):
-    pass
+    """The search ended with neither a cover nor a proof that there is none."""
 
 
 def find_cover(covers: np.ndarray, start: np.ndarray, deadline: Deadline) -> np.ndarray | None:
@@ -23,7 +30,8 @@ def find_cover(covers: np.ndarray, start: np.ndarray, deadline: Deadline) -> np.
     found = _cover_by_highs(covers[columns], len(start), deadline)
     if found is None:
         return None
-    return np.concatenate([columns[found], start[~np.isin(start, columns[found])]])[: len(start)]
+    spare = start[~np.isin(start, columns[found])]
+    return np.concatenate([columns[found], spare])[: len(start)]
 
 
 def _undominated(covers: np.ndarray) -> np.ndarray:
@@ -35,23 +43,33 @@ def _undominated(covers: np.ndarray) -> np.ndarray:
 
 @kernel
 def _maximal(words: np.ndarray, largest_first: np.ndarray) -> np.ndarray:
+    """Each row of `words` is a set, as bits. Return those that are in no larger or earlier one."""
     kept, count = np.empty(len(words), np.int64), 0
     for column in largest_first:
-        for other in kept[:count]:
-            for word in range(words.shape[1]):
-                if words[column, word] & ~words[other, word]:
-                    break
-            else:
-                break
-        else:
+        other = 0
+        while other < count and not _is_subset(words, column, kept[other]):
+            other += 1
+        if other == count:
             kept[count] = column
             count += 1
     return kept[:count]
 
 
 @kernel
+def _is_subset(words: np.ndarray, one: int, other: int) -> bool:
+    for word in range(words.shape[1]):  # noqa: SIM110, since numba compiles no generator.
+        if words[one, word] & ~words[other, word]:
+            return False
+    return True
+
+
+@kernel
 def _cover_by_swaps(covers: np.ndarray, chosen: np.ndarray, swaps: int) -> bool:
-    """Change `chosen` in place. Each swap covers one bare row, and rows that stay bare come to weigh more."""
+    """Change `chosen` in place, and say whether it became a cover.
+
+    Rows gain `weight` for as long as they are bare. Each swap covers the heaviest, at the least loss of weight, and may
+    not undo the swap before it. `times[row]` counts the chosen columns that cover a row.
+    """
     columns, rows = covers.shape
     weight, times, owner = np.ones(rows), np.zeros(rows, np.int64), np.zeros(rows, np.int64)
     for slot in range(len(chosen)):
@@ -64,13 +82,15 @@ def _cover_by_swaps(covers: np.ndarray, chosen: np.ndarray, swaps: int) -> bool:
         for row in range(rows):
             if times[row] == 0:
                 weight[row] += 1
-                bare = row if bare < 0 or weight[row] > weight[bare] else bare
+                if bare < 0 or weight[row] > weight[bare]:
+                    bare = row
         if bare < 0:
             return True
         best, leaving, entering = -np.inf, -1, -1
         for column in range(columns):
             if covers[column, bare] and column != last_column:
-                gain, loss[:] = 0.0, 0.0
+                gain = 0.0
+                loss[:] = 0.0
                 for row in range(rows):
                     if times[row] == 0:
                         gain += weight[row] * covers[column, row]
@@ -85,14 +105,16 @@ def _cover_by_swaps(covers: np.ndarray, chosen: np.ndarray, swaps: int) -> bool:
                 change = int(covers[entering, row]) - int(covers[chosen[leaving], row])
                 times[row] += change
                 owner[row] += leaving * change
-            last_column, chosen[leaving] = chosen[leaving], entering
+            last_column = chosen[leaving]
+            chosen[leaving] = entering
     return False
 
 
 def _cover_by_highs(covers: np.ndarray, most: int, deadline: Deadline) -> np.ndarray | None:
     import highspy
 
-    rows = np.flatnonzero(np.isin(np.arange(covers.shape[1]), _undominated(~covers.T)))
+    # A row whose columns include all of another's is covered whenever that one is.
+    rows = np.sort(_undominated(~covers.T))
     row, column = np.nonzero(covers[:, rows].T)
     count, every = len(covers), np.arange(len(covers), dtype=np.int32)
     solver = highspy.Highs()  # type: ignore[no-untyped-call]
