@@ -12,8 +12,8 @@ from cdsma.loader import read
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.subgraph import reduced_costs
 from cdsma.method.walk import EngineFor
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import PlaceOptions
+from cdsma.model.question import Question
+from cdsma.model.search_settings import SearchSettings
 from cdsma.server.inventory import ServerInventory
 from cdsma.store.address import Address
 from cdsma.store.database import Database
@@ -76,7 +76,7 @@ def run() -> None:
 
 def step(work: str, network: cdsma.Network, metric: str, inventory: cdsma.Inventory, database: Database) -> None:
     inventory.load(network, "step")
-    snapshots, options = Snapshots(database), complete(PlaceOptions, {"engine": "database"})
+    snapshots, options = Snapshots(database), SearchSettings.of({"engine": "database"})
     snapshot = snapshots.read(View("step", metric))
     graph = snapshot.graph
 
@@ -90,6 +90,8 @@ def step(work: str, network: cdsma.Network, metric: str, inventory: cdsma.Invent
             turns.append((seconds, peer))
         return turns[15:]
 
-    seconds, peer = np.median(Engines(Projections(database), snapshots).run(snapshot, options, measure), axis=0)
+    seconds, peer = np.median(
+        Engines(Projections(database), snapshots).run(snapshot, Question.of({}), options, measure), axis=0
+    )
     row(work, show(seconds), show(peer), f"{seconds / peer:.1f}")
     inventory.drop("step")

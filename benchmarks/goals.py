@@ -2,7 +2,6 @@
 
 import json
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,12 +12,9 @@ from spopt.locate import MCLP, PCenter
 
 import cdsma
 from benchmarks.harness import ATT, CAIDA, Run, command, data, heading, last_release, row, show, timed
-from benchmarks.networks import with_metrics, with_zipf_demand
+from benchmarks.networks import search, with_metrics, with_zipf_demand
 from cdsma.graph.arrays import Graph
 from cdsma.loader import read, write
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import PlaceOptions
-from cdsma.placement.solve import solve
 
 GOALS = {
     "mean": {},
@@ -63,7 +59,7 @@ def beside_the_release() -> None:
 
 def search_time(path: Path, sites: int) -> str:
     graph = Graph.of(read(path))
-    return show(timed(lambda: solve(replace(graph), complete(PlaceOptions, {"sites": sites})), warm_ups=1)[0])
+    return show(timed(lambda: search(graph, sites=sites), warm_ups=1)[0])
 
 
 def summary(run: Run) -> str:
@@ -77,9 +73,9 @@ def beside_spopt(name: str, objective: str) -> None:
     path = data(f"orlib-pmed/{name}.txt")
     graph, sites = Graph.of(read(path)), int(path.read_text().split()[2])
     matrix = csr_array((graph.inward.cost / graph.scale, graph.inward.other, graph.inward.start))
-    within = solve(graph, complete(PlaceOptions, {"sites": sites, "objective": "max"})).value / 2
-    options = complete(PlaceOptions, {"sites": sites, "objective": objective, "within": within})
-    seconds, answer = timed(lambda: solve(replace(graph), options), repeats=5, warm_ups=1)
+    within = search(graph, sites=sites, objective="max").value / 2
+    options = {"sites": sites, "objective": objective, "within": within}
+    seconds, answer = timed(lambda: search(graph, **options), repeats=5, warm_ups=1)
 
     def theirs() -> float:
         if objective == "max":

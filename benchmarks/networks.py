@@ -1,11 +1,18 @@
 """Networks that the benchmarks make for themselves. Each is seeded."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 from scipy.spatial import Delaunay
 
 import cdsma
+from cdsma.evaluation.instance import Instance
+from cdsma.graph.arrays import Graph
 from cdsma.loader import from_frames
+from cdsma.model.placement import Placement
+from cdsma.model.question import Question
+from cdsma.placement.solve import solve
 from cdsma.synthetic.demand import drawn
 
 
@@ -46,3 +53,8 @@ def copies(network: cdsma.Network, count: int) -> pd.DataFrame:
     alone = network.routers["id"][~network.routers["id"].isin(ends.stack())]
     loops = pd.DataFrame({"source": alone, "target": alone})
     return pd.concat([*(f"{copy}/" + pd.concat([ends, loops]) for copy in range(count)), *joins])
+
+
+def search(graph: Graph, **options: object) -> Placement:
+    """The whole answer, from a graph's arrays. A copy of the graph forgets what it has worked out."""
+    return solve(Instance.of(replace(graph), Question.of(options)))

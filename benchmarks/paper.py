@@ -8,10 +8,9 @@ from benchmarks.networks import with_metrics, with_zipf_demand
 from cdsma.graph.arrays import Graph
 from cdsma.loader import read
 from cdsma.method.memory_engine import MemoryEngine
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import Centrality
+from cdsma.model.search_settings import DEFAULT_SEARCH, CentralityChoice, SearchSettings
 
-CENTRALITIES: dict[str, Centrality] = {
+CENTRALITIES: dict[str, CentralityChoice] = {
     "wCBC": {},
     "Random walk": {"centrality": "random-walk"},
     "k-paths, slack 1": {"centrality": "k-paths"},
@@ -23,11 +22,16 @@ def run() -> None:
     att = with_zipf_demand(read(data(ATT)))
     networks = [att, with_metrics(att)]
     # The far edge of the part that the best host serves.
-    start = MemoryEngine(Graph.of(att)).centrality(cdsma.place(att).hosts[0]).nlargest(1, "distance")["id"].item()
+    start = (
+        MemoryEngine(Graph.of(att))
+        .centrality(cdsma.place(att).hosts[0], DEFAULT_SEARCH)
+        .nlargest(1, "distance")["id"]
+        .item()
+    )
 
-    def score(network: cdsma.Network, chosen: Centrality) -> float:
-        engine = partial(MemoryEngine, Graph.of(network), complete(Centrality, chosen))
-        return timed(lambda: engine().centrality(start), repeats=3, warm_ups=1)[0]
+    def score(network: cdsma.Network, chosen: CentralityChoice) -> float:
+        engine, settings = MemoryEngine(Graph.of(network)), SearchSettings.of(chosen)
+        return timed(lambda: engine.centrality(start, settings), repeats=3, warm_ups=1)[0]
 
     heading("Work", "Hops", "Metrics 1-100")
     for name, chosen in CENTRALITIES.items():

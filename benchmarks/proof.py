@@ -14,12 +14,9 @@ from spopt.locate import PMedian
 
 import cdsma
 from benchmarks.harness import ATT, CAIDA, data, heading, row, show, timed
-from benchmarks.networks import planar, with_metrics, with_zipf_demand
+from benchmarks.networks import planar, search, with_metrics, with_zipf_demand
 from cdsma.graph.arrays import Graph
 from cdsma.loader import read
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import PlaceOptions
-from cdsma.placement.solve import solve
 
 LARGE_MAPS = {
     "SNAP's AS graph of 2000": "as-graphs/snap/as20000102.txt",
@@ -48,10 +45,8 @@ def run() -> None:
 
 
 def ours(graph: Graph, repeats: int, sites: int = 1) -> tuple[float, cdsma.Placement]:
-    """The whole answer: cDSMA, the proof, the runners-up. A copy of the graph forgets what it has worked out."""
-    seconds, answer = timed(
-        lambda: solve(replace(graph), complete(PlaceOptions, {"sites": sites})), repeats, warm_ups=1
-    )
+    """The whole answer: cDSMA, the proof, the runners-up."""
+    seconds, answer = timed(lambda: search(graph, sites=sites), repeats, warm_ups=1)
     assert answer.optimal
     return seconds, answer
 
@@ -87,9 +82,7 @@ def beside_igraph(work: str, graph: Graph) -> None:
     seconds, answer = ours(graph, repeats=7)
     peer, closeness = timed(lambda: theirs.closeness(weights=costs, normalized=False))
     # igraph's closeness takes no demand. So it is held to our answer without demand, and its distances to the one with.
-    assert np.isclose(
-        1 / max(closeness), solve(replace(graph, demand=np.ones(len(graph.ids))), complete(PlaceOptions, {})).cost
-    )
+    assert np.isclose(1 / max(closeness), search(replace(graph, demand=np.ones(len(graph.ids)))).cost)
     if np.ptp(graph.demand):
         batches = np.array_split(np.arange(len(graph.ids)), 50)
         assert np.isclose(

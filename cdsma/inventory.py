@@ -1,6 +1,6 @@
 """The stored networks and their services: the library's face. The command line and the HTTP API both call this."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -8,36 +8,46 @@ from typing import Any, Literal, Self, Unpack
 
 import pandas as pd
 
+from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph
 from cdsma.method.centralities import routing_name
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.keywords.declaration import complete, keywords, keywords_on_methods
+from cdsma.model.keywords import complete, keywords, keywords_on_methods
 from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import Labels
 from cdsma.model.network import Network
-from cdsma.model.options.placement import (
+from cdsma.model.options import (
     CentralityOptions,
     FailureOptions,
     InspectOptions,
-    PlaceOptions,
+    LinkOptions,
+    LoadOptions,
+    MigrateOptions,
+    NewServiceOptions,
+    RestoreOptions,
+    RouterOptions,
+    ServiceOptions,
+    SetDemandOptions,
     StoredPlaceOptions,
     StoredSitesOptions,
-    TimeLimit,
+    Top,
+    Workers,
+    parse_gain,
 )
-from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions, parse_gain
-from cdsma.model.options.writes import LinkOptions, LoadOptions, RestoreOptions, RouterOptions, SetDemandOptions
 from cdsma.model.placement import Placement
+from cdsma.model.question import Question
 from cdsma.model.reports import Changes, Inspection, Problem, Revision, Summary, with_notes
+from cdsma.model.search_settings import SearchSettings, TimeLimit
 from cdsma.model.service import Advice, Migration, Move, Service
-from cdsma.output.notes import collecting_notes, keeping_notes, note_all
+from cdsma.output.notes import collecting_notes, keeping_notes
 from cdsma.parallel import open_cluster
-from cdsma.placement import solve
+from cdsma.placement.caveats import about_unused, add_messages, with_messages
 from cdsma.placement.failures import rank_failures
-from cdsma.placement.misreadings import about_unused, with_messages
 from cdsma.placement.site_counts import compare_counts
+from cdsma.placement.solve import centrality, solve
 from cdsma.store import backup, schema
 from cdsma.store.address import Address
 from cdsma.store.database import Database, Result, Transaction
@@ -53,7 +63,6 @@ from cdsma.store.services.hops import Migrator
 from cdsma.store.services.questions import Questions
 from cdsma.store.writes import edits
 from cdsma.store.writes.demand import DemandUpdate
-from cdsma.store.writes.edits import write_scores
 from cdsma.store.writes.sync import Sync
 
 
@@ -109,6 +118,7 @@ class Inventory:
                 code="network_name_missing",
                 remedies=[remedy],
             )
+        options = complete(LoadOptions, options)
         return self._load(Sync(name, network.rechecked(), options["metric"], options["force"]), options["dry_run"])
 
     def networks(self) -> list[Summary]:
@@ -143,74 +153,80 @@ class Inventory:
         **options: Unpack[SetDemandOptions],
     ) -> Changes:
         """Set demand by router. `source` names it in the network's revisions."""
+        options = complete(SetDemandOptions, options)
         update = DemandUpdate(network, demand, options, source)
         return self._write(update.preview if options["dry_run"] else update.apply)
 
-    def set_router(self, network: str, router: str, **options: Unpack[RouterOptions]) -> Changes:
+    def set_router(self, network: str, router: Hashable, **options: Unpack[RouterOptions]) -> Changes:
         """Edit one router."""
         return self._write(partial(edits.edit_router, network=network, router=router, options=options))
 
-    def set_link(self, network: str, one: str, other: str, **options: Unpack[LinkOptions]) -> Changes:
+    def set_link(self, network: str, one: Hashable, other: Hashable, **options: Unpack[LinkOptions]) -> Changes:
         """Edit all links between two routers, or the one with `id`."""
-        return self._write(edits.LinkUpdate(network, one, other, options).apply)
+        return self._write(edits.LinkUpdate(network, one, other, complete(LinkOptions, options)).apply)
 
     def place(self, network: str, **options: Unpack[StoredPlaceOptions]) -> Placement:
         """Find where a service should run."""
-        return self._place(*self._questions.asked(network, StoredPlaceOptions, options))
+        snapshot, question = self._questions.asked(network, options)
+        return self._place(snapshot, question, SearchSettings.of(options), options.get("routers", False))
 
     def sites(self, network: str, **options: Unpack[StoredSitesOptions]) -> pd.DataFrame:
         """Tell how many sites are enough: a row for each count, with its best hosts. `time_limit` is for each count."""
-        snapshot, options = self._questions.asked(network, StoredSitesOptions, options)
-        return _described(compare_counts(solve.what_if(snapshot.graph, options), options), snapshot)
+        snapshot, question = self._questions.asked(network, options)
+        up_to = complete(StoredSitesOptions, options)["up_to"]
+        table = compare_counts(Instance.of(snapshot.graph, question), SearchSettings.of(options), up_to)
+        return _described(table, snapshot, about_unused(snapshot.unused_numbers))
 
-    def centrality(self, network: str, target: str, **options: Unpack[CentralityOptions]) -> pd.DataFrame:
+    def centrality(self, network: str, target: Hashable, **options: Unpack[CentralityOptions]) -> pd.DataFrame:
         """Return id, name, distance, paths, cbc and wcbc towards a router."""
-        snapshot = self._questions.snapshot(network, options)
-        graph = snapshot.graph
-        target = graph.ids[graph.find(target)]
-        scores = self._engines.run(snapshot, options, partial(solve.centrality, graph, target))
+        snapshot, question = self._questions.asked(network, options)
+        graph, settings = snapshot.graph, SearchSettings.of(options)
+        target_id = graph.ids[graph.find(target)]
+        scores = self._engines.run(snapshot, question, settings, partial(centrality, graph, target_id, settings))
 
         def store(transaction: Transaction) -> None:
             if not snapshot.lock_if_current(transaction):
                 raise ConflictError(f'The network "{network}" changed while it was scored. Try again.')
-            write_scores(transaction, network, target, routing_name(options), scores)
+            edits.write_scores(transaction, network, target_id, routing_name(settings), scores)
 
-        if options["write"]:
+        if options.get("write"):
             self._database.transact(store)
-        return _described(scores[: options["top"]], snapshot, graph.notes)
+        return _described(scores[: complete(Top, options)["top"]], snapshot, graph.notes)
 
     def failures(self, network: str, **options: Unpack[FailureOptions]) -> pd.DataFrame:
         """Rank every single router and link failure, the worst first. `time_limit` is for each one's proof."""
-        if options["service"] is not None and options["sites"]:
+        if "service" in options and "sites" in options:
             raise CdsmaError(
                 f"A service has its own sites. Give either {option_name('service')} or {option_name('sites')}."
             )
-        snapshot, options = self._questions.asked(network, FailureOptions, options)
-        graph, sites = snapshot.graph, options["sites"] or 1
-        held: list[int] | Literal["best"] | None = "best" if options["sites"] else None
-        if (name := options["service"]) is not None:
+        snapshot, question = self._questions.asked(network, options)
+        held: list[int] | Literal["best"] | None = "best" if "sites" in options else None
+        if (name := options.get("service")) is not None:
             service = self.service(network, name)
             if service.status == "stranded":
                 raise ConflictError(f"The service {name} is stranded already. `cdsma migrate` rescues it.")
-            held = [graph.find(host) for host in service.hosts if host not in service.lost]
-            sites = max(sites, len(service.hosts))
-        question = complete(PlaceOptions, {**options, "sites": sites})
-        with open_cluster(options["workers"], options["scheduler"]) as cluster:
-            ranked = rank_failures(graph, question, held, cluster)
-        return _described(ranked[: options["top"]], snapshot, graph.notes)
+            held = [snapshot.graph.find(host) for host in service.hosts if host not in service.lost]
+            question = replace(question, sites=max(question.sites, len(service.hosts)))
+        with open_cluster(**complete(Workers, options)) as cluster:
+            ranked = rank_failures(Instance.of(snapshot.graph, question), SearchSettings.of(options), held, cluster)
+        return _described(ranked[: complete(Top, options)["top"]], snapshot, about_unused(snapshot.unused_numbers))
 
     def inspect(self, network: str, **options: Unpack[InspectOptions]) -> Inspection:
         """Describe a network's shape, by hops."""
-        return inspection.inspect(self._projections, self._snapshots, network, max(options["top"], 1))
+        return inspection.inspect(
+            self._projections, self._snapshots, network, max(complete(InspectOptions, options)["top"], 1)
+        )
 
     def add_service(
         self, network: str, name: str, at: str | Sequence[str], **options: Unpack[NewServiceOptions]
     ) -> Service:
         """Record where a service runs today, at one router or several, and the goal that it keeps."""
+        options = complete(NewServiceOptions, options)
         return self._database.transact(partial(service_edits.add, network=network, name=name, at=at, options=options))
 
     def set_service(self, network: str, name: str, **options: Unpack[ServiceOptions]) -> Service:
         """Change what is given, and leave the rest. An invalid service is repaired."""
+        options = complete(ServiceOptions, options)
         return self._database.transact(partial(service_edits.change, network=network, name=name, options=options))
 
     def remove_service(self, network: str, name: str) -> None:
@@ -243,6 +259,7 @@ class Inventory:
 
     def migrate(self, network: str, name: str, **options: Unpack[MigrateOptions]) -> Migration:
         """Move a service towards the best sites for its goal, hop by hop."""
+        options = complete(MigrateOptions, options)
         policy = MigrationPolicy(parse_gain(options["min_gain"]), options["cooldown"])
         return self._migrator.migrate(network, name, options, policy)
 
@@ -252,15 +269,15 @@ class Inventory:
 
     def restore(self, path: str | Path, **options: Unpack[RestoreOptions]) -> list[str]:
         """Bring back a backup's networks. Either all come back, or none."""
-        return backup.restore(self._database, Path(path), options["force"])
+        return backup.restore(self._database, Path(path), options.get("force", False))
 
-    def _place(self, snapshot: Snapshot, options: StoredPlaceOptions) -> Placement:
-        network = snapshot.header.name
+    def _place(self, snapshot: Snapshot, question: Question, settings: SearchSettings, list_routers: bool) -> Placement:
+        instance = Instance.of(snapshot.graph, question)
+        work = partial(solve, instance, settings, list_routers=list_routers)
         with collecting_notes() as notes:
-            answer = self._engines.run(
-                snapshot, options, partial(solve.solve, solve.what_if(snapshot.graph, options), options)
-            )
-        answer = replace(answer, network=network, revision=snapshot.header.revision)
+            # Only cDSMA's steps can run in the database.
+            answer = self._engines.run(snapshot, question, settings, work) if instance.question.is_1_median else work()
+        answer = replace(answer, network=snapshot.header.name, revision=snapshot.header.revision)
         return with_messages(answer, [*notes, *about_unused(snapshot.unused_numbers)])
 
     def _load(self, sync: Sync, dry_run: bool = False) -> Changes:
@@ -292,11 +309,8 @@ class Inventory:
         return read_steadily(self._database, network, read)[0]
 
 
-def _described(table: pd.DataFrame, snapshot: Snapshot, notes: Sequence[Message] = ()) -> pd.DataFrame:
-    note_all(notes)
-    table.attrs |= {
-        "network": snapshot.header.name,
-        "revision": snapshot.header.revision,
-        "metric": snapshot.graph.metric,
-    }
+def _described(table: pd.DataFrame, snapshot: Snapshot, messages: Sequence[Message]) -> pd.DataFrame:
+    header = snapshot.header
+    table.attrs |= {"network": header.name, "revision": header.revision, "metric": snapshot.graph.metric}
+    add_messages(table, messages)
     return table

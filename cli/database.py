@@ -12,7 +12,7 @@ from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_json, remark, say
 from cdsma.model.names import count, some
-from cdsma.model.options.writes import RestoreOptions
+from cdsma.model.options import RestoreOptions
 
 app = typer.Typer(help="Control the local Neo4j. Back up and restore any.", no_args_is_help=True)
 File = Annotated[Path, Argument(metavar="FILE", help="The backup, as gzipped JSON.")]

@@ -9,7 +9,7 @@ import cdsma
 from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.loading import print_changes
-from cdsma.model.options.writes import LinkOptions, RouterOptions
+from cdsma.model.options import LinkOptions, RouterOptions
 
 app = typer.Typer(help="Edit one router or link.", no_args_is_help=True)
 
@@ -26,7 +26,7 @@ def router(
 
     Example: cdsma set router geant fr1.fr --drain
     """
-    if all(value is None for value in options.values()):
+    if not options:
         raise typer.BadParameter("Say what to set, such as --demand 5 or --drain.")
     with cdsma.connect() as inventory:
         print_changes(inventory.set_router(network, router, **options), as_json)
@@ -45,7 +45,7 @@ def link(
 
     Example: cdsma set link geant fr1.fr uk1.uk --down
     """
-    if (options["cost"], options["cost_back"], options["down"]) == (None, None, None):
+    if not options.keys() & {"cost", "cost_back", "down"}:
         raise typer.BadParameter("Say what to set, such as --cost 10 or --down.")
     with cdsma.connect() as inventory:
         changes = inventory.set_link(network, one, other, **options)

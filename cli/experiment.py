@@ -9,7 +9,7 @@ import cdsma
 from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, remark, say
-from cdsma.model.options.placement import Workers
+from cdsma.model.options import Workers
 
 NAMES = (
     "accuracy, uniform, zipf, contrast, isp, lom, degrees, cbc, robustness, ablation, centralities, protocol, or all."

@@ -10,28 +10,30 @@ import typer
 from typer.core import TyperCommand
 
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.as_text import from_pairs, is_pairs, is_repeated, offered, text_type
-from cdsma.model.keywords.declaration import Option
+from cdsma.model.keywords import Option, from_pairs, is_pairs, is_repeated, offered, text_type
 
 JOINT = "\0"
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command a flag for each option of its groups, and hand it those groups filled in."""
+    """Give a command a flag for each option of its groups, and hand it each group with the options that were given."""
     groups = offered(command)
 
     @wraps(command)
-    def run(**given: Any) -> None:
-        filled = {
-            parameter: {name: _value(name, option, given.pop(name)) for name, option in options.items()}
-            for parameter, options in groups.items()
-        }
-        command(**given, **filled)
+    def run(context: typer.Context, **values: Any) -> None:
+        for parameter, group in groups.items():
+            flags = {name: values.pop(name) for name in group.options}
+            values[parameter] = dict(group.defaults) | {
+                name: _value(name, group.options[name], value)
+                for name, value in flags.items()
+                if _is_given(context, name)
+            }
+        command(**values)
 
-    parameters = []
+    parameters = [inspect.Parameter("context", inspect.Parameter.KEYWORD_ONLY, annotation=typer.Context)]
     for parameter in inspect.signature(command).parameters.values():
         if parameter.name in groups:
-            parameters += [_flag(name, option) for name, option in groups[parameter.name].items()]
+            parameters += [_flag(name, option) for name, option in groups[parameter.name].options.items()]
         else:
             parameters.append(parameter.replace(kind=parameter.KEYWORD_ONLY))
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
@@ -49,9 +51,14 @@ class CommandWithLinks(TyperCommand):
         return super().parse_args(ctx, joined)
 
 
+def _is_given(context: typer.Context, name: str) -> bool:
+    source = context.get_parameter_source(name)
+    return source is not None and source.name != "DEFAULT"
+
+
 def _flag(name: str, option: Option) -> inspect.Parameter:
     flag = typer.Option(
-        _spelling(name, option),
+        _flag_names(name, option),
         help=option.help,
         metavar=option.metavar,
         min=option.least,
@@ -61,7 +68,7 @@ def _flag(name: str, option: Option) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, flag])
 
 
-def _spelling(name: str, option: Option) -> str:
+def _flag_names(name: str, option: Option) -> str:
     words = name.replace("_", "-")
     return option.flag or (f"--{words}/--no-{words}" if option.default is True else f"--{words}")
 
@@ -69,9 +76,9 @@ def _spelling(name: str, option: Option) -> str:
 def _value(name: str, option: Option, given: Any) -> Any:
     try:
         if is_pairs(option):
-            return from_pairs(option, given or [], key_as=str.lower)
+            return from_pairs(option, given, key_as=str.lower)
         if option.type == Sequence[Sequence[str]] and option.check:
-            return option.check(name, [ends.split(JOINT) for ends in given or []])
+            return option.check(name, [ends.split(JOINT) for ends in given])
     except CdsmaError as error:
-        raise typer.BadParameter(str(error), param_hint=_spelling(name, option)) from None
-    return given or () if is_repeated(option) else given
+        raise typer.BadParameter(str(error), param_hint=_flag_names(name, option)) from None
+    return given

@@ -11,8 +11,8 @@ from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_json, remark, say
 from cdsma.model.names import count, some
-from cdsma.model.options.reading import DemandReading, Reading
-from cdsma.model.options.writes import LoadOptions, SetDemandOptions
+from cdsma.model.options import LoadOptions, SetDemandOptions
+from cdsma.model.reading import DemandReading, Reading
 
 
 @with_flags

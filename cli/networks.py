@@ -10,9 +10,9 @@ import cdsma
 from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, print_table, printable, say, when
-from cdsma.model.keywords.as_text import Offer
+from cdsma.model.keywords import Offer
 from cdsma.model.names import count, some
-from cdsma.model.options.placement import InspectOptions
+from cdsma.model.options import InspectOptions
 from cdsma.model.reports import Revision, Summary
 from cdsma.model.units import amount
 

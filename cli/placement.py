@@ -1,6 +1,6 @@
 """Commands that answer questions, and change nothing."""
 
-from typing import Annotated
+from typing import Annotated, cast
 
 from typer import Option
 
@@ -11,8 +11,7 @@ from cdsma.cli.output import print_data, print_json, print_table, remark, say, w
 from cdsma.cli.placement_text import print_placement
 from cdsma.cli.stored_or_file import Files, ReadingFiles, Stored, check_source, read_files
 from cdsma.cli.watching import exit_if_stopped, watched_search
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import (
+from cdsma.model.options import (
     CentralityOptions,
     FailureOptions,
     PlaceOptions,
@@ -43,13 +42,13 @@ def place(
     """
     from cdsma.model.network import labels_of
 
-    name, service, said = options["service"], None, []
+    name, service, said = options.get("service"), None, []
     check_source(network, file, name)
     with watched_search() as watch:
         if network is None:
-            drawn = read_files(file or [], reading, options["metric"])
-            answer, labels = cdsma.place(drawn, **complete(PlaceOptions, options)), labels_of(drawn.routers)
-            said = drawn.notes_by(options["metric"])
+            drawn = read_files(file or [], reading, options.get("metric"))
+            answer, labels = cdsma.place(drawn, **cast(PlaceOptions, options)), labels_of(drawn.routers)
+            said = drawn.notes_by(options.get("metric"))
         else:
             with cdsma.connect() as inventory:
                 answer, labels = inventory.place(network, **options), inventory.labels(network)
@@ -59,7 +58,7 @@ def place(
     if plot:
         from cdsma.drawing.plot_file import save_plot
 
-        save_plot(plot, drawn, complete(PlaceOptions, options), answer, service)
+        save_plot(plot, drawn, options, answer, service)
         remark(f"Saved the picture to {plot}.")
     if as_json:
         print_json(answer)
@@ -88,11 +87,11 @@ def sites(
     from cdsma.cli.tables_text import print_site_counts
     from cdsma.model.network import labels_of
 
-    check_source(network, file, options["service"])
+    check_source(network, file, options.get("service"))
     with watched_search() as watch:
         if network is None:
-            found = read_files(file or [], reading, options["metric"])
-            table, labels = cdsma.sites(found, **complete(SitesOptions, options)), labels_of(found.routers)
+            found = read_files(file or [], reading, options.get("metric"))
+            table, labels = cdsma.sites(found, **cast(SitesOptions, options)), labels_of(found.routers)
         else:
             with cdsma.connect() as inventory:
                 table, labels = inventory.sites(network, **options), inventory.labels(network)
@@ -120,12 +119,12 @@ def centrality(
     """
     with cdsma.connect() as inventory:
         scores, labels = inventory.centrality(network, target, **options), inventory.labels(network)
-    if options["write"]:
+    if options.get("write"):
         remark("The routers now have distance, paths, cbc, wcbc and wcbc_target as properties.")
     if scores.empty:
         note("target_unreachable", f"No other router can reach {target}. It is drained, or no usable link leads to it.")
     if not print_data(scores, as_json, as_csv):
-        shown = scores[: options["top"] or SHOWN].to_dict("records")
+        shown = scores[: options.get("top") or SHOWN].to_dict("records")
         rows = [
             (labels[row["id"]], *(amount(row[key]) for key in ("distance", "paths", "cbc", "wcbc"))) for row in shown
         ]
@@ -135,7 +134,7 @@ def centrality(
                 f">Distance ({scores.attrs['metric']})",
                 ">Paths",
                 ">CBC",
-                f">{score_name(options['centrality'])}",
+                f">{score_name(options.get('centrality', 'wcbc'))}",
             ],
             rows,
         )
@@ -157,7 +156,7 @@ def failures(
 
     with cdsma.connect() as inventory:
         ranked, labels = inventory.failures(network, **options | {"top": None}), inventory.labels(network)
-    top = options["top"]
+    top = options.get("top")
     if not print_data(ranked[:top], as_json, as_csv):
         print_failures(shown := ranked[: top or SHOWN], labels)
         _say_how_many(len(shown), len(ranked))

@@ -11,8 +11,8 @@ from cdsma.cli import shared_arguments as shared
 from cdsma.cli.flags import with_flags
 from cdsma.cli.output import print_data, print_json, say
 from cdsma.cli.services_text import print_migration, print_service, print_services
-from cdsma.model.keywords.as_text import Offer
-from cdsma.model.options.services import MigrateOptions, NewServiceOptions, ServiceOptions
+from cdsma.model.keywords import Offer
+from cdsma.model.options import MigrateOptions, NewServiceOptions, ServiceOptions
 
 app = typer.Typer(help="Record services, and show where they have been.", no_args_is_help=True)
 
@@ -121,7 +121,7 @@ def migrate(
         if as_json:
             print_json(migration)
         else:
-            print_migration(migration, inventory.labels(network), options["max_moves"])
+            print_migration(migration, inventory.labels(network), options.get("max_moves"))
 
 
 def _print_state(inventory: "cdsma.Inventory", service: cdsma.Service, as_json: bool) -> None:

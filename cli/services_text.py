@@ -4,10 +4,10 @@ import shlex
 from collections.abc import Mapping
 
 from cdsma.cli.output import print_table, say, when
-from cdsma.model.keywords.as_text import as_flags
+from cdsma.model.keywords import as_flags
 from cdsma.model.names import Labels, count
-from cdsma.model.objective import MEAN, OBJECTIVES
-from cdsma.model.options.services import ServiceGoal
+from cdsma.model.objective import MEAN
+from cdsma.model.options import ServiceGoal
 from cdsma.model.service import Migration, Move, Service, with_move
 from cdsma.model.units import percent, ratio
 
@@ -69,7 +69,7 @@ def print_migration(migration: Migration, labels: Labels, max_moves: int | None 
         say(f"{service.name} stays at {hosts}: {_value_now(service)}, {proof}.")
     else:
         before, after = _values(migration, moves[0])[0], _values(migration, moves[-1])[1]
-        was = "stranded" if before is None else OBJECTIVES[service.objective].figure(before, service.measure)
+        was = "stranded" if before is None else service.question.objective.figure(before, service.measure)
         hosts_before, hosts_after = _hosts(migration)
         if before is not None and service.goal.get("survive") and len(hosts_before) == 1 < len(hosts_after):
             was += " with none to lose"
@@ -127,9 +127,7 @@ def _values(migration: Migration, move: Move) -> tuple[float | None, float | Non
 def _gain(service: Service, move: Move) -> float | None:
     if move.value_after is None:
         return None if move.cost_before is None else MEAN.gain(move.cost_before, move.cost_after)
-    return (
-        None if move.value_before is None else OBJECTIVES[service.objective].gain(move.value_before, move.value_after)
-    )
+    return None if move.value_before is None else service.question.objective.gain(move.value_before, move.value_after)
 
 
 def _ends(move: Move, labels: Labels) -> tuple[int, str, str]:
@@ -144,16 +142,16 @@ def _value(service: Service, value: float | None, sites: int) -> str:
     """A lone site is valued as it stands, whatever the goal."""
     if value is None:
         return "no value"
-    text = OBJECTIVES[service.objective].phrase(value, service.measure, service.within)
+    text = service.question.objective.phrase(value, service.measure, service.within)
     return f"{text} with a site lost" if service.goal.get("survive") and sites > 1 else text
 
 
 def _bare(service: Service, value: float | None) -> str:
-    return OBJECTIVES[service.objective].figure(value, service.measure)
+    return service.question.objective.figure(value, service.measure)
 
 
 def _heading(service: Service) -> str:
-    return ">" + OBJECTIVES[service.objective].heading(service.measure, service.within)
+    return ">" + service.question.objective.heading(service.measure, service.within)
 
 
 def _mode(service: Service) -> str:

@@ -8,8 +8,8 @@ from typer import Option
 
 from cdsma.cli import shared_arguments as shared
 from cdsma.cli.output import print_json, say
-from cdsma.model.options.placement import EngineName
-from cdsma.model.options.services import parse_gain
+from cdsma.model.options import parse_gain
+from cdsma.model.search_settings import EngineName
 
 WATCH = "Watch loop"
 

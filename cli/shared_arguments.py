@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from cdsma.model.options.placement import OUTPUT
+from cdsma.model.keywords import OUTPUT
 
 NetworkName = Annotated[str, Argument(metavar="NETWORK", help="A stored network.", show_default=False)]
 ServiceName = Annotated[str, Argument(metavar="NAME", help="The service.", show_default=False)]

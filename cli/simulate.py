@@ -11,7 +11,7 @@ from cdsma.cli.output import print_json, print_table, remark, say
 from cdsma.cli.stored_or_file import Files, ReadingFiles, Stored, check_source, read_files
 from cdsma.model.names import Labels
 from cdsma.model.objective import MEAN
-from cdsma.model.options.simulation import SimulationOptions
+from cdsma.model.options import SimulationOptions
 from cdsma.model.simulation import Simulation
 from cdsma.model.units import amount
 from cdsma.output.notes import note_all
@@ -37,7 +37,7 @@ def simulate(
 
     check_source(network, file)
     if network is None:
-        found = read_files(file or [], reading, options["metric"])
+        found = read_files(file or [], reading, options.get("metric"))
     else:
         with cdsma.connect() as inventory:
             found = inventory.network(network)

@@ -7,8 +7,8 @@ from typer import Argument, Option
 
 import cdsma
 from cdsma.cli.output import remark
-from cdsma.model.keywords.as_text import Offer
-from cdsma.model.options.reading import Reading
+from cdsma.model.keywords import Offer
+from cdsma.model.reading import Reading
 from cdsma.output.notes import collecting_notes, note_all
 
 Stored = Annotated[str | None, Argument(metavar="NETWORK", help="A stored network.")]

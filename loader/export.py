@@ -6,7 +6,7 @@ from pathlib import Path
 from cdsma.loader.formats.graphs import graphml, nodelink
 from cdsma.loader.formats.tables import own_export
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.declaration import keywords
+from cdsma.model.keywords import keywords
 from cdsma.model.messages import Remedy
 from cdsma.model.network import Network
 from cdsma.output.files import write_whole

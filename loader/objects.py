@@ -11,9 +11,9 @@ from cdsma.loader.tidy.assemble import assemble
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.column_types import to_records
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.declaration import keywords
+from cdsma.model.keywords import complete, keywords
 from cdsma.model.network import Network, back
-from cdsma.model.options.reading import Reading
+from cdsma.model.reading import Reading
 
 
 @keywords
@@ -55,7 +55,7 @@ def to_networkx(network: Network) -> Any:
 
 
 def _from_dataset(dataset: Dataset, reading: Reading) -> Network:
-    return assemble(lambda: [dataset], reading)
+    return assemble(lambda: [dataset], complete(Reading, reading))
 
 
 @keywords

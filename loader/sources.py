@@ -27,11 +27,11 @@ from cdsma.loader.tidy.assemble import assemble, check_chosen_columns, traffic_d
 from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.declaration import keywords
+from cdsma.model.keywords import complete, keywords
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import some
 from cdsma.model.network import Network
-from cdsma.model.options.reading import IGP_FILTERS, NETBOX_FILTERS, Reading, wanted
+from cdsma.model.reading import IGP_FILTERS, NETBOX_FILTERS, Reading, wanted
 from cdsma.model.router_ids import routers_meant
 from cdsma.synthetic import topologies
 
@@ -50,6 +50,7 @@ def read(*sources: Source, **reading: Unpack[Reading]) -> Network:
     """
     if not sources:
         raise CdsmaError("Name at least one source.")
+    reading = complete(Reading, reading)
     with ExitStack() as files:
         return assemble(lambda: _datasets(_parse(sources, reading, read_table, files), reading), reading)
 
@@ -62,6 +63,7 @@ def read_demand(
 
     Flows and logs may be several files, and need `prefixes` or the `network`, for which a function may stand.
     """
+    reading = complete(Reading, reading)
 
     @cache
     def routers() -> pd.DataFrame | None:

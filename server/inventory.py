@@ -1,6 +1,7 @@
 """What a long-running service needs of the inventory, beyond the public interface."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -12,12 +13,13 @@ from cdsma.inventory import Inventory
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.errors import NoFitError
-from cdsma.model.keywords.declaration import complete
+from cdsma.model.keywords import complete
 from cdsma.model.network import Network
-from cdsma.model.options.placement import EngineName, PlaceOptions, Question, StoredPlaceOptions, TimeLimit
-from cdsma.model.options.services import MigrateOptions
+from cdsma.model.options import MigrateOptions
 from cdsma.model.placement import Placement
+from cdsma.model.question import Question
 from cdsma.model.reports import Changes, Problem
+from cdsma.model.search_settings import EngineName, SearchSettings, TimeLimit
 from cdsma.model.service import Advice, Migration, Service
 from cdsma.store.database import Database, Row
 from cdsma.store.networks.failing_sources import FailingSources
@@ -46,21 +48,22 @@ class ServerInventory(Inventory):
         """It differs after any commit, by the product or by plain Cypher."""
         return self._database.bookmark()
 
-    def graph(self, network: str, **options: object) -> Graph:
-        """Return what a question with these options is answered on."""
-        return self._questions.snapshot(network, options).graph
+    def graph(self, network: str, given: Mapping[str, object]) -> Graph:
+        """Return what a question with these options is answered on, before any failures."""
+        return self._questions.asked(network, {**given, "without_link": ()})[0].graph
 
     def snapshot_for(self, network: str, question: Question, demand_property: str) -> Snapshot:
-        return self._snapshots.read(View(network, question["metric"], demand_property).asking(question))
+        return self._snapshots.read(View.of(network, question, demand_property))
 
-    def place_on(self, snapshot: Snapshot, question: PlaceOptions) -> Placement:
-        return self._place(snapshot, complete(StoredPlaceOptions, {**question, "engine": "memory"}))
+    def place_on(self, snapshot: Snapshot, question: Question, settings: SearchSettings) -> Placement:
+        return self._place(snapshot, question, replace(settings, engine="memory"), list_routers=False)
 
     def whole_snapshot(self, network: str) -> Snapshot:
         return self._snapshots.read(View(network, everything=True))
 
-    def router_count(self, network: str, metric: str | None, service: str | None) -> int:
-        return len(self._questions.snapshot(network, {"metric": metric, "service": service}).routers.elements)
+    def router_count(self, network: str, service: str, metric: str | None) -> int:
+        stored = self._database.transact(partial(records.find, network=network, name=service))
+        return len(self._snapshots.read(records.view_of(stored, metric)).routers.elements)
 
     def panel(self, name: str) -> list[Row]:
         return [{key: _for_json(value) for key, value in row.items()} for row in self._database.run(name)]
@@ -104,14 +107,14 @@ class ServerInventory(Inventory):
     def store_state(self, service: Service) -> None:
         store_state(self._database, service)
 
-    def _place(self, snapshot: Snapshot, options: StoredPlaceOptions) -> Placement:
+    def _place(self, snapshot: Snapshot, question: Question, settings: SearchSettings, list_routers: bool) -> Placement:
         """Only a proved answer is kept: another try at any other may do better."""
-        known, question = self._answers.setdefault(snapshot, {}), repr(options)
-        answer = known.get(question) or super()._place(snapshot, options)
+        known, key = self._answers.setdefault(snapshot, {}), repr((question, settings, list_routers))
+        answer = known.get(key) or super()._place(snapshot, question, settings, list_routers)
         if len(known) >= ANSWERS_KEPT:
             known.clear()
         if answer.optimal:
-            known[question] = answer
+            known[key] = answer
         return answer
 
 

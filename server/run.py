@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import uvicorn
 
 from cdsma.model.errors import CdsmaError, UnavailableError
-from cdsma.model.options.placement import EngineName
+from cdsma.model.search_settings import EngineName
 from cdsma.output.notes import log, note
 from cdsma.server.app import create_app
 from cdsma.server.background import in_background

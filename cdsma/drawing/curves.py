@@ -1,17 +1,18 @@
 """The curves: a goal's value against the number of sites, and the mean distance during a simulation."""
 
-from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from cdsma.drawing.figures import Chart, Dot, Line
-from cdsma.graph.arrays import Graph
+from cdsma.evaluation.instance import Instance
 from cdsma.model.column_types import to_rows
-from cdsma.model.keywords.declaration import complete, declared
+from cdsma.model.keywords import declared
 from cdsma.model.names import Labels, count, some
 from cdsma.model.objective import OBJECTIVES
-from cdsma.model.options.placement import SitesOptions
+from cdsma.model.options import SitesOptions
+from cdsma.model.search_settings import DEFAULT_SEARCH, SearchSettings
 from cdsma.model.simulation import Epoch, Simulation
 from cdsma.model.units import amount, distance, in_unit
 from cdsma.output.notes import collecting_notes
@@ -21,13 +22,13 @@ from cdsma.placement.site_counts import compare_counts
 LEAST_COUNTS, SECONDS_EACH = 6, 1.0
 
 
-def curve_around(graph: Graph, question: Mapping[str, Any]) -> Chart:
+def curve_around(instance: Instance, settings: SearchSettings) -> Chart:
     """It goes a little past the question's own count, with a short search for each."""
-    most = declared(SitesOptions)["up_to"].most or LEAST_COUNTS
-    up_to = min(max(question["sites"] + 2, LEAST_COUNTS), most, max(int(graph.eligible.sum()), 1))
-    options = {**question, "up_to": up_to, "time_limit": min(question["time_limit"], SECONDS_EACH)}
+    sites, most = instance.question.sites, declared(SitesOptions)["up_to"].most or LEAST_COUNTS
+    up_to = min(max(sites + 2, LEAST_COUNTS), most, max(int(instance.can_host.sum()), 1))
+    short = replace(DEFAULT_SEARCH, time_limit=min(settings.time_limit, SECONDS_EACH), prove=settings.prove)
     with collecting_notes():
-        return curve(compare_counts(graph, complete(SitesOptions, options)), graph.labels, question["sites"])
+        return curve(compare_counts(instance, short, up_to), instance.graph.labels, sites)
 
 
 def curve(table: pd.DataFrame, labels: Labels, chosen: int | None = None) -> Chart:

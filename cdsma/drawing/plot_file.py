@@ -3,7 +3,7 @@
 import base64
 import html
 import json
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import asdict
 from importlib.resources import files
 from pathlib import Path
@@ -14,18 +14,19 @@ import pandas as pd
 from cdsma.drawing.curves import curve, curve_around, over_time
 from cdsma.drawing.report import PlanReport
 from cdsma.drawing.scene import scene
+from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph
-from cdsma.migration.state import with_goal_of
-from cdsma.model.keywords.declaration import complete
+from cdsma.migration.state import usable_options
 from cdsma.model.names import Labels
 from cdsma.model.network import Network, with_demand_from
-from cdsma.model.options.placement import PlaceOptions
+from cdsma.model.options import PlaceOptions
 from cdsma.model.placement import Placement
+from cdsma.model.question import Question
+from cdsma.model.search_settings import SearchSettings
 from cdsma.model.service import Service
 from cdsma.model.simulation import Simulation
 from cdsma.output.files import write_whole
 from cdsma.output.simulation_wording import ending, expense
-from cdsma.placement.solve import what_if
 
 STATIC = files("cdsma.drawing").joinpath("static")
 PAGE = """<!doctype html>
@@ -38,25 +39,30 @@ PAGE = """<!doctype html>
 """
 
 
-def save_plot(path: Path, network: Network, asked: PlaceOptions, answer: Placement, of: Service | None) -> None:
+def save_plot(path: Path, network: Network, given: PlaceOptions, answer: Placement, of: Service | None) -> None:
     """`of` is the service that lent the question its demand and its goal."""
     network = Network(with_demand_from(network.routers, of.demand_property if of else "demand"), network.links)
-    whole = Graph.of(network, answer.metric, answer.measure, asked["estimate_km"])
-    question = complete(PlaceOptions, with_goal_of(of, whole, asked)) if of else asked
-    graph = what_if(whole, question)
+    graph = Graph.of(network, answer.metric, answer.measure, given.get("estimate_km", False))
+    question = Question.of({**(usable_options(of, graph) if of else {}), **given})
+    instance, settings = Instance.of(graph, question), SearchSettings.of(given)
 
-    def ids(typed: Sequence[str]) -> list[str]:
+    def ids(typed: Sequence[Hashable]) -> list[str]:
         return [graph.ids[graph.find(router)] for router in typed]
 
-    today = of.hosts if of else ids([question["start"]] if question["start"] else [])
-    report = PlanReport(graph, question, answer, today).as_data()
+    today = of.hosts if of else ids([settings.start] if settings.start else [])
+    report = PlanReport(instance, answer, today).as_data()
     marks = {
-        "pin": ids(question["pin"]),
-        "exclude": ids(question["exclude"]),
-        "without": ids(question["without"]),
-        "without_link": [end for ends in question["without_link"] for end in ids(ends)],
+        "pin": ids(question.pin),
+        "exclude": ids(question.exclude),
+        "without": ids(question.without),
+        "without_link": [end for ends in question.without_link for end in ids(ends)],
     }
-    data = {"scene": scene(network), "report": report, "marks": marks, "curve": asdict(curve_around(graph, question))}
+    data = {
+        "scene": scene(network),
+        "report": report,
+        "marks": marks,
+        "curve": asdict(curve_around(instance, settings)),
+    }
     _save(path, answer.network, report["question"], report["headline"], data)
 
 

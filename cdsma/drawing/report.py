@@ -1,42 +1,46 @@
 """An answer as the map and the panels beside it show it."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from cdsma.drawing.figures import Chart, Line, Table
-from cdsma.drawing.question import in_words
-from cdsma.exact.goals.verdict import Case, Verdict, value_of
+from cdsma.evaluation.conditions import conditions_of
+from cdsma.evaluation.evaluate import Case, Evaluation
+from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.method.wcbc import count_paths, wcbc
-from cdsma.model.objective import COVERAGE, OBJECTIVES
-from cdsma.model.options.placement import PlaceOptions
+from cdsma.model.names import count
+from cdsma.model.objective import COVERAGE
 from cdsma.model.placement import Placement
+from cdsma.model.question import Question
 from cdsma.model.units import amount, distance, in_unit, percent, ratio
 from cdsma.output.wording import headline
-from cdsma.placement.conditions import Conditions
 
 MOST_STEPS = 300
 
 
 @dataclass(frozen=True)
 class PlanReport:
-    """`graph` has the question's failures. `today` are the routers where the service runs now, if that is known."""
+    """`today` are the routers where the service runs now, if that is known."""
 
-    graph: Graph
-    question: PlaceOptions
+    instance: Instance
     answer: Placement
     today: Sequence[str] = ()
+
+    @property
+    def graph(self) -> Graph:
+        return self.instance.graph
 
     def as_data(self) -> dict[str, Any]:
         graph, answer, plan = self.graph, self.answer, self._plan
         unserved = {"routers": int((plan.nearest < 0).sum()), "demand": amount(plan.unserved)}
         return {
-            "question": in_words(self.question, graph),
-            "goal": in_words({**self.question, "without": (), "without_link": ()}, graph),
+            "question": _in_words(self.instance.question, graph),
+            "goal": _in_words(replace(self.instance.question, without=(), without_link=()), graph),
             "headline": headline(answer, graph.labels) + self._about_unserved(),
             "is_proved": answer.optimal,
             "messages": list(map(asdict, answer.messages)),
@@ -51,16 +55,15 @@ class PlanReport:
         }
 
     @cached_property
-    def _plan(self) -> Verdict:
-        goal = Conditions.of(self.graph, self.question).goal
-        return Verdict(self.graph, goal, [self.graph.number(host) for host in self.answer.hosts])
+    def _plan(self) -> Evaluation:
+        return Evaluation(self.instance, map(self.graph.number, self.answer.hosts))
 
     @cached_property
-    def _compared(self) -> dict[str, Verdict]:
+    def _compared(self) -> dict[str, Evaluation]:
         """Today's sites meet the question's failures too."""
-        graph = self.graph
-        up = [graph.number(host) for host in self.today if host in graph and graph.eligible[graph.number(host)]]
-        return ({"Today": Verdict(graph, self._plan.goal, up)} if up else {}) | {"Plan": self._plan}
+        graph, can_host = self.graph, self.instance.can_host
+        up = [graph.number(host) for host in self.today if host in graph and can_host[graph.number(host)]]
+        return ({"Today": Evaluation(self.instance, up)} if up else {}) | {"Plan": self._plan}
 
     def _about_unserved(self) -> str:
         """Cutting far users off lowers the mean, and that must not pass for a gain."""
@@ -90,26 +93,27 @@ class PlanReport:
         }
 
     def _reach(self) -> Chart:
-        lines = [Line(name, _steps(verdict), True, name == "Today") for name, verdict in self._compared.items()]
+        lines = [Line(name, _steps(evaluation), True, name == "Today") for name, evaluation in self._compared.items()]
         return Chart(in_unit("Distance", self.answer.measure), "Demand within it (%)", lines, rule=self.answer.within)
 
     def _distances(self) -> Table:
         measure, within = self.answer.measure, self.answer.within
 
-        def row(name: str, verdict: Verdict) -> list[str]:
-            figures = ratio(verdict.cost, verdict.served), verdict.percentile(0.95), verdict.percentile(1.0)
-            covered = [] if within is None else [percent(verdict.covered)]
+        def row(name: str, evaluation: Evaluation) -> list[str]:
+            figures = ratio(evaluation.cost, evaluation.served), evaluation.percentile(0.95), evaluation.percentile(1.0)
+            covered = [] if within is None else [percent(evaluation.covered)]
             return [name, *(distance(figure, measure) for figure in figures), *covered]
 
         header = ["", ">Mean", ">95% within", ">Worst"]
         header += [] if within is None else [f">{COVERAGE.heading(measure, within)}"]
-        return Table(header, [row(name, verdict) for name, verdict in self._compared.items()])
+        return Table(header, [row(name, evaluation) for name, evaluation in self._compared.items()])
 
     def _losses(self) -> Table:
         graph, plan, answer = self.graph, self._plan, self.answer
+        objective = self.instance.question.objective
 
         def row(lost: int, case: Case) -> list[str]:
-            value = OBJECTIVES[answer.objective].figure(value_of(plan.goal, case.loss), answer.measure)
+            value = objective.figure(objective.value(case.objective), answer.measure)
             return [
                 graph.label(lost),
                 f"{percent(case.cut_off / plan.served)} cut off" if case.cut_off else value,
@@ -119,7 +123,7 @@ class PlanReport:
 
         header = [
             "Lost",
-            f">{OBJECTIVES[answer.objective].heading(answer.measure, answer.within)}",
+            f">{objective.heading(answer.measure, answer.within)}",
             "Fullest",
             ">Share",
         ]
@@ -127,9 +131,29 @@ class PlanReport:
         return Table(header, rows, "There is only one, so its loss cuts off all the demand.")
 
 
-def _steps(verdict: Verdict) -> list[tuple[float, float]]:
+def _steps(evaluation: Evaluation) -> list[tuple[float, float]]:
     """The share of all demand that is within each distance. It ends below 100 where some is cut off."""
-    distances, step = np.unique(verdict.distance[verdict.is_served], return_inverse=True)
-    within = 100 * np.bincount(step, verdict.graph.demand[verdict.is_served]).cumsum() / verdict.graph.demand.sum()
+    distances, step = np.unique(evaluation.distance[evaluation.is_served], return_inverse=True)
+    within = (
+        100 * np.bincount(step, evaluation.graph.demand[evaluation.is_served]).cumsum() / evaluation.graph.demand.sum()
+    )
     kept = np.unique(np.linspace(0, len(distances) - 1, min(len(distances), MOST_STEPS)).round().astype(int))
     return [(0.0, 0.0), *zip(distances[kept].tolist(), within[kept].tolist(), strict=True)]
+
+
+def _in_words(question: Question, graph: Graph) -> str:
+    def routers(typed: Sequence[str]) -> str:
+        return graph.labels.some(graph.ids[graph.find(router)] for router in typed)
+
+    parts = [
+        f"{count(question.sites, 'site')} with {question.objective.aim(graph.measure_name, question.coverage_radius)}"
+    ]
+    parts += [f"on routes by {graph.metric}"] if graph.measure else []
+    parts += [condition.phrase(question) for condition in conditions_of(question)]
+    parts += [f"each with another {question.spread}"] if question.spread else []
+    parts += [f"only where {name} is {' or '.join(values)}" for name, values in question.among.items()]
+    parts += [f"with {routers(question.pin)} pinned"] if question.pin else []
+    parts += [f"not at {routers(question.exclude)}"] if question.exclude else []
+    parts += [f"with {routers(question.without)} failed"] if question.without else []
+    parts += [f"with {routers([one])} - {routers([other])} down" for one, other in question.without_link]
+    return f"{', '.join(parts)}."

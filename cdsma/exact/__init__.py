@@ -1,4 +1,4 @@
-"""The exact searches, which prove an answer or bound it: for one host, and for several sites.
+"""The exact searches, which prove an answer or bound it. `one_host` is for the 1-median, and `search` for all else.
 
-Imports `graph` and what lies below it, and no driver.
+Imports `evaluation` and what lies below it, and no driver.
 """

@@ -12,8 +12,10 @@ from cdsma.experiments.plots import PlotLayout
 from cdsma.experiments.summary import summarise
 from cdsma.experiments.trials import Row, Run, Topology, Trial, carry_out
 from cdsma.graph.arrays import Graph
+from cdsma.method.memory_engine import MemoryEngine
 from cdsma.model.network import HOPS, Network
-from cdsma.model.options.simulation import EXACT
+from cdsma.model.options import EXACT
+from cdsma.model.search_settings import DEFAULT_SEARCH
 from cdsma.parallel import Cluster
 from cdsma.placement.solve import centrality
 from cdsma.synthetic.topologies import grid, ring
@@ -70,7 +72,10 @@ def _degrees(setup: Setup) -> pd.DataFrame:
 def _cbc(_: Setup) -> pd.DataFrame:
     networks = [ring(20), ring(21), grid(7, 7)]
     scores = {
-        str(network.name): centrality(Graph.of(network), "0").sort_values(["distance", "id"]) for network in networks
+        str(network.name): centrality(Graph.of(network), "0", DEFAULT_SEARCH, MemoryEngine).sort_values(
+            ["distance", "id"]
+        )
+        for network in networks
     }
     return pd.concat(scores, names=["network"]).reset_index(0)[["network", "id", "distance", "paths", "cbc"]]
 

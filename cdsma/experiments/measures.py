@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from cdsma.experiments.protocol.world import MOST_LINKS, World
 from cdsma.experiments.trials import RULES, Choice, Row, Trial, optimum
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import Search
-from cdsma.model.options.simulation import EXACT, Protocol
+from cdsma.model.keywords import complete
+from cdsma.model.options import EXACT, ProtocolOptions
+from cdsma.model.search_settings import WalkOptions
 from cdsma.synthetic import demand
 
 TOLERANCE = 1.025
@@ -18,7 +18,7 @@ WINDOWS = ["10", "100", "1000", "10000", EXACT]
 
 def by_share(percentages: tuple[int, ...], trial: Trial) -> list[Row]:
     return [
-        {"alpha": percent / 100, **trial.walk(Search(candidates=f"{percent}%", rule=rule))}
+        {"alpha": percent / 100, **trial.walk(WalkOptions(candidates=f"{percent}%", rule=rule))}
         for percent in percentages
         for rule in RULES
     ]
@@ -34,16 +34,21 @@ def smallest_subgraph(trial: Trial) -> list[Row]:
     rows, routers = [], len(trial.graph.ids)
     for rule in RULES:
         candidates = 1
-        while (row := trial.walk(Search(candidates=candidates, rule=rule)))[
-            "beta"
-        ] > TOLERANCE and candidates < routers:
+        while True:
+            row = trial.walk(WalkOptions(candidates=candidates, rule=rule))
+            if row["beta"] <= TOLERANCE or candidates == routers:
+                break
             candidates = min(candidates + max(candidates // 10, 1), routers)
         rows.append(row | {"candidates": candidates, "share": candidates / routers})
     return rows
 
 
 def against_lom(trial: Trial) -> list[Row]:
-    searches = {"cdsma": Search(candidates=ISP_SHARE), "lom-1": Search(radius=1), "lom-2": Search(radius=2)}
+    searches = {
+        "cdsma": WalkOptions(candidates=ISP_SHARE),
+        "lom-1": WalkOptions(radius=1),
+        "lom-2": WalkOptions(radius=2),
+    }
     return [
         {"distance": hops, "method": method, **trial.walk(search | {"rule": rule}, start=start)}
         for hops in (3, 4, 5, 7, 10, 13)
@@ -58,7 +63,8 @@ def with_wrong_demand(trial: Trial) -> list[Row]:
     for error in (0.0, 0.1, 0.25, 0.5, 0.75, 1.0):
         believed = replace(trial.graph, demand=demand.misjudged(trial.graph.demand, error, trial.rng))
         rows += [
-            {"error": error, **trial.walk(Search(candidates=ISP_SHARE, rule=rule), believed=believed)} for rule in RULES
+            {"error": error, **trial.walk(WalkOptions(candidates=ISP_SHARE, rule=rule), believed=believed)}
+            for rule in RULES
         ]
         rows.append({"error": error, "rule": "proved", **trial.ending_at(optimum(believed))})
     return rows
@@ -66,7 +72,7 @@ def with_wrong_demand(trial: Trial) -> list[Row]:
 
 def by_choice(trial: Trial) -> list[Row]:
     return [
-        {"choice": choice, **trial.walk(Search(candidates=ISP_SHARE, rule=rule), choice)}
+        {"choice": choice, **trial.walk(WalkOptions(candidates=ISP_SHARE, rule=rule), choice)}
         for choice in CHOICES
         for rule in RULES
     ]
@@ -74,7 +80,7 @@ def by_choice(trial: Trial) -> list[Row]:
 
 def by_centrality(trial: Trial) -> list[Row]:
     return [
-        {"centrality": centrality, "top": top, **trial.walk(Search(candidates=top), centrality)}
+        {"centrality": centrality, "top": top, **trial.walk(WalkOptions(candidates=top), centrality)}
         for centrality in CENTRALITIES
         if centrality != "random-walk" or trial.graph.symmetric
         for top in (1, 2, 5, 10, 20, 50)
@@ -102,8 +108,8 @@ def as_a_protocol(windows: list[str], trial: Trial) -> list[Row]:
         return []
     rows = []
     for window in windows:
-        world = World(graph, complete(Protocol, {"window": window}), trial.rng)
+        world = World(graph, complete(ProtocolOptions, {"window": window}), trial.rng)
         rows.append(row("cdsma", window, world, world.migrate(trial.start).host))
-    central = World(graph, complete(Protocol, {"candidates": "100%"}), trial.rng)
+    central = World(graph, complete(ProtocolOptions, {"candidates": "100%"}), trial.rng)
     central.count_once(trial.start)
     return [*rows, row("central", EXACT, central, trial.best)]

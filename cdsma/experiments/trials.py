@@ -4,7 +4,7 @@ import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 
@@ -16,8 +16,7 @@ from cdsma.method.centralities import cbc
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import walk
 from cdsma.method.wcbc import ShortestPaths
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import CentralityName, Rule, Search
+from cdsma.model.search_settings import CentralityName, Rule, SearchSettings, WalkOptions
 from cdsma.synthetic import demand
 from cdsma.synthetic.topologies import barabasi_albert
 
@@ -90,14 +89,18 @@ class Trial:
         return int(self.rng.choice(found)) if len(found) else None
 
     def walk(
-        self, search: Search, choice: Choice = "wcbc", start: int | None = None, believed: Graph | None = None
+        self, options: WalkOptions, choice: Choice = "wcbc", start: int | None = None, believed: Graph | None = None
     ) -> Row:
         """Walk on the `believed` demand, and evaluate the end on the true one."""
-        graph, search = believed or self.graph, complete(Search, search)
+        graph = believed or self.graph
+        settings = SearchSettings.of(
+            {**options, "centrality": choice if choice in get_args(CentralityName) else "wcbc"}
+        )
         first = graph.ids[self.start if start is None else start]
-        steps = list(walk(self._engine(graph, choice), first, search, self.rng if search["rule"] == "paper" else None))
+        tie_breaker = self.rng if settings.rule == "paper" else None
+        steps = list(walk(self._engine(graph, choice), first, settings, tie_breaker))
         ending = self.ending_at(graph.number(steps[-1].host))
-        return {"rule": search["rule"], "moves": len(steps) - 1, "passes": len(steps), **ending}
+        return {"rule": settings.rule, "moves": len(steps) - 1, "passes": len(steps), **ending}
 
     def ending_at(self, host: int) -> Row:
         beta = self.beta(host)
@@ -112,7 +115,7 @@ class Trial:
             case "betweenness":
                 return _RankedBy(graph, lambda: self.topology.betweenness)
             case _:
-                return MemoryEngine(graph, {"centrality": choice})
+                return MemoryEngine(graph)
 
 
 def carry_out(topologies: Mapping[str, Topology], run: Run) -> list[Row]:

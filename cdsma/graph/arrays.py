@@ -1,7 +1,7 @@
 """A network as arrays, under one metric and one demand."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -165,10 +165,10 @@ class Graph:
         """For an id that is known to be here. `find` takes what a user typed."""
         return bisect_left(self.ids, router_id)
 
-    def find(self, router: str) -> int:
+    def find(self, router: Hashable) -> int:
         return find_router(router, self.ids, self.names)
 
-    def find_host(self, router: str) -> int:
+    def find_host(self, router: Hashable) -> int:
         host = self.find(router)
         if not self.eligible[host]:
             why = "is drained" if self.drained[host] else "is ineligible, or left out"

@@ -76,6 +76,11 @@ def is_less(cost: float, other: float) -> bool:
     return cost < other * (1 - TIE)
 
 
+def denoised(*figures: float) -> list[float]:
+    """Keep twelve digits, so that float noise does not decide the order of figures that are equal."""
+    return [float(f"{figure:.12g}") for figure in figures]
+
+
 def _read(links: pd.DataFrame, column: str) -> np.ndarray:
     if column not in links:
         return np.full(len(links), np.nan)

@@ -9,8 +9,8 @@ from cdsma.method.k_paths import KPaths
 from cdsma.method.random_walk import RandomWalk
 from cdsma.method.wcbc import ShortestPaths
 from cdsma.model.errors import CdsmaError
-from cdsma.model.messages import option_name
-from cdsma.model.options.placement import Centrality
+from cdsma.model.messages import Remedy
+from cdsma.model.search_settings import SearchSettings
 
 
 class Routes(Protocol):
@@ -22,14 +22,15 @@ class Routes(Protocol):
         """Return the demand that each router passes on, its own included."""
 
 
-def routes(towards: PathsTo, chosen: Centrality) -> Routes:
-    if chosen["slack"] is not None and chosen["centrality"] != "k-paths":
-        raise CdsmaError(f"A slack is only for {option_name('centrality', 'k-paths')}.")
-    match chosen["centrality"]:
+def routes(towards: PathsTo, settings: SearchSettings) -> Routes:
+    if settings.slack is not None and settings.centrality != "k-paths":
+        remedy = Remedy("centrality", "k-paths")
+        raise CdsmaError(f"A slack is only for {remedy}.", code="slack_without_k_paths", remedies=[remedy])
+    match settings.centrality:
         case "random-walk":
             return RandomWalk(towards)
         case "k-paths":
-            return KPaths(towards, _slack(chosen))
+            return KPaths(towards, _slack(settings))
         case "wcbc":
             return ShortestPaths(towards)
 
@@ -39,15 +40,11 @@ def cbc(scored: Routes) -> np.ndarray:
     return np.asarray(scored.gathered(np.ones(len(scored.paths))) - 1)
 
 
-def is_plain_wcbc(chosen: Centrality) -> bool:
-    return chosen["centrality"] == "wcbc" and chosen["slack"] is None
-
-
-def routing_name(chosen: Centrality) -> str | None:
+def routing_name(settings: SearchSettings) -> str | None:
     """Shortest paths need none."""
-    names = {"random-walk": "random-walk", "k-paths": f"k-paths, slack {_slack(chosen)}"}
-    return names.get(chosen["centrality"])
+    names = {"random-walk": "random-walk", "k-paths": f"k-paths, slack {_slack(settings)}"}
+    return names.get(settings.centrality)
 
 
-def _slack(chosen: Centrality) -> int:
-    return 1 if chosen["slack"] is None else chosen["slack"]
+def _slack(settings: SearchSettings) -> int:
+    return 1 if settings.slack is None else settings.slack

@@ -8,25 +8,24 @@ from cdsma.graph.shortest_paths import distance_table
 from cdsma.method.centralities import cbc, routes
 from cdsma.method.subgraph import Subgraph, check_subgraph_size, nearby_candidates, rank_of, top_candidates
 from cdsma.method.wcbc import ShortestPaths, count_paths, effective_demand
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import Centrality, Search, candidate_count
 from cdsma.model.placement import Candidate
+from cdsma.model.search_settings import SearchSettings, candidate_count
 
 
 class MemoryEngine:
-    def __init__(self, graph: Graph, centrality: Centrality | None = None) -> None:
-        self.graph, self._centrality = graph, complete(Centrality, centrality or {})
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
 
-    def subgraph(self, host: str, search: Search) -> Subgraph:
+    def subgraph(self, host: str, settings: SearchSettings) -> Subgraph:
         graph = self.graph
         towards = PathsTo(graph, graph.number(host))
-        scored = routes(towards, self._centrality)
+        scored = routes(towards, settings)
         scores = scored.gathered(graph.demand)
         rank = self.rank(towards, scores)
-        if search["radius"] is None:
-            candidates = top_candidates(towards, rank, candidate_count(search["candidates"], len(graph.ids)))
+        if settings.radius is None:
+            candidates = top_candidates(towards, rank, candidate_count(settings.candidates, len(graph.ids)))
         else:
-            candidates = nearby_candidates(towards, rank, search["radius"])
+            candidates = nearby_candidates(towards, rank, settings.radius)
         members = np.concatenate([[towards.target], candidates])
         check_subgraph_size(len(members))
         ids = [graph.ids[router] for router in members]
@@ -49,10 +48,10 @@ class MemoryEngine:
             inward = inward.keep(is_needed[inward.other])
         return distance_table(inward, members, members).T
 
-    def centrality(self, target: str) -> pd.DataFrame:
+    def centrality(self, target: str, settings: SearchSettings) -> pd.DataFrame:
         graph = self.graph
         towards = PathsTo(graph, graph.number(target))
-        scored, others = routes(towards, self._centrality), towards.order[1:]
+        scored, others = routes(towards, settings), towards.order[1:]
         return pd.DataFrame(
             {
                 "id": pd.Series([graph.ids[router] for router in others], dtype="str"),

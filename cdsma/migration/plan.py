@@ -3,15 +3,15 @@
 from dataclasses import dataclass, field, replace
 
 from cdsma.migration.state import State
-from cdsma.model.messages import Message
-from cdsma.model.objective import OBJECTIVES
+from cdsma.model.messages import Message, message_fields
 from cdsma.model.placement import Step
 from cdsma.model.service import Advice, Move, MoveCount, Origin, Reason, Service, with_move
+from cdsma.placement.caveats import about_sites
 
 
 @dataclass(frozen=True)
-class Shift:
-    """A move before it is priced. `step` is the cDSMA step that chose it, if one did."""
+class PlannedMove:
+    """A move before it is evaluated. `step` is the cDSMA step that chose it, if one did."""
 
     source: str | None
     target: str | None
@@ -32,11 +32,11 @@ class Plan:
     """`service` is as the network now leaves it, before any of the `hops`. `cost` and `value` are those at their end.
 
     `at_stake` is the gain of the moves that are a matter of choice. It is None where all are forced. Where only some
-    are, `mending` is the plan for those alone.
+    are, `forced` is the plan for those alone.
 
-    A plan that is not `is_evaluated` has its figures from a stand-in for the service's own metric, demand or goal. One
-    that `is_under_way` carries on a migration in an unchanged network. It `follows_a_sync` if a source has been synced
-    since the last move.
+    Unless it `is_evaluated`, its figures are from a stand-in for the service's own metric, demand or goal. A plan that
+    `is_under_way` carries on a migration in an unchanged network. It `follows_a_sync` if a source has been synced since
+    the last move.
     """
 
     service: Service
@@ -47,24 +47,26 @@ class Plan:
     optimal: bool
     at_stake: float | None
     notes: list[Message]
-    mending: "Plan | None" = None
+    forced: "Plan | None" = None
     move_counts: list[MoveCount] = field(default_factory=list)
     is_evaluated: bool = True
     is_under_way: bool = False
     follows_a_sync: bool = False
 
     @classmethod
-    def of(cls, start: State, way: list[list[Shift]], revision: int, optimal: bool, is_evaluated: bool) -> "Plan":
-        """Price each state on the way. All its moves count as forced."""
+    def of(
+        cls, start: State, path: list[list[PlannedMove]], revision: int, optimal: bool, is_evaluated: bool
+    ) -> "Plan":
+        """Evaluate each state along a path, which lists the moves of each hop. All its moves count as forced."""
         first = start.assessed(revision, is_evaluated)
         state, hops = replace(start, service=first), []
-        for shifts in way:
-            after = state.moved_to(applied(shifts, state.service.hosts))
-            hops.append(_hop(state, after, shifts, is_evaluated, is_last=shifts is way[-1]))
+        for moves in path:
+            after = state.moved_to(applied(moves, state.service.hosts))
+            hops.append(_hop(state, after, moves, is_evaluated, is_last=moves is path[-1]))
             state = replace(after, service=hops[-1].service)
-        end = state.verdict
+        end = state.evaluation
         assert end is not None
-        notes = list(start.graph.notes)
+        notes = about_sites(end) if is_evaluated else list(start.graph.notes)
         return cls(first, hops, end.cost, end.value, end.served, optimal, None, notes, is_evaluated=is_evaluated)
 
     @property
@@ -77,38 +79,39 @@ class Plan:
         service = self.service
         hosts = (self.hops[-1].service if self.hops else service).hosts
         before, after = (service.cost, self.cost) if service.is_plain else (service.value, self.value)
-        gain = None if before is None else OBJECTIVES[service.objective].gain(before, after)
-        return Advice(service, hosts[0], self.cost, gain, self.optimal, hosts, self.value)
+        gain = None if before is None else service.question.objective.gain(before, after)
+        said = message_fields(self.notes)
+        return Advice(service, hosts[0], self.cost, gain, self.optimal, hosts, self.value, **said)
 
 
-def applied(shifts: list[Shift], hosts: list[str]) -> list[str]:
-    for shift in shifts:
-        hosts = with_move(hosts, shift.source, shift.target)
+def applied(moves: list[PlannedMove], hosts: list[str]) -> list[str]:
+    for move in moves:
+        hosts = with_move(hosts, move.source, move.target)
     return hosts
 
 
-def _hop(before: State, after: State, shifts: list[Shift], is_evaluated: bool, is_last: bool) -> Hop:
+def _hop(before: State, after: State, moves: list[PlannedMove], is_evaluated: bool, is_last: bool) -> Hop:
     was, host = before.service, after.service.host
     moved = replace(
         after.service,
         status="converged" if is_last else "migrating",
-        hops=was.hops + len(shifts),
+        hops=was.hops + len(moves),
         path=was.path if host == was.host else [*was.path, host],
         origin=was.origin or Origin(was.hosts, was.hops, was.value),
     )
     service = replace(after, service=moved).assessed(was.revision, is_evaluated)
-    assert after.verdict is not None
-    moves = []
-    for hop, shift in enumerate(shifts, was.hops + 1):
-        candidates = shift.step.candidates[1:] if shift.step else []
-        moves.append(
+    assert after.evaluation is not None
+    records = []
+    for hop, move in enumerate(moves, was.hops + 1):
+        candidates = move.step.candidates[1:] if move.step else []
+        records.append(
             Move(
                 hop=hop,
-                source=shift.source,
-                target=shift.target,
-                reason=shift.reason,
+                source=move.source,
+                target=move.target,
+                reason=move.reason,
                 metric=after.graph.metric,
-                cost_after=after.verdict.cost,
+                cost_after=after.evaluation.cost,
                 revision=was.revision,
                 cost_before=was.cost,
                 candidates=[candidate.id for candidate in candidates],
@@ -118,4 +121,4 @@ def _hop(before: State, after: State, shifts: list[Shift], is_evaluated: bool, i
                 value_after=None if was.is_plain else service.value,
             )
         )
-    return Hop(moves, service)
+    return Hop(records, service)

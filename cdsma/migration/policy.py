@@ -18,13 +18,13 @@ class MigrationPolicy:
     only_automatic: bool = False
 
     def choose(self, plan: Plan) -> tuple[Plan, Held | None]:
-        """Return the plan to follow, and what holds it, if anything does. Its mending stands in for one that waits."""
+        """Return the plan to follow, and what holds it back, if anything does. Forced moves never wait."""
         is_manual = self.only_automatic and not plan.service.automatic
         held = self._restraint(plan)
         if held == "cooldown" and is_manual:  # It holds back moves, and no advice.
             held = None
-        if held and plan.mending:
-            plan, held = replace(plan.mending, move_counts=plan.move_counts), None
+        if held and plan.forced:
+            plan, held = replace(plan.forced, move_counts=plan.move_counts), None
         return plan, held or ("manual" if is_manual and plan.is_pending else None)
 
     def _restraint(self, plan: Plan) -> Held | None:

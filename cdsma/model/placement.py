@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from cdsma.model.messages import Message
 from cdsma.model.objective import ObjectiveName
-from cdsma.model.options.placement import CentralityName
+from cdsma.model.search_settings import CentralityName
 
 
 @dataclass(frozen=True)
@@ -114,3 +114,4 @@ class SiteCount:
     gain: float | None = None
     unserved_demand: float | None = None
     reason: str | None = None
+    warnings: list[str] = field(default_factory=list)

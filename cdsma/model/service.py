@@ -5,8 +5,9 @@ from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import Any, Literal
 
+from cdsma.model.messages import Message
 from cdsma.model.objective import ObjectiveName
-from cdsma.model.units import parse_within
+from cdsma.model.question import Question
 
 Status = Literal["placed", "migrating", "converged", "stranded", "degraded"]
 Reason = Literal["cdsma", "proof", "rescue", "add", "retire"]
@@ -84,18 +85,21 @@ class Service:
         return int(self.goal.get("sites", len(self.hosts)))
 
     @property
+    def question(self) -> Question:
+        return Question.of(question_options(self))
+
+    @property
     def measure(self) -> str:
-        return str(self.goal.get("measure", self.metric))
+        return self.question.measure or self.metric
 
     @property
     def objective(self) -> ObjectiveName:
-        objective: ObjectiveName = self.goal.get("objective", "mean")
-        return objective
+        return self.question.objective.name
 
     @property
     def within(self) -> float | None:
         """In the measure's own unit."""
-        return parse_within(self.goal["within"], self.measure) if "within" in self.goal else None
+        return self.question.coverage_radius
 
     @property
     def is_plain(self) -> bool:
@@ -125,6 +129,7 @@ class Advice:
     """A service beside the sites that `migrate` would give it.
 
     `gain` is the share by which its value would fall, or for coverage the share of the demand that would be won.
+    `notes`, `warnings` and `messages` are as in a `Placement`.
     """
 
     service: Service
@@ -134,6 +139,9 @@ class Advice:
     optimal: bool
     best_hosts: list[str] = field(default_factory=list)
     best_value: float | None = None
+    notes: list[str] = field(default_factory=list, compare=False)
+    warnings: list[str] = field(default_factory=list, compare=False)
+    messages: list[Message] = field(default_factory=list, compare=False)
 
 
 @dataclass(frozen=True)
@@ -167,6 +175,14 @@ class Migration:
     best_hosts: list[str] = field(default_factory=list)
     best_value: float | None = None
     move_counts: list[MoveCount] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list, compare=False)
+    warnings: list[str] = field(default_factory=list, compare=False)
+    messages: list[Message] = field(default_factory=list, compare=False)
+
+
+def question_options(service: Service) -> dict[str, Any]:
+    """Return the options of the question that a service's sites should be the answer to."""
+    return service.goal | {"metric": service.metric, "sites": service.sites}
 
 
 def with_move(hosts: list[str], source: str | None, target: str | None) -> list[str]:

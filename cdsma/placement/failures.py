@@ -8,18 +8,22 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from cdsma.exact.goals.verdict import Verdict
+from cdsma.evaluation.evaluate import Evaluation
+from cdsma.evaluation.instance import Instance
 from cdsma.exact.one_host.after_failures import best_hosts
 from cdsma.exact.one_host.proof import prove
 from cdsma.graph.arrays import Graph
-from cdsma.graph.reach import Reach
+from cdsma.graph.costs import denoised
 from cdsma.graph.repair import Effects
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.placement import PlaceOptions
+from cdsma.model.messages import Message
+from cdsma.model.search_settings import SearchSettings
 from cdsma.output.progress import is_stopped
 from cdsma.parallel import Cluster
-from cdsma.placement.conditions import Conditions
-from cdsma.placement.solve import is_the_papers_question, solve_under
+from cdsma.placement.caveats import about_sites, add_messages
+from cdsma.placement.solve import solve
+
+MOST_HINTS = 8
 
 
 @dataclass(frozen=True)
@@ -47,19 +51,32 @@ class Failure:
 
 @dataclass(frozen=True)
 class _Today:
-    conditions: Conditions
-    options: PlaceOptions
-    best: Verdict
-    ranking: list[int]
+    """`instance` is the question as it was asked. `best` and `held` are evaluated without the loss of a site.
+
+    `runners_up` are the best few hosts, which a new proof tries first.
+    """
+
+    instance: Instance
+    settings: SearchSettings
+    best: Evaluation
+    held: Evaluation | None
+    runners_up: list[int]
     is_proved: bool
-    held: Verdict | None
+    messages: list[Message]
+
+    @property
+    def before(self) -> Evaluation:
+        return self.held or self.best
 
 
 def rank_failures(
-    graph: Graph, options: PlaceOptions, held: list[int] | Literal["best"] | None, cluster: Cluster
+    instance: Instance, settings: SearchSettings, held: list[int] | Literal["best"] | None, cluster: Cluster
 ) -> pd.DataFrame:
-    """Return a row for each router, and for each pair of linked routers. The worst come first."""
-    today = _today(Conditions.of(graph, options), options, held)
+    """Return a row for each router, and for each pair of linked routers. The worst come first.
+
+    `held` are the sites that stay where they are. With none, the host is chosen anew after each failure.
+    """
+    graph, today = instance.graph, _today(instance, settings, held)
     arcs = np.column_stack([graph.inward.owners(), graph.inward.other])
     routers = np.arange(len(graph.ids)).repeat(2).reshape(-1, 2)
     failed = np.concatenate([routers, np.unique(np.sort(arcs, axis=1), axis=0)])
@@ -68,89 +85,98 @@ def rank_failures(
     found |= zip(others, cluster.map(_assess, today, failed[others].tolist(), "Failures"), strict=True)
     failures = sorted((found[row] for row in range(len(failed))), key=_severity, reverse=True)
     table = pd.DataFrame(map(vars, failures), columns=[field.name for field in fields(Failure)])
-    before = today.held or today.best
-    table.attrs = {"hosts": before.hosts, "is_held": held is not None, "served_demand": before.served}
-    table.attrs |= {"measure": graph.measure_name, "objective": before.goal.objective, "within": before.goal.within}
-    table.attrs |= {"value": before.value}
+    table.attrs = {
+        "hosts": today.before.hosts,
+        "is_held": held is not None,
+        "served_demand": today.before.served,
+        "measure": graph.measure_name,
+        "objective": instance.question.objective.name,
+        "within": instance.question.coverage_radius,
+        "value": today.before.value,
+    }
+    add_messages(table, today.messages)
     return table
 
 
 def _severity(failure: Failure) -> list[float]:
-    """Twelve digits, so that float noise does not order failures that are equally bad."""
-    return [float(f"{harm:.12g}") for harm in (failure.cut_off, not failure.fits, failure.harm, failure.added_cost)]
+    return denoised(failure.cut_off, not failure.fits, failure.harm, failure.added_cost)
 
 
-def _today(conditions: Conditions, options: PlaceOptions, held: list[int] | Literal["best"] | None) -> _Today:
-    """A failure is judged with the other sites up, also where the sites were chosen to survive one."""
-    graph, goal = conditions.graph, replace(conditions.goal, survive=False)
-    if isinstance(held, list) and options["sites"] > 1:
-        sites = Verdict(graph, goal, held)
-        return _Today(conditions, options, sites, [], False, sites)
-    answer = solve_under(conditions, options)
-    best = Verdict(graph, goal, [graph.number(host) for host in answer.hosts])
-    staying = best if held == "best" else Verdict(graph, goal, held) if held else None
-    return _Today(
-        conditions, options, best, [graph.number(row.id) for row in answer.ranking[:8]], answer.optimal, staying
-    )
+def _today(instance: Instance, settings: SearchSettings, held: list[int] | Literal["best"] | None) -> _Today:
+    """A failure is evaluated with the other sites up, also where the sites were chosen to survive the loss of one."""
+    graph = instance.graph
+    all_up = replace(instance, question=replace(instance.question, survive=False))
+    if isinstance(held, list) and instance.question.sites > 1:
+        sites = Evaluation(all_up, held)
+        return _Today(instance, settings, sites, sites, [], False, about_sites(sites))
+    answer = solve(instance, settings)
+    best = Evaluation(all_up, map(graph.number, answer.hosts))
+    staying = best if held == "best" else Evaluation(all_up, held) if held else None
+    runners_up = [graph.number(row.id) for row in answer.ranking[:MOST_HINTS]]
+    return _Today(instance, settings, best, staying, runners_up, answer.optimal, answer.messages)
 
 
 def _assess_together(today: _Today, failed: np.ndarray) -> Iterator[tuple[int, Failure]]:
-    """Yield the rows that need no search of their own. By the plain mean of the metric, that is nearly all."""
-    graph, before = today.conditions.graph, today.held or today.best
-    if graph.measure or before.goal.objective != "mean" or before.goal.capacity is not None:
+    """Yield the rows that need no search of their own. For the p-median, that is nearly all."""
+    instance, before = today.instance, today.before
+    if not before.instance.question.is_p_median:
         return
-    effects, best = Effects.of(graph, before.sites, failed), None
-    is_settled, after, cost = effects.is_precise, effects.cost, effects.cost
-    added, unserved = effects.added_cost, before.unserved + effects.cut_off
-    if today.options["sites"] == 1:
-        if today.is_proved and not today.options["pin"]:
-            best = best_hosts(graph, today.conditions.reach, today.ranking, failed, today.options["time_limit"])
+    graph, best = instance.graph, None
+    effects = Effects.of(graph, before.sites, failed)
+    is_settled, added = effects.is_precise, effects.added_cost
+    cost = cost_after = effects.cost
+    unserved = before.unserved + effects.cut_off
+    if instance.question.sites == 1:
+        if today.is_proved and instance.question.is_1_median:
+            best = best_hosts(graph, instance.reach, today.runners_up, failed, today.settings.time_limit)
         if best is None:
             return
-        is_settled, cost, unserved = is_settled & best.is_settled, best.cost, today.best.unserved + best.cut_off
+        is_settled = is_settled & best.is_settled
+        cost = best.cost
+        unserved = today.best.unserved + best.cut_off
         if not today.held:
-            after, added = cost, np.where(best.host == before.sites[0], added, cost - effects.served_cost)
+            cost_after = cost
+            added = np.where(best.host == before.sites[0], added, cost - effects.served_cost)
     for row in np.flatnonzero(is_settled).tolist():
-        yield (
-            row,
-            Failure(
-                *_named(graph, failed[row]),
-                cut_off=effects.cut_off[row],
-                added_cost=added[row],
-                best_host=graph.ids[best.host[row]] if best else None,
-                cost=cost[row],
-                unserved_demand=unserved[row],
-                optimal=today.is_proved,
-                value=after[row] / effects.served[row],
-                harm=added[row] / effects.served[row],
-                fits=True,
-            ),
+        failure = Failure(
+            *_named(graph, failed[row]),
+            cut_off=effects.cut_off[row],
+            added_cost=added[row],
+            best_host=graph.ids[best.host[row]] if best else None,
+            cost=cost[row],
+            unserved_demand=unserved[row],
+            optimal=today.is_proved,
+            value=cost_after[row] / effects.served[row],
+            harm=added[row] / effects.served[row],
+            fits=True,
         )
+        yield row, failure
 
 
 def _assess(today: _Today, failed: list[int]) -> Failure:
     if is_stopped():
-        raise CdsmaError("The ranking of failures was stopped.")
-    is_router, whole = failed[0] == failed[1], today.conditions.graph
+        raise CdsmaError("The ranking of failures was stopped.", code="stopped")
+    before, whole = today.before, today.instance.graph
+    is_router, is_one_host = failed[0] == failed[1], today.instance.question.sites == 1
     graph = whole.without(routers=failed) if is_router else whole.without(links=[(failed[0], failed[1])])
-    before, is_one_host = today.held or today.best, today.options["sites"] == 1
-    best, is_proved = _best_after(today, graph) if is_one_host else (None, today.is_proved)
+    instance = replace(before.instance, graph=graph)
+    best, is_proved = _best_after(today, instance) if is_one_host else (None, today.is_proved)
     after = best
     if today.held:
         left = [site for site in before.sites if not is_router or site != failed[0]]
-        after = Verdict(graph, before.goal, left) if left else None
-    priced = best if is_one_host else after
-    both = before.is_served & (after.is_served if after else False)
+        after = Evaluation(instance, left) if left else None
+    costed = best if is_one_host else after
+    still_served = before.is_served & (after.is_served if after else False)
     return Failure(
         *_named(graph, failed),
-        cut_off=float(graph.demand[before.is_served & ~both].sum()),
-        added_cost=after.added_cost(before, both) if after else 0.0,
+        cut_off=float(graph.demand[before.is_served & ~still_served].sum()),
+        added_cost=after.added_cost(before, still_served) if after else 0.0,
         best_host=best.hosts[0] if best else None,
-        cost=priced.cost if priced else None,
-        unserved_demand=priced.unserved if priced else float(graph.demand.sum()),
+        cost=costed.cost if costed else None,
+        unserved_demand=costed.unserved if costed else float(graph.demand.sum()),
         optimal=is_proved,
         value=after.value if after and after.served else None,
-        harm=after.loss_among(both) - before.loss_among(both) if after else 0.0,
+        harm=after.objective_among(still_served) - before.objective_among(still_served) if after else 0.0,
         fits=not after or after.score.fits,
     )
 
@@ -160,19 +186,20 @@ def _named(graph: Graph, failed: Sequence[int]) -> tuple[Literal["router", "link
     return ("router", router, None) if router == peer else ("link", router, peer)
 
 
-def _best_after(today: _Today, graph: Graph) -> tuple[Verdict | None, bool]:
-    goal, options, host = today.best.goal, today.options, today.best.sites[0]
+def _best_after(today: _Today, failed: Instance) -> tuple[Evaluation | None, bool]:
+    """Return the best host after a failure, if there is any, and whether it is proved."""
+    graph, question, host = failed.graph, today.instance.question, today.best.sites[0]
     if not graph.eligible.any():
         return None, True
-    if graph.eligible[host] and graph.measure is None and not options["pin"]:
+    if graph.eligible[host] and question.extensions <= {"capacity"} and not question.pin:
         # A failure helps no host. So if it leaves the best one's distances alone, that host is still the best.
-        same, has_demand = Verdict(graph, goal, [host]), graph.demand > 0
+        same, has_demand = Evaluation(failed, [host]), graph.demand > 0
         if np.array_equal(same.distance[has_demand], today.best.distance[has_demand]):
             return same, today.is_proved
-    if is_the_papers_question(graph, options) and goal.capacity is None:
-        proof = prove(graph, Reach.of(graph), today.ranking, options["time_limit"], runners_up=0)
-        return Verdict(graph, goal, [proof.ranking[0][0]]), proof.complete
-    with suppress(CdsmaError):  # The pin has failed, or no host that is left has the capacity.
-        answer = solve_under(Conditions.of(graph, options), options)
-        return Verdict(graph, goal, [graph.number(answer.hosts[0])]), answer.optimal
+    if question.is_1_median and not question.extensions:
+        proof = prove(graph, failed.reach, today.runners_up, today.settings.time_limit, runners_up=0)
+        return Evaluation(failed, [proof.ranking[0][0]]), proof.complete
+    with suppress(CdsmaError):  # The pin has failed, or no host that is left fits.
+        answer = solve(Instance.of(graph, question), today.settings)
+        return Evaluation(failed, [graph.number(answer.hosts[0])]), answer.optimal
     return None, True

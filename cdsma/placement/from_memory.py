@@ -5,16 +5,19 @@ from typing import Unpack
 
 import pandas as pd
 
+from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.declaration import keywords
-from cdsma.model.messages import message_fields
+from cdsma.model.keywords import complete, keywords
+from cdsma.model.messages import Message, message_fields
 from cdsma.model.network import HOPS, Network
-from cdsma.model.options.placement import PlaceOptions, SitesOptions
+from cdsma.model.options import PlaceOptions, SitesOptions
 from cdsma.model.placement import Placement
-from cdsma.placement.misreadings import about_unused, varying_numbers, with_messages
+from cdsma.model.question import Question
+from cdsma.model.search_settings import SearchSettings
+from cdsma.placement.caveats import about_unused, add_messages, varying_numbers
 from cdsma.placement.site_counts import compare_counts
-from cdsma.placement.solve import solve, what_if
+from cdsma.placement.solve import solve
 
 
 @keywords
@@ -25,15 +28,12 @@ def place(network: Network, **options: Unpack[PlaceOptions]) -> Placement:
     >>> place(read("grid:3x3")).hosts
     ['4']
     """
-    if options["engine"] == "database":
+    question, settings = Question.of(options), SearchSettings.of(options)
+    if settings.engine == "database":
         raise CdsmaError("The database engine needs a stored network. Load it first, or use the memory engine.")
-    answer = solve(graph_for(network, options), options)
-    answer = replace(
-        answer, network=network.name, **message_fields([*network.messages_by(answer.metric), *answer.messages])
-    )
-    if answer.metric == HOPS and not options["metric"] and not options["measure"]:
-        return with_messages(answer, about_unused(varying_numbers(network)))
-    return answer
+    answer = solve(instance_of(network, question), settings, list_routers=options.get("routers", False))
+    messages = [*network.messages_by(answer.metric), *answer.messages, *_about_unused(network, question)]
+    return replace(answer, network=network.name, **message_fields(messages))
 
 
 @keywords
@@ -44,10 +44,17 @@ def sites(network: Network, **options: Unpack[SitesOptions]) -> pd.DataFrame:
     >>> sites(read("ring:6"), objective="max", up_to=3)["value"].tolist()
     [3.0, 1.0, 1.0]
     """
-    table = compare_counts(graph_for(network, options), options)
+    question, up_to = Question.of(options), complete(SitesOptions, options)["up_to"]
+    table = compare_counts(instance_of(network, question), SearchSettings.of(options), up_to)
     table.attrs |= {"network": network.name, "revision": None}
+    add_messages(table, _about_unused(network, question))
     return table
 
 
-def graph_for(network: Network, options: PlaceOptions | SitesOptions) -> Graph:
-    return what_if(Graph.of(network, options["metric"], options["measure"], options["estimate_km"]), options)
+def instance_of(network: Network, question: Question) -> Instance:
+    return Instance.of(Graph.of(network, question.metric, question.measure, question.estimate_km), question)
+
+
+def _about_unused(network: Network, question: Question) -> list[Message]:
+    counts_hops_unasked = question.takes_default_metric and network.default_metric == HOPS
+    return about_unused(varying_numbers(network)) if counts_hops_unasked else []

@@ -4,37 +4,52 @@ from dataclasses import asdict
 
 import pandas as pd
 
-from cdsma.graph.arrays import Graph
+from cdsma.evaluation.instance import Instance
 from cdsma.model.errors import NoFitError
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.objective import OBJECTIVES
-from cdsma.model.options.placement import PlaceOptions, SitesOptions
 from cdsma.model.placement import SiteCount
-from cdsma.output.notes import note_all
+from cdsma.model.search_settings import SearchSettings
 from cdsma.output.progress import is_stopped
-from cdsma.placement.conditions import Conditions
-from cdsma.placement.solve import solve_under
+from cdsma.placement.caveats import add_messages
+from cdsma.placement.solve import solve
 
 
-def compare_counts(graph: Graph, options: SitesOptions) -> pd.DataFrame:
-    conditions, rows, notes = Conditions.of(graph, options), list[SiteCount](), graph.notes
-    for sites in range(1, int(options["up_to"]) + 1):
+def compare_counts(instance: Instance, settings: SearchSettings, up_to: int) -> pd.DataFrame:
+    """Each row has the warnings of its own count. The table has each kind of message once, as it first came."""
+    graph, question = instance.graph, instance.question
+    rows: list[SiteCount] = []
+    messages = list(graph.notes)
+    for sites in range(1, up_to + 1):
         if rows and is_stopped():
             break
         try:
-            answer = solve_under(conditions, complete(PlaceOptions, {**options, "sites": sites}))
+            answer = solve(instance.with_sites(sites), settings)
         except NoFitError as error:
             rows.append(SiteCount(sites, [], reason=str(error)))
             continue
-        before, notes = rows[-1].value if rows else None, answer.messages
-        gain = None if before is None else OBJECTIVES[answer.objective].gain(before, answer.value) or 0.0
+        before = rows[-1].value if rows else None
         rows.append(
-            SiteCount(sites, answer.hosts, answer.value, answer.bound, answer.optimal, gain, answer.unserved_demand)
+            SiteCount(
+                sites=sites,
+                hosts=answer.hosts,
+                value=answer.value,
+                bound=answer.bound,
+                optimal=answer.optimal,
+                gain=None if before is None else question.objective.gain(before, answer.value) or 0.0,
+                unserved_demand=answer.unserved_demand,
+                warnings=answer.warnings,
+            )
         )
-    note_all(notes)
+        said = {message.code for message in messages}
+        messages += [message for message in answer.messages if message.code not in said]
     numbers = dict.fromkeys(["value", "bound", "gain", "unserved_demand"], "float64")
     table = pd.DataFrame(map(asdict, rows)).astype(numbers | {"reason": "str"})
-    goal = conditions.goal
-    table.attrs = {"metric": graph.metric, "measure": graph.measure_name, "demand": float(graph.demand.sum())}
-    table.attrs |= {"objective": goal.objective, "within": goal.within, "survive": goal.survive}
+    table.attrs = {
+        "metric": graph.metric,
+        "measure": graph.measure_name,
+        "demand": float(graph.demand.sum()),
+        "objective": question.objective.name,
+        "within": question.coverage_radius,
+        "survive": question.survive,
+    }
+    add_messages(table, messages)
     return table

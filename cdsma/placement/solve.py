@@ -1,150 +1,188 @@
-"""From a graph and a question to its answer."""
+"""From an instance to its answer: by cDSMA and a proof for the paper's question, and by a search for any other."""
 
 import math
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from cdsma.exact.goals.goal import ROUNDING
-from cdsma.exact.goals.search import search
-from cdsma.exact.goals.verdict import Verdict, value_of
+from cdsma.evaluation.conditions import no_fit
+from cdsma.evaluation.evaluate import Evaluation
+from cdsma.evaluation.instance import ROUNDING, Instance
 from cdsma.exact.one_host.proof import prove
+from cdsma.exact.search import find_best_sites
+from cdsma.exact.search_space import SearchSpace
 from cdsma.graph.arrays import Graph
-from cdsma.graph.costs import is_less
+from cdsma.graph.costs import denoised, is_less
 from cdsma.graph.deadline import Deadline
 from cdsma.graph.reach import Reach
-from cdsma.method.centralities import is_plain_wcbc
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import Engine, EngineFor, walk
 from cdsma.model.errors import CdsmaError
-from cdsma.model.messages import Message, option_name
-from cdsma.model.objective import MEAN
-from cdsma.model.options.placement import PlaceOptions, Search, WhatIf
-from cdsma.model.placement import Placement, Ranked, Step, Walk
+from cdsma.model.messages import Message, Remedy, message_fields
+from cdsma.model.objective import MEAN, OBJECTIVES
+from cdsma.model.placement import Placement, Ranked, Site, Step, Walk, WorstLoss
+from cdsma.model.search_settings import DEFAULT_SEARCH, SearchSettings
 from cdsma.model.units import ratio
 from cdsma.output.progress import Standing, report
-from cdsma.placement.answer import describe, with_bound
-from cdsma.placement.conditions import Conditions
-from cdsma.placement.misreadings import about_crumbs, about_reach, with_messages
-from cdsma.placement.refusals import lacks_room, no_fit
+from cdsma.placement.caveats import about_sites
 
 # However short the time limit, a walk has these seconds more, and the proof after it has this share of the limit.
 WALK_GRACE, LEAST_FOR_PROOF = 0.5, 0.1
 
 
-def what_if(graph: Graph, question: WhatIf) -> Graph:
-    routers, links = question["without"], question["without_link"]
-    if not routers and not links:
-        return graph
-    return graph.without(map(graph.find, routers), [graph.find_link(*ends) for ends in links])
+def solve(
+    instance: Instance,
+    settings: SearchSettings = DEFAULT_SEARCH,
+    engine_for: EngineFor = MemoryEngine,
+    list_routers: bool = False,
+) -> Placement:
+    if instance.question.is_1_median:
+        return _walk_and_prove(instance, settings, engine_for, list_routers)
+    return _search(instance, settings, list_routers)
 
 
-def solve(graph: Graph, options: PlaceOptions, engine_for: EngineFor | None = None) -> Placement:
-    return solve_under(Conditions.of(graph, options), options, engine_for)
+def centrality(graph: Graph, target: Hashable, settings: SearchSettings, engine_for: EngineFor) -> pd.DataFrame:
+    """Score the routers that reach a target, the highest wCBC first."""
+    scores = engine_for(graph).centrality(graph.ids[graph.find(target)], settings)
+    scores.insert(1, "name", pd.Series([graph.names[graph.number(router)] for router in scores["id"]], dtype="str"))
+    share = (scores["wcbc"] / (graph.demand.sum() or 1.0)).round(12)
+    order = pd.DataFrame({"score": -share, "id": scores["id"]}).sort_values(["score", "id"]).index
+    return scores.loc[order].reset_index(drop=True)
 
 
-def solve_under(conditions: Conditions, options: PlaceOptions, engine_for: EngineFor | None = None) -> Placement:
-    graph, crumbs = conditions.graph, 0.0
-    if is_the_papers_question(graph, options):
-        answer = _one_host(conditions, options, engine_for or partial(MemoryEngine, centrality=options))
-    else:
-        answer, crumbs = _by_goal(conditions, options)
-    # What a failure cuts off is the answer to the question, and no sign of a misreading.
-    is_what_if = options["without"] or options["without_link"]
-    answer = with_messages(answer, about_crumbs(graph, crumbs))
-    return answer if is_what_if else with_messages(answer, about_reach(graph, answer))
-
-
-def is_the_papers_question(graph: Graph, options: PlaceOptions) -> bool:
-    """One host, and the mean of the metric: that is what cDSMA answers."""
-    is_one_host = options["sites"] == 1 and not options["pin"] and not options["survive"]
-    return is_one_host and options["objective"] == "mean" and graph.measure is None
-
-
-def _by_goal(conditions: Conditions, options: PlaceOptions) -> tuple[Placement, float]:
-    """Also return the demand of the crumbs that got no site."""
-    if options["start"] is not None:
+def _search(instance: Instance, settings: SearchSettings, list_routers: bool) -> Placement:
+    if settings.start is not None:
+        pin = Remedy("pin")
         raise CdsmaError(
             "A start is for cDSMA, which places one site by the mean of the metric. "
-            f"To keep an existing site, use {option_name('pin')}."
+            f"To keep an existing site, use {pin}.",
+            code="start_without_walk",
+            remedies=[pin],
         )
-    if not is_plain_wcbc(options):
+    if not settings.is_by_shortest_paths:
         raise CdsmaError(
             "A centrality chooses the candidates of cDSMA, which places one site by the mean of the metric."
         )
-    deadline, instance = Deadline(options["time_limit"]), conditions.instance(int(options["sites"]))
-    best = search(instance, conditions.reach.component, deadline, options["prove"])
-    verdict = best.verdict
-    if not verdict.score.fits:
-        raise no_fit(verdict, best.is_exhaustive or lacks_room(instance, verdict.served))
-    answer = describe(verdict, options["routers"])
-    if options["prove"]:
-        answer = with_bound(answer, value_of(instance.goal, best.least_loss), best.is_proved)
-    is_left_out = conditions.crumbs & np.isinf(verdict.distance) & (instance.count > 1)
-    could_host = np.isin(conditions.reach.component, conditions.reach.component[is_left_out & instance.graph.eligible])
-    return answer, float(instance.graph.demand[is_left_out].sum()) if could_host.any() else 0.0
+    deadline = Deadline(settings.time_limit)
+    space = SearchSpace.of(instance, instance.question.sites)
+    best = find_best_sites(space, deadline, settings.prove)
+    if not best.evaluation.score.fits:
+        raise no_fit(best.evaluation, best.is_exhaustive or space.lacks_capacity(best.evaluation.served))
+    answer = _describe(best.evaluation, list_routers)
+    if not settings.prove:
+        return answer
+    return _with_bound(answer, instance.question.objective.value(best.lower_bound), best.is_proved)
 
 
-def _one_host(conditions: Conditions, options: PlaceOptions, engine_for: EngineFor) -> Placement:
-    limit = options["time_limit"]
-    deadline, walk_deadline = Deadline(limit), Deadline(limit + WALK_GRACE if options["prove"] else math.inf)
-    graph, reach = _with_room(conditions)
-    start = reach.default_start(graph) if options["start"] is None else graph.find_host(options["start"])
-    steps, notes = _walk_until(walk_deadline, graph, engine_for(graph), start, options)
-    graph, last = replace(graph, notes=[*graph.notes, *notes]) if notes else graph, steps[-1]
-    host = graph.number(last.host)
-    cdsma = Walk(steps[0].host, last.host, last.cost, len(steps) - 1, steps, centrality=options["centrality"])
-    if not options["prove"]:
-        return replace(describe(Verdict(graph, conditions.goal, [host]), options["routers"]), cdsma=cdsma)
+def _walk_and_prove(
+    instance: Instance, settings: SearchSettings, engine_for: EngineFor, list_routers: bool
+) -> Placement:
+    deadline = Deadline(settings.time_limit)
+    walk_deadline = Deadline(settings.time_limit + WALK_GRACE if settings.prove else math.inf)
+    graph, reach = _hosts_with_capacity(instance)
+    start = reach.default_start(graph) if settings.start is None else graph.find_host(settings.start)
+    steps, notes = _walk_until(walk_deadline, graph, engine_for(graph), start, settings)
+    last = steps[-1]
+    cdsma = Walk(steps[0].host, last.host, last.cost, len(steps) - 1, steps, centrality=settings.centrality)
+    if not settings.prove:
+        return replace(_describe(Evaluation(instance, [graph.number(last.host)]), list_routers, notes), cdsma=cdsma)
 
     hints = [graph.number(member.id) for member in last.candidates]
-    proof = prove(graph, reach, hints, max(deadline.remaining, LEAST_FOR_PROOF * limit))
+    proof = prove(graph, reach, hints, max(deadline.remaining, LEAST_FOR_PROOF * settings.time_limit))
     best, best_cost = proof.ranking[0]
-    answer = describe(Verdict(graph, conditions.goal, [best]), options["routers"])
-    excess = None
-    if reach.serves_most[host]:
-        excess = ratio(last.cost - answer.cost if is_less(answer.cost, last.cost) else 0.0, answer.cost)
-    return replace(
-        with_bound(answer, proof.lower_bound / (answer.served_demand or 1.0), proof.complete),
-        ranking=[
-            Ranked(graph.ids[router], graph.name(router), cost if is_less(best_cost, cost) else answer.cost)
-            for router, cost in proof.ranking
-        ],
-        cdsma=replace(cdsma, excess=excess),
-    )
+    answer = _describe(Evaluation(instance, [best]), list_routers, notes)
+    answer = _with_bound(answer, proof.lower_bound / (answer.served_demand or 1.0), proof.complete)
+    if reach.serves_most[graph.number(last.host)]:  # Otherwise the two costs do not compare.
+        above = last.cost - answer.cost if is_less(answer.cost, last.cost) else 0.0
+        cdsma = replace(cdsma, excess=ratio(above, answer.cost))
+    # Ties get the answer's very cost, so that a reader can find them by equality.
+    ranking = [
+        Ranked(graph.ids[host], graph.name(host), cost if is_less(best_cost, cost) else answer.cost)
+        for host, cost in proof.ranking
+    ]
+    return replace(answer, ranking=ranking, cdsma=cdsma)
 
 
-def _with_room(conditions: Conditions) -> tuple[Graph, Reach]:
+def _hosts_with_capacity(instance: Instance) -> tuple[Graph, Reach]:
     """A lone site carries all the demand that is served, so its capacity only says whether it can host."""
-    graph, goal, reach = conditions.graph, conditions.goal, conditions.reach
-    if goal.capacity is None:
+    graph, reach = instance.graph, instance.reach
+    if instance.capacity is None:
         return graph, reach
-    has_room = goal.capacity * (reach.most if goal.capacity_is_share else 1.0) * (1 + ROUNDING) >= reach.most
+    has_room = instance.most_load(np.arange(len(graph.ids)), reach.most) * (1 + ROUNDING) >= reach.most
     if not (has_room & reach.serves_most).any():
-        largest = int(np.argmax(np.where(reach.serves_most, goal.capacity, -1.0)))
-        raise no_fit(Verdict(graph, goal, [largest]), is_proved=True)
+        largest = int(np.argmax(np.where(reach.serves_most, instance.capacity, -1.0)))
+        raise no_fit(Evaluation(instance, [largest]), is_proved=True)
     return replace(graph, eligible=graph.eligible & has_room), replace(reach, serves_most=reach.serves_most & has_room)
 
 
 def _walk_until(
-    deadline: Deadline, graph: Graph, engine: Engine, start: int, options: Search
+    deadline: Deadline, graph: Graph, engine: Engine, start: int, settings: SearchSettings
 ) -> tuple[list[Step], list[Message]]:
     steps = []
-    for step in walk(engine, graph.ids[start], options):
+    for step in walk(engine, graph.ids[start], settings):
         steps.append(step)
         served = sum(member.effective_demand for member in step.candidates)
         report(Standing(1, MEAN, graph.metric, step.cost / (served or 1.0), 0.0))
         if deadline.has_passed():
-            return steps, [Message("walk_cut_short", f"The time ran out during cDSMA's walk, at {step.host}.")]
+            text = f"The time ran out during cDSMA's walk, at {step.host}."
+            return steps, [Message("walk_cut_short", text, [Remedy("time_limit")])]
     return steps, []
 
 
-def centrality(graph: Graph, target: str, engine_for: EngineFor = MemoryEngine) -> pd.DataFrame:
-    """Score the routers that reach a target, the highest wCBC first."""
-    scores = engine_for(graph).centrality(graph.ids[graph.find(target)])
-    scores.insert(1, "name", pd.Series([graph.names[graph.number(router)] for router in scores["id"]], dtype="str"))
-    denoised = (scores["wcbc"] / (graph.demand.sum() or 1.0)).round(12)
-    order = pd.DataFrame({"score": -denoised, "id": scores["id"]}).sort_values(["score", "id"]).index
-    return scores.loc[order].reset_index(drop=True)
+def _describe(evaluation: Evaluation, list_routers: bool, notes: Sequence[Message] = ()) -> Placement:
+    """Put an evaluation into the answer that users get. It claims nothing about other sites."""
+    graph, question, nearest = evaluation.graph, evaluation.instance.question, evaluation.nearest
+
+    def routers_of(site: int) -> list[str] | None:
+        return [graph.ids[router] for router in np.flatnonzero(nearest == site)] if list_routers else None
+
+    return Placement(
+        network=None,
+        revision=None,
+        metric=graph.metric,
+        hosts=evaluation.hosts,
+        sites=[
+            Site(graph.ids[site], graph.name(site), float(graph.demand[nearest == site].sum()), routers_of(site), load)
+            for site, load in zip(evaluation.sites, evaluation.load.tolist(), strict=True)
+        ],
+        cost=evaluation.cost,
+        mean_distance=ratio(evaluation.cost, evaluation.served),
+        max_distance=float(evaluation.distance[evaluation.is_served].max(initial=0.0)),
+        served_demand=evaluation.served,
+        unserved_demand=evaluation.unserved,
+        optimal=False,
+        lower_bound=None,
+        ranking=[],
+        cdsma=None,
+        unserved_routers=routers_of(-1),
+        measure=graph.measure_name,
+        objective=question.objective.name,
+        within=question.coverage_radius,
+        survive=bool(question.survive),
+        value=evaluation.value,
+        p95_distance=evaluation.percentile(0.95),
+        covered=None if question.within is None else evaluation.covered,
+        worst_loss=_worst_loss(evaluation),
+        **message_fields([*graph.notes, *notes, *about_sites(evaluation)]),
+    )
+
+
+def _with_bound(answer: Placement, bound: float, is_proved: bool) -> Placement:
+    """`lower_bound` is the same bound as a cost, where that is what was minimised."""
+    objective = OBJECTIVES[answer.objective]
+    bound = answer.value if is_proved else objective.best(bound, answer.value)
+    if objective is not MEAN or answer.survive:
+        return replace(answer, optimal=is_proved, bound=bound)
+    cost = answer.cost if is_proved else min(bound * answer.served_demand, answer.cost)
+    return replace(answer, optimal=is_proved, bound=bound, lower_bound=cost)
+
+
+def _worst_loss(evaluation: Evaluation) -> WorstLoss | None:
+    if not evaluation.losses:
+        return None
+    worst = max(evaluation.losses, key=lambda case: denoised(case.cut_off, case.objective))
+    assert worst.lost is not None
+    value = None if worst.cut_off else evaluation.instance.question.objective.value(worst.objective)
+    return WorstLoss(evaluation.graph.ids[worst.lost], value, worst.cut_off)

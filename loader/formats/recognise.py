@@ -22,7 +22,7 @@ from cdsma.loader.text.workbooks import split_workbook, workbook_format
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.errors import CdsmaError, TooLargeError
-from cdsma.model.options.reading import Reading
+from cdsma.model.reading import Reading
 from cdsma.output.progress import reading_progress
 
 TEXT_FORMATS: dict[str, Callable[[Document], Dataset]] = {

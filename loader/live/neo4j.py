@@ -4,7 +4,7 @@ from cdsma.loader.text.document import Document
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy
-from cdsma.model.options.reading import PLAIN_READING, Reading
+from cdsma.model.reading import PLAIN_READING, Reading
 
 
 def fetch(address: str, reading: Reading) -> Dataset:

@@ -14,7 +14,7 @@ from cdsma.loader.formats.netbox.model import Export, Kind, Record
 from cdsma.loader.live.http import Endpoint
 from cdsma.loader.text.document import MAX_RECORDS
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.reading import NETBOX_FILTERS, Reading, wanted
+from cdsma.model.reading import NETBOX_FILTERS, Reading, wanted
 from cdsma.output.notes import note
 
 PAGE, IDS_A_REQUEST = 1000, 100

@@ -12,7 +12,7 @@ from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import count, some
-from cdsma.model.options.reading import Reading
+from cdsma.model.reading import Reading
 from cdsma.output.notes import note
 
 PATH = "/api/v1/query"

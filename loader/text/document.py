@@ -11,7 +11,7 @@ from typing import BinaryIO
 from cdsma.loader.text.decoding import check_bytes, check_ratio, decode, decompress, unpacking
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.limits import MAX_FILE_BYTES, MAX_LINKS, MAX_ROUTERS
-from cdsma.model.options.reading import Reading
+from cdsma.model.reading import Reading
 
 BLOCK = 8 * 2**20
 STANDARD_INPUT = "standard input"

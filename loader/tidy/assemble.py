@@ -18,7 +18,7 @@ from cdsma.model.column_types import is_among
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import some
 from cdsma.model.network import Network, ReadSummary, link_ends
-from cdsma.model.options.reading import Reading
+from cdsma.model.reading import Reading
 from cdsma.output.notes import keeping_notes, note, note_all
 
 

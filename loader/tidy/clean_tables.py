@@ -16,7 +16,7 @@ from cdsma.model.column_types import CellError, to_text
 from cdsma.model.errors import RowError
 from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS, as_demand, check_links, check_routers
-from cdsma.model.options.reading import Reading
+from cdsma.model.reading import Reading
 from cdsma.output.notes import note
 
 UP = r"up|active|ok|live|connected|enabled|online|in.?service|in.?use|operational|production|installed"

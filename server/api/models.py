@@ -8,11 +8,9 @@ from typing import Annotated
 from pydantic import BaseModel
 from starlette.responses import Response
 
-from cdsma.model.keywords.declaration import Option
+from cdsma.model.keywords import Option
 from cdsma.model.messages import Remedy
-from cdsma.model.options.placement import CentralityOptions
-from cdsma.model.options.services import NewServiceOptions
-from cdsma.model.options.writes import LinkOptions, RouterOptions
+from cdsma.model.options import CentralityOptions, LinkOptions, NewServiceOptions, RouterOptions
 
 
 def _required(help: str) -> Option:

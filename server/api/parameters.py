@@ -1,23 +1,22 @@
 """Turns the library's groups of options into query parameters, or into the fields of a JSON body."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Annotated, Any, TypeVar
 
-from fastapi import Body, Query
+from fastapi import Body, Query, Request, params
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from cdsma.graph.arrays import Graph
-from cdsma.model.keywords.as_text import from_pairs, is_pairs, is_repeated, offered, text_type
-from cdsma.model.keywords.declaration import Option
-from cdsma.model.options.placement import WhatIf
+from cdsma.model.keywords import OfferedGroup, Option, from_pairs, is_pairs, is_repeated, offered, text_type
+from cdsma.model.question import WhatIfOptions
 
 Reply = TypeVar("Reply")
 Route = Callable[..., Reply]
 
 
-class Request(BaseModel):
+class Strict(BaseModel):
     """A misspelt name is refused, where ignoring it would answer another question."""
 
     model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
@@ -33,9 +32,9 @@ def from_body(model_name: str) -> Callable[[Route[Reply]], Route[Reply]]:
     return lambda route: _filling(route, model_name, Body(), _json_type)
 
 
-def pair_link_ends(options: WhatIf, graph: Graph) -> None:
+def pair_link_ends(options: WhatIfOptions, graph: Graph) -> None:
     """A link is named as `A,B` or, in two parameters, as A and then B."""
-    given = map(str, options["without_link"])
+    given = map(str, options.get("without_link", ()))
     ends = [end for text in given for end in ([text] if text in graph else text.split(","))]
     options["without_link"] = [ends[begin : begin + 2] for begin in range(0, len(ends), 2)]
 
@@ -45,22 +44,24 @@ def _filling(route: Route[Reply], model_name: str, place: object, type_of: Calla
     fields = {
         _public(name, option): _field(option, type_of(option))
         for group in groups.values()
-        for name, option in group.items()
+        for name, option in group.options.items()
     }
-    model = create_model(model_name, __base__=Request, **fields)
+    model = create_model(model_name, __base__=Strict, **fields)
 
     @wraps(route)
-    def run(given: Request, **others: Any) -> Reply:
-        filled = {
-            parameter: {name: _value(option, getattr(given, _public(name, option))) for name, option in group.items()}
-            for parameter, group in groups.items()
-        }
-        return route(**others, **filled)
+    def run(parsed: Strict, request: Request, **others: Any) -> Reply:
+        # FastAPI fills in a query's defaults before the model sees it, so only the request tells what was given.
+        sent = request.query_params.keys() if isinstance(place, params.Query) else parsed.model_fields_set
+        values = {name: value for name, value in parsed if name in sent}
+        return route(**others, **{parameter: _given(offer, values) for parameter, offer in groups.items()})
 
     signature = inspect.signature(route)
-    given = inspect.Parameter("given", inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[model, place])
     others = [parameter for parameter in signature.parameters.values() if parameter.name not in groups]
-    run.__signature__ = signature.replace(parameters=[*others, given])  # type: ignore[attr-defined]
+    added = [
+        inspect.Parameter("parsed", inspect.Parameter.KEYWORD_ONLY, annotation=Annotated[model, place]),
+        inspect.Parameter("request", inspect.Parameter.KEYWORD_ONLY, annotation=Request),
+    ]
+    run.__signature__ = signature.replace(parameters=[*others, *added])  # type: ignore[attr-defined]
     return run
 
 
@@ -81,5 +82,9 @@ def _field(option: Option, kind: Any) -> Any:
     return kind, Field(option.default, description=option.help, ge=option.least, le=option.most)
 
 
-def _value(option: Option, given: Any) -> Any:
-    return from_pairs(option, given) if is_pairs(option) and isinstance(given, list) else given
+def _given(group: OfferedGroup, values: Mapping[str, Any]) -> dict[str, Any]:
+    given = dict(group.defaults)
+    for name, option in group.options.items():
+        if (value := values.get(_public(name, option))) is not None:
+            given[name] = from_pairs(option, value) if is_pairs(option) and isinstance(value, list) else value
+    return given

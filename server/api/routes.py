@@ -1,6 +1,8 @@
 """/api/v1. Each route calls the library function that the command of the same name does."""
 
 import io
+import json
+from dataclasses import asdict
 from typing import Annotated, Any
 
 import pandas as pd
@@ -11,19 +13,20 @@ from cdsma.demo import run_demo
 from cdsma.loader import read, read_demand
 from cdsma.model.column_types import to_rows
 from cdsma.model.errors import CdsmaError, NotFoundError
-from cdsma.model.keywords.as_text import Offer
-from cdsma.model.options.placement import (
+from cdsma.model.keywords import Offer, complete
+from cdsma.model.options import (
     FailureOptions,
-    Search,
+    LoadOptions,
+    MigrateOptions,
+    ServiceOptions,
+    SetDemandOptions,
     StoredPlaceOptions,
     StoredSitesOptions,
-    candidate_count,
 )
-from cdsma.model.options.reading import FileReading, TableReading
-from cdsma.model.options.services import MigrateOptions, ServiceOptions
-from cdsma.model.options.writes import LoadOptions, SetDemandOptions
 from cdsma.model.placement import Placement, SiteCount
+from cdsma.model.reading import FileReading, TableReading
 from cdsma.model.reports import Changes, Problem, Revision, Summary, with_notes
+from cdsma.model.search_settings import WalkOptions, candidate_count
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
@@ -129,7 +132,7 @@ def list_revisions(name: str, inventory: Light) -> list[Revision]:
 @from_query
 def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement:
     """Find where a service should run. Name a link as `A,B` or, in two parameters, as A and then B."""
-    graph = inventory.graph(name, **options)
+    graph = inventory.graph(name, options)
     _check_candidates(options, len(graph.ids))
     pair_link_ends(options, graph)
     return inventory.place(name, **options)
@@ -139,7 +142,7 @@ def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement
 @from_query
 def sites(name: str, options: StoredSitesOptions, response: Response, inventory: Heavy) -> Any:
     """How many sites are enough: a row for each count."""
-    pair_link_ends(options, inventory.graph(name, **options))
+    pair_link_ends(options, inventory.graph(name, options))
     return _rows(inventory.sites(name, **options), response)
 
 
@@ -230,15 +233,17 @@ def migrate(
     inventory: Heavy,
 ) -> Migration:
     """Move the service towards the best sites for its goal, hop by hop."""
-    _check_candidates(options, inventory.router_count(name, options["metric"], service))
+    _check_candidates(options, inventory.router_count(name, service, options.get("metric")))
     return inventory.migrate(name, service, **options)
 
 
-def _check_candidates(search: Search, routers: int) -> None:
-    if candidate_count(search["candidates"], routers) > MAX_CANDIDATES:
+def _check_candidates(options: WalkOptions, routers: int) -> None:
+    if candidate_count(complete(WalkOptions, options)["candidates"], routers) > MAX_CANDIDATES:
         raise CdsmaError(f"Over HTTP, a step has at most {MAX_CANDIDATES} candidates.")
 
 
 def _rows(table: pd.DataFrame, response: Response) -> list[dict[str, Any]]:
+    """The reply is a bare list, so what holds for all its rows goes into headers."""
     response.headers["X-Revision"] = str(table.attrs["revision"])
+    response.headers["X-Messages"] = json.dumps(list(map(asdict, table.attrs["messages"])))
     return to_rows(table)

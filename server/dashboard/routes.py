@@ -14,21 +14,20 @@ from fastapi.responses import JSONResponse
 from cdsma.drawing.curves import curve_around
 from cdsma.drawing.report import PlanReport
 from cdsma.drawing.scene import Layout, scene
-from cdsma.migration.state import own_goal
+from cdsma.evaluation.instance import Instance
 from cdsma.model.addresses import LISTS
 from cdsma.model.column_types import as_text
 from cdsma.model.errors import CdsmaError, UnavailableError
-from cdsma.model.keywords.as_text import as_flags
-from cdsma.model.keywords.declaration import Option, complete
+from cdsma.model.keywords import Option, as_flags, complete, some_routers
 from cdsma.model.messages import Message
 from cdsma.model.names import some
 from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network, with_default, with_demand_from
-from cdsma.model.options.goal import some_routers
-from cdsma.model.options.placement import PlaceOptions, Question, TimeLimit
+from cdsma.model.options import PlaceOptions, goal_of
+from cdsma.model.question import Question, QuestionOptions
+from cdsma.model.search_settings import SearchSettings, TimeLimit
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes
-from cdsma.placement.misreadings import NO_COST, with_messages
-from cdsma.placement.solve import what_if
+from cdsma.placement.caveats import NO_COST, with_messages
 from cdsma.server.api.parameters import from_query, pair_link_ends
 from cdsma.server.dashboard import stored_state
 from cdsma.server.dependencies import STOPS_WITH_THE_CLIENT, Heavy, Light
@@ -40,7 +39,7 @@ MOST_VALUES = 200
 NO_GROUP = ["id", "name", "latitude", "longitude", *ROUTER_DEFAULTS, *LISTS]
 
 
-class PageQuestion(Question, TimeLimit, total=False):
+class PageQuestion(QuestionOptions, TimeLimit, total=False):
     """The page spells a service's goal out, so that any part of it can be changed."""
 
     network: Annotated[str, Option("A stored network.", ...)]
@@ -90,14 +89,15 @@ def picture(network: str, inventory: Heavy, service: str | None = None, layout: 
 @from_query
 def plan(asked: PageQuestion, inventory: Heavy) -> dict[str, Any]:
     snapshot, question, service = _resolved(inventory, asked)
-    graph = what_if(snapshot.graph, question)
-    today = [graph.ids[graph.find(router)] for router in asked["today"]] or (service.hosts if service else [])
-    answer, source = inventory.place_on(snapshot, question), [asked["network"]]
+    graph = snapshot.graph
+    today = [graph.ids[graph.find(router)] for router in asked.get("today", ())] or (service.hosts if service else [])
+    answer = inventory.place_on(snapshot, question, SearchSettings.of(asked))
+    source = [asked["network"]]
     if service and service.demand_property != "demand":
         source += ["--service", service.name]
-        answer = with_messages(answer, _about_lent_goal(service, question))
-    command = shlex.join(["cdsma", "place", *source, *as_flags(PlaceOptions, question)])
-    return PlanReport(graph, question, answer, today).as_data() | {"command": command}
+        answer = with_messages(answer, _about_lent_goal(service, asked))
+    command = shlex.join(["cdsma", "place", *source, *as_flags(PlaceOptions, complete(PlaceOptions, asked))])
+    return PlanReport(Instance.of(graph, question), answer, today).as_data() | {"command": command}
 
 
 @router.get("/curve", dependencies=[STOPS_WITH_THE_CLIENT])
@@ -105,7 +105,7 @@ def plan(asked: PageQuestion, inventory: Heavy) -> dict[str, Any]:
 @from_query
 def site_counts(asked: PageQuestion, inventory: Heavy) -> dict[str, Any]:
     snapshot, question, _ = _resolved(inventory, asked)
-    return asdict(curve_around(what_if(snapshot.graph, question), question))
+    return asdict(curve_around(Instance.of(snapshot.graph, question), SearchSettings.of(asked)))
 
 
 @router.get("/state")
@@ -114,19 +114,23 @@ def state(network: str, inventory: Heavy) -> dict[str, Any]:
         return stored_state.of_network(inventory, network)
 
 
-def _resolved(inventory: ServerInventory, asked: PageQuestion) -> tuple[Snapshot, PlaceOptions, Service | None]:
-    service = inventory.service(asked["network"], asked["service"]) if asked["service"] else None
-    demand_property = service.demand_property if service else "demand"
-    snapshot = inventory.snapshot_for(asked["network"], asked, demand_property)
+def _resolved(inventory: ServerInventory, asked: PageQuestion) -> tuple[Snapshot, Question, Service | None]:
+    name = asked.get("service")
+    service = inventory.service(asked["network"], name) if name else None
+    before_failures = Question.of({**asked, "without_link": ()})
+    snapshot = inventory.snapshot_for(
+        asked["network"], before_failures, service.demand_property if service else "demand"
+    )
     pair_link_ends(asked, snapshot.graph)
-    return snapshot, complete(PlaceOptions, asked), service
+    return snapshot, Question.of(asked), service
 
 
-def _about_lent_goal(service: Service, question: PlaceOptions) -> list[Message]:
-    """Only --service gives a command that service's demand, and it brings the goal along."""
-    dropped = [
-        name for name in service.goal if name not in own_goal(question) and (name, service.sites) != ("sites", 1)
-    ]
+def _about_lent_goal(service: Service, asked: PageQuestion) -> list[Message]:
+    """Only --service gives a command that service's demand, and it brings along what the command has no flag for."""
+    flagged = goal_of(complete(QuestionOptions, asked))
+    if flagged["sites"] == 1 and service.sites > 1:
+        del flagged["sites"]
+    dropped = [name for name in service.goal if name not in flagged]
     if not dropped:
         return []
     text = f"The command keeps the service's own {some(dropped)}. It gives this answer once this goal is saved."

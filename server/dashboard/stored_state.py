@@ -9,7 +9,7 @@ from typing import Any
 from cdsma.drawing.figures import Chart, Dot, Line, Table
 from cdsma.model.errors import CdsmaError, UnavailableError
 from cdsma.model.names import Labels
-from cdsma.model.objective import MEAN, OBJECTIVES
+from cdsma.model.objective import MEAN
 from cdsma.model.service import Service
 from cdsma.model.units import amount, in_unit, percent
 from cdsma.server.dashboard.panels import panels
@@ -38,7 +38,7 @@ def of_network(inventory: ServerInventory, network: str) -> dict[str, Any]:
 
 
 def _card(inventory: ServerInventory, service: Service, labels: Labels) -> dict[str, Any]:
-    objective, measure = OBJECTIVES[service.objective], service.measure
+    objective, measure = service.question.objective, service.measure
     heading = objective.heading(measure, service.within) + ", a site lost" * bool(service.goal.get("survive"))
     facts = {"Host" if len(service.hosts) == 1 else "Sites": labels.all(service.hosts)}
     facts |= {"Lost": labels.all(service.lost)} if service.lost else {}
@@ -56,6 +56,8 @@ def _card(inventory: ServerInventory, service: Service, labels: Labels) -> dict[
     if not is_best:
         gain = f", a gain of {percent(advice.gain)}" if (advice.gain or 0) > 0 else ""
         facts["If moved"] = objective.figure(advice.best_value, measure) + gain
+    if advice.warnings:
+        facts["Warning"] = " ".join(advice.warnings)
     return card | {"can_move": not is_best}
 
 
@@ -105,7 +107,7 @@ class _Words:
     def _move(self, row: Row) -> list[object]:
         service, has_values = self.services.get(row["service"]), row["value_after"] is not None
         before, after = (_number(row[f"{'value' if has_values else 'cost'}_{when}"]) for when in ("before", "after"))
-        objective = OBJECTIVES[service.objective] if service and has_values else MEAN
+        objective = service.question.objective if service and has_values else MEAN
         gain = None if before is None or after is None else objective.gain(before, after)
         if service and not has_values:
             after = _as_mean(after, service) if row["revision"] == service.revision else None
@@ -125,7 +127,7 @@ class _Words:
 
 
 def _history(service: Service, figure: str, rows: list[Row]) -> Chart:
-    title, factor = OBJECTIVES[service.objective].axis(service.measure, service.within)
+    title, factor = service.question.objective.axis(service.measure, service.within)
     if figure == "cost":
         title, factor = in_unit("Demand times distance", service.measure), 1.0
     dots = [

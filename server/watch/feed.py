@@ -16,11 +16,11 @@ import pandas as pd
 from cdsma.loader.formats.recognise import is_log
 from cdsma.loader.text.document import opened
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.declaration import complete
+from cdsma.model.keywords import complete
 from cdsma.model.messages import Message, naming_options
 from cdsma.model.names import some
 from cdsma.model.network import Network
-from cdsma.model.options.writes import DemandOptions
+from cdsma.model.options import DemandOptions
 from cdsma.model.reports import Changes
 from cdsma.model.router_ids import routers_meant
 from cdsma.output.notes import collecting_notes, note, note_all

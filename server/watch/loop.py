@@ -10,7 +10,6 @@ from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.messages import texts
 from cdsma.model.names import some
-from cdsma.model.objective import OBJECTIVES
 from cdsma.model.reports import Kind, Problem
 from cdsma.model.service import Service
 from cdsma.output.notes import collecting_notes, log
@@ -162,4 +161,4 @@ def _why(plan: Plan) -> str:
     service = plan.service
     if service.lost:
         return f"it is {service.status}"
-    return service.unmet or f"that {OBJECTIVES[service.objective].benefit(plan.advice.gain)}"
+    return service.unmet or f"that {service.question.objective.benefit(plan.advice.gain)}"

@@ -14,11 +14,11 @@ from cdsma.loader import read, read_demand
 from cdsma.loader.live.command import Command
 from cdsma.loader.text.document import Document
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.declaration import complete, declared
+from cdsma.model.keywords import complete, declared
 from cdsma.model.messages import as_flag
 from cdsma.model.network import Network
-from cdsma.model.options.reading import PLAIN_READING, Reading
-from cdsma.model.options.writes import DemandOptions
+from cdsma.model.options import DemandOptions
+from cdsma.model.reading import PLAIN_READING, Reading
 from cdsma.server.watch.webhooks import SECRET_VARIABLE
 
 OPTIONS = declared(Reading) | declared(DemandOptions)

@@ -11,6 +11,7 @@ import cdsma
 from cdsma.graph.arrays import Graph
 from cdsma.loader import from_frames, read
 from cdsma.method.memory_engine import MemoryEngine
+from cdsma.model.search_settings import SearchSettings
 
 OTHERS = ["random-walk", "k-paths"]
 
@@ -29,7 +30,12 @@ def as_network(graph):
 
 
 def scores(graph, metric="metric", **centrality):
-    return MemoryEngine(Graph.of(as_network(graph), metric), centrality).centrality("0").set_index("id").sort_index()
+    return (
+        MemoryEngine(Graph.of(as_network(graph), metric))
+        .centrality("0", SearchSettings.of(centrality))
+        .set_index("id")
+        .sort_index()
+    )
 
 
 @pytest.mark.parametrize(
@@ -159,7 +165,11 @@ def test_a_stored_network_is_scored_in_memory_with_a_note(inventory, cli, cypher
 
 def test_rounding_never_makes_a_random_walk_negative():
     links = pd.DataFrame({"source": [*"0bcd"], "target": [*"bcde"], "metric": [0, 1_000_000, 0, 1]})
-    found = MemoryEngine(Graph.of(from_frames(links)), {"centrality": "random-walk"}).centrality("0").set_index("id")
+    found = (
+        MemoryEngine(Graph.of(from_frames(links)))
+        .centrality("0", SearchSettings.of({"centrality": "random-walk"}))
+        .set_index("id")
+    )
     assert found["cbc"].min() >= 0 and found["cbc"].to_dict() == approx({"b": 3, "c": 2, "d": 1, "e": 0}, abs=1e-5)
 
 

@@ -12,8 +12,8 @@ from cdsma.loader import read
 from cdsma.migration.planner import plan_migration
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.migration.state import State
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.services import MigrateOptions, ServiceGoal, goal_of
+from cdsma.model.keywords import complete
+from cdsma.model.options import MigrateOptions, ServiceGoal, goal_of
 from tests.goal_oracle import GoalOracle, random_goal
 from tests.support import line
 

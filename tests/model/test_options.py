@@ -15,8 +15,8 @@ from fastapi import FastAPI
 import cdsma
 from cdsma.cli.flags import with_flags
 from cdsma.loader import read
-from cdsma.model.keywords.declaration import Option, keywords
-from cdsma.model.options.placement import Question
+from cdsma.model.keywords import Option, complete, keywords
+from cdsma.model.question import QuestionOptions
 from cdsma.server.api.parameters import from_query
 from tests.support import ROOT, eventually, line
 
@@ -58,7 +58,7 @@ def test_mypy_knows_the_keywords_and_their_types(tmp_path):
     assert [found.split(":")[1] for found in report.splitlines() if ": error:" in found] == ["4", "5", "6"], report
 
 
-class Extended(Question, total=False):
+class Extended(QuestionOptions, total=False):
     spare_sites: Annotated[int, Option("Keep this many in reserve.", 2, least=0, most=9)]
 
 
@@ -67,7 +67,7 @@ def test_one_declaration_gives_a_keyword_a_flag_and_a_parameter():
 
     @keywords
     def call(**options: Unpack[Extended]):
-        seen.append(options["spare_sites"])
+        seen.append(complete(Extended, options)["spare_sites"])
 
     def forward(options: Extended):
         call(**options)

@@ -5,12 +5,13 @@ import pytest
 from pytest import approx
 
 import cdsma
+from cdsma.evaluation.instance import Instance
 from cdsma.exact.one_host import after_failures
 from cdsma.graph.arrays import Graph
 from cdsma.loader import read
 from cdsma.model.column_types import to_rows
-from cdsma.model.keywords.declaration import complete
-from cdsma.model.options.placement import PlaceOptions
+from cdsma.model.question import Question
+from cdsma.model.search_settings import DEFAULT_SEARCH
 from cdsma.parallel import Cluster
 from cdsma.placement import failures
 from cdsma.placement.failures import rank_failures
@@ -88,7 +89,7 @@ def test_hosts_that_were_far_behind_are_not_overlooked(seed, monkeypatch):
     case = random_case(seed, most=16)
     graph = Graph.of(case.network())
     today = case.ranking()[0][2][0]
-    for row in to_rows(rank_failures(graph, complete(PlaceOptions, {}), None, Cluster())):
+    for row in to_rows(rank_failures(Instance.of(graph, Question.of({})), DEFAULT_SEARCH, None, Cluster())):
         ends = row["router"], row["peer"]
         after = case.after(**{"without_link": [ends]} if row["peer"] else {"without": ends[:1]})
         if ranking := after.ranking():
@@ -102,13 +103,13 @@ def test_hosts_that_were_far_behind_are_not_overlooked(seed, monkeypatch):
 @pytest.mark.parametrize("held", [None, [3], [0, 7, 20]])
 def test_most_failures_need_no_search_of_their_own_and_give_the_same_rows(held, monkeypatch):
     graph, searched = Graph.of(read("ba:150")), []
-    options, assess = complete(PlaceOptions, {"sites": len(held or [0])}), failures._assess
+    instance, assess = Instance.of(graph, Question.of({"sites": len(held or [0])})), failures._assess
     monkeypatch.setattr(failures, "_assess", lambda today, failed: searched.append(failed) or assess(today, failed))
-    together = rank_failures(graph, options, held, Cluster())
+    together = rank_failures(instance, DEFAULT_SEARCH, held, Cluster())
     assert len(searched) < len(together) / 10
     monkeypatch.setattr(failures, "_assess_together", lambda *_: [])
     by_name = [
         table.sort_values(["router", "peer"], ignore_index=True)
-        for table in (together, rank_failures(graph, options, held, Cluster()))
+        for table in (together, rank_failures(instance, DEFAULT_SEARCH, held, Cluster()))
     ]
     pd.testing.assert_frame_equal(*by_name)

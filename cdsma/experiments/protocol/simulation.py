@@ -1,40 +1,44 @@
 """`cdsma simulate`: run the protocol, and evaluate what it did with the whole network at hand."""
 
+from collections.abc import Hashable
 from typing import Unpack
 
 import numpy as np
 
+from cdsma.evaluation.instance import Instance
 from cdsma.experiments.protocol.links import DEFAULT_MS, Delays
 from cdsma.experiments.protocol.world import MOST_LINKS, World
 from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.graph.costs import is_less, with_estimated_lengths, with_latencies
 from cdsma.method.subgraph import check_subgraph_size
 from cdsma.model.errors import TooLargeError
-from cdsma.model.keywords.declaration import complete, keywords
+from cdsma.model.keywords import complete, keywords
 from cdsma.model.messages import Message, message_fields
 from cdsma.model.names import count
 from cdsma.model.network import Network
-from cdsma.model.options.placement import PlaceOptions, candidate_count
-from cdsma.model.options.simulation import SimulationOptions
+from cdsma.model.options import SimulationOptions
+from cdsma.model.question import Question
+from cdsma.model.search_settings import SearchSettings, candidate_count
 from cdsma.model.simulation import Epoch, Simulation
 from cdsma.model.units import percent, ratio
 from cdsma.placement.solve import solve
 
 
 @keywords
-def simulate(network: Network, start: str, **options: Unpack[SimulationOptions]) -> Simulation:
+def simulate(network: Network, start: Hashable, **options: Unpack[SimulationOptions]) -> Simulation:
     """Run cDSMA as a protocol among simulated routers, none of which sees the whole demand.
 
     >>> from cdsma.loader import read
     >>> simulate(read("grid:3x3"), start="0").host
     '4'
     """
+    options = complete(SimulationOptions, options)
     if len(network.links) > MOST_LINKS:
         raise TooLargeError(f"There are {len(network.links):,} links, and a simulation takes up to {MOST_LINKS:,}.")
     graph = Graph.of(network, options["metric"], estimate_km=options["estimate_km"])
     first = graph.find_host(start)
     check_subgraph_size(min(candidate_count(options["candidates"], len(graph.ids)) + 1, len(graph.ids)))
-    best = solve(graph, complete(PlaceOptions, {"time_limit": options["time_limit"]}))
+    best = solve(Instance.of(graph, Question.of({})), SearchSettings.of({"time_limit": options["time_limit"]}))
     delays, notes = _delays(network, options["estimate_km"])
 
     world = World(graph, options, np.random.default_rng(options["seed"]), delays)

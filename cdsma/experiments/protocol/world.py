@@ -11,8 +11,8 @@ from cdsma.experiments.protocol.links import Delays, Links, RoutingTables
 from cdsma.experiments.protocol.messages import Ask
 from cdsma.experiments.protocol.router import Router
 from cdsma.graph.arrays import Graph
-from cdsma.model.options.placement import candidate_count
-from cdsma.model.options.simulation import EXACT, Protocol
+from cdsma.model.options import EXACT, ProtocolOptions
+from cdsma.model.search_settings import candidate_count
 from cdsma.model.simulation import ControlTraffic
 
 WINDOW_MS = 1000
@@ -22,7 +22,7 @@ MOST_LINKS = 100_000
 
 class World:
     def __init__(
-        self, graph: Graph, protocol: Protocol, rng: np.random.Generator, delays: Delays | None = None
+        self, graph: Graph, protocol: ProtocolOptions, rng: np.random.Generator, delays: Delays | None = None
     ) -> None:
         # Losses have a stream of their own, so that they do not change which requests are drawn.
         self._rng, for_losses = rng.spawn(2)

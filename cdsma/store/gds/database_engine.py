@@ -9,8 +9,8 @@ import pandas as pd
 from cdsma.graph.arrays import Graph
 from cdsma.method.subgraph import GRAIN, SHIFT, Subgraph, check_subgraph_size
 from cdsma.method.wcbc import check_path_count
-from cdsma.model.options.placement import Search, candidate_count
 from cdsma.model.placement import Candidate
+from cdsma.model.search_settings import SearchSettings, candidate_count
 from cdsma.store.database import Row
 
 
@@ -22,11 +22,11 @@ class DatabaseEngine:
         if graph.demand is not stored.demand:
             self._served = {graph.ids[router]: float(graph.demand[router]) for router in np.flatnonzero(graph.demand)}
 
-    def subgraph(self, host: str, search: Search) -> Subgraph:
-        if search["radius"] is None:
-            found = self._towards(host, candidates=candidate_count(search["candidates"], self._routers))
+    def subgraph(self, host: str, settings: SearchSettings) -> Subgraph:
+        if settings.radius is None:
+            found = self._towards(host, candidates=candidate_count(settings.candidates, self._routers))
         else:
-            found = self._towards(host, within=self._run("engine/within", host=host, radius=search["radius"])[0]["ids"])
+            found = self._towards(host, within=self._run("engine/within", host=host, radius=settings.radius)[0]["ids"])
         ids, eligible = found["ids"], np.array(found["eligible"])
         check_subgraph_size(len(ids))
         position = {router: row for row, router in enumerate(ids)}
@@ -38,7 +38,7 @@ class DatabaseEngine:
         members = map(Candidate, ids, [None, *found["wcbc"][1:]], found["effective_demand"])
         return Subgraph(list(members), eligible, distances, found["cost"] / self._scale)
 
-    def centrality(self, target: str) -> pd.DataFrame:
+    def centrality(self, target: str, settings: SearchSettings) -> pd.DataFrame:
         found, by_unit_demand = self._towards(target), self._towards(target, demand=None)
         ids = pd.Series(found["ids"], dtype="str")
         cbc = pd.Series(by_unit_demand["wcbc"], by_unit_demand["ids"])[ids].to_numpy() - 1

@@ -1,19 +1,17 @@
 """Which engine answers: the database's, or the one in memory."""
 
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from cdsma.method.centralities import is_plain_wcbc
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import EngineFor
 from cdsma.model.errors import TooLargeError, UnavailableError
-from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import HOPS, back, default_demand
-from cdsma.model.options.placement import EngineName, PlaceOptions, Question
+from cdsma.model.question import Question
+from cdsma.model.search_settings import EngineName, SearchSettings
 from cdsma.output.notes import note
-from cdsma.placement.solve import is_the_papers_question
 from cdsma.store.database import Result, Row
 from cdsma.store.driver_errors import StatementError
 from cdsma.store.gds.database_engine import DatabaseEngine
@@ -33,50 +31,53 @@ class Engines:
         self.default: EngineName | None = None
         self._unasked = threading.Lock()
 
-    def run(self, snapshot: Snapshot, options: Mapping[str, object], work: Callable[[EngineFor], Result]) -> Result:
-        """`options` name the engine and any what-ifs."""
-        asked = complete(PlaceOptions, {**options, "engine": options.get("engine") or self.default})
-        graph = snapshot.graph
-        if asked["engine"] == "memory" or not is_the_papers_question(graph, asked) or not graph.ids:
-            return work(partial(MemoryEngine, centrality=asked))
-        if not is_plain_wcbc(asked):
-            result = work(partial(MemoryEngine, centrality=asked))
+    def run(
+        self, snapshot: Snapshot, question: Question, settings: SearchSettings, work: Callable[[EngineFor], Result]
+    ) -> Result:
+        """The work takes cDSMA's steps, or scores routers. Of the question, only its failures count here."""
+        graph, engine = snapshot.graph, settings.engine or self.default
+        if engine == "memory" or not graph.ids:
+            return work(MemoryEngine)
+        if not settings.is_by_shortest_paths:
+            result = work(MemoryEngine)
             note(
-                "memory_engine", f"The memory engine answered, since only it has the {asked['centrality']} centrality."
+                "memory_engine", f"The memory engine answered, since only it has the {settings.centrality} centrality."
             )
             return result
         if graph.is_derived:
-            if asked["engine"] == "database":
+            if engine == "database":
                 note(
                     "memory_engine",
                     f"The memory engine answered, since the stored links lack some of their {graph.metric}.",
                 )
             return work(MemoryEngine)
-        if asked["engine"] == "database":
-            return self._try_database(snapshot, asked, work)
+        if engine == "database":
+            return self._try_database(snapshot, question, engine, work)
         # Where nobody asked for it, nobody waits for it: memory answers while the database is busy with another thread.
         if not self._unasked.acquire(blocking=False):
             return work(MemoryEngine)
         try:
-            return self._try_database(snapshot, asked, work)
+            return self._try_database(snapshot, question, engine, work)
         finally:
             self._unasked.release()
 
-    def _try_database(self, snapshot: Snapshot, asked: PlaceOptions, work: Callable[[EngineFor], Result]) -> Result:
+    def _try_database(
+        self, snapshot: Snapshot, question: Question, engine: EngineName | None, work: Callable[[EngineFor], Result]
+    ) -> Result:
         if not self._projections.has_gds():
             problem = NO_GDS.format(uri=self._projections.database.address.uri)
-            if asked["engine"] == "database":
+            if engine == "database":
                 raise UnavailableError(f"{problem} Install it, or use the memory engine.")
             note("memory_engine", f"{problem} The memory engine gives the same answers.")
             return work(MemoryEngine)
         try:
-            return self._in_database(snapshot, asked, work)
+            return self._in_database(snapshot, question, work)
         except _ChangedError:
             return work(MemoryEngine)
         except (StatementError, TooLargeError) as error:
             if not self._snapshots.is_current(snapshot):
                 return work(MemoryEngine)
-            if asked["engine"] == "database":
+            if engine == "database":
                 raise
             result = work(MemoryEngine)
             note("memory_engine", f"The memory engine answered. {error}")
@@ -84,14 +85,14 @@ class Engines:
 
     def _in_database(self, snapshot: Snapshot, question: Question, work: Callable[[EngineFor], Result]) -> Result:
         graph = snapshot.graph
-        failed_pairs = [[graph.ids[end] for end in graph.find_link(*ends)] for ends in question["without_link"]]
+        failed_pairs = [[graph.ids[end] for end in graph.find_link(*ends)] for ends in question.without_link]
         routing = {
             "network": snapshot.header.name,
             "metric": None if graph.metric == HOPS else graph.metric,
             "metric_back": None if graph.metric == HOPS else back(graph.metric),
             "scale": graph.scale,
-            "what_if": bool(question["without"] or question["without_link"]),
-            "without": [graph.ids[graph.find(router)] for router in question["without"]],
+            "what_if": question.is_what_if,
+            "without": [graph.ids[graph.find(router)] for router in question.without],
             "without_links": [*failed_pairs, *(pair[::-1] for pair in failed_pairs)],
         }
         demand = {"demand": snapshot.view.demand, "no_demand": default_demand(snapshot.view.demand)}

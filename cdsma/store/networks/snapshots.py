@@ -8,17 +8,16 @@ import random
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from cdsma.graph.arrays import Graph
 from cdsma.model.addresses import LISTS
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.keywords.declaration import complete
 from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back, with_demand_from
-from cdsma.model.options.goal import GoalOptions, needs_properties
+from cdsma.model.question import Question
 from cdsma.model.reports import Problem
 from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.driver_errors import StatementError
@@ -51,13 +50,16 @@ class View:
     router_properties: bool = False
     unused_numbers: bool = False
 
-    def asking(self, options: Mapping[str, Any]) -> "View":
-        """Return the view that a question with these options needs."""
-        return replace(
-            self,
-            measure=options.get("measure"),
-            estimate_km=options.get("estimate_km", False),
-            router_properties=needs_properties(complete(GoalOptions, options)),
+    @classmethod
+    def of(cls, network: str, question: Question, demand: str = "demand") -> "View":
+        """Return the view that a question needs."""
+        return cls(
+            network,
+            question.metric,
+            demand,
+            measure=question.measure,
+            estimate_km=question.estimate_km,
+            router_properties=question.needs_router_properties,
         )
 
 

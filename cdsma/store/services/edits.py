@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from cdsma.exact.search_space import SearchSpace
 from cdsma.graph.arrays import Graph
 from cdsma.migration.state import State
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.keywords.declaration import declared
-from cdsma.model.messages import option_name
+from cdsma.model.keywords import declared, some_routers
+from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import check_name
-from cdsma.model.options.goal import some_routers
-from cdsma.model.options.services import NewServiceOptions, ServiceGoal, ServiceOptions, goal_of
+from cdsma.model.options import NewServiceOptions, ServiceGoal, ServiceOptions, goal_of
+from cdsma.model.question import Question
 from cdsma.model.service import Service
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
@@ -26,10 +27,11 @@ def add(
     header = catalog.lock(transaction, network)
     if any(node.name == name for node in nodes.all_of(transaction, network)):
         raise ConflictError(f'The network "{network}" already has a service "{name}".')
-    graph = Snapshot.read(transaction, View(network, options["metric"]).asking(options)).graph
+    graph = Snapshot.read(transaction, View.of(network, Question.of({**options, "sites": 1}))).graph
     hosts = [graph.ids[graph.find_host(router)] for router in some_routers("at", at)]
     if not hosts:
-        raise CdsmaError(f"Say where it runs today, with {option_name('at')}.")
+        remedy = Remedy("at")
+        raise CdsmaError(f"Say where it runs today, with {remedy}.", code="sites_missing", remedies=[remedy])
     if twice := [host for host in hosts if hosts.count(host) > 1]:
         raise CdsmaError(f"The router {twice[0]} is given twice. It can hold one site of a service.")
     service = Service(
@@ -100,5 +102,5 @@ def _checked(service: Service, graph: Graph, revision: int) -> Service:
     """Today's sites may break the goal, but a goal that no sites could have is refused."""
     state = State.of(service, graph)
     if service.goal and graph.demand.any():
-        state.conditions.instance(service.sites)
+        SearchSpace.of(state.instance, service.sites)
     return state.assessed(revision)

@@ -12,7 +12,8 @@ from cdsma.migration.policy import MigrationPolicy
 from cdsma.migration.state import State
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Message
-from cdsma.model.options.services import MigrateOptions
+from cdsma.model.options import MigrateOptions
+from cdsma.model.search_settings import SearchSettings
 from cdsma.model.service import Held, Migration, Service
 from cdsma.output.notes import note_all
 from cdsma.store.database import Database, Result, Transaction
@@ -99,7 +100,9 @@ def _plan(stored: Service, snapshot: Snapshot, options: MigrateOptions, engines:
         state = State.of(service, graph, only=WHO_MAY_HOST)
         return state, plan_migration(state, revision, options, is_evaluated=False)
     work = partial(plan_migration, state, revision, options)
-    return state, engines.run(snapshot, options, work) if engines and state.takes_steps else work(MemoryEngine)
+    if engines and state.instance.question.is_p_median:
+        return state, engines.run(snapshot, state.instance.question, SearchSettings.of(options), work)
+    return state, work(MemoryEngine)
 
 
 def _with_history(plan: Plan, state: State, transaction: Transaction) -> Plan:

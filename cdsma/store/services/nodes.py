@@ -10,9 +10,9 @@ from typing import Any
 
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.keywords.declaration import complete, declared
+from cdsma.model.keywords import complete, declared, is_repeated
 from cdsma.model.names import not_found, some
-from cdsma.model.options.services import ServiceGoal, goal_of
+from cdsma.model.options import ServiceGoal, goal_of
 from cdsma.model.reports import Problem
 from cdsma.model.service import Move, Origin, Service
 from cdsma.output.notes import note
@@ -153,7 +153,7 @@ def _starting(prefix: str, properties: Values) -> Values:
 def _wrong_option(name: str, value: Any) -> str | None:
     if name not in GOAL:  # It is the user's own.
         return None
-    is_list = name in ("among", "exclude", "pin")
+    is_list = is_repeated(GOAL[name])
     if problem := wrong_value(f"goal_{name}", value, list[str] | str if is_list else GOAL[name].type):
         return problem
     try:

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from cdsma.migration.state import own_goal, with_goal_of
-from cdsma.model.keywords.declaration import Group, complete
-from cdsma.model.service import Service
+from cdsma.migration.state import usable_options
+from cdsma.model.question import Question
 from cdsma.store.database import Database
 from cdsma.store.networks.snapshots import Snapshot, Snapshots, View
 from cdsma.store.services import records
@@ -22,21 +21,14 @@ class Questions:
     database: Database
     snapshots: Snapshots
 
-    def snapshot(self, network: str, options: Mapping[str, Any]) -> Snapshot:
-        return self._read(network, options)[0]
-
-    def asked(self, network: str, group: type[Group], options: Group) -> tuple[Snapshot, Group]:
-        """Also return the options, with the service's goal for those that are at their defaults."""
-        snapshot, service = self._read(network, options)
-        if service is None:
-            return snapshot, options
-        return snapshot, complete(group, with_goal_of(service, snapshot.graph, options))
-
-    def _read(self, network: str, options: Mapping[str, Any]) -> tuple[Snapshot, Service | None]:
-        if options.get("service") is None:
-            is_open = not options.get("metric") and not options.get("measure")
-            view = View(network, options.get("metric"), unused_numbers=is_open).asking(options)
-            return self.snapshots.read(view, asked_at.get()), None
-        service = self.database.transact(partial(records.find, network=network, name=options["service"]))
-        view = records.view_of(service, options.get("metric")).asking({**options, **service.goal, **own_goal(options)})
-        return self.snapshots.read(view), service
+    def asked(self, network: str, given: Mapping[str, Any]) -> tuple[Snapshot, Question]:
+        """Return the question, and the snapshot to answer it on. What is given overrides the service's own."""
+        if given.get("service") is None:
+            question = Question.of(given)
+            view = replace(View.of(network, question), unused_numbers=question.takes_default_metric)
+            return self.snapshots.read(view, asked_at.get()), question
+        service = self.database.transact(partial(records.find, network=network, name=given["service"]))
+        given = {**given, "metric": given.get("metric") or service.metric}
+        view = View.of(network, Question.of(service.goal | given), service.demand_property)
+        snapshot = self.snapshots.read(view)
+        return snapshot, Question.of(usable_options(service, snapshot.graph) | given)

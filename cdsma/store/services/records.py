@@ -19,7 +19,7 @@ from cdsma.store.services.nodes import to_properties
 
 
 def view_of(service: Service, metric: str | None = None) -> View:
-    return View(service.network, metric or service.metric, service.demand_property).asking(service.goal)
+    return View.of(service.network, replace(service.question, metric=metric or service.metric), service.demand_property)
 
 
 def read_all(transaction: Transaction, network: str) -> list[Service]:

@@ -11,7 +11,7 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS, check_routers
-from cdsma.model.options.writes import DemandOptions
+from cdsma.model.options import DemandOptions
 from cdsma.model.reports import Changes, Delta
 from cdsma.model.router_ids import match_routers
 from cdsma.output.notes import note

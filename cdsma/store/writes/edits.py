@@ -1,5 +1,6 @@
 """Edits in place: of one router, of the links between two, and of the scores that routers carry."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import find_router, some
 from cdsma.model.network import DEFAULTS, HOPS, as_costs, back, check_routers
-from cdsma.model.options.writes import LinkOptions, RouterOptions
+from cdsma.model.options import LinkOptions, RouterOptions
 from cdsma.model.reports import Changes, Delta
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
@@ -23,7 +24,7 @@ from cdsma.store.writes.updates import record_revision, router_delta, update
 SCORES = ["distance", "paths", "cbc", "wcbc", "wcbc_target", "wcbc_routing"]
 
 
-def edit_router(transaction: Transaction, network: str, router: str, options: RouterOptions) -> Changes:
+def edit_router(transaction: Transaction, network: str, router: Hashable, options: RouterOptions) -> Changes:
     values: dict[str, Any] = {key: value for key, value in options.items() if value is not None}
     header = catalog.lock(transaction, network)
     stored = read_routers(transaction, network, with_marks(["name", *values]), elements=True)
@@ -40,8 +41,8 @@ class LinkUpdate:
     """Applies to every link between two routers, or to the one with `id`. `cost_back` is from `other` to `one`."""
 
     network: str
-    one: str
-    other: str
+    one: Hashable
+    other: Hashable
     options: LinkOptions
 
     def apply(self, transaction: Transaction) -> Changes:
@@ -104,7 +105,7 @@ class LinkUpdate:
         return values | {metric: forth, back(metric): None if returning == forth else returning}
 
 
-def _find(routers: StoredTable, router: str) -> int:
+def _find(routers: StoredTable, router: Hashable) -> int:
     return find_router(router, routers.ids, [to_text(name) for name in routers.columns["name"]])
 
 

@@ -19,7 +19,7 @@ from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.limits import MAX_DEMAND, MAX_ROUTERS
 from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
-from cdsma.model.options.reading import PLAIN_READING, Reading
+from cdsma.model.reading import PLAIN_READING, Reading
 from cdsma.model.units import percent
 from cdsma.output.notes import note
 
@@ -71,7 +71,7 @@ def _read_ahead(batches: Iterator[pa.Table]) -> Iterator[pa.Table]:
 class Tally:
     """`_sums` is by the client's group of routers and by exporter, since who exports is known only at the end."""
 
-    def __init__(self, origin: str, owners: Owners, to: str | None) -> None:
+    def __init__(self, origin: str, owners: Owners, to: Sequence[str] | None) -> None:
         self._origin, self._owners, self._to = origin, owners, to
         self._servers = PrefixTable(dict.fromkeys(map(prefix_range, listed(to)), 0))
         self._numbers: dict[str | None, int] = {None: NO_EXPORTER}

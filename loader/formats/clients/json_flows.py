@@ -10,7 +10,7 @@ import pyarrow.json
 from cdsma.loader.formats.clients.records import ADDRESSES, Blocks, Clients, fields_among, needed
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.model.errors import CdsmaError
-from cdsma.model.options.reading import Reading
+from cdsma.model.reading import Reading
 from cdsma.output.notes import note
 
 FLAT_OBJECT = re.compile(r"\s*\[?\s*\{[^{}]*\}")

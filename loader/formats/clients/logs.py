@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from cdsma.loader.formats.clients.records import Blocks, Clients, needed
-from cdsma.model.options.reading import Reading
+from cdsma.model.reading import Reading
 
 IP = r"[0-9A-Fa-f.:]+"
 QUESTION = rf"(?P<client>{IP}) \S+ \S+ (?:IN|CH|HS|ANY)"

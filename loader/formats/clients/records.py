@@ -8,7 +8,7 @@ import pyarrow as pa
 from cdsma.loader.tidy.column_names import ROUTER_NAMES, squeeze
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
-from cdsma.model.options.reading import Reading
+from cdsma.model.reading import Reading
 
 # In the order nfdump, pmacct, goflow2, people. Compared without case or punctuation.
 FIELDS = {

@@ -18,7 +18,7 @@ from cdsma.model.addresses import address_in
 from cdsma.model.column_types import CellError
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import count
-from cdsma.model.options.reading import Reading
+from cdsma.model.reading import Reading
 from cdsma.output.notes import note
 
 # nfdump ends its table with one of these.

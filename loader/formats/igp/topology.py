@@ -15,7 +15,7 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.network import back
-from cdsma.model.options.reading import IGP_FILTERS, Reading, wanted
+from cdsma.model.reading import IGP_FILTERS, Reading, wanted
 from cdsma.output.notes import note
 
 # RFC 6987: a router that gives all its links this metric asks not to be crossed.

@@ -16,7 +16,7 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.network import HOPS
-from cdsma.model.options.reading import NETBOX_FILTERS, Reading, wanted
+from cdsma.model.reading import NETBOX_FILTERS, Reading, wanted
 from cdsma.output.notes import note
 
 

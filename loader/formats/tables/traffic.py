@@ -6,7 +6,7 @@ from dataclasses import replace
 from cdsma.loader.tidy.column_names import ambiguous_column, renaming, squeeze, stands_for
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.units import split_header
-from cdsma.model.options.reading import Reading
+from cdsma.model.reading import Reading
 
 
 def as_demand(dataset: Dataset, reading: Reading, has_header: bool) -> Dataset:

@@ -1,14 +1,14 @@
 """How to read a source."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Literal, TypedDict
 
 from cdsma.model.addresses import is_address, listed
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords.declaration import Option, complete
+from cdsma.model.keywords import Option, complete
 from cdsma.model.names import some
-from cdsma.model.options.placement import EstimateKm
+from cdsma.model.question import EstimateKm
 
 READING, CLIENTS = "Reading files", "Demand from flows, logs and Prometheus"
 QUERY = "A Cypher query, or a .cypher file, for a neo4j: source."
@@ -34,7 +34,7 @@ def _decimal(_: str, mark: str | None) -> str | None:
     return mark
 
 
-def _to(_: str, to: str | None) -> str | None:
+def _to(_: str, to: str | Sequence[str] | None) -> str | Sequence[str] | None:
     if to is not None and not (listed(to) and all(map(is_address, listed(to)))):
         raise CdsmaError(f'"{to}" is no address. Give the service\'s own, such as 192.0.2.53, or its prefix.')
     return to
@@ -59,7 +59,8 @@ class TableReading(TypedDict, total=False):
         Option("What to add up. By default bytes for flows, and records for logs.", panel=CLIENTS),
     ]
     to: Annotated[
-        str | None, Option("Only records to these addresses, with commas between.", None, "ADDRESS", _to, panel=CLIENTS)
+        str | Sequence[str] | None,
+        Option("Only records to these addresses, with commas between.", None, "ADDRESS", _to, panel=CLIENTS),
     ]
 
 
@@ -89,5 +90,9 @@ PLAIN_READING = complete(Reading, {})
 
 def wanted(reading: Reading, keys: Sequence[str]) -> dict[str, list[str]]:
     """Return those of the filters that one kind of source takes."""
-    given = reading["filters"].items()
-    return {key: [values] if isinstance(values, str) else list(values) for key, values in given if key in keys}
+    given = {key: values for key, values in reading["filters"].items() if key in keys}
+    return {key: list(map(str, values)) if _is_list(values) else [str(values)] for key, values in given.items()}
+
+
+def _is_list(values: object) -> bool:
+    return isinstance(values, Iterable) and not isinstance(values, str)

@@ -1,4 +1,4 @@
-"""The router properties that a goal names: for `among`, `spread` and `capacity`."""
+"""The router properties that a question names: for `among`, `spread` and `capacity`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -9,7 +9,7 @@ import pandas as pd
 from cdsma.graph.arrays import Graph
 from cdsma.model.column_types import CellError, as_numbers, as_text, refuse_first
 from cdsma.model.errors import CdsmaError
-from cdsma.model.messages import option_name
+from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import count, some, suggestion
 from cdsma.model.network import ROUTER_DEFAULTS, with_default
 
@@ -47,9 +47,12 @@ def _of_all_hosts(graph: Graph, name: str, option: str) -> "pd.Series[Any]":
     column = _column(graph, name, option)
     if len(lacking := np.flatnonzero(column.isna().to_numpy() & graph.eligible)):
         others = f", like {count(len(lacking) - 1, 'other')}" if len(lacking) > 1 else ""
+        exclude, among = Remedy("exclude"), Remedy("among")
         raise CdsmaError(
             f'The possible host {graph.ids[lacking[0]]} has no "{name}"{others}, and {option_name(option)} needs it. '
-            f"Give it one, or leave it out with {option_name('exclude')} or {option_name('among')}."
+            f"Give it one, or leave it out with {exclude} or {among}.",
+            code="host_lacks_property",
+            remedies=[exclude, among],
         )
     return column
 

@@ -1,0 +1,133 @@
+"""A problem instance: a question on one network, in the numbers of that network's graph."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from cdsma.evaluation import router_properties
+from cdsma.graph.arrays import Graph
+from cdsma.graph.costs import is_less
+from cdsma.graph.reach import Reach, components
+from cdsma.model.errors import CdsmaError
+from cdsma.model.messages import Remedy, option_name
+from cdsma.model.question import Question
+
+# Distances and loads may pass their limits by this share, which is rounding.
+ROUNDING = 1e-9
+# An island with less than this share of the demand is small, unless it is the largest.
+SMALL_ISLAND_SHARE = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """`graph` has the question's failures, and in it only the routers that the question allows are eligible.
+
+    `can_host` marks those that are eligible but for that. `pinned` lists routers. `group` and `capacity` are by router,
+    and no two sites may have the same group.
+    """
+
+    question: Question
+    graph: Graph
+    can_host: np.ndarray
+    pinned: np.ndarray
+    group: np.ndarray
+    capacity: np.ndarray | None
+
+    @classmethod
+    def of(cls, graph: Graph, question: Question) -> "Instance":
+        """The graph must have been made with the question's metric and measure."""
+        question = replace(question, metric=graph.metric, measure=graph.measure.name if graph.measure else None)
+        graph = _after_failures(graph, question)
+        pinned = np.array(sorted({graph.find_host(router) for router in question.pin}), dtype=np.int64)
+        can_host = graph.eligible
+        graph = _with_allowed_hosts(graph, question, pinned)
+        group = _groups(graph, question.spread, pinned)
+        if question.coverage_radius is None and question.objective.counts_coverage:
+            raise CdsmaError(
+                f"Coverage needs the distance that demand should be within, such as {option_name('within', 10)}.",
+                code="within_missing",
+                remedies=[Remedy("within")],
+            )
+        return cls(question, graph, can_host, pinned, group, _capacities(graph, question))
+
+    def with_sites(self, sites: int) -> "Instance":
+        return replace(self, question=replace(self.question, sites=sites))
+
+    @cached_property
+    def coverage_radius(self) -> float:
+        """The greatest distance from `Graph.towards` that counts as within."""
+        radius = self.question.coverage_radius
+        return np.inf if radius is None else radius * self.graph.measure_scale * (1 + ROUNDING)
+
+    def most_load(self, sites: Sequence[int] | np.ndarray, served: float) -> np.ndarray:
+        """Return each site's capacity as an amount, where so much demand is served."""
+        if self.capacity is None or self.question.capacity is None:
+            return np.full(len(sites), np.inf)
+        return np.asarray(self.capacity[sites] * (served if self.question.capacity.is_share else 1.0))
+
+    @cached_property
+    def reach(self) -> Reach:
+        return Reach.of(self.graph)
+
+    @cached_property
+    def on_small_island(self) -> np.ndarray:
+        """Mark the routers of the islands that are too small to be given one of several sites, and have no pin."""
+        graph, component = self.graph, self.reach.component
+        if self.question.serve_all or not component.any():
+            return np.zeros(len(graph.ids), dtype=bool)
+        island = component if graph.symmetric else components(graph.inward, "weak")
+        demand = np.bincount(island, graph.demand)
+        enough = min(SMALL_ISLAND_SHARE * demand.sum(), demand.max())
+        is_small = np.asarray(is_less(demand, enough))  # type: ignore[arg-type]
+        is_small[island[self.pinned]] = False
+        return np.asarray(is_small[island])
+
+    @cached_property
+    def most_sites(self) -> int:
+        return len(np.unique(self.group[self.graph.eligible]))
+
+
+def _after_failures(graph: Graph, question: Question) -> Graph:
+    if not question.is_what_if:
+        return graph
+    return graph.without(map(graph.find, question.without), [graph.find_link(*ends) for ends in question.without_link])
+
+
+def _with_allowed_hosts(graph: Graph, question: Question, pinned: np.ndarray) -> Graph:
+    allowed = graph.eligible.copy()
+    allowed[[graph.find(router) for router in question.exclude]] = False
+    if len(ineligible := pinned[~allowed[pinned]]):
+        raise CdsmaError(f"The router {graph.ids[ineligible[0]]} is both pinned and excluded.")
+    for name, values in question.among.items():
+        allowed &= router_properties.having(graph, name, values)
+        if len(ineligible := pinned[~allowed[pinned]]):
+            pin = graph.ids[ineligible[0]]
+            raise CdsmaError(f"The pin {pin} does not have the {name} that {option_name('among')} asks for.")
+    if graph.eligible.any() and not allowed.any():
+        given = " and ".join(option_name(name) for name in ("among", "exclude") if getattr(question, name))
+        raise CdsmaError(f"No router can host: none is left after {given}.")
+    return graph if np.array_equal(allowed, graph.eligible) else replace(graph, eligible=allowed)
+
+
+def _groups(graph: Graph, spread: str | None, pinned: np.ndarray) -> np.ndarray:
+    if not spread:
+        return np.arange(len(graph.ids))
+    group = router_properties.groups(graph, spread)
+    first_pin: dict[int, int] = {}
+    for pin in pinned.tolist():
+        if (other := first_pin.setdefault(group[pin], pin)) != pin:
+            raise CdsmaError(
+                f"The pins {graph.ids[other]} and {graph.ids[pin]} have the same {spread}, "
+                f"which {option_name('spread', spread)} forbids."
+            )
+    return group
+
+
+def _capacities(graph: Graph, question: Question) -> np.ndarray | None:
+    if question.capacity is None:
+        return None
+    if question.capacity.property:
+        return router_properties.capacities(graph, question.capacity.property)
+    return np.full(len(graph.ids), question.capacity.amount)

@@ -1,0 +1,210 @@
+"""Swaps and implicit enumeration, on a table of the distances from every client to some hosts.
+
+Swaps replace one site at a time by the best host there is. The enumeration then goes depth first through all sets:
+each host is either taken or left out. If it comes to the end, the best set is proved, under any capacity or loss.
+
+Once some set fits and serves the most, a branch is dropped if it could not beat that set even with each client at its
+best site, whatever the routes and loads. That only flatters the branch, so no better set is lost. Two bounds do this:
+
+    no set does better than all of the branch's hosts together
+    sites together save no more than the sum of what each saves alone (the savings are submodular)
+
+A large network's hosts do not fit into one table. They then come a table at a time, and only for swaps.
+"""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from cdsma.exact.enumeration_kernels import (
+    CUT_OFF,
+    OBJECTIVE,
+    OVERLOAD,
+    SCORE_PARTS,
+    UNSERVED,
+    BestSet,
+    DistanceTable,
+    is_allowed,
+    try_last,
+    try_last_two,
+)
+from cdsma.exact.relaxations.max_reach import MaxReach
+from cdsma.exact.relaxations.problem import GAP
+from cdsma.exact.search_space import Incumbent, SearchSpace
+from cdsma.graph.costs import is_less
+from cdsma.graph.deadline import Deadline, in_threads
+
+# Those of a question's extensions that the kernels can score.
+EXTENSIONS = {"measure", "capacity", "survive"}
+# A table has at most so many distances, but room for so many hosts in any case.
+TABLE_CELLS, LEAST_HOSTS = 4_000_000, 16
+# Filling a table may take this share of the time that is left, so that some remains for swaps on it.
+SHARE_FOR_TABLE = 0.7
+# Between two looks at the clock: the arcs that one thread searches, and the clients that one kernel scores.
+ARCS_A_BATCH, CLIENTS_A_CALL = 200_000, 20_000_000
+
+
+def solve(incumbent: Incumbent, reach: MaxReach, deadline: Deadline, prove: bool, even_if_proved: bool) -> None:
+    space = incumbent.space
+    most_hosts = max(TABLE_CELLS // (len(reach.clients) + 1), LEAST_HOSTS)
+    unseen = space.hosts
+    while not deadline.has_passed():
+        before = incumbent.sites
+        hosts = _next_hosts(incumbent, unseen, most_hosts)
+        table = _build_table(space, reach.clients, hosts, deadline.share(SHARE_FOR_TABLE))
+        search = _TableSearch(table, space.size, len(space.pinned), reach.unserved)
+        has_converged = search.swap(deadline)
+        incumbent.offer(search.hosts)
+        if len(table.host) == len(space.pinned) + len(space.hosts):
+            if prove and (even_if_proved or not incumbent.is_proved):
+                _enumerate(search, incumbent, deadline)
+            return
+        if incumbent.is_proved:  # The swaps were only to prefer a lower mean, and one table is enough for that.
+            return
+        unseen = unseen[~np.isin(unseen, table.host)]
+        if not len(unseen) and space.missing == 1:  # Swaps of the only site have tried every set.
+            incumbent.is_exhaustive = has_converged
+            return
+        if not len(unseen) and incumbent.sites == before:
+            return
+
+
+def _enumerate(search: "_TableSearch", incumbent: Incumbent, deadline: Deadline) -> None:
+    offered = search.best.rows.tolist()
+    for _ in search.enumerate():
+        if search.best.rows.tolist() != offered:
+            offered = search.best.rows.tolist()
+            incumbent.offer(search.hosts)
+        if deadline.has_passed():
+            return
+    incumbent.offer(search.hosts)
+    incumbent.is_exhaustive = True
+
+
+def _next_hosts(incumbent: Incumbent, unseen: np.ndarray, most: int) -> np.ndarray:
+    """Return the pins, the other sites so far, their neighbours, and then hosts that no table has had."""
+    space = incumbent.space
+    sites = np.concatenate([space.pinned, np.setdiff1d(incumbent.sites, space.pinned)]).astype(np.int64)
+    neighbours = sites[:0]
+    if len(space.hosts) > most:
+        linked = np.concatenate([space.instance.graph.inward.of(site) for site in sites])
+        neighbours = space.hosts[np.isin(space.hosts, linked)][: most // 2]
+    return np.array(list(dict.fromkeys([*sites, *neighbours, *unseen[: most - len(neighbours)]])), dtype=np.int64)
+
+
+def _build_table(space: SearchSpace, clients: np.ndarray, hosts: np.ndarray, deadline: Deadline) -> DistanceTable:
+    """It has as many of the hosts as there is time for, and at least one set of them."""
+    instance, graph, question = space.instance, space.instance.graph, space.instance.question
+    by_metric = np.empty((len(hosts), len(clients)))
+    by_measure = np.empty_like(by_metric) if graph.measure else by_metric
+
+    def fill(rows: range) -> int:
+        for row in rows:
+            metric, measure = graph.towards(hosts[row])
+            by_metric[row] = metric[clients]
+            by_measure[row] = measure[clients]
+        return len(rows)
+
+    size = max(ARCS_A_BATCH // (len(graph.inward.other) + len(graph.ids)), 1)
+    batches = [range(begin, min(begin + size, len(hosts))) for begin in range(0, len(hosts), size)]
+    filled = sum(in_threads(fill, batches, deadline, least=math.ceil(space.size / size)))
+    hosts = hosts[:filled]
+    return DistanceTable(
+        host=hosts,
+        by_metric=by_metric[:filled],
+        by_measure=by_measure[:filled],
+        demand=graph.demand[clients],
+        capacity=np.zeros(filled) if instance.capacity is None else instance.capacity[hosts],
+        group=instance.group[hosts],
+        on_small_island=space.on_small_island[hosts],
+        small_island_sites=space.small_island_sites,
+        is_minimax=question.objective.is_minimax,
+        counts_coverage=question.objective.counts_coverage,
+        coverage_radius=instance.coverage_radius,
+        has_capacity=question.capacity is not None,
+        capacity_is_share=question.capacity is not None and question.capacity.is_share,
+        survive=bool(question.survive),
+    )
+
+
+class _TableSearch:
+    """Hosts are rows of the table. Its first `size` rows are the best sites so far, and the first `pins` stay."""
+
+    def __init__(self, table: DistanceTable, size: int, pins: int, least_unserved: float) -> None:
+        self.table, self.size, self.pinned = table, size, np.arange(pins)
+        self.best = BestSet(np.arange(size), np.full(SCORE_PARTS, np.inf), least_unserved)
+        try_last(table, np.arange(size - 1), np.array([size - 1]), self.best)  # This scores them.
+
+    @property
+    def hosts(self) -> np.ndarray:
+        return np.asarray(self.table.host[self.best.rows])
+
+    def swap(self, deadline: Deadline) -> bool:
+        """Replace one site at a time by the best there is, until none changes. Say whether it got so far."""
+        rows = np.arange(len(self.pinned), len(self.table.host))
+        settled = set(self.pinned.tolist())
+        while unsettled := [row for row in self.best.rows.tolist() if row not in settled]:
+            if deadline.has_passed():
+                return False
+            before = set(self.best.rows.tolist())
+            try_last(self.table, self.best.rows[self.best.rows != unsettled[0]], rows, self.best)
+            if new := set(self.best.rows.tolist()) - before:
+                settled = {*self.pinned.tolist(), *new}
+            else:
+                settled.add(unsettled[0])
+        return True
+
+    def enumerate(self) -> Iterator[None]:
+        """Try every set that the bounds leave. It yields now and then, so that the caller can watch the clock."""
+        table = self.table
+        is_reached = np.isfinite(table.by_measure)
+        cost = table.by_measure > table.coverage_radius if table.counts_coverage else table.by_measure
+        # In the bounds, a client that reaches no site costs as much as the dearest that does.
+        self._penalty = float(cost[is_reached].max(initial=0))
+        self._cost = np.where(is_reached, cost, self._penalty)
+        rows = np.arange(len(self.pinned), len(table.host))
+        # With the best hosts first, the later branches have only poor ones left, and fall to the bounds.
+        stack = [(self.pinned, rows[np.argsort(self._cost[rows] @ table.demand, kind="stable")])]
+        while stack:
+            taken, free = stack.pop()
+            free = self._able_to_win(taken, free)
+            missing = self.size - len(taken)
+            if missing == 1:
+                try_last(table, taken, free, self.best)
+            elif missing == 2:
+                yield from self._try_pairs(taken, free)
+            elif len(free) >= missing:
+                stack.append((taken, free[1:]))
+                if is_allowed(table, taken, free[0]):
+                    stack.append((np.append(taken, free[0]), free[1:]))
+                yield
+
+    def _try_pairs(self, taken: np.ndarray, free: np.ndarray) -> Iterator[None]:
+        step = max(CLIENTS_A_CALL // (len(free) * len(self.table.demand) + 1), 1)
+        for begin in range(0, len(free) - 1, step):
+            try_last_two(self.table, taken, free, begin, min(begin + step, len(free) - 1), self.best)
+            yield
+
+    def _able_to_win(self, taken: np.ndarray, free: np.ndarray) -> np.ndarray:
+        """Return those of a branch's free hosts that the bounds do not rule out."""
+        score, unserved, demand = self.best.score, self.best.least_unserved, self.table.demand
+        missing = self.size - len(taken)
+        if len(free) < missing or score[CUT_OFF] or score[OVERLOAD] or is_less(unserved, score[UNSERVED]):
+            return free
+        now = self._cost[taken].min(axis=0, initial=self._penalty)
+        with_all = np.minimum(now, self._cost[free].min(axis=0))
+        if self.table.is_minimax:
+            must_be_served = demand > unserved * (1 + GAP)
+            return free[:0] if with_all[must_be_served].max(initial=0) > score[OBJECTIVE] * (1 + GAP) else free
+
+        total_now = now @ demand
+        best_total = score[OBJECTIVE] * (demand.sum() - unserved) + self._penalty * unserved
+        to_beat = best_total + GAP * (best_total + total_now)
+        if with_all @ demand > to_beat:
+            return free[:0]
+        saving = (now - self._cost[free]).clip(min=0) @ demand
+        largest = np.sort(saving)[-missing:]
+        # A host's best set has it beside the largest savings of the others.
+        most_saved = largest[1:].sum() + np.minimum(saving, largest[0])
+        return np.asarray(free[total_now - most_saved <= to_beat])

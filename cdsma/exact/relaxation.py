@@ -1,0 +1,122 @@
+"""Bounds a question by a classic problem, in which each client takes the site that is nearest by the measure.
+
+That drops three things, and each can only lower the objective:
+
+    measure    no route is shorter in the measure than the path that is shortest by it
+    capacity   without it, more sets fit
+    survive    after a loss the other sites serve all, so the best of one site fewer is a bound
+
+The classic problems leave out `spread` too. Where their sites break it, the problem can branch: either a host is no
+site, or it is one and no other of its group is. The least bound among all the branches holds for the whole.
+"""
+
+import heapq
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from cdsma.exact.relaxations.column_generation import solve_median
+from cdsma.exact.relaxations.max_reach import MaxReach
+from cdsma.exact.relaxations.p_center import solve_center
+from cdsma.exact.relaxations.problem import LocationProblem
+from cdsma.exact.search_space import Incumbent
+from cdsma.graph.arcs import Arcs, build_arcs
+from cdsma.graph.arrays import Graph
+from cdsma.graph.deadline import Deadline
+
+# Those of a question's extensions under which the bound is known to hold.
+EXTENSIONS = {"measure", "capacity", "survive"}
+
+
+def solve(incumbent: Incumbent, reach: MaxReach, deadline: Deadline, prove: bool, branch_on_spread: bool) -> None:
+    """Offer the incumbent each better set and each higher bound. The branch of the least bound comes first."""
+    if not len(reach.clients):
+        return
+    group, arrival = incumbent.space.instance.group, count()
+    waiting = [(0.0, next(arrival), _classic_problem(incumbent, reach))]
+    least_finished = np.inf
+    while waiting and not incumbent.is_proved:
+        bound, _, problem = heapq.heappop(waiting)
+        elsewhere = min(least_finished, waiting[0][0] if waiting else np.inf)
+        hosts, bound = _solve_branch(incumbent, problem, bound, elsewhere, deadline, prove)
+        if deadline.has_passed():
+            return
+        groups = group[hosts].tolist()
+        clashing = [host for host in hosts if groups.count(group[host]) > 1]
+        if branch_on_spread and clashing:
+            for branch in _branches(problem, clashing[0], group):
+                heapq.heappush(waiting, (bound, next(arrival), branch))
+        else:
+            least_finished = min(least_finished, bound)
+
+
+def _classic_problem(incumbent: Incumbent, reach: MaxReach) -> LocationProblem:
+    space = incumbent.space
+    graph, question = space.instance.graph, space.instance.question
+    # The p-center must serve every client that it is given, so it gets only those that every best set serves.
+    clients = reach.clients[reach.certain] if question.objective.is_minimax else reach.clients
+    wanted = max(space.missing - 1, 1) if question.survive else space.missing
+    preferred = np.array([*reach.hosts, *incumbent.sites], dtype=np.int64)
+    inward, outward = _arcs_by_measure(graph)
+    return LocationProblem(
+        inward=inward,
+        outward=outward,
+        clients=clients,
+        demand=graph.demand[clients],
+        unserved=reach.unserved,
+        hosts=space.hosts,
+        pinned=space.pinned,
+        wanted=wanted,
+        start=_starting_hosts(preferred, space.hosts, wanted),
+    )
+
+
+def _solve_branch(
+    incumbent: Incumbent, problem: LocationProblem, bound: float, elsewhere: float, deadline: Deadline, prove: bool
+) -> tuple[np.ndarray, float]:
+    """Return its best hosts and its bound. It starts with its parent's `bound`, and `elsewhere` bounds the others."""
+    instance = incumbent.space.instance
+    objective, best = instance.question.objective, problem.start
+
+    def on_progress(hosts: np.ndarray, scaled_bound: float) -> None:
+        nonlocal best, bound
+        best = hosts
+        bound = max(bound, objective.unscaled(scaled_bound, instance.graph.measure_scale))
+        incumbent.offer([*problem.pinned, *hosts, *incumbent.sites], min(bound, elsewhere))
+
+    if not objective.is_minimax:
+        radius = instance.coverage_radius if objective.counts_coverage else None
+        solve_median(problem, radius, deadline, prove, on_progress)
+    elif len(problem.clients):
+        solve_center(problem, deadline, on_progress)
+    return best, bound
+
+
+def _branches(problem: LocationProblem, host: int, group: np.ndarray) -> list[LocationProblem]:
+    """Return the problem without this host, and with it. Two chosen hosts clashed, so another is still wanted."""
+    hosts = problem.hosts
+    without = replace(problem, hosts=hosts[hosts != host])
+    with_it = replace(
+        problem,
+        hosts=hosts[group[hosts] != group[host]],
+        pinned=np.append(problem.pinned, host),
+        wanted=problem.wanted - 1,
+    )
+    return [
+        replace(branch, start=_starting_hosts(problem.start, branch.hosts, branch.wanted))
+        for branch in (without, with_it)
+        if len(branch.hosts) >= branch.wanted
+    ]
+
+
+def _starting_hosts(preferred: np.ndarray, hosts: np.ndarray, wanted: int) -> np.ndarray:
+    distinct = dict.fromkeys([*preferred[np.isin(preferred, hosts)], *hosts[: 2 * wanted]])
+    return np.array(list(distinct)[:wanted], dtype=np.int64)
+
+
+def _arcs_by_measure(graph: Graph) -> tuple[Arcs, Arcs]:
+    if graph.measure is None:
+        return graph.inward, graph.outward
+    head, tail, cost = graph.inward.owners(), graph.inward.other, graph.measure.of_arcs
+    return build_arcs(len(graph.ids), head, tail, cost), build_arcs(len(graph.ids), tail, head, cost)

@@ -1,0 +1,158 @@
+"""The search for several sites, or for one under any goal but the paper's.
+
+Among the sets of a `SearchSpace` it looks for the one of least `Score`: that serves the most demand, then fits every
+condition, and then has the best objective. The first of the `STRATEGIES` that takes the question answers it. They are
+made of three parts:
+
+    `relaxation`    solves a classic problem. That gives good sites and a lower bound, which proves them if it is met
+    `enumeration`   swaps sites, and then tries every set that its bounds leave, in compiled loops over a table
+    `plain_search`  does the same with nothing but `Evaluation`, and so slowly, but for any question
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cdsma.exact import enumeration, relaxation
+from cdsma.exact.plain_search import plain_search
+from cdsma.exact.relaxations.max_reach import MaxReach, max_reach
+from cdsma.exact.search_space import Incumbent, SearchSpace
+from cdsma.graph.arrays import Graph
+from cdsma.graph.compiled import start_compiling
+from cdsma.graph.deadline import Deadline
+from cdsma.model.question import Question
+
+# Work is sets times clients. So much is enumerated before a relaxation has warmed up, and so much within seconds.
+TINY_WORK, ENUMERABLE_WORK = 2e7, 5e8
+# A set costs at least as much as so many clients do. Past so many sites, all counts of sets are out of reach.
+WORK_OF_A_SET, MOST_COUNTED_SITES = 20, 40
+# With more sites the enumeration branches in Python, and with more distances its table takes longer than it does.
+TINY_SITES, TINY_TABLE = 4, 400_000
+
+# Shares of the time that is left. The maximum reach is at once found unless links are one-way, so its share is a cap.
+SHARE_FOR_REACH = 0.25
+# Where the relaxation is the question itself and the enumeration could finish too, each gets the same chance.
+SHARE_BESIDE_ENUMERATION = 0.5
+# Where it could not, the rest is only for swaps that break ties by the mean.
+SHARE_BEFORE_TIE_BREAK = 0.85
+# Where the relaxation drops a part of the question it seldom proves anything, so most is left for the enumeration.
+SHARE_FOR_BOUND = 0.25
+
+
+@dataclass(frozen=True)
+class Search:
+    """One search under way. Unless it is to `prove`, good sites will do."""
+
+    incumbent: Incumbent
+    reach: MaxReach
+    deadline: Deadline
+    prove: bool
+
+    @property
+    def question(self) -> Question:
+        return self.incumbent.space.instance.question
+
+    @cached_property
+    def work(self) -> int:
+        hosts, missing = len(self.incumbent.space.hosts), self.incumbent.space.missing
+        sets = math.comb(hosts, min(missing, hosts - missing, MOST_COUNTED_SITES))
+        return sets * max(len(self.reach.clients), WORK_OF_A_SET)
+
+    @property
+    def is_tiny(self) -> bool:
+        space = self.incumbent.space
+        distances = len(space.hosts) * len(self.reach.clients)
+        return self.work <= TINY_WORK and space.missing <= TINY_SITES and distances <= TINY_TABLE
+
+    @property
+    def is_enumerable(self) -> bool:
+        return self.work <= ENUMERABLE_WORK
+
+    def relax(self, share: float, branch_on_spread: bool = False) -> None:
+        relaxation.solve(self.incumbent, self.reach, self.deadline.share(share), self.prove, branch_on_spread)
+
+    def enumerate(self, even_if_proved: bool = False) -> None:
+        enumeration.solve(self.incumbent, self.reach, self.deadline, self.prove, even_if_proved)
+
+
+def _enumerate_at_once(search: Search) -> None:
+    """It tries all sets even where the first is as good as any, so that ties always go the same way."""
+    search.enumerate(even_if_proved=True)
+
+
+def _solve_p_median(search: Search) -> None:
+    """Its swaps are the best heuristic too, so it runs whether or not there is to be a proof."""
+    if search.is_enumerable:
+        search.relax(SHARE_BESIDE_ENUMERATION)
+    else:
+        search.relax(1.0, branch_on_spread=search.prove)
+    if not search.incumbent.is_proved:
+        search.enumerate()
+
+
+def _solve_p_center_or_covering(search: Search) -> None:
+    """Many sets tie for these objectives. So swaps follow even a proof, to prefer a lower mean."""
+    if search.prove and search.is_enumerable:
+        search.relax(SHARE_BESIDE_ENUMERATION)
+    elif search.prove:
+        search.relax(SHARE_BEFORE_TIE_BREAK, branch_on_spread=True)
+    search.enumerate()
+
+
+def _bound_then_enumerate(search: Search) -> None:
+    """The relaxation proves its own sites if they happen to meet the conditions. Otherwise it only gives the gap."""
+    if search.prove:
+        search.relax(SHARE_FOR_BOUND)
+    search.enumerate()
+
+
+def _search_plainly(search: Search) -> None:
+    plain_search(search.incumbent, search.deadline, search.prove)
+
+
+def _can_be_tabulated(search: Search) -> bool:
+    return search.question.extensions <= enumeration.EXTENSIONS & relaxation.EXTENSIONS
+
+
+class Strategy(NamedTuple):
+    takes: Callable[[Search], bool]
+    run: Callable[[Search], None]
+
+
+STRATEGIES = [
+    Strategy(lambda search: _can_be_tabulated(search) and search.is_tiny, _enumerate_at_once),
+    Strategy(lambda search: search.question.is_p_median, _solve_p_median),
+    Strategy(lambda search: not search.question.extensions, _solve_p_center_or_covering),
+    Strategy(_can_be_tabulated, _bound_then_enumerate),
+    Strategy(lambda search: True, _search_plainly),
+]
+
+
+def find_best_sites(space: SearchSpace, deadline: Deadline, prove: bool, start: Sequence[int] = ()) -> Incumbent:
+    """The answer is no worse than the sites of `start`."""
+    start_compiling()
+    graph, component = space.instance.graph, space.instance.reach.component
+    space = replace(space, hosts=_most_promising_first(graph, space.hosts))
+    reach = max_reach(graph, component, space.hosts, space.pinned, space.missing, deadline.share(SHARE_FOR_REACH))
+    most_served = float(graph.demand[reach.clients].sum()) - reach.unserved
+    incumbent = Incumbent(space, most_served, reach.hosts)
+    if start:
+        incumbent.offer(start)
+    if space.missing in (0, len(space.hosts)):  # There is only one set.
+        incumbent.is_exhaustive = True
+    else:
+        search = Search(incumbent, reach, deadline, prove)
+        next(strategy for strategy in STRATEGIES if strategy.takes(search)).run(search)
+    return incumbent
+
+
+def _most_promising_first(graph: Graph, hosts: np.ndarray) -> np.ndarray:
+    """Hosts of high degree and of high demand take turns. Ties are shuffled, so that the first lie far apart."""
+    hosts = np.random.default_rng(0).permutation(hosts)
+    degree = np.diff(graph.inward.start)[hosts]
+    ranks = [np.searchsorted(np.sort(-merit), -merit, side="right") for merit in (degree, graph.demand[hosts])]
+    return np.asarray(hosts[np.argsort(np.minimum(*ranks), kind="stable")])

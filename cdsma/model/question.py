@@ -1,0 +1,198 @@
+"""What is asked of a network: the options that say so, and the one value that they are parsed into.
+
+A new condition is a key of `GoalTerms` and a field of `Question`. That makes it a keyword, a flag, an HTTP parameter
+and a part of a stored service's goal. `evaluation/conditions.py` then says what it means.
+"""
+
+import math
+from collections.abc import Mapping, Sequence, Sized
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any, TypedDict
+
+from cdsma.model.errors import CdsmaError
+from cdsma.model.keywords import GOAL, WHAT_IF, Option, complete, declared, some_routers, whole_number
+from cdsma.model.messages import option_name
+from cdsma.model.objective import MEAN, OBJECTIVES, Objective, ObjectiveName
+from cdsma.model.units import parse_share, parse_within
+
+# The classic location problems have room for these options: they only say which network and which hosts there are.
+CLASSIC_OPTIONS = {
+    *("metric", "estimate_km", "without", "without_link"),
+    *("sites", "objective", "within"),
+    *("among", "exclude", "pin", "spread", "serve_all"),
+}
+
+
+@dataclass(frozen=True)
+class Capacity:
+    """A site's most load: an `amount`, which may be a share of the served demand, or else a router `property`."""
+
+    text: str
+    amount: float = math.nan
+    is_share: bool = False
+    property: str | None = None
+
+    @classmethod
+    def parse(cls, given: float | str) -> "Capacity":
+        text = str(given).strip()
+        amount, is_share = parse_share(text), text.endswith("%")
+        if math.isnan(amount) and not is_share and isinstance(given, str) and text:
+            return cls(text, property=text)
+        if not 0 < amount < math.inf:
+            raise CdsmaError(
+                f'The capacity is "{text}". Give a number above 0, a share such as 40%, or a router property.'
+            )
+        return cls(text, amount, is_share)
+
+
+def _capacity(_: str, capacity: float | str | None) -> float | str | None:
+    if capacity is not None:
+        Capacity.parse(capacity)
+    return capacity
+
+
+def _among(_: str, among: Any) -> dict[str, tuple[str, ...]]:
+    """One value may stand for a list of one, and `city=Paris` for a mapping."""
+    if not isinstance(among, Mapping):
+        pairs = [pair.partition("=") for pair in some_routers("", among or ())]
+        if wrong := ["".join(pair) for pair in pairs if not all(pair)]:
+            raise CdsmaError(f"{wrong[0]!r} should be like PROPERTY=VALUE.")
+        among = {key: [value for other, _, value in pairs if other == key] for key, _, _ in pairs}
+    return {
+        str(key): tuple(map(str, values if isinstance(values, list | tuple | set) else [values]))
+        for key, values in among.items()
+    }
+
+
+def _links(name: str, links: Sequence[Any]) -> tuple[tuple[str, ...], ...]:
+    """One link may stand for a list of one."""
+    pairs = list(links)
+    pairs = [pairs] if pairs and isinstance(pairs[0], str) else pairs
+    if not all(isinstance(pair, Sized) and len(pair) == 2 for pair in pairs):
+        raise CdsmaError(f"In {option_name(name)}, a link is named by the two routers at its ends.")
+    return tuple(tuple(map(str, pair)) for pair in pairs)
+
+
+Metric = Annotated[str | None, Option("hops, km, metric, or any numeric link property.", metavar="M")]
+EstimateKm = Annotated[bool, Option("Put routers that lack coordinates among their neighbours.", False)]
+OBJECTIVE = Option("The least mean distance, the least worst one, or the most demand within D.", "mean", panel=GOAL)
+SURVIVE = Option("Count the worst loss of one site.", False, flag="--survive/--no-survive", panel=GOAL)
+SERVE_ALL = Option("Give sites to small islands too.", False, flag="--serve-all/--no-serve-all", panel=GOAL)
+
+
+class RoutingOptions(TypedDict, total=False):
+    metric: Metric
+    estimate_km: EstimateKm
+
+
+class GoalTerms(TypedDict, total=False):
+    """The options of a goal that are simply absent by default."""
+
+    measure: Annotated[
+        str | None,
+        Option("What is added up along the routes, such as ms. By default, the metric.", None, "M", panel=GOAL),
+    ]
+    within: Annotated[float | str | None, Option("Count the demand within this distance.", None, "D", panel=GOAL)]
+    capacity: Annotated[
+        float | str | None,
+        Option("A site's most load: a number, a share, or a router property.", None, "C|40%", _capacity, panel=GOAL),
+    ]
+    spread: Annotated[str | None, Option("No two sites share a value of this.", None, "PROPERTY", panel=GOAL)]
+    among: Annotated[
+        Mapping[str, str | Sequence[str]] | Sequence[str],
+        Option("Only such routers may host.", {}, "PROPERTY=VALUE", _among, panel=GOAL),
+    ]
+    exclude: Annotated[Sequence[str], Option("This may not host.", (), "ROUTER", some_routers, most=1000, panel=GOAL)]
+    pin: Annotated[
+        Sequence[str], Option("Keep this among the sites.", (), "ROUTER", some_routers, most=100, panel=GOAL)
+    ]
+
+
+class GoalOptions(GoalTerms, total=False):
+    objective: Annotated[ObjectiveName, OBJECTIVE]
+    survive: Annotated[bool, SURVIVE]
+    serve_all: Annotated[bool, SERVE_ALL]
+
+
+class WhatIfOptions(TypedDict, total=False):
+    without: Annotated[Sequence[str], Option("Fail this router.", (), "ROUTER", some_routers, most=100, panel=WHAT_IF)]
+    without_link: Annotated[
+        Sequence[Sequence[str]],
+        Option("Fail the links between two routers.", (), "A B", _links, most=100, panel=WHAT_IF),
+    ]
+
+
+class QuestionOptions(RoutingOptions, GoalOptions, WhatIfOptions, total=False):
+    sites: Annotated[int, Option("Choose K sites.", 1, "K", whole_number, least=1, most=100, panel=GOAL)]
+
+
+@dataclass(frozen=True)
+class Question:
+    """Its fields are the options of `QuestionOptions`.
+
+    Until an `Instance` ties it to a network, `metric` may be None, and `measure` may name the metric.
+    """
+
+    sites: int
+    metric: str | None
+    estimate_km: bool
+    measure: str | None
+    objective: Objective
+    within: float | str | None
+    capacity: Capacity | None
+    survive: bool
+    spread: str | None
+    among: Mapping[str, Sequence[str]]
+    exclude: Sequence[str]
+    pin: Sequence[str]
+    serve_all: bool
+    without: Sequence[str]
+    without_link: Sequence[Sequence[str]]
+
+    @classmethod
+    def of(cls, given: Mapping[str, object]) -> "Question":
+        """Parse flags, keywords, a request or a service's goal. Options that are no part of a question are ignored."""
+        values: dict[str, Any] = dict(complete(QuestionOptions, given))
+        values["objective"] = OBJECTIVES[values["objective"]]
+        if values["capacity"] is not None:
+            values["capacity"] = Capacity.parse(values["capacity"])
+        return cls(**values)
+
+    @cached_property
+    def extensions(self) -> frozenset[str]:
+        """Name the options in use that no classic location problem has room for.
+
+        A quick search lists those that it knows. So it never takes a question with a condition that is new to it.
+        """
+        options = declared(QuestionOptions)
+        return frozenset(
+            name for name in options.keys() - CLASSIC_OPTIONS if getattr(self, name) != options[name].default
+        )
+
+    @property
+    def is_p_median(self) -> bool:
+        """Only the mean of the metric counts. That is the goal for which cDSMA moves sites."""
+        return self.objective is MEAN and not self.extensions
+
+    @property
+    def is_1_median(self) -> bool:
+        """The paper's question. A lone site carries all the demand, so a capacity only says who is eligible."""
+        return self.sites == 1 and not self.pin and self.objective is MEAN and self.extensions <= {"capacity"}
+
+    @property
+    def is_what_if(self) -> bool:
+        return bool(self.without or self.without_link)
+
+    @property
+    def takes_default_metric(self) -> bool:
+        return not self.metric and not self.measure
+
+    @property
+    def needs_router_properties(self) -> bool:
+        return bool(self.spread or self.among or (self.capacity and self.capacity.property))
+
+    @property
+    def coverage_radius(self) -> float | None:
+        """`within`, in the measure's own unit."""
+        return None if self.within is None else parse_within(self.within, self.measure or self.metric or "")

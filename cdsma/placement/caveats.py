@@ -1,0 +1,88 @@
+"""What is said beside an answer. Above all: signs that it is exact, but for another network than was meant."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cdsma.evaluation.evaluate import Evaluation
+from cdsma.model.messages import Message, Remedy, message_fields
+from cdsma.model.names import some
+from cdsma.model.network import Network
+from cdsma.model.placement import Placement
+from cdsma.model.units import percent
+from cdsma.output.notes import note_all
+
+MUCH_UNSERVED = 0.05
+# Link properties that are numbers, and that nobody means as a cost.
+NO_COST = r"(?i)(.*[\W_])?(id|key|index|port|vlan|mtu|back)|graphics_.*|LabelGraphics_.*"
+
+
+def with_messages(answer: Placement, more: Iterable[Message]) -> Placement:
+    return replace(answer, **message_fields([*answer.messages, *more]))
+
+
+def add_messages(table: pd.DataFrame, more: Iterable[Message]) -> None:
+    """A table has them in its `attrs`. Few callers look there, so they are logged as well."""
+    more = list(more)
+    table.attrs.update(message_fields([*table.attrs.get("messages", []), *more]))
+    note_all(more)
+
+
+def about_sites(evaluation: Evaluation) -> list[Message]:
+    """Return all that should be said beside an answer that has these sites."""
+    messages = [*evaluation.graph.notes, *_about_small_islands(evaluation)]
+    # What a failure cuts off is the answer to the question, and no sign of a misreading.
+    return messages if evaluation.instance.question.is_what_if else [*messages, *_about_reach(evaluation)]
+
+
+def about_unused(numbers: Iterable[str]) -> list[Message]:
+    """`numbers` are the properties that every link has, though the answer is by hops and nobody asked for that."""
+    if not (names := [name for name in numbers if not re.fullmatch(NO_COST, name)]):
+        return []
+    by_number, by_hops = Remedy("metric", names[0]), Remedy("metric", "hops")
+    text = (
+        f"This counts hops, though every link has a number for {some(names)}. "
+        f"If that is its cost, add {by_number}, or {by_hops} if it is not."
+    )
+    return [Message("unused_cost", text, [by_number, by_hops], "warning")]
+
+
+def varying_numbers(network: Network) -> list[str]:
+    """A number that all links share gives the same answer as hops, and a length from coordinates is our own."""
+    links, ours = network.links, ["km"] if "latitude" in network.routers else []
+    numbers = [str(name) for name, kind in links.dtypes.items() if kind.kind in "iuf" and name not in ours]
+    return [name for name in numbers if not links[name].hasnans and links[name].nunique() > 1]
+
+
+def _about_reach(evaluation: Evaluation) -> list[Message]:
+    graph, warnings = evaluation.graph, []
+    share = evaluation.unserved / (evaluation.unserved + evaluation.served or 1.0)
+    if share >= MUCH_UNSERVED:
+        remedy = Remedy("routers", True)
+        text = (
+            f"{percent(share)} of the demand cannot reach {graph.labels.some(evaluation.hosts)}. "
+            f"Is a link missing or one-way, or is a router spelt in two ways? {remedy} lists those that are cut off."
+        )
+        warnings.append(Message("unserved_demand", text, [remedy], "warning"))
+    alone = [graph.ids[site] for site in evaluation.sites if not len(graph.inward.of(site))]
+    if alone and len(graph.ids) > len(evaluation.sites):
+        text = f"No usable link leads to the host {graph.labels.some(alone)}, so it serves only itself."
+        warnings.append(Message("isolated_host", text, level="warning"))
+    return warnings
+
+
+def _about_small_islands(evaluation: Evaluation) -> list[Message]:
+    """They are mentioned only where one of them could have had a site."""
+    if len(evaluation.sites) == 1 or not evaluation.unserved:
+        return []
+    graph = evaluation.graph
+    is_left_out = evaluation.instance.on_small_island & np.isinf(evaluation.distance)
+    demand = graph.demand[is_left_out].sum()
+    if not demand or not graph.eligible[is_left_out].any():
+        return []
+    remedy, share = Remedy("serve_all", True), percent(demand / graph.demand.sum())
+    text = f"{share} of the demand is on small islands, which get no site. {remedy} serves them first."
+    return [Message("small_islands", text, [remedy])]
