@@ -9,27 +9,26 @@ from typing import Annotated
 
 import typer
 
-from cdsma.cli import database, demo, edits, experiment, loading, networks, placement, services, serving, simulate
+from cdsma.cli.commands import database, networks, paper, questions, services, serving, writes
 from cdsma.cli.flags import CommandWithLinks
-from cdsma.cli.output import Remarks, remark
+from cdsma.cli.terminal import Remarks, remark
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import as_flag, naming_options
 from cdsma.output.notes import log
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
 
-app.command(rich_help_panel="Start here")(demo.demo)
-for command in (loading.load, loading.demand, networks.networks, networks.inspect, networks.export, networks.drop):
-    app.command(rich_help_panel="Inventory")(command)
-for command in (placement.place, placement.sites):
-    app.command(rich_help_panel="Answers", cls=CommandWithLinks)(command)
-for question in (placement.centrality, placement.failures):
-    app.command(rich_help_panel="Answers")(question)
-for study in (simulate.simulate, experiment.experiment):
-    app.command(rich_help_panel="The paper")(study)
-for duty in (services.migrate, serving.serve, serving.dashboard):
-    app.command(rich_help_panel="Services")(duty)
-app.add_typer(edits.app, name="set", rich_help_panel="Inventory")
+COMMANDS: dict[str, list[Any]] = {
+    "Start here": [services.demo],
+    "Inventory": [writes.load, writes.demand, networks.networks, networks.inspect, networks.export, networks.drop],
+    "Answers": [questions.place, questions.sites, questions.centrality, questions.failures],
+    "The paper": [paper.simulate, paper.experiment],
+    "Services": [services.migrate, serving.serve, serving.dashboard],
+}
+for panel, listed in COMMANDS.items():
+    for command in listed:
+        app.command(rich_help_panel=panel, cls=CommandWithLinks)(command)
+app.add_typer(writes.app, name="set", rich_help_panel="Inventory")
 app.add_typer(database.app, name="db", rich_help_panel="Inventory")
 app.add_typer(services.app, name="service", rich_help_panel="Services")
 

@@ -26,7 +26,7 @@ from cdsma.model.search_settings import SearchSettings
 from cdsma.model.service import Service
 from cdsma.model.simulation import Simulation
 from cdsma.output.files import write_whole
-from cdsma.output.simulation_wording import ending, expense
+from cdsma.output.wording import ending, expense
 
 STATIC = files("cdsma.drawing").joinpath("static")
 PAGE = """<!doctype html>

@@ -13,7 +13,7 @@ from cdsma.experiments.protocol.links import Links
 from cdsma.experiments.protocol.messages import Reply
 from cdsma.loader import from_frames, read
 from cdsma.model.names import Labels
-from cdsma.output.simulation_wording import ending
+from cdsma.output.wording import ending
 from tests.support import line
 
 

@@ -1,4 +1,4 @@
-"""Commands that bring topologies and demand in."""
+"""Commands that change a network: `load`, `demand`, and the small edits of `set`."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,12 +7,15 @@ import typer
 from typer import Argument, Option
 
 import cdsma
-from cdsma.cli import shared_arguments as shared
+from cdsma.cli import arguments
 from cdsma.cli.flags import with_flags
-from cdsma.cli.output import print_json, remark, say
-from cdsma.model.names import count, some
-from cdsma.model.options import LoadOptions, SetDemandOptions
+from cdsma.cli.terminal import print_json, remark
+from cdsma.cli.text.networks import print_changes
+from cdsma.model.names import some
+from cdsma.model.options import LinkOptions, LoadOptions, RouterOptions, SetDemandOptions
 from cdsma.model.reading import DemandReading, Reading
+
+app = typer.Typer(help="Edit one router or link.", no_args_is_help=True)
 
 
 @with_flags
@@ -22,7 +25,7 @@ def load(
     network: Annotated[str | None, Option(metavar="NAME", help="By default, the source's name.")] = None,
     options: LoadOptions,
     reading: Reading,
-    as_json: shared.Json = False,
+    as_json: arguments.Json = False,
 ) -> None:
     """Load a network, or sync a stored one to a new snapshot. Several sources are parts of one snapshot.
 
@@ -39,13 +42,13 @@ def load(
     with cdsma.connect() as inventory:
         changes = inventory.load(snapshot, network, **options)
     remark(changes.notes[0])
-    print_changes(changes, as_json)
+    _report(changes, as_json)
 
 
 @with_flags
 def demand(
     *,
-    network: shared.NetworkName,
+    network: arguments.NetworkName,
     files: Annotated[
         list[str] | None,
         Argument(metavar="SOURCE", help="A router table, a traffic matrix, flows, logs, or prometheus:URL."),
@@ -57,7 +60,7 @@ def demand(
     cluster: Annotated[int | None, Option(min=0, metavar="R", help="Put its peak within R hops of one router.")] = None,
     options: SetDemandOptions,
     reading: DemandReading,
-    as_json: shared.Json = False,
+    as_json: arguments.Json = False,
 ) -> None:
     """Set how much each router asks of a service.
 
@@ -82,23 +85,49 @@ def demand(
             else f"Zipf {zipf:g}, seed {seed}"
         )
         changes = inventory.set_demand(network, given, source=source, **options)
-    print_changes(changes, as_json)
+    _report(changes, as_json)
 
 
-def print_changes(changes: cdsma.Changes, as_json: bool) -> None:
+@app.command()
+@with_flags
+def router(
+    network: arguments.NetworkName,
+    router: Annotated[str, Argument(metavar="ROUTER", help="An id or a unique name.")],
+    options: RouterOptions,
+    as_json: arguments.Json = False,
+) -> None:
+    """Set a router's demand, drain it, or say whether it can host.
+
+    Example: cdsma set router geant fr1.fr --drain
+    """
+    if not options:
+        raise typer.BadParameter("Say what to set, such as --demand 5 or --drain.")
+    with cdsma.connect() as inventory:
+        _report(inventory.set_router(network, router, **options), as_json)
+
+
+@app.command()
+@with_flags
+def link(
+    network: arguments.NetworkName,
+    one: Annotated[str, Argument(metavar="A", help="The router at one end.")],
+    other: Annotated[str, Argument(metavar="B", help="The router at the other.")],
+    options: LinkOptions,
+    as_json: arguments.Json = False,
+) -> None:
+    """Set the cost of the links between two routers, or take them down.
+
+    Example: cdsma set link geant fr1.fr uk1.uk --down
+    """
+    if not options.keys() & {"cost", "cost_back", "down"}:
+        raise typer.BadParameter("Say what to set, such as --cost 10 or --down.")
+    with cdsma.connect() as inventory:
+        changes = inventory.set_link(network, one, other, **options)
+    _report(changes, as_json)
+
+
+def _report(changes: cdsma.Changes, as_json: bool) -> None:
     if as_json:
         print_json(changes)
-        return
-    if not changes.routers and not changes.links:
-        say(f"Nothing changed: {changes.network} stays at revision {changes.revision}.")
-    elif changes.dry_run:
-        say(f"Dry run. This would change {changes.network}:")
     else:
-        say(f"{changes.network} is now at revision {changes.revision}.")
-    for kind, delta in (("router", changes.routers), ("link", changes.links)):
-        for change, ids in vars(delta).items():
-            if ids:
-                say(f"  {count(len(ids), kind)} {change}: {some(ids)}")
-    for status, services in (("stranded", changes.stranded), ("degraded", changes.degraded)):
-        for name in services:
-            say(f"The service {name} {'would be' if changes.dry_run else 'is'} {status}. `cdsma migrate` rescues it.")
+        print_changes(changes)

@@ -1,19 +1,25 @@
 """Services and their migrations in words."""
 
 import shlex
+import shutil
+import sys
 from collections.abc import Mapping
 
-from cdsma.cli.output import print_table, say, when
+from cdsma.cli.terminal import print_table, say, when
 from cdsma.model.keywords import as_flags
 from cdsma.model.names import Labels, count
 from cdsma.model.objective import MEAN
 from cdsma.model.options import ServiceGoal
+from cdsma.model.reports import Revision
 from cdsma.model.service import Migration, Move, Service, with_move
 from cdsma.model.units import percent, ratio
 
 
 def print_services(services: list[Service], labels: Mapping[str, Labels]) -> None:
     """`labels` are by network."""
+    if not services:
+        say("There are no services yet. `cdsma service add` records one.")
+        return
     print_table(
         ["Network", "Service", "Hosts", "Status", "Value", ">Moves", "Mode"],
         [
@@ -156,3 +162,21 @@ def _heading(service: Service) -> str:
 
 def _mode(service: Service) -> str:
     return "automatic" if service.automatic else "manual"
+
+
+def print_demo(migration: Migration, geant: Revision, moves: list[Move], labels: Labels) -> None:
+    name, service = migration.service.network, migration.service.name
+    say(f"Loaded GÉANT as {name}: {geant.routers} routers, {geant.links} links and their measured demand.")
+    say(f"Started the service {service} at {migration.service.path[0]}, in New York.", "")
+    print_migration(migration, labels)
+    say("", "Neo4j now holds:")
+    print_service(migration.service, moves, labels)
+    say("", "Try next:")
+    suggestions = {
+        f"place {name} --metric km --without {migration.best_host}": "what if the host fails?",
+        f"place {name} --metric km --sites 3": "three sites in place of one",
+        f"failures {name} --service {service}": "every single failure, ranked",
+        "serve": "the dashboard",
+    }
+    program = "cdsma" if shutil.which("cdsma") else shlex.quote(sys.argv[0])
+    say(*(f"  {program} {command:45} # {purpose}" for command, purpose in suggestions.items()))

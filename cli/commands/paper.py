@@ -1,4 +1,4 @@
-"""`cdsma experiment`: the paper's evaluation."""
+"""Commands about the paper: its method as a protocol among routers, and its evaluation."""
 
 from pathlib import Path
 from typing import Annotated
@@ -6,15 +6,53 @@ from typing import Annotated
 from typer import Argument, Option
 
 import cdsma
-from cdsma.cli import shared_arguments as shared
+from cdsma.cli import arguments
 from cdsma.cli.flags import with_flags
-from cdsma.cli.output import print_data, print_json, print_table, remark, say
-from cdsma.model.options import Workers
+from cdsma.cli.terminal import print_data, print_json, print_table, remark, say
+from cdsma.cli.text.answers import print_simulation
+from cdsma.model.options import SimulationOptions, Workers
+from cdsma.output.notes import note_all
 
 NAMES = (
     "accuracy, uniform, zipf, contrast, isp, lom, degrees, cbc, robustness, ablation, centralities, protocol, or all."
 )
 DEFAULT_ISPS = ["caida/2024-08/3356", "caida/2024-08/7018", "caida/2024-08/7922", "topozoo/TataNld"]
+
+
+@with_flags
+def simulate(
+    *,
+    network: arguments.Stored = None,
+    file: arguments.Files = None,
+    start: Annotated[str, Option(metavar="ROUTER", help="Where the service begins.", show_default=False)],
+    options: SimulationOptions,
+    reading: arguments.ReadingFiles,
+    plot: arguments.Plot = None,
+    as_json: arguments.Json = False,
+) -> None:
+    """Run cDSMA as a protocol among simulated routers, none of which sees the whole demand. It changes nothing.
+
+    Example: cdsma simulate geant --metric km --start ny1.ny --window 1000 --loss 5%
+    """
+    from cdsma.model.network import labels_of
+
+    arguments.check_source(network, file)
+    if network is None:
+        found = arguments.read_files(file or [], reading, options.get("metric"))
+    else:
+        with cdsma.connect() as inventory:
+            found = inventory.network(network)
+    run, labels = cdsma.simulate(found, start, **options), labels_of(found.routers)
+    note_all(run.messages)
+    if plot:
+        from cdsma.drawing.plot_file import save_simulation
+
+        save_simulation(plot, run, labels)
+        remark(f"Saved the picture to {plot}.")
+    if as_json:
+        print_json(run)
+    else:
+        print_simulation(run, labels)
 
 
 @with_flags
@@ -30,8 +68,8 @@ def experiment(
     seed: Annotated[int, Option(min=0, metavar="N", help="The same seed gives the same tables.")] = 0,
     out: Annotated[Path, Option(metavar="DIR", help="Where tables and plots go.")] = Path("results"),
     workers: Workers,
-    as_json: shared.Json = False,
-    as_csv: shared.Csv = False,
+    as_json: arguments.Json = False,
+    as_csv: arguments.Csv = False,
 ) -> None:
     """Regenerate the paper's tables and figures, with the published values beside them.
 

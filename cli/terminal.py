@@ -1,4 +1,4 @@
-"""Results on standard output, remarks on standard error. Users' text stays text on both."""
+"""Results on standard output, and remarks on standard error. Users' text stays text on both."""
 
 import json
 import logging
@@ -10,8 +10,24 @@ from typing import TYPE_CHECKING, Any
 
 from rich.cells import cell_len
 
+from cdsma.model.messages import Message
+from cdsma.output.notes import note_all
+
 if TYPE_CHECKING:
     import pandas as pd
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import typer
+
+from cdsma.model.names import count
+from cdsma.output.progress import SearchWatch, Standing, search_watch
+
+SECONDS_BETWEEN_LINES = 1.5
+INTERRUPTED = 130
 
 
 def printable(text: str) -> str:
@@ -33,6 +49,16 @@ def warn(line: str) -> None:
     sys.stdout.flush()
     line = f"Warning: {printable(line)}"
     print(f"\033[1;33m{line}\033[0m" if sys.stderr.isatty() else line, file=sys.stderr, flush=True)
+
+
+@contextmanager
+def showing(messages: Sequence[Message]) -> Iterator[None]:
+    """Put an answer's notes before it, and its warnings after it."""
+    note_all(message for message in messages if message.level != "warning")
+    yield
+    for message in messages:
+        if message.level == "warning":
+            warn(message.text)
 
 
 class Remarks(logging.Handler):
@@ -91,3 +117,47 @@ def _cell(value: Any) -> Any:
 
 def _plain(value: Any) -> Any:
     return asdict(value) if is_dataclass(value) and not isinstance(value, type) else value.isoformat()
+
+
+@contextmanager
+def watched_search() -> Iterator[SearchWatch]:
+    """Show how far a long search has got, and let Ctrl-C end it with the best so far."""
+    watch, has_ended = SearchWatch(), threading.Event()
+
+    def stop(*_: object) -> None:
+        if watch.standing is None or watch.is_stopped:
+            raise KeyboardInterrupt
+        watch.is_stopped = True
+
+    def show() -> None:
+        shown = ""
+        while not has_ended.wait(SECONDS_BETWEEN_LINES):
+            if watch.standing and shown != (shown := _in_words(watch.standing)):
+                remark(shown)
+
+    is_ours = threading.current_thread() is threading.main_thread() and callable(signal.getsignal(signal.SIGINT))
+    handler, token = signal.signal(signal.SIGINT, stop) if is_ours else None, search_watch.set(watch)
+    threading.Thread(target=show, daemon=True).start()
+    try:
+        yield watch
+    finally:
+        has_ended.set()
+        search_watch.reset(token)
+        if is_ours:
+            signal.signal(signal.SIGINT, handler)
+
+
+def exit_if_stopped(watch: SearchWatch) -> None:
+    if watch.is_stopped:
+        remark("Interrupted. That is the best that was found so far.")
+        raise typer.Exit(INTERRUPTED)
+
+
+def _in_words(standing: Standing) -> str:
+    searching = f"Searching for {count(standing.sites, 'site')}."
+    if standing.value is None:
+        return f"{searching} Nothing fits so far."
+    value = standing.objective.phrase(standing.value, standing.measure)
+    is_bounded = standing.bound != standing.objective.value(0.0)
+    bound = standing.objective.gap(standing.value, standing.bound) if is_bounded else "there is no bound yet"
+    return f"{searching} Best so far: {value}, and {bound}."

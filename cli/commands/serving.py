@@ -6,8 +6,8 @@ from typing import Annotated
 
 from typer import Option
 
-from cdsma.cli import shared_arguments as shared
-from cdsma.cli.output import print_json, say
+from cdsma.cli import arguments
+from cdsma.cli.terminal import print_json, say
 from cdsma.model.options import parse_gain
 from cdsma.model.search_settings import EngineName
 
@@ -55,7 +55,7 @@ def serve(
 
 def dashboard(
     out: Annotated[Path, Option(metavar="DIR", help="Where the files go.")] = Path("dashboards"),
-    as_json: shared.Json = False,
+    as_json: arguments.Json = False,
 ) -> None:
     """Export the Cypher dashboards, for NeoDash and as Neo4j Browser favourites.
 

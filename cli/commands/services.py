@@ -1,4 +1,4 @@
-"""Commands for services and their migration."""
+"""Commands for services and their migration, and the demo that shows one."""
 
 from dataclasses import asdict
 from typing import Annotated
@@ -7,10 +7,10 @@ import typer
 from typer import Argument, Option
 
 import cdsma
-from cdsma.cli import shared_arguments as shared
+from cdsma.cli import arguments
 from cdsma.cli.flags import with_flags
-from cdsma.cli.output import print_data, print_json, say
-from cdsma.cli.services_text import print_migration, print_service, print_services
+from cdsma.cli.terminal import print_data, print_json, say
+from cdsma.cli.text.services import print_demo, print_migration, print_service, print_services
 from cdsma.model.keywords import Offer
 from cdsma.model.options import MigrateOptions, NewServiceOptions, ServiceOptions
 
@@ -20,13 +20,13 @@ app = typer.Typer(help="Record services, and show where they have been.", no_arg
 @app.command()
 @with_flags
 def add(
-    network: shared.NetworkName,
-    name: shared.ServiceName,
+    network: arguments.NetworkName,
+    name: arguments.ServiceName,
     at: Annotated[
         list[str], Option(metavar="ROUTER", help="Where it runs today: one for each site.", show_default=False)
     ],
     options: NewServiceOptions,
-    as_json: shared.Json = False,
+    as_json: arguments.Json = False,
 ) -> None:
     """Record a service, its sites and its goal.
 
@@ -39,10 +39,10 @@ def add(
 @app.command("set")
 @with_flags
 def change(
-    network: shared.NetworkName,
-    name: shared.ServiceName,
+    network: arguments.NetworkName,
+    name: arguments.ServiceName,
     options: ServiceOptions,
-    as_json: shared.Json = False,
+    as_json: arguments.Json = False,
 ) -> None:
     """Change a service's goal, its metric, or whether it moves by itself. What is not given stays.
 
@@ -55,8 +55,8 @@ def change(
 @app.command("list")
 def list_all(
     network: Annotated[str | None, Argument(metavar="NETWORK", help="Only those of this network.")] = None,
-    as_json: shared.Json = False,
-    as_csv: shared.Csv = False,
+    as_json: arguments.Json = False,
+    as_csv: arguments.Csv = False,
 ) -> None:
     """List the services.
 
@@ -65,17 +65,16 @@ def list_all(
     with cdsma.connect() as inventory:
         found = inventory.services(network)
         labels = {name: inventory.labels(name) for name in {service.network for service in found}}
-    if print_data(found, as_json, as_csv, cdsma.Service):
-        return
-    if not found:
-        say("There are no services yet. `cdsma service add` records one.")
-        return
-    print_services(found, labels)
+    if not print_data(found, as_json, as_csv, cdsma.Service):
+        print_services(found, labels)
 
 
 @app.command()
 def show(
-    network: shared.NetworkName, name: shared.ServiceName, as_json: shared.Json = False, as_csv: shared.Csv = False
+    network: arguments.NetworkName,
+    name: arguments.ServiceName,
+    as_json: arguments.Json = False,
+    as_csv: arguments.Csv = False,
 ) -> None:
     """Show a service and every move that it has made.
 
@@ -92,7 +91,7 @@ def show(
 
 
 @app.command()
-def remove(network: shared.NetworkName, name: shared.ServiceName, as_json: shared.Json = False) -> None:
+def remove(network: arguments.NetworkName, name: arguments.ServiceName, as_json: arguments.Json = False) -> None:
     """Forget a service and its history.
 
     Example: cdsma service remove geant cache
@@ -107,10 +106,10 @@ def remove(network: shared.NetworkName, name: shared.ServiceName, as_json: share
 
 @with_flags
 def migrate(
-    network: shared.NetworkName,
-    name: shared.ServiceName,
+    network: arguments.NetworkName,
+    name: arguments.ServiceName,
     options: Annotated[MigrateOptions, Offer(omit=["rule", "cooldown"])],
-    as_json: shared.Json = False,
+    as_json: arguments.Json = False,
 ) -> None:
     """Move a service's record to the best sites for its goal, hop by hop. Moving the software is up to you.
 
@@ -129,3 +128,20 @@ def _print_state(inventory: "cdsma.Inventory", service: cdsma.Service, as_json: 
         print_json(service)
     else:
         print_service(service, [], inventory.labels(service.network))
+
+
+def demo(as_json: arguments.Json = False) -> None:
+    """Load GÉANT with its measured demand, start a service in New York, and migrate it by km.
+
+    Example: cdsma demo
+    """
+    from cdsma.demo import SERVICE, run_demo
+
+    with cdsma.connect() as inventory:
+        migration = run_demo(inventory)
+        name = migration.service.network
+        geant, moves, labels = inventory.revisions(name)[0], inventory.history(name, SERVICE), inventory.labels(name)
+    if as_json:
+        print_json(migration)
+    else:
+        print_demo(migration, geant, moves, labels)

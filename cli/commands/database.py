@@ -8,9 +8,9 @@ import typer
 from typer import Argument
 
 import cdsma
-from cdsma.cli import shared_arguments as shared
+from cdsma.cli import arguments
 from cdsma.cli.flags import with_flags
-from cdsma.cli.output import print_json, remark, say
+from cdsma.cli.terminal import print_json, remark, say
 from cdsma.model.names import count, some
 from cdsma.model.options import RestoreOptions
 
@@ -19,7 +19,7 @@ File = Annotated[Path, Argument(metavar="FILE", help="The backup, as gzipped JSO
 
 
 @app.command()
-def start(as_json: shared.Json = False) -> None:
+def start(as_json: arguments.Json = False) -> None:
     """Start the local Neo4j. Other commands do that when they need it.
 
     Example: cdsma db start
@@ -31,7 +31,7 @@ def start(as_json: shared.Json = False) -> None:
 
 
 @app.command()
-def stop(as_json: shared.Json = False) -> None:
+def stop(as_json: arguments.Json = False) -> None:
     """Stop the local Neo4j. Its data stays.
 
     Example: cdsma db stop
@@ -46,7 +46,7 @@ def stop(as_json: shared.Json = False) -> None:
 
 
 @app.command()
-def status(as_json: shared.Json = False) -> None:
+def status(as_json: arguments.Json = False) -> None:
     """Say whether the local Neo4j runs, and how to open Neo4j Browser.
 
     Example: cdsma db status
@@ -74,7 +74,7 @@ def status(as_json: shared.Json = False) -> None:
 
 
 @app.command()
-def backup(file: File, as_json: shared.Json = False) -> None:
+def backup(file: File, as_json: arguments.Json = False) -> None:
     """Save all networks, services and history to a file.
 
     Example: cdsma db backup inventory.json.gz
@@ -85,7 +85,7 @@ def backup(file: File, as_json: shared.Json = False) -> None:
 
 @app.command()
 @with_flags
-def restore(file: File, options: RestoreOptions, as_json: shared.Json = False) -> None:
+def restore(file: File, options: RestoreOptions, as_json: arguments.Json = False) -> None:
     """Bring back the networks of a backup, on any server.
 
     Example: cdsma db restore inventory.json.gz

@@ -1,16 +1,22 @@
-"""For the commands that take either a stored network or `--file`."""
+"""The arguments and flags that several commands share, and that the library has no option for."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 from typer import Argument, Option
 
 import cdsma
-from cdsma.cli.output import remark
-from cdsma.model.keywords import Offer
+from cdsma.cli.terminal import remark
+from cdsma.model.keywords import OUTPUT, Offer
 from cdsma.model.reading import Reading
 from cdsma.output.notes import collecting_notes, note_all
 
+NetworkName = Annotated[str, Argument(metavar="NETWORK", help="A stored network.", show_default=False)]
+ServiceName = Annotated[str, Argument(metavar="NAME", help="The service.", show_default=False)]
+Json = Annotated[bool, Option("--json", help="Print JSON.", rich_help_panel=OUTPUT)]
+Csv = Annotated[bool, Option("--csv", help="Print CSV.", rich_help_panel=OUTPUT)]
+Plot = Annotated[Path | None, Option(metavar="FILE.html", help="Save a picture.", rich_help_panel=OUTPUT)]
 Stored = Annotated[str | None, Argument(metavar="NETWORK", help="A stored network.")]
 Files = Annotated[list[str] | None, Option(metavar="PATH", help="Read this source, and use no database.")]
 ReadingFiles = Annotated[Reading, Offer(omit=["estimate_km", "routers_query", "links_query"])]
