@@ -1,16 +1,18 @@
-"""Turns the library's groups of options into flags."""
+"""Turns the library's groups of options into flags, and lays out their help."""
 
 import inspect
 from collections.abc import Callable, Sequence
 from functools import wraps
 from itertools import islice
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import typer
-from typer.core import TyperCommand
+from typer.core import TyperCommand, TyperGroup
 
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords import Option, from_pairs, is_pairs, is_repeated, offered, text_type
+from cdsma.model.keywords import PAPER, Option, from_pairs, is_pairs, is_repeated, offered, text_type
+
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 JOINT = "\0"
 
@@ -41,14 +43,39 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     return run
 
 
-class CommandWithLinks(TyperCommand):
-    """typer cannot repeat an option that takes two values, so the two ends of a link are joined into one."""
+class App(typer.Typer):
+    """A group of commands, each of which is a `Command`."""
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(cls=CommandGroup, no_args_is_help=True, **settings)
+
+    def command(self, *name: Any, **settings: Any) -> Callable[[Function], Function]:
+        return super().command(*name, cls=Command, **settings)
+
+
+class CommandGroup(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _for_help(super().get_params(ctx))
+
+
+class Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _for_help(super().get_params(ctx))
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """typer cannot repeat an option that takes two values, so the two ends of a link are joined into one."""
         joined, rest = [], iter(args)
         for argument in rest:
             joined += [argument, JOINT.join(islice(rest, 2))] if argument == "--without-link" else [argument]
         return super().parse_args(ctx, joined)
+
+
+def _for_help(parameters: list[Any]) -> list[Any]:
+    """A flag that takes no value shows no type, and the options that few operators need come last."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return sorted(parameters, key=lambda parameter: getattr(parameter, "rich_help_panel", None) == PAPER)
 
 
 def _is_given(context: typer.Context, name: str) -> bool:

@@ -5,18 +5,18 @@ import gc
 import io
 import logging
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from cdsma.cli.commands import database, networks, paper, questions, services, serving, writes
-from cdsma.cli.flags import CommandWithLinks
+from cdsma.cli.flags import App
 from cdsma.cli.terminal import Remarks, remark
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import as_flag, naming_options
 from cdsma.output.notes import log
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
+app = App(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode="rich")
 
 COMMANDS: dict[str, list[Any]] = {
     "Start here": [services.demo],
@@ -27,7 +27,7 @@ COMMANDS: dict[str, list[Any]] = {
 }
 for panel, listed in COMMANDS.items():
     for command in listed:
-        app.command(rich_help_panel=panel, cls=CommandWithLinks)(command)
+        app.command(rich_help_panel=panel)(command)
 app.add_typer(writes.app, name="set", rich_help_panel="Inventory")
 app.add_typer(database.app, name="db", rich_help_panel="Inventory")
 app.add_typer(services.app, name="service", rich_help_panel="Services")

@@ -4,17 +4,16 @@ import os
 from pathlib import Path
 from typing import Annotated
 
-import typer
 from typer import Argument
 
 import cdsma
 from cdsma.cli import arguments
-from cdsma.cli.flags import with_flags
+from cdsma.cli.flags import App, with_flags
 from cdsma.cli.terminal import print_json, remark, say
 from cdsma.model.names import count, some
 from cdsma.model.options import RestoreOptions
 
-app = typer.Typer(help="Control the local Neo4j. Back up and restore any.", no_args_is_help=True)
+app = App(help="Control the local Neo4j. Back up and restore any.")
 File = Annotated[Path, Argument(metavar="FILE", help="The backup, as gzipped JSON.")]
 
 

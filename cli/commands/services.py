@@ -3,18 +3,17 @@
 from dataclasses import asdict
 from typing import Annotated
 
-import typer
 from typer import Argument, Option
 
 import cdsma
 from cdsma.cli import arguments
-from cdsma.cli.flags import with_flags
+from cdsma.cli.flags import App, with_flags
 from cdsma.cli.terminal import print_data, print_json, say
 from cdsma.cli.text.services import print_demo, print_migration, print_service, print_services
 from cdsma.model.keywords import Offer
 from cdsma.model.options import MigrateOptions, NewServiceOptions, ServiceOptions
 
-app = typer.Typer(help="Record services, and show where they have been.", no_args_is_help=True)
+app = App(help="Record services, and show where they have been.")
 
 
 @app.command()

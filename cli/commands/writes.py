@@ -8,14 +8,14 @@ from typer import Argument, Option
 
 import cdsma
 from cdsma.cli import arguments
-from cdsma.cli.flags import with_flags
+from cdsma.cli.flags import App, with_flags
 from cdsma.cli.terminal import print_json, remark
 from cdsma.cli.text.networks import print_changes
 from cdsma.model.names import some
 from cdsma.model.options import LinkOptions, LoadOptions, RouterOptions, SetDemandOptions
 from cdsma.model.reading import DemandReading, Reading
 
-app = typer.Typer(help="Edit one router or link.", no_args_is_help=True)
+app = App(help="Edit one router or link.")
 
 
 @with_flags

@@ -162,3 +162,14 @@ def test_a_dry_run_of_demand_says_what_the_real_one_does_and_changes_nothing(cli
     assert cypher(everything) == before
     assert dry | {"dry_run": False, "revision": 2} == cli("demand net users.csv --service dns --json").json
     assert (dry["revision"], dry["routers"]["changed"]) == (1, ["a", "b", "c"])
+
+
+@pytest.mark.parametrize("command", ["", "place", "migrate", "service set", "set link", "db"])
+def test_help_shows_no_type_beside_a_flag(cli, command):
+    text = cli(f"{command} --help").out
+    assert "--help" in text and "bool" not in text
+
+
+def test_help_shows_the_options_of_the_paper_last(cli):
+    text = cli("place --help").out
+    assert text.index("--sites") < text.index("--json") < text.index("--candidates") < text.index("--start")
