@@ -151,7 +151,8 @@ def test_a_template_may_fill_in_anything_but_the_network(file):
         (ods(ROWS, repeats=10**9), "50,000,000 cells"),
         (xls(ROWS)[:600], "not a workbook that can be read"),
     ],
-    ids=lambda value: str(value[:20]),
+    # An archive has the time in it, and every worker must give its tests the same names.
+    ids=lambda value: value[:20] if isinstance(value, str) else "bytes",
 )
 def test_a_refusal_names_the_true_cause(file, text, message):
     with pytest.raises(cdsma.CdsmaError, match=message):
