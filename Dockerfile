@@ -4,9 +4,10 @@ RUN pip install --no-cache-dir "/src[map,netbox]" && rm -rf /src && useradd --cr
 USER cdsma
 WORKDIR /home/cdsma
 # Compiles the kernels into the user's cache now, so that the first request does not wait for that.
+# Only large networks are compiled for.
 RUN cdsma place --file topohub:caida/2024-08/7018 --metric km \
- && cdsma place --file topohub:sndlib/germany50 --metric km --sites 6 \
- && cdsma place --file topohub:sndlib/germany50 --measure km --sites 3 --survive --capacity 70% \
+ && cdsma place --file topohub:caida/2024-08/7018 --metric km --sites 6 \
+ && cdsma place --file topohub:caida/2024-08/7018 --measure km --sites 3 --survive --capacity 100% \
  && cdsma place --file ba:3000 \
  && cdsma place --file ba:3000 --sites 3 \
  && cdsma place --file ba:3000 --sites 3 --objective max \

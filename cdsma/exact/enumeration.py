@@ -9,6 +9,8 @@ best site, whatever the routes and loads. That only flatters the branch, so no b
     no set does better than all of the branch's hosts together
     sites together save no more than the sum of what each saves alone (the savings are submodular)
 
+To survive a loss, a set must pass the second with one of its new sites left out.
+
 A large network's hosts do not fit into one table. They then come a table at a time, and only for swaps.
 """
 
@@ -32,6 +34,7 @@ from cdsma.exact.enumeration_kernels import (
 from cdsma.exact.relaxations.max_reach import MaxReach
 from cdsma.exact.relaxations.problem import GAP
 from cdsma.exact.search_space import Incumbent, SearchSpace
+from cdsma.graph.compiled import is_compiling
 from cdsma.graph.costs import is_less
 from cdsma.graph.deadline import Deadline, in_threads
 
@@ -42,7 +45,7 @@ TABLE_CELLS, LEAST_HOSTS = 4_000_000, 16
 # Filling a table may take this share of the time that is left, so that some remains for swaps on it.
 SHARE_FOR_TABLE = 0.7
 # Between two looks at the clock: the arcs that one thread searches, and the clients that one kernel scores.
-ARCS_A_BATCH, CLIENTS_A_CALL = 200_000, 20_000_000
+ARCS_A_BATCH, CLIENTS_A_CALL, CLIENTS_IF_INTERPRETED = 200_000, 20_000_000, 100_000
 
 
 def solve(incumbent: Incumbent, reach: MaxReach, deadline: Deadline, prove: bool, even_if_proved: bool) -> None:
@@ -181,7 +184,8 @@ class _TableSearch:
                 yield
 
     def _try_pairs(self, taken: np.ndarray, free: np.ndarray) -> Iterator[None]:
-        step = max(CLIENTS_A_CALL // (len(free) * len(self.table.demand) + 1), 1)
+        clients = CLIENTS_A_CALL if is_compiling() else CLIENTS_IF_INTERPRETED
+        step = max(clients // (len(free) * len(self.table.demand) + 1), 1)
         for begin in range(0, len(free) - 1, step):
             try_last_two(self.table, taken, free, begin, min(begin + step, len(free) - 1), self.best)
             yield
@@ -205,6 +209,8 @@ class _TableSearch:
             return free[:0]
         saving = (now - self._cost[free]).clip(min=0) @ demand
         largest = np.sort(saving)[-missing:]
+        if self.table.survive and total_now - largest[1:].sum() > to_beat:  # It has to win with one of them lost.
+            return free[:0]
         # A host's best set has it beside the largest savings of the others.
         most_saved = largest[1:].sum() + np.minimum(saving, largest[0])
         return np.asarray(free[total_now - most_saved <= to_beat])

@@ -5,7 +5,7 @@ once, so a further host costs one pass over the clients for each case. Every par
 cases, and so can only grow: a set is given up at the first case that makes it worse than the best.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -15,7 +15,8 @@ from cdsma.graph.costs import TIE
 
 SCORE_PARTS = 5
 UNSERVED, CUT_OFF, OVERLOAD, OBJECTIVE, MEAN_DISTANCE = range(SCORE_PARTS)
-ALL_UP, NO_HOST = 0, -1
+# They are NumPy's, since numba compiles another copy of a function for each literal that it is given.
+ALL_UP, NO_HOST, ONE_CASE = (cast(int, np.int64(number)) for number in (0, -1, 1))
 
 
 class DistanceTable(NamedTuple):
@@ -66,7 +67,7 @@ class Nearest(NamedTuple):
 
 @kernel
 def try_last(table: DistanceTable, given: np.ndarray, candidates: np.ndarray, best: BestSet) -> None:
-    nearest = _nearest(table, given)
+    nearest = _nearest(table, given, ONE_CASE)
     score, case_score, load = np.zeros(SCORE_PARTS), np.zeros(SCORE_PARTS), np.zeros(len(given) + 1)
     # Losing the last site leaves the given ones alone, whichever it was. If they lose, so does every set with them.
     alone = np.zeros(SCORE_PARTS)
@@ -76,6 +77,7 @@ def try_last(table: DistanceTable, given: np.ndarray, candidates: np.ndarray, be
         must_serve_as_much = best.score[UNSERVED] * (1 - TIE) <= best.least_unserved and not best.score[CUT_OFF]
         if must_serve_as_much and _compare(alone, best.score, MEAN_DISTANCE) > 0:
             return
+        nearest = _nearest(table, given, 1 + len(given))
     for row in candidates:
         if not is_allowed(table, given, row):
             continue
@@ -128,8 +130,8 @@ def is_allowed(table: DistanceTable, given: np.ndarray, row: int) -> bool:
 
 
 @kernel
-def _nearest(table: DistanceTable, given: np.ndarray) -> Nearest:
-    cases, clients = 1 + len(given) * table.survive, len(table.demand)
+def _nearest(table: DistanceTable, given: np.ndarray, cases: int) -> Nearest:
+    clients = len(table.demand)
     by_metric, by_measure = np.full((cases, clients), np.inf), np.zeros((cases, clients))
     ties, slots = np.zeros((cases, clients)), np.zeros((cases, clients), np.int64)
     for case in range(cases):

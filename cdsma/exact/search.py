@@ -22,7 +22,6 @@ from cdsma.exact.plain_search import plain_search
 from cdsma.exact.relaxations.max_reach import MaxReach, max_reach
 from cdsma.exact.search_space import Incumbent, SearchSpace
 from cdsma.graph.arrays import Graph
-from cdsma.graph.compiled import start_compiling
 from cdsma.graph.deadline import Deadline
 from cdsma.model.question import Question
 
@@ -134,7 +133,6 @@ STRATEGIES = [
 
 def find_best_sites(space: SearchSpace, deadline: Deadline, prove: bool, start: Sequence[int] = ()) -> Incumbent:
     """The answer is no worse than the sites of `start`."""
-    start_compiling()
     graph, component = space.instance.graph, space.instance.reach.component
     space = replace(space, hosts=_most_promising_first(graph, space.hosts))
     reach = max_reach(graph, component, space.hosts, space.pinned, space.missing, deadline.share(SHARE_FOR_REACH))

@@ -1,6 +1,13 @@
-"""Kernels: loops over arrays that numba compiles, but only once that pays. Its time is kept off the user's clock.
+"""Kernels: loops over arrays that numba compiles, but only once that pays.
 
-Loading numba takes about a second, and a first compile several. Plain Python answers a small network sooner.
+Plain Python answers a small question in less time than numba takes to load (about a second), let alone to compile
+(many). So a process goes through three stages:
+
+    1. Kernels are interpreted.
+    2. Once that has taken `LOAD_AFTER`, those that an earlier run has compiled are loaded from numba's cache.
+    3. Once it meets a large array, or has interpreted for `COMPILE_AFTER` at a stretch, all are compiled.
+
+A stretch ends with any pause, so small questions never add up to a wait for the compiler.
 """
 
 import threading
@@ -15,8 +22,10 @@ from cdsma.output.notes import log
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# A process compiles from its first array of more items than this, or once its plain Python has taken so long.
-SMALL, PLAIN_SECONDS = 2000, 0.4
+# In seconds.
+LOAD_AFTER, COMPILE_AFTER, PAUSE = 0.4, 5.0, 0.5
+# The most items of a small array, and of a small table: that of all distances among 100 routers.
+SMALL_ARRAY, SMALL_TABLE = 2000, 10_000
 
 
 def kernel(function: Function) -> Function:
@@ -24,37 +33,96 @@ def kernel(function: Function) -> Function:
     return cast(Function, update_wrapper(_Kernel(function), function))
 
 
-def start_compiling() -> None:
-    """For work that loops by the million, however small its arrays are."""
-    _Kernel.plain_seconds_left = 0.0
+def is_compiling() -> bool:
+    """Whether kernels are sure to run compiled, so that a caller can give each more work."""
+    return _process.is_compiling
 
 
 def clock() -> float:
-    """Seconds that stand still while numba loads and compiles."""
-    return (_compiling.since if _compiling.depth else time.monotonic()) - _compiling.spent
+    """Seconds that stand still while numba loads and compiles, and while Python stands in for it.
+
+    So a first run proves as much within a time limit as any later one.
+    """
+    return (_process.compiling_since if _process.depth else time.monotonic()) - _process.off_the_clock
+
+
+class _NotCachedError(Exception):
+    """numba was about to compile a kernel that was only to be loaded."""
+
+
+class _Process:
+    """How this process has spent its time on kernels."""
+
+    def __init__(self) -> None:
+        self.is_compiling = False
+        self.interpreted = self.stretch = self.last_interpreted = self.off_the_clock = 0.0
+        # numba compiles under one lock, and a kernel's callees within it. `depth` counts those that are under way.
+        self.depth, self.compiling_since = 0, 0.0
+        self.is_announced = False
+
+    def count_interpreted(self, start: float) -> None:
+        now = time.monotonic()
+        if start - self.last_interpreted > PAUSE:
+            self.stretch = 0.0
+        self.last_interpreted = now
+        self.stretch += now - start
+        self.interpreted += now - start
+        self.off_the_clock += now - start
+        self.is_compiling |= self.stretch > COMPILE_AFTER
+
+    def begin_compiling(self) -> None:
+        if not self.depth:
+            self.compiling_since = time.monotonic()
+        self.depth += 1
+
+    def end_compiling(self) -> None:
+        self.depth -= 1
+        if not self.depth:
+            self.off_the_clock += time.monotonic() - self.compiling_since
+
+
+class _Thread(threading.local):
+    is_interpreting = False
+    may_compile = True
+
+
+_process, _thread = _Process(), _Thread()
 
 
 class _Kernel:
-    plain_seconds_left = PLAIN_SECONDS
-    # It marks a thread that is inside a plain kernel, whose own calls stay plain.
-    thread = threading.local()
-
     def __init__(self, function: Callable[..., Any]) -> None:
         self.function = function
+        self.may_be_cached = True
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
-        if getattr(self.thread, "is_plain", False):
+        if _thread.is_interpreting:
             return self.function(*arguments, **named)
-        if _Kernel.plain_seconds_left <= 0 or _largest(arguments) > SMALL:
-            start_compiling()
+        if _process.is_compiling or _is_large(arguments):
+            _process.is_compiling = True
             return self.compiled(*arguments, **named)
-        start, self.thread.is_plain = time.monotonic(), True
+        if self.may_be_cached and _process.interpreted > LOAD_AFTER:
+            try:
+                return self._run_cached(arguments, named)
+            except _NotCachedError:
+                self.may_be_cached = False
+        return self._interpret(arguments, named)
+
+    def _run_cached(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> Any:
+        _thread.may_compile = False
+        try:
+            return self.compiled(*arguments, **named)
+        finally:
+            _thread.may_compile = True
+
+    def _interpret(self, arguments: tuple[Any, ...], named: dict[str, Any]) -> Any:
+        start = time.monotonic()
+        _thread.is_interpreting = True
         try:
             with np.errstate(all="ignore"):
                 return self.function(*arguments, **named)
         finally:
-            self.thread.is_plain = False
-            _Kernel.plain_seconds_left -= time.monotonic() - start
+            _thread.is_interpreting = False
+            _process.count_interpreted(start)
 
     @cached_property
     def compiled(self) -> Any:
@@ -69,24 +137,10 @@ class _Kernel:
         return self.compiled._numba_type_
 
 
-def _largest(value: object) -> int:
-    return max(map(_largest, value), default=0) if isinstance(value, tuple) else getattr(value, "size", 0)
-
-
-class _Compiling:
-    # numba loads and compiles under one lock, so these never run in two threads at once.
-    depth, since, spent, is_announced = 0, 0.0, 0.0, False
-
-    def begin(self) -> None:
-        self.since = self.since if self.depth else time.monotonic()
-        self.depth += 1
-
-    def end(self) -> None:
-        self.depth -= 1
-        self.spent += 0.0 if self.depth else time.monotonic() - self.since
-
-
-_compiling = _Compiling()
+def _is_large(value: object) -> bool:
+    if isinstance(value, tuple):
+        return any(map(_is_large, value))
+    return isinstance(value, np.ndarray) and value.size > (SMALL_ARRAY if value.ndim == 1 else SMALL_TABLE)
 
 
 @cache
@@ -95,16 +149,20 @@ def _numba() -> Any:
     import numba
     from numba.core import event
 
-    class Watch(event.Listener):  # type: ignore[misc]
+    class CompileListener(event.Listener):  # type: ignore[misc]
+        """numba tells it of each function that is not in its cache, before any work is done on that."""
+
         def on_start(self, compiling: Any) -> None:
-            _compiling.begin()
-            if not _compiling.is_announced and compiling.data["dispatcher"].py_func.__module__.startswith("cdsma."):
-                _compiling.is_announced = True
+            _process.begin_compiling()
+            if not _thread.may_compile:
+                raise _NotCachedError
+            if not _process.is_announced and compiling.data["dispatcher"].py_func.__module__.startswith("cdsma."):
+                _process.is_announced = True
                 log.info("Compiling the search for this processor. Later runs skip this.")
 
         def on_end(self, compiling: Any) -> None:
-            _compiling.end()
+            _process.end_compiling()
 
-    event.register("numba:compile", Watch())
-    _compiling.spent += time.monotonic() - start
+    event.register("numba:compile", CompileListener())
+    _process.off_the_clock += time.monotonic() - start
     return numba
