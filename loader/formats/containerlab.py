@@ -6,6 +6,7 @@ from typing import Any
 
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import parse_yaml
+from cdsma.loader.text.shapes import require
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.loader.tidy.directions import lan_pairs
 from cdsma.model import limits
@@ -19,12 +20,14 @@ OUTSIDE = ("host", "mgmt-net", "macvlan")
 EXPRESSION = re.compile(r"\{\{.{0,500}?\}\}|\{%.{0,500}?%\}")
 VALUE, LOGIC = "\ue000", "\ue001"
 TEMPLATE = "it is a template that works out its nodes or links. Load the file that containerlab renders from it."
+SHAPE = {"topology": {"nodes": dict, "links?": [{"endpoints?": [(str, {"node": str})]}]}}
 
 
 def read(document: Document) -> Dataset:
     from scipy.cluster.hierarchy import DisjointSet
 
     lab = _without_templates(document)
+    require(lab, SHAPE)
     topology = lab["topology"]
     limits.check_size(len(topology["nodes"]), len(topology.get("links") or []))
     kinds = {name.strip(): _kind(node, topology) for name, node in topology["nodes"].items()}
@@ -88,7 +91,7 @@ def _texts(value: Any) -> Iterator[str]:
 
 def _kind(node: Any, topology: dict[str, Any]) -> str:
     node, defaults = _settings(node), _settings(topology.get("defaults"))
-    group = _settings(_settings(topology.get("groups")).get(node.get("group")))
+    group = _settings(_settings(topology.get("groups")).get(str(node.get("group"))))
     return str(node.get("kind") or group.get("kind") or defaults.get("kind") or "").replace(VALUE, "").strip().lower()
 
 

@@ -1,8 +1,12 @@
-"""The file formats, and how a file is recognised as one of them."""
+"""The file formats. Each is one row of a table here: its name, how it is recognised, and its reader.
+
+A file is of the first format that recognises its content, or else of the one that has its suffix, or else CSV.
+"""
 
 import re
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -17,170 +21,246 @@ from cdsma.loader.formats.tables import networkx_edges, plain
 from cdsma.loader.formats.tables.plain import Parsed
 from cdsma.loader.text.document import STANDARD_INPUT, Document, Stream
 from cdsma.loader.text.json_xml_yaml import parse_json
+from cdsma.loader.text.shapes import ShapeError
 from cdsma.loader.text.sheets import Sheet, split_text
 from cdsma.loader.text.workbooks import split_workbook, workbook_format
-from cdsma.loader.tidy.column_names import squeeze
-from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.errors import CdsmaError, TooLargeError
+from cdsma.model.messages import Remedy
 from cdsma.model.reading import Reading
 from cdsma.output.progress import reading_progress
 
-TEXT_FORMATS: dict[str, Callable[[Document], Dataset]] = {
-    "as-rel": asrel.read,
-    "cch": rocketfuel.read_cch,
-    "containerlab": containerlab.read,
-    "edgelist": plain.read_edge_list,
-    "gml": gml.read,
-    "graphml": graphml.read,
-    "intra": rocketfuel.read_intra,
-    "orlib": orlib.read,
-    "repetita": repetita.read,
-    "sndlib": sndlib.read_native,
-    "sndlib-xml": sndlib.read_xml,
-}
-JSON_FORMATS: dict[str, Callable[[Document, Any], Parsed]] = {
-    "frr": frr_ted.read,
-    "mrinfo": mrinfo.read,
-    "netbox": api_replies.read,
-    "netjson": netjson.read,
-    "node-link": nodelink.read,
-}
+# Only so many characters are looked at to recognise a format.
 HEAD = 2**16
-WORKBOOKS = ("ods", "xls", "xlsx")
-FORMATS = sorted([*TEXT_FORMATS, *JSON_FORMATS, *WORKBOOKS, *logs.PATTERNS, "csv", "flows", "json", "lsdb", "tsv"])
-LISTED = f"The formats that work are {', '.join(FORMATS)}."
-LAYOUTS = {
-    "containerlab": 'Its "topology" has "nodes" by name, and a list of "links", each with two "endpoints".',
-    "frr": 'Its "ted" has lists of "vertices" and of "edges", each an object.',
-    "gml": "Its graph, and each node and edge, is a list in brackets.",
-    "lsdb": "Save a router's output as it is printed.",
-    "mrinfo": 'Its "topology" has a list of "nodes", and one of "links", each with "u" and "v".',
-    "netbox": 'It is a reply of the REST API, whole or as its list of "results", and not in the brief form.',
-    "netjson": 'It has lists of "nodes", each with an "id", and of "links", each with a "source" and a "target".',
-    "node-link": 'It has "nodes", each with an "id", and "links" or "edges", each with a "source" and a "target".',
-    "orlib": "Its first line has three whole numbers: routers, links and sites.",
-}
 
-# Each is matched at the start of the text, once its opening comments are gone.
-SIGNS = {
-    "json": r"[{]|\[\s*[{\]]",
-    "graphml": r"(?s)<.*<(\w+:)?graphml\b|<(\w+:)?graphml\b",
-    "sndlib-xml": r"(?s)<.*<networkStructure\b",
-    "gml": r"(?i)((creator|version)\b.*\n\s*){0,2}graph\s*\[",
-    "sndlib": r"\?SNDlib|(META|NODES)\s*\(",
-    "repetita": r"(NODES|DEMANDS) +\d+\s*\n\s*label\b",
-    "containerlab": r"(?ms).*?^[ \t]*[\"']?topology[\"']?[ \t]*:",
-    "cch": r"(-\d+[ \t]+=.*\n)*[ \t]*\d+\s+@\S",
-    "as-rel": r"\d+\|\d+\|-?[01]\b",
-    "edgelist": networkx_edges.LINE + r"(\n|$)",
-}
+
+@dataclass(frozen=True)
+class RecordFormat:
+    """Records of clients. They are read a block at a time, so only they have no limit on their size.
+
+    Both functions take the start of the text. It is tried before any other format, also under the names in `aliases`.
+    """
+
+    name: str
+    recognises: Callable[[str, Reading], bool]
+    read: Callable[[str, str, Blocks, Reading], Clients]
+    aliases: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class JsonFormat:
+    """`layout` says in words what its reader requires of the parsed JSON."""
+
+    name: str
+    recognises: Callable[[Any], bool]
+    read: Callable[[Document, Any], Parsed]
+    layout: str
+
+
+@dataclass(frozen=True)
+class Format:
+    """`recognises` also takes the start of the text, without its comments and blank lines.
+
+    A reader may return sheets of cells, whose headers then tell what they are.
+    """
+
+    name: str
+    recognises: Callable[[Document, str], bool]
+    read: Callable[[Document], Parsed | Sequence[Parsed] | list[Sheet]]
+    suffixes: Sequence[str] = ()
+    layout: str = ""
+
+
+def _starts(pattern: str) -> Callable[[Document, str], bool]:
+    return lambda _, head: bool(re.match(pattern, head))
+
+
+def _has_key(key: str) -> Callable[[Any], bool]:
+    return lambda data: isinstance(data, dict) and key in data
+
+
+def _only_by_name(_: Document, __: str) -> bool:
+    return False
+
+
+def _read_json(document: Document) -> Parsed:
+    data = parse_json(document)
+    for found in JSON_FORMATS:
+        if found.recognises(data):
+            with _explaining_layout(document, found):
+                return found.read(document, data)
+    raise document.error(f"this JSON is no topology: it has none of the keys nodes, topology, ted or results. {LISTED}")
+
+
+def _read_text_table(document: Document) -> list[Sheet]:
+    return [split_text(document)]
+
+
+RECORD_FORMATS = [
+    RecordFormat("flows", json_flows.recognises, json_flows.read, aliases=["json"]),
+    *(RecordFormat(name, partial(logs.recognises, name), partial(logs.read, name)) for name in logs.PATTERNS),
+]
+JSON_FORMATS = [
+    JsonFormat(
+        "netbox",
+        lambda data: isinstance(data, list) or _has_key("results")(data),
+        api_replies.read,
+        'It is a reply of the REST API, whole or as its list of "results", and not in the brief form.',
+    ),
+    JsonFormat(
+        "netjson",
+        netjson.recognises,
+        netjson.read,
+        'It has lists of "nodes", each with an "id", and of "links", each with a "source" and a "target".',
+    ),
+    JsonFormat(
+        "frr", _has_key("ted"), frr_ted.read, 'Its "ted" has lists of "vertices" and of "edges", each an object.'
+    ),
+    JsonFormat(
+        "mrinfo",
+        _has_key("topology"),
+        mrinfo.read,
+        'Its "topology" has a list of "nodes", and one of "links", each with "u" and "v".',
+    ),
+    JsonFormat(
+        "node-link",
+        _has_key("nodes"),
+        nodelink.read,
+        'It has "nodes", each with an "id", and "links" or "edges", each with a "source" and a "target".',
+    ),
+]
+DOCUMENT_FORMATS = [
+    Format(
+        "lsdb",
+        lambda document, _: dumps.recognises(document.text[:HEAD]),
+        dumps.read,
+        layout="Save a router's output as it is printed.",
+    ),
+    Format("json", _starts(r"[{]|\[\s*[{\]]"), _read_json, [".json"]),
+    Format("graphml", _starts(r"(?s)<.*<(\w+:)?graphml\b|<(\w+:)?graphml\b"), graphml.read, [".graphml"]),
+    Format("sndlib-xml", _starts(r"(?s)<.*<networkStructure\b"), sndlib.read_xml),
+    Format(
+        "gml",
+        _starts(r"(?i)((creator|version)\b.*\n\s*){0,2}graph\s*\["),
+        gml.read,
+        [".gml"],
+        "Its graph, and each node and edge, is a list in brackets.",
+    ),
+    Format("sndlib", _starts(r"\?SNDlib|(META|NODES)\s*\("), sndlib.read_native),
+    Format("repetita", _starts(r"(NODES|DEMANDS) +\d+\s*\n\s*label\b"), repetita.read),
+    Format(
+        "containerlab",
+        _starts(r"(?ms).*?^[ \t]*[\"']?topology[\"']?[ \t]*:"),
+        containerlab.read,
+        [".yml", ".yaml"],
+        'Its "topology" has "nodes" by name, and a list of "links", each with two "endpoints".',
+    ),
+    Format("cch", _starts(r"(-\d+[ \t]+=.*\n)*[ \t]*\d+\s+@\S"), rocketfuel.read_cch, [".cch"]),
+    Format("as-rel", _starts(r"\d+\|\d+\|-?[01]\b"), asrel.read),
+    Format("edgelist", _starts(networkx_edges.LINE + r"(\n|$)"), plain.read_edge_list, [".edges", ".edgelist"]),
+    Format(
+        "orlib",
+        orlib.recognises,
+        orlib.read,
+        layout="Its first line has three whole numbers: routers, links and sites.",
+    ),
+    Format("intra", rocketfuel.recognises_intra, rocketfuel.read_intra),
+    *(Format(name, _only_by_name, _read_text_table) for name in ("csv", "tsv")),
+]
+# These are no text, and `workbook_format` tells them by their first bytes.
+WORKBOOK_FORMATS = [Format(name, _only_by_name, split_workbook) for name in ("ods", "xls", "xlsx")]
+# These come both as tables and as JSON, so naming one still leaves the file to be recognised.
+IN_SEVERAL_FORMS = ("netbox", "flows")
+
+BY_NAME: dict[str, Format | JsonFormat] = {found.name: found for found in [*DOCUMENT_FORMATS, *WORKBOOK_FORMATS]}
+BY_NAME |= {found.name: found for found in JSON_FORMATS}
+FORMATS = sorted([*BY_NAME, *(found.name for found in RECORD_FORMATS)])
+LISTED = f"The formats that work are {', '.join(FORMATS)}."
 
 
 def parse(stream: Stream, reading: Reading, read_sheet: Callable[[Sheet], list[Parsed]]) -> list[Parsed]:
-    """Only records of clients are read a block at a time, so only they have no limit on their size."""
-    if stream.is_long:
-        head = stream.head[:HEAD].decode("utf-8-sig", errors="replace")
-        blocks = partial(_blocks_with_progress, stream)
-        if found := _streamed(stream.name, head, blocks, reading) or tables.read_long(
-            stream.name, head, blocks, reading
-        ):
-            return [found]
+    if stream.is_long and (clients := _read_long(stream, reading)):
+        return [clients]
     document = Document(stream.name, stream.whole(), reading)
-    parsed = _parse(document, read_sheet)
+    try:
+        parsed = _read_whole(document, read_sheet)
+    except TooLargeError as error:
+        raise error if document.name in str(error) else error.reworded(f"{document.name}: {error}") from None
     name = None if stream.name == STANDARD_INPUT else document.path.stem.removesuffix(".clab")
     return [replace(found, name=found.name or name) for found in parsed]
 
 
 def is_log(stream: Stream, reading: Reading) -> bool:
-    """Whether it is of a kind that grows while it is read."""
+    """Whether it is of a kind that grows while it is read. A JSON array has an end, and so is not."""
     head = stream.head[:HEAD].decode(errors="replace")
-    is_json_lines = head.startswith("{") and json_flows.recognises(head, reading)
-    return is_json_lines or reading["format"] in logs.PATTERNS or logs.recognise(head) is not None
+    found = _record_format(head, reading)
+    return found is not None and (found.name != "flows" or head.startswith("{"))
 
 
-def _streamed(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clients | None:
-    name = (reading["format"] or "").lower()
-    if name in ("", "flows", "json") and json_flows.recognises(head, reading):
-        return json_flows.read(origin, head, blocks, reading)
-    name = name or logs.recognise(head) or ""
-    return logs.read(origin, name, head, blocks, reading) if name in logs.PATTERNS else None
+def _record_format(head: str, reading: Reading) -> RecordFormat | None:
+    name = _named(reading)
+    if name in logs.PATTERNS:  # It may have no request among its first lines.
+        return next(found for found in RECORD_FORMATS if found.name == name)
+    possible = (found for found in RECORD_FORMATS if name in ("", found.name, *found.aliases))
+    return next((found for found in possible if found.recognises(head, reading)), None)
 
 
-def _blocks_with_progress(stream: Stream, end: bytes) -> Iterator[bytes]:
-    with reading_progress(stream.size, f"Reading {stream.name}") as show:
-        for block in stream.blocks(end):
-            show(stream.position)
-            yield block
+def _read_long(stream: Stream, reading: Reading) -> Clients | None:
+    def blocks(end: bytes) -> Iterator[bytes]:
+        with reading_progress(stream.size, f"Reading {stream.name}") as show:
+            for block in stream.blocks(end):
+                show(stream.position)
+                yield block
+
+    head = stream.head[:HEAD].decode("utf-8-sig", errors="replace")
+    found = _record_format(head, reading)
+    return (found.read if found else tables.read_long)(stream.name, head, blocks, reading)
 
 
-def _parse(document: Document, read_sheet: Callable[[Sheet], list[Parsed]]) -> list[Parsed]:
-    name = (document.reading["format"] or "").lower()
-    if name not in WORKBOOKS and not workbook_format(document.content):
+def _read_whole(document: Document, read_sheet: Callable[[Sheet], list[Parsed]]) -> list[Parsed]:
+    def blocks(end: bytes) -> Iterator[bytes]:
+        records, last, rest = document.text.encode(errors="replace").rpartition(end)
+        return iter([records + last, rest])
 
-        def blocks(end: bytes) -> Iterator[bytes]:
-            records, last, rest = document.text.encode(errors="replace").rpartition(end)
-            return iter([records + last, rest])
-
-        if clients := _streamed(document.name, document.text[:HEAD], blocks, document.reading):
-            return [clients]
-    if name in ("", "netbox", "flows"):  # These come both as tables and as JSON.
-        name = _recognise(document)
-    if name not in FORMATS:
-        raise CdsmaError(f'There is no format "{name}". {LISTED}')
-    try:
-        if name == "lsdb":
-            return [*dumps.read(document)]
-        if name in TEXT_FORMATS:
-            return [TEXT_FORMATS[name](document)]
-        if name == "json" or name in JSON_FORMATS:
-            data = parse_json(document)
-            name = _recognise_json(document, data) if name == "json" else name
-            return [JSON_FORMATS[name](document, data)]
-        sheets = split_workbook(document) if name in WORKBOOKS else [split_text(document)]
-        return plain.read_sheets(sheets, read_sheet)
-    except TooLargeError as error:
-        raise error if document.name in str(error) else TooLargeError(f"{document.name}: {error}") from None
-    # A reader states the shape that it expects by using it. Any other shape ends here.
-    except (AttributeError, LookupError, OverflowError, RecursionError, TypeError, ValueError) as error:
-        key = error.args[0] if isinstance(error, KeyError) else None
-        problem = (
-            f'it lacks "{key[:80]}", which {name} needs' if isinstance(key, str) else f"it is not laid out as {name} is"
-        )
-        raise document.error(f"{problem}. {LAYOUTS.get(name, '')}".strip()) from None
+    name, reading = _named(document.reading), document.reading
+    is_text = not workbook_format(document.content) and all(name != found.name for found in WORKBOOK_FORMATS)
+    if is_text and (records := _record_format(document.text[:HEAD], reading)):
+        return [records.read(document.name, document.text[:HEAD], blocks, reading)]
+    found = _recognise(document) if name in ("", *IN_SEVERAL_FORMS) else BY_NAME.get(name)
+    if found is None:
+        raise CdsmaError(f'There is no format "{name}". {LISTED}', code="unknown_format", remedies=[Remedy("format")])
+    with _explaining_layout(document, found):
+        read = found.read(document, parse_json(document)) if isinstance(found, JsonFormat) else found.read(document)
+    parts = list(read) if isinstance(read, Sequence) else [read]
+    sheets = [part for part in parts if isinstance(part, Sheet)]
+    return [part for part in parts if not isinstance(part, Sheet)] or plain.read_sheets(sheets, read_sheet)
 
 
-def _recognise(document: Document) -> str:
+def _named(reading: Reading) -> str:
+    return (reading["format"] or "").lower()
+
+
+def _recognise(document: Document) -> Format | JsonFormat:
     if workbook := workbook_format(document.content):
-        return workbook
-    lines = document.text[:HEAD].lstrip().splitlines()
-    head = "\n".join(line.rstrip() for line in lines if line.strip() and not line.lstrip().startswith("#"))
+        return BY_NAME[workbook]
     if not document.text.strip():
         raise document.error("it is empty, so it holds no links.")
-    if dumps.recognises(document.text[:HEAD]):
-        return "lsdb"
-    for name, sign in SIGNS.items():
-        if re.match(sign, head):
-            return name
+    lines = document.text[:HEAD].lstrip().splitlines()
+    head = "\n".join(line.rstrip() for line in lines if line.strip() and not line.lstrip().startswith("#"))
+    for found in DOCUMENT_FORMATS:
+        if found.recognises(document, head):
+            return found
     if head.startswith("Date first seen"):
         raise document.error("this is nfdump's text for people, which rounds its numbers. Run nfdump with `-o csv`.")
     if head.startswith("<"):
         raise document.error(f"this XML or HTML is neither GraphML nor SNDlib. {LISTED}")
-    if orlib.recognises(document, head):
-        return "orlib"
-    if rocketfuel.recognises_intra(document, head):
-        return "intra"
-    by_suffix = {".gml": "gml", ".cch": "cch", ".yml": "containerlab", ".yaml": "containerlab", ".json": "json"}
-    by_suffix |= {".graphml": "graphml", ".edges": "edgelist", ".edgelist": "edgelist"}
-    return by_suffix.get(document.path.suffix.lower(), "csv")
+    suffix = document.path.suffix.lower()
+    return next((found for found in DOCUMENT_FORMATS if suffix in found.suffixes), BY_NAME["csv"])
 
 
-def _recognise_json(document: Document, data: Any) -> str:
-    if isinstance(data, list) or (isinstance(data, dict) and "results" in data):
-        return "netbox"
-    keys = data if isinstance(data, dict) else {}
-    if squeeze(str(keys.get("type"))) in ("networkgraph", "networkcollection"):
-        return "netjson"
-    for key, name in {"ted": "frr", "topology": "mrinfo", "nodes": "node-link"}.items():
-        if key in keys:
-            return name
-    raise document.error(f"this JSON is no topology: it has none of the keys nodes, topology, ted or results. {LISTED}")
+@contextmanager
+def _explaining_layout(document: Document, found: Format | JsonFormat) -> Iterator[None]:
+    try:
+        yield
+    except ShapeError as error:
+        text = f"{document.name}: it is not laid out as {found.name} is. {found.layout} In this file, {error}."
+        raise CdsmaError(text, code=error.code) from None

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 import requests
 
+from cdsma.loader.text.shapes import ShapeError
 from cdsma.model.errors import CdsmaError
 
 
@@ -43,14 +44,10 @@ class Endpoint:
             raise CdsmaError(
                 f"Cannot trust {where}. If you issued its certificate, name your CA in REQUESTS_CA_BUNDLE."
             ) from None
-        except requests.JSONDecodeError:
+        except (requests.JSONDecodeError, ShapeError):
             raise self.strange() from None
         except requests.RequestException:
             raise CdsmaError(f"Cannot reach {where}. Check the address, and that it is running.") from None
-        except CdsmaError:
-            raise
-        except (AttributeError, LookupError, TypeError, ValueError):
-            raise self.strange() from None
 
     def strange(self) -> CdsmaError:
         return CdsmaError(f"{self.url} does not answer as {self.product}'s API does.")

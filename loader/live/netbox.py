@@ -13,6 +13,7 @@ from urllib3.util import Retry
 from cdsma.loader.formats.netbox.model import Export, Kind, Record
 from cdsma.loader.live.http import Endpoint
 from cdsma.loader.text.document import MAX_RECORDS
+from cdsma.loader.text.shapes import COUNT, ShapeError, require
 from cdsma.model.errors import CdsmaError
 from cdsma.model.reading import NETBOX_FILTERS, Reading, wanted
 from cdsma.output.notes import note
@@ -83,11 +84,10 @@ class _Lists:
         endpoint = getattr(getattr(self._api, application), model)
         try:
             with self._endpoint.asking():
-                found = endpoint.filter(limit=PAGE, **filters) if filters else endpoint.all(limit=PAGE)
-                # Plain dicts: pynetbox's own records are slow to build, and fetch more when a field is missing.
-                records = [{**record} for record in islice(found.response, MAX_RECORDS)]
-                self.exports.append(Export(f"netbox:{url}", kind, records, len(found), name="netbox", is_filtered=True))
-                return records
+                records, promised = _all_pages(endpoint, filters)
+                require(records, [{"lag?": {"id": COUNT}, "interface?": {"id": COUNT}}])
+            self.exports.append(Export(f"netbox:{url}", kind, records, promised, name="netbox", is_filtered=True))
+            return records
         except pynetbox.RequestError as error:
             self._explain(kind, error.req)
             return []
@@ -125,10 +125,27 @@ class _TimedAdapter(HTTPAdapter):
         return super().send(request, *arguments, **options)
 
 
+def _all_pages(endpoint: Any, filters: dict[str, Any]) -> tuple[list[Record], int]:
+    """Also return how many NetBox says that there are. Its own records are slow to build, so these are plain dicts."""
+    try:
+        found = endpoint.filter(limit=PAGE, **filters) if filters else endpoint.all(limit=PAGE)
+        return list(islice(found.response, MAX_RECORDS)), len(found)
+    except requests.RequestException:
+        raise
+    except (AttributeError, LookupError, TypeError, ValueError):  # Only pynetbox ran, and it trusts a page's shape.
+        raise ShapeError("it is no page of a list") from None
+
+
 def _end_kinds(cable: Record) -> list[str]:
-    with suppress(AttributeError, KeyError, TypeError):
-        return [end["object_type"] for side in "ab" for end in cable[f"{side}_terminations"]]
-    return [str(cable.get(f"termination_{side}_type")) for side in "ab"]
+    """Old versions have one end a side. A cable of any other shape is refused later, with its place in the list."""
+    kinds = []
+    for side in "ab":
+        ends = cable.get(f"{side}_terminations")
+        if isinstance(ends, list):
+            kinds += [str(end.get("object_type")) for end in ends if isinstance(end, dict)]
+        else:
+            kinds.append(str(cable.get(f"termination_{side}_type")))
+    return kinds
 
 
 def _reason(reply: requests.Response) -> str:

@@ -8,6 +8,7 @@ from typing import Any
 import requests
 
 from cdsma.loader.live.http import Endpoint
+from cdsma.loader.text.shapes import NUMBER, Scalar, require
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
@@ -19,6 +20,8 @@ PATH = "/api/v1/query"
 EXAMPLE = "sum by (router) (rate(dns_queries_total[15m]))"
 # An `instance` label has a port.
 WITH_PORT = re.compile(r"\[(.+)\]:\d+|([^:]+):\d+")
+# A time and a number, which is text, and may be NaN or infinite.
+SAMPLE = Scalar("a sample", lambda pair: isinstance(pair, list) and len(pair) == 2 and _is_float(pair[1]))
 
 
 def fetch(url: str, reading: Reading) -> Dataset:
@@ -34,6 +37,7 @@ def fetch(url: str, reading: Reading) -> Dataset:
         for found in series:
             if "value" not in found:
                 raise CdsmaError(f"{origin}: the query gives histograms. Take histogram_count() of them.")
+            require(found["value"], SAMPLE)
             values[_router(found["metric"][label], label)].append(float(found["value"][1]))
     known = {router: [value for value in found if not math.isnan(value)] for router, found in values.items()}
     if not any(known.values()):
@@ -56,14 +60,17 @@ def _series(endpoint: Endpoint, query: str) -> list[dict[str, Any]]:
         hints = dict.fromkeys([401, 403], "Check PROMETHEUS_TOKEN.") | {404: "Check the address."}
         raise CdsmaError(f"{where} answered {reply.status_code}. {hints.get(reply.status_code, 'Try again later.')}")
     body = reply.json()
+    require(body, {"status": str, "warnings?": list, "infos?": list})
     if body["status"] != "success":
         raise CdsmaError(f"{where} refused the query ({body.get('errorType')}): {str(body.get('error'))[:300]}")
     for warning in [*(body.get("warnings") or []), *(body.get("infos") or [])]:
         note("prometheus_warning", f"{where} warns: {str(warning)[:300]}")
+    require(body, {"data": {"resultType": str}})
     if (kind := body["data"]["resultType"]) != "vector":
         raise CdsmaError(
             f"{where}: the query gives a {kind}. It must give one value for each router, as {EXAMPLE} does."
         )
+    require(body["data"], {"result": [{"metric": {"*": str}}]})
     if not body["data"]["result"]:
         raise CdsmaError(f"{where} has no series for the query now, so there is no demand.")
     return list(body["data"]["result"])
@@ -85,3 +92,7 @@ def _label(series: list[dict[str, Any]], chosen: str | None, origin: str) -> str
 def _router(value: str, label: str) -> str:
     found = WITH_PORT.fullmatch(value) if label == "instance" else None
     return found[1] or found[2] if found else value
+
+
+def _is_float(value: object) -> bool:
+    return NUMBER.accepts(value) or value in ("NaN", "+Inf", "-Inf")

@@ -33,6 +33,8 @@ def parse_json(document: Document) -> Any:
         raise document.error(f"this is not valid JSON. {error.msg}.", error.lineno) from None
     except RecursionError:
         raise document.error("its brackets are nested too deeply.") from None
+    except ValueError:
+        raise document.error("it has a number of thousands of digits.") from None
 
 
 @dataclass(slots=True)
@@ -143,5 +145,7 @@ def _mapping(document: Document, keys: list[Any], values: list[Any], line: int) 
         mapping[key] = value
     inherited = mapping.pop("<<", [])
     for parent in inherited if isinstance(inherited, list) else [inherited]:
+        if not isinstance(parent, dict):
+            raise document.error("the mapping that starts here merges in something that is no mapping.", line)
         mapping = parent | mapping
     return mapping

@@ -6,7 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 from cdsma.loader.text.decoding import check_bytes
 from cdsma.loader.text.document import MAX_RECORDS, Document
@@ -14,6 +14,7 @@ from cdsma.loader.text.sheets import Row, Sheet, check_shape, collect_rows, spli
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError
 
+Item = TypeVar("Item")
 Tab = tuple[str, Iterable[Iterable[Any]]]
 
 
@@ -31,26 +32,35 @@ def split_any(document: Document) -> list[Sheet]:
 
 
 def split_workbook(document: Document) -> list[Sheet]:
+    with warnings.catch_warnings(action="ignore"):
+        tabs = _guarded(document, _tabs(document))
+        sheets = [_sheet(document, title, _guarded(document, rows)) for title, rows in tabs]
+    if not sheets:
+        raise document.error("it has no visible sheet.")
+    return sheets
+
+
+def _guarded(document: Document, items: Iterable[Item]) -> Iterator[Item]:
+    """Yield what a library reads. None has an error of its own for a damaged file, and calamine may panic."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            return [_sheet(document, *tab) for tab in _tabs(document)]
-    except (CdsmaError, KeyboardInterrupt, SystemExit):
+        yield from items
+    except (CdsmaError, GeneratorExit, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException:  # The libraries have no error of their own for a damaged file, and calamine may panic.
+    except BaseException:
         raise document.error(
             "this is not a workbook that can be read. Is it damaged, cut short or locked with a password?"
         ) from None
 
 
 def _tabs(document: Document) -> Iterator[Tab]:
-    if not document.content.startswith(ZIP):
-        return _xls_or_ods_tabs(document)
-    _check_archive(document)
-    with zipfile.ZipFile(io.BytesIO(document.content)) as archive:
-        if "content.xml" not in archive.namelist():
-            return _xlsx_tabs(document)
-        _check_repeats(document, archive.read("content.xml"))
-    return _xls_or_ods_tabs(document)
+    if document.content.startswith(ZIP):
+        _check_archive(document)
+        with zipfile.ZipFile(io.BytesIO(document.content)) as archive:
+            if "content.xml" not in archive.namelist():
+                yield from _xlsx_tabs(document)
+                return
+            _check_repeats(document, archive.read("content.xml"))
+    yield from _xls_or_ods_tabs(document)
 
 
 def _xls_or_ods_tabs(document: Document) -> Iterator[Tab]:

@@ -103,7 +103,8 @@ def _with_our_columns(
     if ours not in rows and (name := _in_other_words(ours, rows, headers)):
         # It keeps its own name too, which programs may use.
         rows[ours], headers[ours] = rows[name], headers[name]
-    values = pd.DataFrame({name: _parsed(rows, name, headers[name], kind, dataset) for name in rows.columns})
+    columns = {name: _parsed(rows, name, headers[name], kind, dataset) for name in rows.columns}
+    values = pd.DataFrame(columns, index=rows.index)
     if kind == "links":
         values = with_ms(values, rows, headers, dataset)
     return values if dataset.typed else _with_blanks_filled(values, dataset), headers

@@ -4,13 +4,16 @@ import bz2
 import csv
 import gzip
 import io
+import json
 import random
 import re
 import tracemalloc
 import zipfile
+from contextlib import suppress
 
 import pandas as pd
 import pytest
+import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -18,6 +21,9 @@ import cdsma
 from cdsma.loader import read, read_demand, write
 from cdsma.loader.export import serialise
 from cdsma.loader.formats.recognise import FORMATS
+from cdsma.model import limits
+from tests import lsdb
+from tests.loader.formats.test_netbox import records as netbox_records
 from tests.support import HOSTILE, ROOT, content, hostile_network
 
 EXAMPLES = dict(re.findall(r"(?ms)^```\w+ (\S+)\n(.*?)^```", (ROOT / "docs/formats.md").read_text()))
@@ -34,6 +40,7 @@ SPLINTERS = [
     "{}",
     "²",
     "é",
+    "9" * 5000,
 ]
 
 
@@ -63,6 +70,71 @@ def test_a_damaged_file_gives_a_network_or_our_error(name, request):
         assert isinstance(outcome(read, content), cdsma.Network | cdsma.CdsmaError)
         if rng.random() < 0.3:
             assert isinstance(outcome(read_demand, content), pd.Series | cdsma.CdsmaError)
+
+
+MISFITS = [None, True, -1, 2.5, 10**400, "", "x", [], ["x"], [[]], [{}], {}, {"x": []}]
+
+
+def reshaped(value):
+    """Yield each way to put a misfit in the place of one part, or to leave a key out."""
+    yield from MISFITS
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield {other: kept for other, kept in value.items() if other != key}
+            yield from (value | {key: changed} for changed in reshaped(inner))
+    elif isinstance(value, list) and value:
+        yield from ([changed, *value[1:]] for changed in reshaped(value[0]))
+
+
+@pytest.mark.parametrize("name", [name for name in EXAMPLES if name.endswith((".json", ".yml"))])
+def test_data_of_any_other_shape_gives_a_network_or_our_error(name):
+    write_as = yaml.safe_dump if name.endswith(".yml") else json.dumps
+    for data in reshaped(yaml.safe_load(EXAMPLES[name])):
+        assert isinstance(outcome(read, write_as(data).encode()), cdsma.Network | cdsma.CdsmaError)
+
+
+@pytest.mark.parametrize("endpoint", netbox_records())
+def test_so_does_a_netbox_record(endpoint):
+    lists = netbox_records()
+    for changed in reshaped(lists[endpoint]):
+        files = (io.BytesIO(json.dumps(records).encode()) for records in (lists | {endpoint: changed}).values())
+        with suppress(cdsma.CdsmaError):
+            assert len(read(*files).routers) > 0
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"topology": {"nodes": [], "links": [{"u": 1}]}}', '`topology.links[0]` lacks "v"'),
+        ('{"type": "NetworkGraph", "nodes": [{"id": []}], "links": []}', "`nodes[0].id` is not a single value"),
+        ("graph [\n node 5\n]", "the node on line 2 is a single value"),
+        ('{"nodes": ["a"], "links": [{}]}', 'need a column named "source"'),
+        (lsdb.isis(lsdb.square()).replace("/24", "/240"), "is no prefix"),
+        ("topology:\n  <<: x\n", "merges in something that is no mapping"),
+        ("NODES 1\nlabel x y\na 0 0\n", "NODES but no EDGES"),
+        ('{"nodes": [' + "9" * 5000 + "]}", "thousands of digits"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_wrong_layout_is_named_with_its_place(text, cause):
+    assert cause in str(outcome(read, text.encode()))
+
+
+@pytest.mark.parametrize("name", ["net.gml", "mrinfo.json", "lab.clab.yml"])
+def test_a_fault_of_ours_is_not_blamed_on_the_file(name, monkeypatch):
+    monkeypatch.setattr(limits, "check_columns", lambda _: {}["a key of our own"])
+    with pytest.raises(KeyError, match="our own"):
+        read(io.BytesIO(EXAMPLES[name].encode()))
+
+
+@pytest.mark.parametrize(
+    ("printer", "platform"),
+    [*((lsdb.ospf, name) for name in lsdb.OSPF), *((lsdb.isis, name) for name in lsdb.ISIS)],
+)
+def test_a_damaged_dump_gives_a_network_or_our_error(printer, platform, request):
+    rng, text = random.Random(platform), printer(lsdb.square(), platform)
+    for _ in range(15 * request.config.getoption("--rounds")):
+        assert isinstance(outcome(read, damaged(text, rng)), cdsma.Network | cdsma.CdsmaError)
 
 
 @settings(max_examples=300)

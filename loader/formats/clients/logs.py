@@ -18,11 +18,11 @@ PATTERNS = {
 }
 
 
-def recognise(head: str) -> str | None:
-    return next((name for name in PATTERNS if _pattern_in(head, name)), None)
+def recognises(name: str, head: str, _: Reading) -> bool:
+    return _pattern_in(head, name) is not None
 
 
-def read(origin: str, name: str, head: str, blocks: Blocks, reading: Reading) -> Clients:
+def read(name: str, origin: str, head: str, blocks: Blocks, reading: Reading) -> Clients:
     pattern = _pattern_in(head, name) or PATTERNS[name][0]
     fields = {field: field for field in ("client", "server", "bytes") if f"<{field}>" in pattern}
     counted, columns = needed(fields, origin, reading, usual="records")

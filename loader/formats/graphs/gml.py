@@ -8,6 +8,7 @@ from typing import Any
 from cdsma.loader.formats.graphs import yed
 from cdsma.loader.text.document import MAX_RECORDS, Document
 from cdsma.loader.text.json_xml_yaml import MAX_DEPTH
+from cdsma.loader.text.shapes import ShapeError
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.loader.tidy.directions import of_edges
 from cdsma.loader.tidy.numbers import PLAIN
@@ -16,6 +17,8 @@ from cdsma.model import limits
 TOKEN = re.compile(r'"[^"]*"|[\[\]"]|#[^\r\n]*|\r\n?|\n|[^\s\[\]"]+')
 NAMING = ("id", "source", "target", "label")
 
+# Python refuses to read a whole number of thousands of digits.
+MAX_DIGITS = 300
 Entry = tuple[str, Any, int]
 
 
@@ -25,10 +28,12 @@ def read(document: Document) -> Dataset:
     nodes, edges = (len(re.findall(rf"\b{kind}\s*\[", document.text)) for kind in ("node", "edge"))
     limits.check_size(nodes, edges // 2)
     entries = _entries(document, _tokens(document), [])
-    graphs = [value for value, _ in _under(entries, "graph")]
+    graphs = [value for value, _ in _lists_under(entries, "graph")]
     if len(graphs) != 1:
         raise document.error(f"it holds {len(graphs)} graphs, where one is needed.")
-    routers, links = ([(_flat(value), line) for value, line in _under(graphs[0], kind)] for kind in ("node", "edge"))
+    routers, links = (
+        [(_flat(value), line) for value, line in _lists_under(graphs[0], kind)] for kind in ("node", "edge")
+    )
     is_arc = [any(value == 1 for value, _ in _under(graphs[0], "directed"))] * len(links)
     if any(is_arc) and any(value == "yFiles" for value, _ in _under(entries, "creator")):
         for number, (edge, line) in enumerate(links):
@@ -41,6 +46,14 @@ def read(document: Document) -> Dataset:
 
 def _under(entries: list[Entry], wanted: str) -> list[tuple[Any, int]]:
     return [(value, line) for key, value, line in entries if key.lower() == wanted]
+
+
+def _lists_under(entries: list[Entry], wanted: str) -> list[tuple[list[Entry], int]]:
+    found = _under(entries, wanted)
+    for value, line in found:
+        if not isinstance(value, list):
+            raise ShapeError(f"the {wanted} on line {line} is a single value")
+    return found
 
 
 def _arrowheads(edge: dict[str, Any]) -> tuple[object, object]:
@@ -83,7 +96,7 @@ def _value(key: str, token: str) -> Any:
         return token
     if not re.fullmatch(PLAIN, token):
         return None if token.upper() == "NAN" else token
-    return int(token) if token.lstrip("+-").isdecimal() else float(token)
+    return int(token) if token.lstrip("+-").isdecimal() and len(token) < MAX_DIGITS else float(token)
 
 
 def _flat(entries: list[Entry]) -> dict[str, Any]:

@@ -3,16 +3,30 @@
 from typing import Any
 
 from cdsma.loader.text.document import Document
+from cdsma.loader.text.shapes import SCALAR, require
+from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model import limits
 
+GRAPH = {
+    "nodes": [{"id": SCALAR, "local_addresses?": [SCALAR], "properties?": dict}],
+    "links": [{"source": SCALAR, "target": SCALAR, "properties?": dict}],
+}
+
+
+def recognises(data: Any) -> bool:
+    return isinstance(data, dict) and squeeze(str(data.get("type"))) in ("networkgraph", "networkcollection")
+
 
 def read(document: Document, data: Any) -> Dataset:
+    require(data, dict)
     if data.get("type") == "NetworkCollection":
+        require(data, {"collection": [dict]})
         graphs = [member for member in data["collection"] if member.get("type") == "NetworkGraph"]
         if len(graphs) != 1:
             raise document.error(f"it holds {len(graphs)} graphs, where one is needed.")
         data = graphs[0]
+    require(data, GRAPH)
     nodes = data["nodes"]
     limits.check_size(len(nodes), len(data["links"]) // 2)
     # A link may end at any of a node's addresses.

@@ -4,6 +4,7 @@ import json
 from typing import Any
 
 from cdsma.loader.text.document import Document
+from cdsma.loader.text.shapes import Scalar, require
 from cdsma.loader.tidy.column_names import candidates
 from cdsma.loader.tidy.dataset import EXPORT_MARK, Dataset, table
 from cdsma.loader.tidy.numbers import FLAGS
@@ -13,14 +14,19 @@ from cdsma.model.network import Network
 from cdsma.output.notes import note
 
 NESTED = ("attributes", "data", "metadata", "properties")
+ENTRIES = (list, {"*": (dict, Scalar("null", lambda value: value is None))})
 Entry = dict[str, Any]
 
 
 def read(document: Document, data: Any) -> Dataset:
-    nodes, edges = data["nodes"], data["edges"] if "edges" in data else data["links"]
+    require(data, {"nodes": ENTRIES})
+    key = "edges" if "edges" in data else "links"
+    require(data, {key: ENTRIES})
+    nodes, edges = data["nodes"], data[key]
     limits.check_size(len(nodes), len(edges) // 2)
-    about = dict(data.get("graph") or {})
-    if EXPORT_MARK in about:
+    about = data.get("graph")
+    if isinstance(about, dict) and EXPORT_MARK in about:
+        require(data, {"nodes": [dict], key: [dict]})
         name, metric = str(about["name"]) if about.get("name") else None, str(about[EXPORT_MARK])
         return Dataset(
             document.name, table(nodes), table(edges), unit="entry", verbatim=True, name=name, default_metric=metric

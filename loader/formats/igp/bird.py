@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from cdsma.loader.formats.igp.dialect import IP, Dialect
+from cdsma.loader.formats.igp.dialect import IP, Dialect, prefix_in
 from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node, plain_area
 from cdsma.model.addresses import is_address, plain_prefix
 
@@ -34,7 +34,7 @@ def read(origin: str, text: str) -> Dump:
             prefixes = [plain_prefix(line["lan"])] if is_address(line["lan"]) else []
             found.append(current := Advertisement(Node(line["lan"], line["dr"]), area, prefixes=prefixes))
         elif current and "prefix" in line:
-            current.prefixes.append(plain_prefix(line["prefix"]))
+            current.prefixes.append(prefix_in(line["prefix"]))
         elif current and "network" in line:
             current.adjacencies.append(Adjacency(Node(line["network"], "?"), int(line["metric"])))
         elif current and (current.node.circuit or "neighbour" in line):

@@ -5,9 +5,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from cdsma.loader.text.shapes import ShapeError
+from cdsma.model.addresses import is_address, plain_prefix
+
 IP = r"\d{1,3}\.\d{1,3}\.\d{1,3}\.\d{1,3}"
 ANY_IP = r"[0-9a-f:.]{2,45}"
 GROUP = re.compile(r"\(\?P<(\w+)>")
+# No field is so long, and Python refuses to read a number of thousands of digits.
+LONGEST_FIELD = 1000
+
+
+def prefix_in(text: str) -> str:
+    """A pattern takes whatever looks like a prefix."""
+    if not is_address(text):
+        raise ShapeError(f'"{text[:80]}" is no prefix')
+    return plain_prefix(text)
 
 
 @dataclass(frozen=True)
@@ -29,7 +41,10 @@ class Dialect:
         pattern, names = self._joined
         for match in pattern.finditer(text):
             line = match.lastindex or 0
-            yield {name: value for at, name in enumerate(names[line], line + 1) if (value := match[at]) is not None}
+            fields = {name: value for at, name in enumerate(names[line], line + 1) if (value := match[at]) is not None}
+            if len(match[0]) > LONGEST_FIELD and any(len(value) > LONGEST_FIELD for value in fields.values()):
+                raise ShapeError(f"a value has more than {LONGEST_FIELD:,} characters")
+            yield fields
 
     @cached_property
     def _joined(self) -> tuple[re.Pattern[str], dict[int, list[str]]]:

@@ -9,6 +9,7 @@ from cdsma.loader.formats.igp.dialect import IP
 from cdsma.loader.formats.igp.model import Dump
 from cdsma.loader.formats.igp.ospf import Fields, Lsa, dump_of
 from cdsma.loader.text.document import Document
+from cdsma.loader.text.shapes import require
 
 COMMAND = "`show ip ospf database router json` and `show ip ospf database network json`"
 FIELDS = {
@@ -21,6 +22,7 @@ FIELDS = {
     "numOfLinks": "links",
     "networkMask": "mask",
 }
+ROUTERS = (dict, [str])
 LINK_FIELDS = {"linkType": "link_kind", "tos0Metric": "metric"}
 LINK_FIELDS |= dict.fromkeys(["networkAddress", "designatedRouterAddress", "neighborRouterId"], "link_id")
 LINK_FIELDS |= dict.fromkeys(["networkMask", "routerInterfaceAddress"], "link_data")
@@ -38,6 +40,8 @@ def _replies(document: Document, text: str) -> Iterator[Any]:
             reply, end = json.JSONDecoder().raw_decode(text, found.end() - 1)
         except json.JSONDecodeError as error:
             raise document.error(f"its JSON is cut short or damaged. Save all of {COMMAND}.", error.lineno) from None
+        except (RecursionError, ValueError):
+            raise document.error(f"its JSON is nested too deeply, or has too long a number. Save {COMMAND}.") from None
         yield reply
 
 
@@ -46,7 +50,8 @@ def _lsas(value: Any, headings: Fields) -> Iterator[Lsa]:
         for item in value:
             yield from _lsas(item, headings)
     elif isinstance(value, dict) and "lsaType" in value:
-        links = [_renamed(link, LINK_FIELDS) for link in value.get("routerLinks", {}).values()]
+        require(value, {"routerLinks?": {"*": dict}, "attachedRouters?": ROUTERS, "attchedRouters?": ROUTERS})
+        links = [_renamed(link, LINK_FIELDS) for link in (value.get("routerLinks") or {}).values()]
         attached = value.get("attachedRouters") or value.get("attchedRouters") or {}  # So spelt up to FRR 9.
         yield Lsa(headings | _renamed(value, FIELDS), links, list(attached))
     elif isinstance(value, dict):

@@ -6,6 +6,7 @@ from typing import Any
 
 from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node, Protocol
 from cdsma.loader.text.document import Document
+from cdsma.loader.text.shapes import ADDRESS, NUMBER, SCALAR, require
 from cdsma.loader.tidy.latency import US_A_MS
 from cdsma.model.addresses import BITS, is_address, plain_address, plain_prefix, prefix_range, prefix_text
 from cdsma.model.errors import CdsmaError
@@ -16,10 +17,24 @@ PLAIN = {
     "IS-IS": "`show isis hostname` and `show isis database detail`",
 }
 COSTS = {"te-metric": "te_metric", "delay": "delay"}
+SHAPE = {
+    "ted": {
+        "vertices": [{"vertex-id": SCALAR, "origin?": SCALAR, "router-id?": str}],
+        "edges?": [
+            {
+                "local-vertex-id?": SCALAR,
+                "remote-vertex-id?": SCALAR,
+                "edge-attributes?": {"local-address?": ADDRESS, "local-address-v6?": ADDRESS},
+            }
+        ],
+        "subnets?": [{"subnet-id": ADDRESS, "vertex-id?": SCALAR}],
+    }
+}
 Edge = dict[str, Any]
 
 
 def read(document: Document, data: Any) -> Dump:
+    require(data, SHAPE)
     return _Reader(document, data["ted"]).dump()
 
 
@@ -72,7 +87,12 @@ class _Reader:
         if far is None or far is sender:
             cause = "is on a LAN, and has no cost" if edge.get("metric") == 0 else "has no `link-params`"
             raise self._refusal(f"a link of {sender.node.name} has no far end: it {cause}")
-        costs = {ours: attributes[theirs] for theirs, ours in COSTS.items() if theirs in attributes}
+        require(edge, {"metric": NUMBER, "edge-attributes?": {f"{name}?": NUMBER for name in COSTS}})
+        costs = {
+            ours: float(attributes[theirs])
+            for theirs, ours in COSTS.items()
+            if attributes.get(theirs) not in (None, "")
+        }
         costs |= {"ms": costs["delay"] / US_A_MS} if "delay" in costs else {}
         sender.addresses += [plain_address(address)] if (address := _address(edge)) else []
         sender.adjacencies.append(Adjacency(far.node, float(edge["metric"]), address, costs=costs))

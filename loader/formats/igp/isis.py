@@ -5,9 +5,9 @@ Only the standard topology's neighbours count, and no leaked prefix.
 
 import re
 
-from cdsma.loader.formats.igp.dialect import ANY_IP, IP, Dialect
+from cdsma.loader.formats.igp.dialect import ANY_IP, IP, Dialect, prefix_in
 from cdsma.loader.formats.igp.model import DEFAULT_VRF, Adjacency, Advertisement, Dump, Node
-from cdsma.model.addresses import is_address, plain_address, plain_prefix
+from cdsma.model.addresses import is_address, plain_address
 from cdsma.model.errors import CdsmaError
 from cdsma.output.notes import note
 
@@ -196,7 +196,7 @@ def _add(lsp: Advertisement, line: Fields) -> None:
         neighbour = Node(line["neighbour"], _nonzero(line["its_circuit"]))
         lsp.adjacencies.append(Adjacency(neighbour, int(line["metric"]), is_narrow="narrow" in line))
     elif "prefix" in line:
-        lsp.prefixes.append(plain_prefix(f"{line['prefix']}/{line['mask']}" if "mask" in line else line["prefix"]))
+        lsp.prefixes.append(prefix_in(f"{line['prefix']}/{line['mask']}" if "mask" in line else line["prefix"]))
     elif is_address(address := line.get("address") or line.get("interface", "")):
         lsp.addresses.append(plain_address(address))
         if "interface" in line and lsp.adjacencies:

@@ -26,6 +26,7 @@ from cdsma.loader.formats.netbox.model import (
     profile_of,
 )
 from cdsma.loader.text.document import Document
+from cdsma.loader.text.shapes import COUNT, NUMBER, SCALAR, ShapeError, require
 from cdsma.loader.tidy.units import kilometres
 from cdsma.model.errors import CdsmaError
 
@@ -48,25 +49,29 @@ MARKS: list[tuple[Kind, set[str]]] = [
 
 def read(document: Document, data: Any) -> Export:
     """Take one saved page, or a plain list of its results."""
+    require(data, ([dict], {"results": [dict], "count?": COUNT}))
     records = data if isinstance(data, list) else data["results"]
     kind = next((kind for kind, keys in MARKS if not records or records[0].keys() >= keys), None)
     if kind is None:
         kinds = ", ".join(dict.fromkeys(kind for kind, _ in MARKS))
         raise document.error(f"this JSON list holds none of NetBox's {kinds}.")
-    promised = len(records) if isinstance(data, list) else int(data.get("count", 0))
+    promised = len(records) if isinstance(data, list) else int(data.get("count") or 0)
     return Export(document.name, kind if records else "device names", records, promised)
 
 
 def add(cabling: Cabling, export: Export) -> None:
+    reader, shape = READERS[export.kind]
     for number, record in enumerate(export.records, 1):
         try:
-            READERS[export.kind](cabling, record)
-        except CdsmaError as error:
-            raise CdsmaError(f"{export.origin}, entry {number}: {error}") from None
-        except (AttributeError, LookupError, OverflowError, TypeError, ValueError):
-            raise CdsmaError(
-                f"{export.origin}: entry {number} of its {export.kind} is not laid out as NetBox's API gives them."
+            require(record, shape)
+            reader(cabling, record)
+        except ShapeError as error:
+            entry = f"entry {number} of its {export.kind}"
+            raise error.reworded(
+                f"{export.origin}: {entry} is not laid out as NetBox's API gives them: {error}."
             ) from None
+        except CdsmaError as error:
+            raise error.reworded(f"{export.origin}, entry {number}: {error}") from None
 
 
 def _add_site(cabling: Cabling, record: Record) -> None:
@@ -91,7 +96,7 @@ def _add_device(cabling: Cabling, record: Record) -> None:
     custom = record.get("custom_fields") or {}
     properties |= {key: custom[key] for key in CUSTOM_FIELDS if key in custom}
     chassis = record.get("virtual_chassis")
-    cabling.devices[_add_name(cabling, record)] = Device(labels, properties, chassis and str(chassis["id"]))
+    cabling.devices[_add_name(cabling, record)] = Device(labels, properties, str(chassis["id"]) if chassis else None)
 
 
 def _add_interface(cabling: Cabling, record: Record) -> None:
@@ -99,8 +104,8 @@ def _add_interface(cabling: Cabling, record: Record) -> None:
     # For a virtual interface these are its virtual circuit's other ends, whatever that circuit's status.
     if "connected_endpoints" in record and _choice(record.get("type")) != "virtual":
         ends = record["connected_endpoints"] if record.get("connected_endpoints_reachable") else []
-        traced = [_port(cabling, record["connected_endpoints_type"], end) for end in ends or []]
-    lag = record.get("lag") and _port(cabling, INTERFACE, record["lag"])
+        traced = [_port(cabling, record.get("connected_endpoints_type"), end) for end in ends or []]
+    lag = _port(cabling, INTERFACE, record["lag"]) if record.get("lag") else None
     is_enabled, is_management = bool(record.get("enabled", True)), bool(record["mgmt_only"])
     cabling.interfaces[port] = Interface(is_enabled, is_management, _metric(record), lag, traced)
 
@@ -109,6 +114,7 @@ def _add_front_port(cabling: Cabling, record: Record) -> None:
     """From 4.5 a front port lists its mappings. Before, it named one rear port."""
     front = _port(cabling, FRONT, record)
     cabling.positions[front] = int(record.get("positions") or 1)
+    require(record, {"rear_ports": [MAPPING]} if "rear_ports" in record else MAPPING)
     for mapping in record.get("rear_ports", [record]):
         if rear := mapping["rear_port"]:
             rear = Port(REAR, front.owner, str(rear["id"] if isinstance(rear, dict) else rear))
@@ -123,7 +129,7 @@ def _add_rear_port(cabling: Cabling, record: Record) -> None:
 def _add_cable(cabling: Cabling, record: Record) -> None:
     def ports(side: str) -> list[Port]:
         old = {"object_type": record.get(f"termination_{side}_type"), "object": record.get(f"termination_{side}")}
-        ends = record.get(f"{side}_terminations", [old])
+        ends = record.get(f"{side}_terminations", [old]) or []
         return [_port(cabling, end["object_type"], end["object"]) for end in ends if end["object"]]
 
     status, profile = _choice(record.get("status")), profile_of(_choice(record.get("profile")))
@@ -157,32 +163,46 @@ def _add_virtual_termination(cabling: Cabling, record: Record) -> None:
     ends[_port(cabling, INTERFACE, record["interface"])] = _choice(record.get("role"))
 
 
-READERS: dict[Kind, Callable[[Cabling, Record], object]] = {
-    "sites": _add_site,
-    "device names": _add_name,
-    "devices": _add_device,
-    "interfaces": _add_interface,
-    "front ports": _add_front_port,
-    "rear ports": _add_rear_port,
-    "cables": _add_cable,
-    "wireless links": _add_wireless_link,
-    "circuits": _add_circuit,
-    "virtual circuits": _add_virtual_circuit,
-    "virtual circuit terminations": _add_virtual_termination,
+OBJECT = {"id": SCALAR}
+LINK = {"custom_fields?": dict, "length?": NUMBER, "distance?": NUMBER}
+MAPPING = {"rear_port": (OBJECT, SCALAR), "position?": COUNT, "rear_port_position?": COUNT}
+ENDS = [{"object_type": str, "object": (dict, SCALAR)}]
+DEVICE = {"tags?": list, "custom_fields?": dict, "virtual_chassis?": OBJECT}
+DEVICE |= {f"primary_ip{version}?": dict for version in ("", 4, 6)}
+# For each kind of record: what reads it, and what that relies on. `_port` has the shapes of ports.
+READERS: dict[Kind, tuple[Callable[[Cabling, Record], object], dict[str, Any]]] = {
+    "sites": (_add_site, {"name": SCALAR}),
+    "device names": (_add_name, OBJECT),
+    "devices": (_add_device, OBJECT | DEVICE),
+    "interfaces": (_add_interface, {"mgmt_only": SCALAR, "connected_endpoints?": list, "custom_fields?": dict}),
+    "front ports": (_add_front_port, {"positions?": COUNT}),
+    "rear ports": (_add_rear_port, {"positions?": COUNT}),
+    "cables": (_add_cable, LINK | {"a_terminations?": ENDS, "b_terminations?": ENDS}),
+    "wireless links": (_add_wireless_link, LINK | {"interface_a": dict, "interface_b": dict}),
+    "circuits": (_add_circuit, OBJECT | LINK | {"termination_a?": dict, "termination_z?": dict}),
+    "virtual circuits": (_add_virtual_circuit, OBJECT),
+    "virtual circuit terminations": (_add_virtual_termination, {"virtual_circuit": OBJECT, "interface": dict}),
 }
 
 
-def _port(cabling: Cabling, model: str, record: Record) -> Port:
+def _port(cabling: Cabling, model: object, record: Record) -> Port:
+    if not isinstance(model, str):
+        raise ShapeError("it does not say what kind of port an end is")
     kind = model.rpartition(".")[2]
     if kind == CIRCUIT:
+        require(record, {"circuit": OBJECT, "term_side": SCALAR})
         return Port(kind, str(record["circuit"]["id"]), str(record["term_side"]))
     if kind == NETWORK:
+        require(record, OBJECT | {"name": SCALAR})
         return Port(kind, str(record["id"]), str(record["name"]))
-    if "device" not in record:
+    require(record, dict)
+    if "device" not in record and kind not in (INTERFACE, FRONT, REAR):  # Such as a power feed.
         return Port(kind, "", "")
+    require(record, {"device": OBJECT, "name": SCALAR})
     owner = _add_name(cabling, record["device"])
     if kind not in (FRONT, REAR):
         return Port(kind, owner, str(record["name"]))
+    require(record, OBJECT)
     port = Port(kind, owner, str(record["id"]))  # Mappings name a panel's ports by id.
     cabling.port_names[port] = str(record["name"])
     return port

@@ -164,5 +164,5 @@ def addresses(*primary: Any) -> Record:
 def as_metric(value: Any) -> float:
     try:
         return float(value)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise CdsmaError(f'The metric is "{str(value)[:80]}". It must be a number.') from None

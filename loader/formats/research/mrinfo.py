@@ -3,10 +3,14 @@
 from typing import Any
 
 from cdsma.loader.text.document import Document
+from cdsma.loader.text.shapes import SCALAR, require
 from cdsma.loader.tidy.dataset import Dataset, table
+
+SHAPE = {"topology": {"nodes": [SCALAR], "links": [{"u": SCALAR, "v": SCALAR, "w_uv?": SCALAR, "w_vu?": SCALAR}]}}
 
 
 def read(document: Document, data: Any) -> Dataset:
+    require(data, SHAPE)
     links: dict[tuple[Any, ...], int] = {}
     for position, link in enumerate(data["topology"]["links"], 1):
         ends, weights = (link["u"], link["v"]), (link.get("w_uv", 1), link.get("w_vu", 1))

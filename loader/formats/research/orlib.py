@@ -3,6 +3,7 @@
 import re
 
 from cdsma.loader.text.document import Document
+from cdsma.loader.text.shapes import COUNT, ShapeError
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model import limits
 from cdsma.model.messages import Remedy
@@ -30,7 +31,10 @@ def read(document: Document) -> Dataset:
         rows[number] = line.split()
         if len(rows[number]) != 3 or not all(cell.isdecimal() for cell in rows[number][:2]):
             raise document.error("there should be three numbers on this line.", number)
-    routers, listed, sites = map(int, rows.pop(min(rows)))
+    first = rows.pop(min(rows)) if rows else []
+    if not first or not all(map(COUNT.accepts, first)):
+        raise ShapeError("it does not start with those")
+    routers, listed, sites = map(int, first)
     limits.check_size(routers, listed)
     if len(rows) != listed:
         raise document.error(f"its first line promises {listed:,} links, but {len(rows):,} follow.")

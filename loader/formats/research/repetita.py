@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from cdsma.loader.text.document import Document
+from cdsma.loader.text.shapes import COUNT
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.loader.tidy.latency import US_A_MS
 from cdsma.loader.tidy.numbers import Notation, parse_unknown
@@ -26,6 +27,8 @@ def read(document: Document) -> Dataset:
     dataset = Dataset(document.name, traffic=sections.get("DEMANDS"), directed=True)
     if "NODES" not in sections:
         return dataset
+    if "EDGES" not in sections:
+        raise document.error("it has NODES but no EDGES. Is it cut short?")
     routers, links = sections["NODES"], sections["EDGES"].drop(columns="label")
     routers["id"] = range(len(routers))
     for rows, names in ((routers, ["x", "y"]), (links, ["bw", "delay"])):
@@ -49,7 +52,7 @@ def _sections(document: Document) -> dict[str, pd.DataFrame]:
     promised, name = {}, ""
     for number, line in document.lines():
         cells = line.split()
-        if len(cells) == 2 and cells[0] in COLUMNS and cells[1].isdecimal():
+        if len(cells) == 2 and cells[0] in COLUMNS and COUNT.accepts(cells[1]):
             name = cells[0]
             sections[name], promised[name] = {}, int(cells[1])
         elif not name or len(cells) != len(COLUMNS[name]):
