@@ -1,7 +1,6 @@
 """What a long-running service needs of the inventory, beyond the public interface."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -48,7 +47,7 @@ class ServerInventory(Inventory):
         """It differs after any commit, by the product or by plain Cypher."""
         return self._database.bookmark()
 
-    def graph(self, network: str, given: Mapping[str, object]) -> Graph:
+    def graph(self, network: str, **given: object) -> Graph:
         """Return what a question with these options is answered on, before any failures."""
         return self._questions.asked(network, {**given, "without_link": ()})[0].graph
 

@@ -155,7 +155,7 @@ def _check_type(function: str, name: str, value: object, hint: Any) -> None:
 
 
 def _kinds(hint: Any) -> list[Any]:
-    """Return the outer type of each alternative. What is inside a list or a choice is for the option's `check`."""
+    """Return the outer type of each alternative. Anything finer, such as a range, is for the option's `check`."""
     if get_origin(hint) in (Union, UnionType):
         return [kind for part in get_args(hint) for kind in _kinds(part)]
     if hint is Any or isinstance(hint, str):
@@ -168,8 +168,7 @@ def _is_of(value: Any, kind: Any) -> bool:
     if kind is bool:
         return isinstance(value, Hashable) and value in {True, False}
     if kind in (int, float):
-        is_number = isinstance(value, Real | Decimal) and not isinstance(value, bool)
-        return is_number and (kind is float or value % 1 == 0)
+        return isinstance(value, Real | Decimal) and not isinstance(value, bool)
     if kind is Path:
         return isinstance(value, os.PathLike) or hasattr(value, "read")
     if kind is Mapping:

@@ -57,7 +57,9 @@ class StoredSitesOptions(SitesOptions, total=False):
     service: OfService
 
 
-def _as_int(_: str, number: float | None) -> int | None:
+def _as_int(name: str, number: float | None) -> int | None:
+    if number is not None and number % 1 != 0:
+        raise CdsmaError(f"The {name} must be a whole number, not {number}.")
     return None if number is None else int(number)
 
 
@@ -107,7 +109,7 @@ def _loss(_: str, loss: float | str) -> float:
 
 
 def _seed(_: str, seed: int) -> int:
-    if seed < 0:
+    if not (seed >= 0 and seed % 1 == 0):
         raise CdsmaError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
     return int(seed)
 

@@ -132,7 +132,7 @@ def list_revisions(name: str, inventory: Light) -> list[Revision]:
 @from_query
 def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement:
     """Find where a service should run. Name a link as `A,B` or, in two parameters, as A and then B."""
-    graph = inventory.graph(name, options)
+    graph = inventory.graph(name, **options)
     _check_candidates(options, len(graph.ids))
     pair_link_ends(options, graph)
     return inventory.place(name, **options)
@@ -142,7 +142,7 @@ def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement
 @from_query
 def sites(name: str, options: StoredSitesOptions, response: Response, inventory: Heavy) -> Any:
     """How many sites are enough: a row for each count."""
-    pair_link_ends(options, inventory.graph(name, options))
+    pair_link_ends(options, inventory.graph(name, **options))
     return _rows(inventory.sites(name, **options), response)
 
 

@@ -5,9 +5,11 @@ import inspect
 import pydoc
 import subprocess
 import sys
+from dataclasses import asdict
 from typing import Annotated, Unpack
 
 import httpx
+import numpy as np
 import pytest
 import typer
 from fastapi import FastAPI
@@ -37,6 +39,76 @@ def test_a_public_call_shows_all_its_keywords_and_refuses_others(function):
 def test_a_misspelt_keyword_gets_a_suggestion():
     with pytest.raises(TypeError, match="Did you mean sites"):
         cdsma.place(line(3), sties=3)
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"prove": "no"},
+        {"survive": "false"},
+        {"pin": 3},
+        {"without": 2.5},
+        {"without_link": [3]},
+        {"among": 1},
+        {"sites": "3"},
+        {"sites": True},
+        {"sites": 2.5},
+        {"time_limit": "5"},
+        {"metric": 1},
+        {"spread": ["city"]},
+        {"objective": ["max"]},
+        {"capacity": [1]},
+        {"start": ["r00"]},
+    ],
+    ids=str,
+)
+def test_a_keyword_of_the_wrong_type_is_refused_by_name(wrong):
+    with pytest.raises(cdsma.CdsmaError, match=next(iter(wrong))):
+        cdsma.place(line(3), **wrong)
+
+
+@pytest.mark.parametrize(
+    ("call", "name"),
+    [
+        (lambda: cdsma.place("links.csv"), "network"),
+        (lambda: cdsma.connect(password=1234), "password"),
+        (lambda: read("ring:3", directed="no"), "directed"),
+        (lambda: read("ring:3", columns=["source"]), "columns"),
+    ],
+)
+def test_so_is_any_other_argument(call, name):
+    with pytest.raises(cdsma.CdsmaError, match=f"The {name} of "):
+        call()
+
+
+def test_whatever_can_stand_in_for_a_type_still_does():
+    ring = read("ring:6")
+    plain = cdsma.place(ring, sites=2, pin=["0"], exclude=["3"], survive=True, time_limit=5)
+    others = {"sites": np.float64(2), "pin": [0], "exclude": {"3"}, "survive": np.True_, "time_limit": np.int32(5)}
+    assert cdsma.place(ring, **others, routers=0, capacity=None, serve_all=None) == plain
+    assert cdsma.place(ring, start=4).cdsma.start == "4"
+
+
+def test_a_default_that_is_given_overrides_a_services_goal(inventory, cli, serve):
+    inventory.load(line(9), "net")
+    inventory.add_service("net", "dns", ["r00", "r08"], objective="max", survive=True, pin=["r00"])
+    http = serve().http
+
+    def asked(flags, **options):
+        parameters = {name: str(value).lower() for name, value in options.items()}
+        answers = [
+            asdict(inventory.place("net", service="dns", **options)),
+            cli(f"place net --service dns --json {flags}").json,
+            http.get("/api/v1/networks/net/placement", params={"service": "dns", **parameters}).json(),
+        ]
+        (found,) = {(answer["objective"], answer["survive"], len(answer["hosts"])) for answer in answers}
+        return found
+
+    assert asked("") == ("max", True, 2)
+    assert asked("--objective mean", objective="mean") == ("mean", True, 2)
+    assert asked("--no-survive --sites 1", survive=False, sites=1) == ("max", False, 1)
+    assert "r00" not in inventory.place("net", service="dns", pin=[]).hosts
+    assert inventory.place("net", service="dns", objective=None).objective == "max"
 
 
 def test_help_explains_each_keyword():
