@@ -77,6 +77,12 @@ def test_the_ways_for_large_networks_do_too(first, as_if_large):
         check_against_enumeration(seed, most=12)
 
 
+def test_the_plain_search_does_too(monkeypatch):
+    monkeypatch.setattr(search, "STRATEGIES", search.STRATEGIES[-1:])
+    for seed in range(1500, 1700):
+        check_against_enumeration(seed)
+
+
 @pytest.mark.parametrize("first", range(2000, 2200, 100))
 def test_no_bound_passes_the_optimum_whenever_the_time_runs_out(first, as_if_large, monkeypatch):
     unproved = 0
