@@ -67,7 +67,7 @@ def test_a_distance_may_have_another_unit():
     assert cdsma.place(found, metric="ms", within="0.01 s").covered == approx(2 / 3)
 
 
-def test_a_crumb_gets_a_site_only_when_it_is_asked_for_or_no_other_host_is_left():
+def test_a_small_island_gets_a_site_only_when_it_is_asked_for_or_no_other_host_is_left():
     answer = cdsma.place(CRUMBS, sites=2)
     assert (answer.hosts, answer.unserved_demand, answer.optimal) == (["a", "c"], 2, True)
     assert "serve_all=True" in answer.notes[0]

@@ -130,3 +130,8 @@ def test_topohub_has_geant_with_its_demand():
     assert (answer.hosts, round(answer.mean_distance), answer.served_demand) == (["fr1.fr"], 1017, 5_999_984)
     with pytest.raises(cdsma.NotFoundError, match="Did you mean sndlib/geant"):
         read("topohub:sndlib/gaent")
+
+
+def test_an_empty_map_says_that_it_holds_no_links(file):
+    with pytest.raises(cdsma.CdsmaError, match="empty, so it holds no links"):
+        read(file("1.cch", "\n"))

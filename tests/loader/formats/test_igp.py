@@ -164,17 +164,17 @@ def test_a_router_that_is_no_longer_overloaded_hosts_again(inventory):
     assert not inventory.load(loaded(isis(square()), users), "net").routers
 
 
-def lab_dumps(folder, router, spelling):
+def lab_dumps(folder, router, form):
     names = {"isis": ["isis-hostname.txt", "isis-database-detail.txt"], "ted": ["isis-mpls-te-database.json"]}
-    plain = [f"ospf-database-{kind}.{spelling}" for kind in ("router", "network")]
-    return [folder / f"{router}.{name}" for name in names.get(spelling, plain)]
+    plain = [f"ospf-database-{kind}.{form}" for kind in ("router", "network")]
+    return [folder / f"{router}.{name}" for name in names.get(form, plain)]
 
 
-@pytest.mark.parametrize("spelling", ["txt", "json", "isis"])
+@pytest.mark.parametrize("form", ["txt", "json", "isis"])
 @pytest.mark.parametrize("state", ["plain", "te-on", "te-params", "overload", "no-lan", "dead-router", "areas"])
-def test_distances_are_those_of_the_recorded_routers_own_tables(data, state, spelling):
+def test_distances_are_those_of_the_recorded_routers_own_tables(data, state, form):
     folder = data / "operator/lsdb/frr-lab" / state
-    check_truth(folder, read(*lab_dumps(folder, "vie" if state == "areas" else "ams", spelling)), spelling == "isis")
+    check_truth(folder, read(*lab_dumps(folder, "vie" if state == "areas" else "ams", form)), form == "isis")
 
 
 @pytest.mark.parametrize("state", ["te-params", "no-lan", "dead-router"])

@@ -275,3 +275,9 @@ def test_a_metric_is_the_default_only_where_every_link_has_one(file):
 def test_a_reply_of_another_shape_is_refused_by_its_entry(file):
     with pytest.raises(cdsma.CdsmaError, match=r"cables\.json: entry 1 of its cables is not laid out"):
         saved(file, cables=[cable(5, 6)])
+
+
+def test_cables_that_carry_no_data_are_refused_for_that(file):
+    cables = [cable for cable in records()["dcim/cables"] if "console" in cable["a_terminations"][0]["object_type"]]
+    with pytest.raises(cdsma.CdsmaError, match="Console and power cables are not links"):
+        read(file("cables.json", json.dumps(cables)))

@@ -1,6 +1,7 @@
 import pytest
 
 import cdsma
+from cdsma.loader import read, read_demand
 from cdsma.model.reports import Delta
 from tests.support import line, link_tuples, logged_notes, network
 
@@ -62,3 +63,11 @@ def test_a_bad_edit_changes_nothing(inventory, edit, message):
     with pytest.raises(cdsma.CdsmaError, match=message):
         edit(inventory)
     assert [found.revision for found in inventory.networks()] == [1]
+
+
+def test_each_of_a_series_of_matrices_replaces_the_demand(inventory, file):
+    inventory.load(read("ring:3"), "net")
+    for sent in (5, 8):
+        matrix = file("net.demands", f"DEMANDS 2\nlabel src dest bw\nd0 0 1 {sent}\nd1 1 2 1\n")
+        inventory.set_demand("net", read_demand(matrix))
+        assert inventory.place("net").served_demand == 2 * (sent + 1)
