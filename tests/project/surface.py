@@ -1,7 +1,9 @@
 """What programs can rely on, as a line for each fact. fixtures/released_surface.txt holds those of all releases."""
 
+import csv
 import dataclasses
 import inspect
+import io
 import typing
 
 from prometheus_client.parser import text_string_to_metric_families
@@ -42,6 +44,17 @@ COMMANDS = [
     "experiment cbc",
     "experiment contrast --runs 2",
 ]
+TABLES = [
+    "networks",
+    "networks geant",
+    "sites geant --up-to 2",
+    "centrality geant --target fr1.fr",
+    "failures geant",
+    "service list",
+    "service show geant resolver",
+    "experiment cbc",
+]
+PUBLIC_LABELS = {"Network", "Revision", "Router", "Service", "Move"}
 
 
 def python_names():
@@ -90,6 +103,43 @@ def metrics(http):
     for family in text_string_to_metric_families(http.get("/metrics").text):
         for sample in family.samples:
             yield from (f"metric {sample.name} {family.type} {label}" for label in ["", *sample.labels])
+
+
+def csv_columns(cli):
+    """Columns may be added at the end, so each has its position."""
+    for command in TABLES:
+        header = next(csv.reader(io.StringIO(cli(f"{command} --csv").out)))
+        yield from (f"csv {command}: column {position} is {name}" for position, name in enumerate(header))
+
+
+def values():
+    """The words that a field such as a service's `status` can hold."""
+    for name in cdsma.__all__:
+        if dataclasses.is_dataclass(kind := getattr(cdsma, name)):
+            for field, hint in typing.get_type_hints(kind).items():
+                yield from (f"value {name}.{field} = {word}" for word in _words(hint))
+
+
+def webhooks(events):
+    for event in events:
+        yield from (f"webhook {event['type']}: {path}" for path in _paths(event))
+
+
+def stored_graph(cypher):
+    """The labels, relationships and properties that a user's own Cypher can rely on."""
+    for row in cypher("MATCH (node) RETURN DISTINCT labels(node)[0] AS label, keys(node) AS keys"):
+        if row["label"] in PUBLIC_LABELS:
+            yield from (f"graph (:{row['label']}) {key}" for key in row["keys"] if not key.startswith("cdsma_"))
+    ends = "labels(one)[0] AS one, type(link) AS type, labels(other)[0] AS other"
+    for row in cypher(f"MATCH (one)-[link]->(other) RETURN DISTINCT {ends}, keys(link) AS keys"):
+        if {row["one"], row["other"]} <= PUBLIC_LABELS:
+            pattern = f"(:{row['one']})-[:{row['type']}]->(:{row['other']})"
+            yield from (f"graph {pattern} {key}" for key in ["", *row["keys"]] if not key.startswith("cdsma_"))
+
+
+def _words(hint):
+    for inner in typing.get_args(hint):
+        yield from [inner] if typing.get_origin(hint) is typing.Literal else _words(inner)
 
 
 def _described(name, thing):
