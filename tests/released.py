@@ -1,4 +1,4 @@
-"""The last release, from the git history, to be run beside the code of today."""
+"""The releases that the two promises are tested against. Each is taken from the git history, and run beside today's."""
 
 import io
 import os
@@ -6,28 +6,39 @@ import subprocess
 import sys
 import tarfile
 from pathlib import Path
+from typing import NamedTuple
 
-COMMIT = "5984534"
 ROOT = Path(__file__).parent.parent
-# As that release's pyproject.toml maps them into its package.
-FOLDERS = ["cli", "cypher", "loader", "web"]
+
+
+class Release(NamedTuple):
+    """`folders` are those that its pyproject.toml maps into the package."""
+
+    commit: str
+    schema_version: int
+    folders: tuple[str, ...]
+
+
+# The oldest first. A new release adds a line here, and nowhere else.
+RELEASES = [
+    Release("5984534", 1, ("cli", "cypher", "loader", "web")),
+    Release("2d5187d", 2, ("cli", "cypher", "loader", "server")),
+]
 
 
 class NoHistoryError(Exception):
     pass
 
 
-def install(folder):
-    """Return an environment in which `python -P` imports the release as cdsma."""
+def install(release, folder):
+    """Return an environment in which `python -P` imports the release as cdsma. Its tests and benchmarks come too."""
     try:
-        archive = subprocess.run(
-            ["git", "archive", COMMIT, "cdsma", *FOLDERS], cwd=ROOT, capture_output=True, check=True
-        )
+        archive = subprocess.run(["git", "archive", release.commit], cwd=ROOT, capture_output=True, check=True)
     except (OSError, subprocess.CalledProcessError):
-        raise NoHistoryError(f"commit {COMMIT} is not in the git history here") from None
+        raise NoHistoryError(f"commit {release.commit} is not in the git history here") from None
     with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
         files.extractall(folder, filter="data")
-    for name in FOLDERS:
+    for name in release.folders:
         (folder / name).rename(folder / "cdsma" / name)
     environment = {"PYTHONPATH": str(folder)}
     asking = [sys.executable, "-P", "-c", "import cdsma; print(cdsma.__file__)"]

@@ -113,15 +113,24 @@ with cdsma.connect() as inventory:
 """
 
 
-@pytest.mark.system
-def test_what_the_release_itself_stored_is_carried_on(cli, inventory, cypher, tmp_path):
+def runner(release, folder):
     try:
-        environment = os.environ | released.install(tmp_path / "release")
+        environment = os.environ | released.install(release, folder / "release")
     except released.NoHistoryError as error:
         pytest.skip(str(error))
+    return lambda *words: subprocess.run(
+        [sys.executable, "-P", *words], env=environment, capture_output=True, text=True
+    )
 
-    def release(*arguments):
-        return subprocess.run([sys.executable, "-P", *arguments], env=environment, capture_output=True, text=True)
+
+def with_goals(release):
+    return release.schema_version >= 2
+
+
+@pytest.mark.system
+@pytest.mark.parametrize("which", released.RELEASES, ids=lambda release: release.commit)
+def test_what_a_release_itself_stored_is_carried_on(cli, inventory, cypher, tmp_path, which):
+    release = runner(which, tmp_path)
 
     def as_released(services):
         return [{name: service[name] for name in listed[0]} for service in services]
@@ -138,10 +147,41 @@ def test_what_the_release_itself_stored_is_carried_on(cli, inventory, cypher, tm
 
     inventory.set_service("geant", "own", sites=2)
     assert sorted(inventory.migrate("geant", "own").service.hosts) == ["ie1.ie", "pt1.pt"]
-    assert "schema version 2" in release("-m", "cdsma", "service", "list").stderr
+    listing = release("-m", "cdsma", "service", "list")
+    assert "pt1.pt" in listing.stdout if with_goals(which) else "schema version 2" in listing.stderr
 
     inventory.restore("released.gz", force=True)
     assert as_released(cli("service list --json").json) == [row | {"cost": approx(row["cost"])} for row in listed]
+
+
+PROGRAM_WITH_A_GOAL = """
+import cdsma
+from cdsma.loader import read
+
+with cdsma.connect() as inventory:
+    geant = read("topohub:sndlib/geant")
+    geant.routers["side"] = ["east" if east else "west" for east in geant.routers["longitude"] > 10]
+    inventory.load(geant)
+    goal = {"measure": "ms", "objective": "coverage", "within": "4000 us", "capacity": "100%", "survive": True}
+    hosts = {"among": {"side": ["east", "west"]}, "exclude": ["fr1.fr"], "pin": ["uk1.uk"], "serve_all": True}
+    inventory.add_service("geant", "dns", ["uk1.uk", "ny1.ny", "il1.il"], **goal, **hosts)
+    inventory.migrate("geant", "dns", max_moves=1)
+    inventory.backup("released.gz")
+"""
+
+
+@pytest.mark.system
+@pytest.mark.parametrize("which", list(filter(with_goals, released.RELEASES)), ids=lambda release: release.commit)
+def test_so_is_a_service_with_a_goal(cli, inventory, tmp_path, which):
+    release = runner(which, tmp_path)
+    assert release("-c", PROGRAM_WITH_A_GOAL).returncode == 0
+    commands = ["service show geant dns --json", "migrate geant dns --dry-run --json"]
+    expected = [json.loads(release("-m", "cdsma", *command.split()).stdout) for command in commands]
+    assert all(found["moves"] for found in expected)
+    for _ in ("as it was left", "from its backup"):
+        for command, theirs in zip(commands, expected, strict=True):
+            assert theirs.items() <= cli(command).json.items()
+        inventory.restore("released.gz", force=True)
 
 
 def test_a_backup_brings_everything_back(inventory, cypher, everything, tmp_path):
