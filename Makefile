@@ -30,7 +30,7 @@ types: .venv/.has-test
 	$(BIN)/mypy
 
 bench: .venv/.has-bench
-	$(BIN)/python -m benchmarks $(ONLY)
+	$(BIN)/python -m benchmarks $(ONLY) $(if $(BESIDE),--beside $(BESIDE))
 
 soak: .venv/.has-test
 	$(BIN)/pytest tests/store/test_faults.py --rounds=20 -s

@@ -1,4 +1,4 @@
-"""Several sites and an operator's goals: beside the last release, and beside spopt."""
+"""Several sites and an operator's goals: on large maps, and beside spopt."""
 
 import json
 import tempfile
@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import dijkstra
 from spopt.locate import MCLP, PCenter
 
 import cdsma
-from benchmarks.harness import ATT, CAIDA, Run, command, data, heading, last_release, row, show, timed
+from benchmarks.harness import ATT, CAIDA, Run, command, data, heading, row, show, timed
 from benchmarks.networks import search, with_metrics, with_zipf_demand
 from cdsma.graph.arrays import Graph
 from cdsma.loader import read, write
@@ -27,7 +27,7 @@ GOALS = {
 
 
 def run() -> None:
-    beside_the_release()
+    large_maps()
     print()
     heading("Work", "cdsma", "spopt with HiGHS", "Ratio")
     for objective in ("max", "coverage"):
@@ -40,21 +40,18 @@ def run() -> None:
         row(name, *(show(slowest(network, goal)) for goal in GOALS.values()))
 
 
-def beside_the_release() -> None:
-    heading("Mean", "Sites", "Search", "Whole command", "The release's command", "Its mean distance over ours")
-    with tempfile.TemporaryDirectory() as folder, last_release() as release:
+def large_maps() -> None:
+    heading("Mean", "Sites", "Search", "Whole command")
+    with tempfile.TemporaryDirectory() as folder:
         write(with_metrics(with_zipf_demand(read(data(ATT)))), weighted := Path(folder) / "att.csv")
-        command("place", "--file", "grid:9x9", "--sites", 3, **release)  # It compiles.
-        cases = [("Rocketfuel 7018, hops", data(ATT)), ("The same, metrics and Zipf demand", weighted)]
-        for work, path in cases:
-            for sites in (2, 4, 16):
-                question = "place", "--file", path, "--sites", sites, "--json"
-                searching, ours, theirs = search_time(path, sites), command(*question), command(*question, **release)
-                mine, other = (json.loads(run.output)["mean_distance"] for run in (ours, theirs))
-                row(work, sites, searching, summary(ours), summary(theirs), f"{other / mine:.2f}")
-    for sites in (4, 16):
-        ours = command("place", "--file", data(CAIDA), "--sites", sites, "--json")
-        row("CAIDA 2016, hops", sites, search_time(data(CAIDA), sites), summary(ours), "refused", "")
+        for work, path, counts in [
+            ("Rocketfuel 7018, hops", data(ATT), (2, 4, 16)),
+            ("The same, metrics and Zipf demand", weighted, (2, 4, 16)),
+            ("CAIDA 2016, hops", data(CAIDA), (4, 16)),
+        ]:
+            for sites in counts:
+                searching = search_time(path, sites)
+                row(work, sites, searching, summary(command("place", "--file", path, "--sites", sites, "--json")))
 
 
 def search_time(path: Path, sites: int) -> str:

@@ -1,6 +1,5 @@
 """What the benchmarks share: data, clocks, tables and a throw-away Neo4j."""
 
-import compileall
 import os
 import re
 import statistics
@@ -16,7 +15,6 @@ from typing import NamedTuple, TypeVar
 import psutil
 
 from cdsma.localdb.server import LocalServer
-from tests import released
 
 Result = TypeVar("Result")
 CDSMA = [sys.executable, "-P", "-m", "cdsma"]
@@ -74,18 +72,6 @@ def process(words: list[str], **environment: str) -> Run:
         return Run(seconds, peak / 1e6, output.read())
 
 
-@contextmanager
-def last_release() -> Iterator[dict[str, str]]:
-    """Give the environment in which `command` runs the last release."""
-    with tempfile.TemporaryDirectory() as folder:
-        try:
-            environment = released.install(Path(folder))
-        except released.NoHistoryError as reason:
-            raise MissingDataError(reason) from None
-        compileall.compile_dir(folder, quiet=1)
-        yield environment
-
-
 def show(seconds: float) -> str:
     return (
         f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s" if seconds < 999 else f"{seconds:,.0f} s"
@@ -125,9 +111,9 @@ class Server(NamedTuple):
 
 
 @contextmanager
-def serving(**environment: str) -> Iterator[Server]:
+def serving() -> Iterator[Server]:
     with tempfile.NamedTemporaryFile("w+") as log:
-        running = psutil.Popen([*CDSMA, "serve", "--port", "0"], env=os.environ | environment, stderr=log)
+        running = psutil.Popen([*CDSMA, "serve", "--port", "0"], stderr=log)
         try:
             while not (address := re.findall(r"http://\S+/", Path(log.name).read_text())):
                 assert running.poll() is None, Path(log.name).read_text()

@@ -1,20 +1,19 @@
-"""A network at the stated limit, beside the last release."""
+"""A network at the stated limit."""
 
 import tempfile
 from pathlib import Path
 
 import cdsma
-from benchmarks.harness import command, heading, last_release, row, throwaway_neo4j
+from benchmarks.harness import command, heading, row, throwaway_neo4j
 from benchmarks.networks import random_links
 from cdsma.model.limits import MAX_LINKS, MAX_ROUTERS
 
 
 def run() -> None:
-    with last_release() as release, throwaway_neo4j(), tempfile.TemporaryDirectory() as folder:
+    with throwaway_neo4j(), tempfile.TemporaryDirectory() as folder:
         random_links(MAX_ROUTERS, MAX_LINKS).to_csv(path := Path(folder) / "limit.csv", index=False)
         heading(f"{MAX_ROUTERS:,} routers, {MAX_LINKS:,} links", "Time", "Peak memory of the client")
-        row("First load, by the release", *command("load", path, **release).cells)
-        row("Unchanged reload, by the release", *command("load", path, **release).cells)
+        row("First load", *command("load", path).cells)
         row("Unchanged reload", *command("load", path).cells)
         placing = command("place", "limit", "--engine", "memory", "--metric", "hops")
         row("`place --engine memory --metric hops`", *placing.cells)

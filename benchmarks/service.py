@@ -18,7 +18,6 @@ from benchmarks.harness import (
     command,
     data,
     heading,
-    last_release,
     row,
     serving,
     show,
@@ -53,14 +52,12 @@ class Client:
 def run() -> None:
     random.seed(0)
     janet = read(data("mrinfo/AS-786.json"))
-    with last_release() as release, throwaway_neo4j(), cdsma.connect() as inventory:
-        command("load", data("mrinfo/AS-786.json"), "--network", "janet", **release)
+    with throwaway_neo4j(), cdsma.connect() as inventory:
+        command("load", data("mrinfo/AS-786.json"), "--network", "janet")
         heading("Proved placements on AS-786", "Requests", "Median", "p95")
-        with serving(**release) as server:
-            crowd("The release", server, inventory, janet, clients=16, seconds=30)
         with serving() as server:
-            crowd("Today", server, inventory, janet, clients=16, seconds=30)
-            memory = crowd("Today", server, inventory, janet, clients=100, seconds=60)
+            crowd(server, inventory, janet, clients=16, seconds=30)
+            memory = crowd(server, inventory, janet, clients=100, seconds=60)
             for engine in ("database", "memory"):
                 with closing(Client(server)) as client:
                     seconds = [client.get(PLACEMENT, start=start, engine=engine)[0] for start in janet.routers["id"]]
@@ -71,9 +68,7 @@ def run() -> None:
     print(f"\nUnder 100 clients, the service's peak memory in each quarter of the minute: {quarters} MB.")
 
 
-def crowd(
-    who: str, server: Server, inventory: cdsma.Inventory, janet: cdsma.Network, clients: int, seconds: float
-) -> list[int]:
+def crowd(server: Server, inventory: cdsma.Inventory, janet: cdsma.Network, clients: int, seconds: float) -> list[int]:
     """Each answer must be right for its revision, and no older than its request. Return samples of the memory."""
     snapshots, starts = [with_zipf_demand(janet, seed) for seed in range(5)], janet.routers["id"].tolist()
     costs = [cdsma.place(snapshot).cost for snapshot in snapshots]
@@ -100,7 +95,7 @@ def crowd(
             revisions.append(inventory.load(snapshots[len(revisions) % len(snapshots)], "janet").revision)
             memory.append(server.process.memory_info().rss)
         waits = [waited for client_waits in asking for waited in client_waits]
-    report(f"{who}: {clients} clients for {seconds} s, during {len(revisions) - 1} reloads", waits)
+    report(f"{clients} clients for {seconds} s, during {len(revisions) - 1} reloads", waits)
     return memory
 
 
