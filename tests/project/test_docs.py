@@ -17,7 +17,7 @@ from cdsma.loader.formats.recognise import FORMATS
 from cdsma.server.watch.sources_file import read_sources_file
 from tests.support import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language=r"\w+"):
@@ -95,6 +95,14 @@ def test_every_command_format_and_public_name_is_documented():
     methods = [name for name in vars(cdsma.Inventory) if not name.startswith("_")]
     for name in [*set(FORMATS) - {"json"}, *cdsma.__all__, *cdsma.loader.__all__, *methods]:
         assert re.search(rf"`(cdsma\.)?{name}\b", text), name
+
+
+@pytest.mark.parametrize("page", ["CONTRIBUTING.md", "docs/architecture.md"])
+def test_the_files_that_a_page_names_exist(page):
+    folders = ("cdsma", "cli", "cypher", "loader", "scripts", "server", "tests")
+    paths = [path.as_posix() for folder in folders for path in (ROOT / folder).rglob("*.*")]
+    named = re.findall(r"`([\w/]+\.(?:py|js|cypher|txt))`", (ROOT / page).read_text(encoding="utf-8"))
+    assert named and [name for name in named if not any(path.endswith(f"/{name}") for path in paths)] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
