@@ -1,6 +1,7 @@
 """What a long-running service needs of the inventory, beyond the public interface."""
 
 import math
+from copy import copy
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -39,7 +40,7 @@ class ServerInventory(Inventory):
     def __init__(self, database: Database, engine: EngineName | None = None) -> None:
         super().__init__(database)
         self._projections.keep, self._engines.default = PROJECTIONS_KEPT, engine
-        self._plans: dict[tuple[str, str], tuple[object, Plan | str]] = {}
+        self._plans: dict[tuple[str, str], tuple[object, Plan | NoFitError]] = {}
         self._answers: WeakKeyDictionary[Snapshot, dict[str, Placement]] = WeakKeyDictionary()
         self.outbox, self.failing_sources = Outbox(database), FailingSources(database)
 
@@ -90,10 +91,10 @@ class ServerInventory(Inventory):
             try:
                 known = basis, self._plan(network, name, options)
             except NoFitError as refusal:  # It took a whole search too.
-                known = basis, str(refusal)
+                known = basis, copy(refusal)  # A copy has no traceback, which would keep the search alive.
             self._plans[network, name] = known
-        if isinstance(known[1], str):
-            raise NoFitError(known[1])
+        if isinstance(known[1], NoFitError):
+            raise copy(known[1])
         return known[1]
 
     def migrate_by(self, policy: MigrationPolicy, network: str, name: str) -> Migration:

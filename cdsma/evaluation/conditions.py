@@ -1,7 +1,7 @@
 """The conditions that a set of sites must meet to fit. Each is listed under the option that asks for it.
 
-A condition needs nothing but an `Evaluation`. With its entry here, every question that has it can be searched, its
-refusals are worded, and a stored service that breaks it says so.
+A condition needs nothing but an `Evaluation`. With its entry here, the plain search takes every question that has it,
+though by brute force. Its refusals are worded, and a stored service that breaks it says so.
 """
 
 from abc import ABC, abstractmethod
@@ -15,6 +15,9 @@ from cdsma.model.units import amount, percent
 
 if TYPE_CHECKING:
     from cdsma.evaluation.evaluate import Evaluation
+
+# The code of a refusal that is not proved.
+NO_FIT_IN_TIME = "no_fit_in_time"
 
 
 class Condition(ABC):
@@ -90,9 +93,9 @@ def conditions_of(question: Question) -> list[Condition]:
     return [condition for option, condition in CONDITIONS.items() if option in question.extensions]
 
 
-def no_fit(nearest: "Evaluation", is_proved: bool) -> NoFitError:
-    """Refuse a question, with the sites that came nearest to fitting."""
-    broken, sites = nearest.broken[0], count(len(nearest.sites), "site")
+def no_fit(nearest: "Evaluation", broken: Condition, is_proved: bool) -> NoFitError:
+    """Refuse a question, with the sites that came nearest to fitting and a condition that they break."""
+    sites = count(len(nearest.sites), "site")
     requirement = broken.requirement(nearest.instance.question)
     if is_proved:
         refusal = f"{sites} cannot {requirement}."
@@ -100,6 +103,6 @@ def no_fit(nearest: "Evaluation", is_proved: bool) -> NoFitError:
         refusal = f"No choice of {sites} was found in the time to {requirement}."
     return NoFitError(
         f"{refusal} The nearest found is {nearest.graph.labels.some(nearest.hosts)}: {broken.breach(nearest)}.",
-        code=None if is_proved else "no_fit_in_time",
+        code=None if is_proved else NO_FIT_IN_TIME,
         remedies=[Remedy("sites" if is_proved else "time_limit")],
     )

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from cdsma.evaluation.conditions import CONDITIONS, no_fit
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import ROUNDING, Instance
 from cdsma.exact.relaxations.problem import GAP
@@ -91,8 +92,15 @@ class SearchSpace:
             is_open &= ~self.on_small_island[self.hosts]
         return replace(self, pinned=pinned, hosts=self.hosts[is_open])
 
-    def lacks_capacity(self, served: float) -> bool:
-        """Whether even its largest sites together are too small for this demand, which proves that none fit."""
+    def refusal(self, nearest: Evaluation, is_exhaustive: bool) -> NoFitError:
+        """Say that no set fits. Without an exhaustive search, that is proved only of a capacity that is too small."""
+        capacity = CONDITIONS["capacity"]
+        if not is_exhaustive and capacity in nearest.broken and self._lacks_capacity(nearest.served):
+            return no_fit(nearest, capacity, is_proved=True)
+        return no_fit(nearest, nearest.broken[0], is_exhaustive)
+
+    def _lacks_capacity(self, served: float) -> bool:
+        """Whether even its largest sites together are too small for this demand."""
         instance = self.instance
         largest = np.sort(instance.most_load(self.hosts, served))[::-1][: self.missing]
         capacities = np.sort(np.concatenate([instance.most_load(self.pinned, served), largest]))

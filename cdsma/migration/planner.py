@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, pairwise
 
-from cdsma.evaluation.conditions import no_fit
 from cdsma.exact.fewest_moves import FewestMoves, Selection
 from cdsma.exact.search_space import SearchSpace
 from cdsma.graph.costs import is_less
@@ -136,8 +135,7 @@ class _Planner:
         return next((selection for selection in better if selection.fits), forced)
 
     def _no_fit(self) -> CdsmaError:
-        nearest = self._best.evaluation
-        return no_fit(nearest, self._best.is_proved or self._space.lacks_capacity(nearest.served))
+        return self._space.refusal(self._best.evaluation, self._best.is_proved)
 
     def _plan_for(self, selection: Selection) -> Plan:
         state, final = self.state, selection.evaluation

@@ -1,13 +1,13 @@
 """What each single failure would do."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
+from cdsma.evaluation.conditions import NO_FIT_IN_TIME
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import Instance
 from cdsma.exact.one_host.after_failures import best_hosts
@@ -199,7 +199,8 @@ def _best_after(today: _Today, failed: Instance) -> tuple[Evaluation | None, boo
     if question.is_1_median and not question.extensions:
         proof = prove(graph, failed.reach, today.runners_up, today.settings.time_limit, runners_up=0)
         return Evaluation(failed, [proof.ranking[0][0]]), proof.complete
-    with suppress(CdsmaError):  # The pin has failed, or no host that is left fits.
+    try:
         answer = solve(Instance.of(graph, question), today.settings)
-        return Evaluation(failed, [graph.number(answer.hosts[0])]), answer.optimal
-    return None, True
+    except CdsmaError as error:  # The pin has failed, or no host that is left fits.
+        return None, error.code != NO_FIT_IN_TIME
+    return Evaluation(failed, [graph.number(answer.hosts[0])]), answer.optimal

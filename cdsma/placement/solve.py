@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from cdsma.evaluation.conditions import no_fit
+from cdsma.evaluation.conditions import CONDITIONS, no_fit
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import ROUNDING, Instance
 from cdsma.exact.one_host.proof import prove
@@ -69,7 +69,7 @@ def _search(instance: Instance, settings: SearchSettings, list_routers: bool) ->
     space = SearchSpace.of(instance, instance.question.sites)
     best = find_best_sites(space, deadline, settings.prove)
     if not best.evaluation.score.fits:
-        raise no_fit(best.evaluation, best.is_exhaustive or space.lacks_capacity(best.evaluation.served))
+        raise space.refusal(best.evaluation, best.is_exhaustive)
     answer = _describe(best.evaluation, list_routers)
     if not settings.prove:
         return answer
@@ -113,7 +113,7 @@ def _hosts_with_capacity(instance: Instance) -> tuple[Graph, Reach]:
     has_room = instance.most_load(np.arange(len(graph.ids)), reach.most) * (1 + ROUNDING) >= reach.most
     if not (has_room & reach.serves_most).any():
         largest = int(np.argmax(np.where(reach.serves_most, instance.capacity, -1.0)))
-        raise no_fit(Evaluation(instance, [largest]), is_proved=True)
+        raise no_fit(Evaluation(instance, [largest]), CONDITIONS["capacity"], is_proved=True)
     return replace(graph, eligible=graph.eligible & has_room), replace(reach, serves_most=reach.serves_most & has_room)
 
 

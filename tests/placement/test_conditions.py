@@ -1,10 +1,19 @@
 """Who may host, small islands, and what a refusal says."""
 
+from dataclasses import replace
+
 import pytest
 from pytest import approx
 
 import cdsma
+from cdsma.evaluation.evaluate import Evaluation
+from cdsma.evaluation.instance import Instance
+from cdsma.exact.search_space import SearchSpace
+from cdsma.graph.arrays import Graph
 from cdsma.loader import read
+from cdsma.model.question import Question
+from cdsma.model.search_settings import DEFAULT_SEARCH
+from cdsma.placement import failures
 from tests.support import line, network
 
 CITIES = {"a": {"city": "Oslo", "room": 1}, "b": {"city": "Oslo", "room": 2}, "c": {"city": "Riga", "room": 1}}
@@ -59,6 +68,27 @@ def test_cannot_is_said_only_when_it_is_proved():
         cdsma.place(grid, sites=7, capacity="14%", time_limit=0)
     with pytest.raises(cdsma.NoFitError, match="No choice of 7 sites was found in the time"):
         cdsma.place(grid, sites=7, capacity="14.3%", time_limit=0)
+
+
+def test_too_little_capacity_proves_nothing_about_surviving():
+    islands = network("a-b b-c c-d e-f f-g g-h")
+    space = SearchSpace.of(Instance.of(Graph.of(islands), Question.of({"survive": True, "capacity": "10%"})), 4)
+    nearest = Evaluation(space.instance, [0, 1, 2, 4])
+    assert len(nearest.broken) == 2
+    assert str(space.refusal(nearest, is_exhaustive=False)).startswith("4 sites cannot keep within the capacity")
+
+
+def test_no_host_after_a_failure_is_not_proved_when_the_time_ran_out():
+    """Only the corner has room, and with no time the search stops at the first host that it meets."""
+    grid = read("grid:3x3")
+    grid.routers["room"] = [100, *[1] * 8]
+    instance = Instance.of(Graph.of(grid), Question.of({"objective": "max", "capacity": "room"}))
+    today = failures._today(instance, DEFAULT_SEARCH, None)
+    hurried = replace(today, settings=replace(DEFAULT_SEARCH, time_limit=0))
+    link = [0, 1]
+    assert failures._assess(today, link).best_host == "0"
+    late = failures._assess(hurried, link)
+    assert (late.best_host, late.optimal) == (None, False)
 
 
 def test_a_distance_may_have_another_unit():

@@ -12,6 +12,15 @@ NET = "/api/v1/networks/net"
 LINKS = "from,to,cost\nams,fra,10\nfra,par,12\npar,lon,5\n"
 
 
+def test_a_refusal_of_advice_keeps_its_remedies_when_it_is_remembered(serve, inventory):
+    inventory.load(line(4), "net")
+    inventory.add_service("net", "dns", at=inventory.network("net").routers["id"].tolist()[:2], capacity="10%")
+    http = serve().http
+    for _ in range(2):
+        refusal = http.get(f"{NET}/services/dns/advice").json()
+        assert (refusal["code"], refusal["remedies"]) == ("no_fit", [{"option": "sites", "value": None}])
+
+
 def test_the_whole_job_over_http(serve, inventory, cypher):
     service = serve()
     http = service.http
