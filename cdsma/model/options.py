@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated, Any, TypedDict
+from typing import Annotated, Any, TypedDict, get_args
 
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords import GOAL, OUTPUT, Option, declared, some_routers, whole_number
@@ -31,7 +31,8 @@ from cdsma.model.search_settings import (
 )
 from cdsma.model.units import parse_share
 
-EXACT, LONGEST_WINDOW = "exact", 10**12
+EXACT = "exact"
+LONGEST_WINDOW = 10**12
 DryRun = Annotated[bool, Option("Only say what would happen.", False)]
 AUTOMATIC = "Let the watch loop migrate it, where it would only recommend."
 
@@ -183,7 +184,8 @@ def _moves(_: str, moves: int | None) -> int | None:
 
 
 WantedSites = Annotated[
-    int | None, Option("The next migrate leaves it with K sites.", None, "K", whole_number, 1, 100, panel=GOAL)
+    int | None,
+    Option("The next migrate leaves it with K sites.", None, "K", whole_number, least=1, most=100, panel=GOAL),
 ]
 
 
@@ -214,7 +216,7 @@ def goal_of(options: Mapping[str, Any]) -> dict[str, Any]:
     for name, option in declared(ServiceGoal).items():
         value = options.get(name)
         if value not in (None, "", [], option.default):
-            goal[name] = _plain(value, may_be_number=name in ("within", "capacity"))
+            goal[name] = _plain(value, may_be_number=float in get_args(option.type))
     return goal
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from cdsma.evaluation.conditions import NO_FIT_IN_TIME
+from cdsma.evaluation.conditions import CONDITIONS, NO_FIT_IN_TIME
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import Instance
 from cdsma.exact.one_host.after_failures import best_hosts
@@ -87,6 +87,7 @@ def rank_failures(
     table = pd.DataFrame(map(vars, failures), columns=[field.name for field in fields(Failure)])
     table.attrs = {
         "hosts": today.before.hosts,
+        "conditions": sorted(CONDITIONS.keys() & today.before.instance.question.extensions),
         "is_held": held is not None,
         "served_demand": today.before.served,
         "measure": graph.measure_name,

@@ -1,6 +1,6 @@
 """Answers in the operator's words and units: the decision first, and then how it was reached."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from cdsma.cli.terminal import print_table, say
@@ -112,30 +112,36 @@ def print_site_counts(rows: Rows, about: Mapping[Any, Any], labels: Labels) -> N
 
 def print_failures(rows: Rows, about: Mapping[Any, Any], labels: Labels) -> None:
     """Harm is to the demand that is still served, so that losing distant users is never a gain."""
-    objective, measure, is_one_host = OBJECTIVES[about["objective"]], about["measure"], len(about["hosts"]) == 1
-    has_overload = not all(row["fits"] for row in rows)
-
-    def cells(row: dict[str, Any]) -> list[str]:
-        failure = f"{row['kind']} {labels[row['router']]}" + (
-            f" - {labels[row['peer']]}" if row["kind"] == "link" else ""
-        )
-        is_harmed = row["harm"] > 1e-9 * about["value"]
-        harm = objective.harm(row["harm"], measure) if is_harmed else "no worse"
-        best = (labels[row["best_host"]] if row["best_host"] else "none") + ("" if row["optimal"] else " (not proved)")
-        return [
-            failure,
-            percent(ratio(row["cut_off"], about["served_demand"])),
-            "-" if row["value"] is None else harm,
-            *["holds" if row["fits"] else "exceeded"] * has_overload,
-            *[best] * is_one_host,
-        ]
-
+    objective, measure = OBJECTIVES[about["objective"]], about["measure"]
     today = objective.phrase(about["value"], measure, about["within"])
-    staying = f"The {'host stays' if is_one_host else 'sites stay'}" if about["is_held"] else "The host is chosen anew"
-    say(f"Today, at {labels.some(about['hosts'])}: {today}. {staying} after each failure.")
-    value = f">{objective.heading(measure, about['within'])}, for the rest"
-    extra = [*["Capacity"] * has_overload, *["Best host then"] * is_one_host]
-    print_table(["Failure", ">Demand cut off", value, *extra], map(cells, rows))
+    is_one_host = len(about["hosts"]) == 1
+    staying = "The host stays" if is_one_host else "The sites stay"
+    afterwards = staying if about["is_held"] else "The host is chosen anew"
+    say(f"Today, at {labels.some(about['hosts'])}: {today}. {afterwards} after each failure.")
+
+    def failure(row: dict[str, Any]) -> str:
+        ends = [row["router"]] if row["kind"] == "router" else [row["router"], row["peer"]]
+        return f"{row['kind']} {' - '.join(labels[end] for end in ends)}"
+
+    def harm(row: dict[str, Any]) -> str:
+        if row["value"] is None:
+            return "-"
+        return objective.harm(row["harm"], measure) if row["harm"] > 1e-9 * about["value"] else "no worse"
+
+    def best_host(row: dict[str, Any]) -> str:
+        host = labels[row["best_host"]] if row["best_host"] else "none"
+        return host if row["optimal"] else f"{host} (not proved)"
+
+    columns: dict[str, Callable[[dict[str, Any]], str]] = {
+        "Failure": failure,
+        ">Demand cut off": lambda row: percent(ratio(row["cut_off"], about["served_demand"])),
+        f">{objective.heading(measure, about['within'])}, for the rest": harm,
+    }
+    if not all(row["fits"] for row in rows):
+        columns[", ".join(about["conditions"]).capitalize()] = lambda row: "holds" if row["fits"] else "exceeded"
+    if is_one_host:
+        columns["Best host then"] = best_host
+    print_table(list(columns), ([cell(row) for cell in columns.values()] for row in rows))
 
 
 def print_scores(rows: Rows, metric: str, centrality: str, labels: Labels) -> None:

@@ -1,9 +1,13 @@
 """Serves the page and its static files, with those that it shares with `--plot`."""
 
+import json
 from importlib.resources import files
 
 from fastapi import APIRouter, HTTPException
-from fastapi.responses import FileResponse
+from fastapi.responses import FileResponse, Response
+
+from cdsma.model.keywords import declared
+from cdsma.model.options import ServiceGoal
 
 router = APIRouter()
 STATIC = {
@@ -16,6 +20,13 @@ STATIC = {
 @router.get("/")
 def index() -> FileResponse:
     return static("index.html")
+
+
+@router.get("/static/goal.js")
+def goal_options() -> Response:
+    """The page carries every option of a goal, also one for which it has no field."""
+    script = f"export const GOAL = {json.dumps(list(declared(ServiceGoal)))};"
+    return Response(script, media_type="text/javascript", headers={"Cache-Control": "no-cache"})
 
 
 @router.get("/static/{name:path}")

@@ -13,7 +13,7 @@ from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph
 from cdsma.loader import read, to_networkx
 from cdsma.model import question
-from cdsma.model.keywords import Option
+from cdsma.model.keywords import Option, declared
 from cdsma.model.search_settings import DEFAULT_SEARCH
 from cdsma.parallel import Cluster
 from cdsma.placement.failures import rank_failures
@@ -65,6 +65,11 @@ def test_it_is_proved_by_the_plain_search(instance, sites, limit):
     answer = solve(instance(sites=sites, limit=limit))
     assert answer.optimal and answer.cost == costs[tuple(answer.hosts)] == min(costs.values())
     assert answer.cost > solve(instance(sites=sites)).cost
+
+
+def test_no_option_is_declared_and_then_ignored():
+    options = set(declared(question.QuestionOptions))
+    assert options - question.CLASSIC_OPTIONS - {"measure"} == set(conditions.CONDITIONS)
 
 
 def test_its_refusal_is_worded(instance):

@@ -81,7 +81,7 @@ def remove(transaction: Transaction, network: str, name: str) -> None:
 
 def _goal_after(service: Service, options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """Return the options that are given, and those that stay. One that is given its default is in neither."""
-    named = [name for name in declared(ServiceGoal) if options[name] not in (None, (), {})]
+    named = [name for name in declared(ServiceGoal) if options[name] != declared(ServiceOptions)[name].default]
     if both := [name for name in named if name in options["clear"]]:
         raise CdsmaError(f"Give either {option_name(both[0])} or {option_name('clear', both[0])}.")
     return goal_of(options), {
@@ -99,7 +99,7 @@ def _by_ids(goal: dict[str, Any], graph: Graph) -> dict[str, Any]:
 
 
 def _checked(service: Service, graph: Graph, revision: int) -> Service:
-    """Today's sites may break the goal, but a goal that no sites could have is refused."""
+    """Today's sites may break the goal, but one that too few hosts, its pins or its spread rule out is refused."""
     state = State.of(service, graph)
     if service.goal and graph.demand.any():
         SearchSpace.of(state.instance, service.sites)

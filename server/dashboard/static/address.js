@@ -1,7 +1,9 @@
 // The address bar holds the whole state of the page, so that it can be sent to someone and Back undoes a change.
 
-// The options of a stored service's goal, and those that only a question has. They are named as in the API.
-export const GOAL = "sites objective measure within capacity survive spread among serve_all pin exclude".split(" ");
+// The server writes this module from the options of a stored service's goal.
+import { GOAL } from "./goal.js";
+
+// These are for a question only. All options are named as in the API.
 export const WHAT_IF = ["without", "without_link"];
 const QUESTION = ["service", "today", "metric", "estimate_km", "time_limit", ...GOAL, ...WHAT_IF];
 

@@ -1,6 +1,7 @@
 // Saves the question as a new service, or as the goal of the one that it started from.
 
-import { address, GOAL, WHAT_IF } from "./address.js";
+import { address, WHAT_IF } from "./address.js";
+import { GOAL } from "./goal.js";
 import { apiPath, ask } from "./api.js";
 import { openDialog } from "./dialog.js";
 import { element, find, quiet } from "./drawing/dom.js";
