@@ -19,6 +19,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cdsma.exact.classic.max_reach import MaxReach
+from cdsma.exact.classic.problem import GAP
 from cdsma.exact.enumeration_kernels import (
     CUT_OFF,
     OBJECTIVE,
@@ -31,8 +33,6 @@ from cdsma.exact.enumeration_kernels import (
     try_last,
     try_last_two,
 )
-from cdsma.exact.relaxations.max_reach import MaxReach
-from cdsma.exact.relaxations.problem import GAP
 from cdsma.exact.search_space import Incumbent, SearchSpace
 from cdsma.graph.compiled import is_compiling
 from cdsma.graph.costs import is_less
@@ -48,25 +48,27 @@ SHARE_FOR_TABLE = 0.7
 ARCS_A_BATCH, CLIENTS_A_CALL, CLIENTS_IF_INTERPRETED = 200_000, 20_000_000, 100_000
 
 
-def solve(incumbent: Incumbent, reach: MaxReach, deadline: Deadline, prove: bool, even_if_proved: bool) -> None:
+def swap_and_enumerate(
+    incumbent: Incumbent, best_reach: MaxReach, deadline: Deadline, prove: bool, even_if_proved: bool
+) -> None:
     space = incumbent.space
-    most_hosts = max(TABLE_CELLS // (len(reach.clients) + 1), LEAST_HOSTS)
-    unseen = space.hosts
+    most_hosts = max(TABLE_CELLS // (len(best_reach.clients) + 1), LEAST_HOSTS)
+    unseen = space.candidates
     while not deadline.has_passed():
         before = incumbent.sites
         hosts = _next_hosts(incumbent, unseen, most_hosts)
-        table = _build_table(space, reach.clients, hosts, deadline.share(SHARE_FOR_TABLE))
-        search = _TableSearch(table, space.size, len(space.pinned), reach.unserved)
+        table = _build_table(space, best_reach.clients, hosts, deadline.share(SHARE_FOR_TABLE))
+        search = _TableSearch(table, space.size, len(space.pinned), best_reach.unserved)
         has_converged = search.swap(deadline)
         incumbent.offer(search.hosts)
-        if len(table.host) == len(space.pinned) + len(space.hosts):
+        if len(table.host) == len(space.pinned) + len(space.candidates):
             if prove and (even_if_proved or not incumbent.is_proved):
                 _enumerate(search, incumbent, deadline)
             return
         if incumbent.is_proved:  # The swaps were only to prefer a lower mean, and one table is enough for that.
             return
         unseen = unseen[~np.isin(unseen, table.host)]
-        if not len(unseen) and space.missing == 1:  # Swaps of the only site have tried every set.
+        if not len(unseen) and space.to_open == 1:  # Swaps of the only site have tried every set.
             incumbent.is_exhaustive = has_converged
             return
         if not len(unseen) and incumbent.sites == before:
@@ -90,9 +92,9 @@ def _next_hosts(incumbent: Incumbent, unseen: np.ndarray, most: int) -> np.ndarr
     space = incumbent.space
     sites = np.concatenate([space.pinned, np.setdiff1d(incumbent.sites, space.pinned)]).astype(np.int64)
     neighbours = sites[:0]
-    if len(space.hosts) > most:
+    if len(space.candidates) > most:
         linked = np.concatenate([space.instance.graph.inward.of(site) for site in sites])
-        neighbours = space.hosts[np.isin(space.hosts, linked)][: most // 2]
+        neighbours = space.candidates[np.isin(space.candidates, linked)][: most // 2]
     return np.array(list(dict.fromkeys([*sites, *neighbours, *unseen[: most - len(neighbours)]])), dtype=np.int64)
 
 
@@ -172,12 +174,12 @@ class _TableSearch:
         while stack:
             taken, free = stack.pop()
             free = self._able_to_win(taken, free)
-            missing = self.size - len(taken)
-            if missing == 1:
+            to_open = self.size - len(taken)
+            if to_open == 1:
                 try_last(table, taken, free, self.best)
-            elif missing == 2:
+            elif to_open == 2:
                 yield from self._try_pairs(taken, free)
-            elif len(free) >= missing:
+            elif len(free) >= to_open:
                 stack.append((taken, free[1:]))
                 if is_allowed(table, taken, free[0]):
                     stack.append((np.append(taken, free[0]), free[1:]))
@@ -193,8 +195,8 @@ class _TableSearch:
     def _able_to_win(self, taken: np.ndarray, free: np.ndarray) -> np.ndarray:
         """Return those of a branch's free hosts that the bounds do not rule out."""
         score, unserved, demand = self.best.score, self.best.least_unserved, self.table.demand
-        missing = self.size - len(taken)
-        if len(free) < missing or score[CUT_OFF] or score[OVERLOAD] or is_less(unserved, score[UNSERVED]):
+        to_open = self.size - len(taken)
+        if len(free) < to_open or score[CUT_OFF] or score[OVERLOAD] or is_less(unserved, score[UNSERVED]):
             return free
         now = self._cost[taken].min(axis=0, initial=self._penalty)
         with_all = np.minimum(now, self._cost[free].min(axis=0))
@@ -208,7 +210,7 @@ class _TableSearch:
         if with_all @ demand > to_beat:
             return free[:0]
         saving = (now - self._cost[free]).clip(min=0) @ demand
-        largest = np.sort(saving)[-missing:]
+        largest = np.sort(saving)[-to_open:]
         if self.table.survive and total_now - largest[1:].sum() > to_beat:  # It has to win with one of them lost.
             return free[:0]
         # A host's best set has it beside the largest savings of the others.

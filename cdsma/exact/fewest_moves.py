@@ -59,7 +59,7 @@ class FewestMoves:
 
     def __init__(self, space: SearchSpace, today: Sequence[int], prove: bool) -> None:
         self._space, self._prove = space, prove
-        self._movable = sorted(site for site in today if space.is_host[site])
+        self._movable = sorted(site for site in today if space.is_candidate[site])
         self._most_kept = len(self._kept(space.completed(self._movable)))
         self._by_moves: list[Selection] = []
         self._best: Selection | None = None
@@ -85,8 +85,8 @@ class FewestMoves:
         if self._best and self._best.moves <= moves:
             return self._best
         keep = self._most_kept - moves
-        if keep == space.missing:  # No new site is needed, so one search chooses among today's.
-            return self._search(replace(space, hosts=np.array(self._movable, np.int64)), deadline, [])
+        if keep == space.to_open:  # No new site is needed, so one search chooses among today's.
+            return self._search(replace(space, candidates=np.array(self._movable, np.int64)), deadline, [])
 
         best = self._by_moves[-1] if self._by_moves else None
         start = best.evaluation.sites if best else space.completed(self._movable)

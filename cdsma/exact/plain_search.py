@@ -19,13 +19,15 @@ def plain_search(incumbent: Incumbent, deadline: Deadline, prove: bool) -> None:
         if not _offer_all(incumbent, _swaps(incumbent), deadline):
             return
     if prove:
-        incumbent.is_exhaustive = _offer_all(incumbent, combinations(space.hosts.tolist(), space.missing), deadline)
+        incumbent.is_exhaustive = _offer_all(
+            incumbent, combinations(space.candidates.tolist(), space.to_open), deadline
+        )
 
 
 def _swaps(incumbent: Incumbent) -> Iterator[list[int]]:
     """Each is made on the best sites at that moment, so an improvement counts at once."""
     space = incumbent.space
-    for host in space.hosts.tolist():
+    for host in space.candidates.tolist():
         chosen = [site for site in incumbent.sites if site not in space.pinned]
         if host not in chosen:
             for leaving in chosen:

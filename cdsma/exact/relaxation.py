@@ -16,10 +16,10 @@ from itertools import count
 
 import numpy as np
 
-from cdsma.exact.relaxations.column_generation import solve_median
-from cdsma.exact.relaxations.max_reach import MaxReach
-from cdsma.exact.relaxations.p_center import solve_center
-from cdsma.exact.relaxations.problem import LocationProblem
+from cdsma.exact.classic.column_generation import solve_median
+from cdsma.exact.classic.max_reach import MaxReach
+from cdsma.exact.classic.p_center import solve_center
+from cdsma.exact.classic.problem import LocationProblem
 from cdsma.exact.search_space import Incumbent
 from cdsma.graph.arcs import Arcs, build_arcs
 from cdsma.graph.arrays import Graph
@@ -29,12 +29,12 @@ from cdsma.graph.deadline import Deadline
 EXTENSIONS = {"measure", "capacity", "survive"}
 
 
-def solve(incumbent: Incumbent, reach: MaxReach, deadline: Deadline, prove: bool, branch_on_spread: bool) -> None:
+def relax(incumbent: Incumbent, best_reach: MaxReach, deadline: Deadline, prove: bool, branch_on_spread: bool) -> None:
     """Offer the incumbent each better set and each higher bound. The branch of the least bound comes first."""
-    if not len(reach.clients):
+    if not len(best_reach.clients):
         return
     group, arrival = incumbent.space.instance.group, count()
-    waiting = [(0.0, next(arrival), _classic_problem(incumbent, reach))]
+    waiting = [(0.0, next(arrival), _classic_problem(incumbent, best_reach))]
     least_finished = np.inf
     while waiting and not incumbent.is_proved:
         bound, _, problem = heapq.heappop(waiting)
@@ -51,24 +51,25 @@ def solve(incumbent: Incumbent, reach: MaxReach, deadline: Deadline, prove: bool
             least_finished = min(least_finished, bound)
 
 
-def _classic_problem(incumbent: Incumbent, reach: MaxReach) -> LocationProblem:
+def _classic_problem(incumbent: Incumbent, best_reach: MaxReach) -> LocationProblem:
     space = incumbent.space
     graph, question = space.instance.graph, space.instance.question
     # The p-center must serve every client that it is given, so it gets only those that every best set serves.
-    clients = reach.clients[reach.certain] if question.objective.is_minimax else reach.clients
-    wanted = max(space.missing - 1, 1) if question.survive else space.missing
-    preferred = np.array([*reach.hosts, *incumbent.sites], dtype=np.int64)
+    clients = best_reach.clients[best_reach.certain] if question.objective.is_minimax else best_reach.clients
+    # To survive, the sites must do with one fewer. A bound with one to open is weaker than with none, but as valid.
+    to_open = max(space.to_open - 1, 1) if question.survive else space.to_open
+    preferred = np.array([*best_reach.hosts, *incumbent.sites], dtype=np.int64)
     inward, outward = _arcs_by_measure(graph)
     return LocationProblem(
         inward=inward,
         outward=outward,
         clients=clients,
         demand=graph.demand[clients],
-        unserved=reach.unserved,
-        hosts=space.hosts,
+        unserved=best_reach.unserved,
+        candidates=space.candidates,
         pinned=space.pinned,
-        wanted=wanted,
-        start=_starting_hosts(preferred, space.hosts, wanted),
+        to_open=to_open,
+        start=_starting_hosts(preferred, space.candidates, to_open),
     )
 
 
@@ -95,24 +96,24 @@ def _solve_branch(
 
 def _branches(problem: LocationProblem, host: int, group: np.ndarray) -> list[LocationProblem]:
     """Return the problem without this host, and with it. Two chosen hosts clashed, so another is still wanted."""
-    hosts = problem.hosts
-    without = replace(problem, hosts=hosts[hosts != host])
+    hosts = problem.candidates
+    without = replace(problem, candidates=hosts[hosts != host])
     with_it = replace(
         problem,
-        hosts=hosts[group[hosts] != group[host]],
+        candidates=hosts[group[hosts] != group[host]],
         pinned=np.append(problem.pinned, host),
-        wanted=problem.wanted - 1,
+        to_open=problem.to_open - 1,
     )
     return [
-        replace(branch, start=_starting_hosts(problem.start, branch.hosts, branch.wanted))
+        replace(branch, start=_starting_hosts(problem.start, branch.candidates, branch.to_open))
         for branch in (without, with_it)
-        if len(branch.hosts) >= branch.wanted
+        if len(branch.candidates) >= branch.to_open
     ]
 
 
-def _starting_hosts(preferred: np.ndarray, hosts: np.ndarray, wanted: int) -> np.ndarray:
-    distinct = dict.fromkeys([*preferred[np.isin(preferred, hosts)], *hosts[: 2 * wanted]])
-    return np.array(list(distinct)[:wanted], dtype=np.int64)
+def _starting_hosts(preferred: np.ndarray, hosts: np.ndarray, to_open: int) -> np.ndarray:
+    distinct = dict.fromkeys([*preferred[np.isin(preferred, hosts)], *hosts[: 2 * to_open]])
+    return np.array(list(distinct)[:to_open], dtype=np.int64)
 
 
 def _arcs_by_measure(graph: Graph) -> tuple[Arcs, Arcs]:

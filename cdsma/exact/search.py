@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cdsma.exact import enumeration, relaxation
+from cdsma.exact.classic.max_reach import MaxReach, max_reach
 from cdsma.exact.plain_search import plain_search
-from cdsma.exact.relaxations.max_reach import MaxReach, max_reach
 from cdsma.exact.search_space import Incumbent, SearchSpace
 from cdsma.graph.arrays import Graph
 from cdsma.graph.deadline import Deadline
@@ -47,7 +47,7 @@ class Search:
     """One search under way. Unless it is to `prove`, good sites will do."""
 
     incumbent: Incumbent
-    reach: MaxReach
+    best_reach: MaxReach
     deadline: Deadline
     prove: bool
 
@@ -57,25 +57,25 @@ class Search:
 
     @cached_property
     def work(self) -> int:
-        hosts, missing = len(self.incumbent.space.hosts), self.incumbent.space.missing
-        sets = math.comb(hosts, min(missing, hosts - missing, MOST_COUNTED_SITES))
-        return sets * max(len(self.reach.clients), WORK_OF_A_SET)
+        hosts, to_open = len(self.incumbent.space.candidates), self.incumbent.space.to_open
+        sets = math.comb(hosts, min(to_open, hosts - to_open, MOST_COUNTED_SITES))
+        return sets * max(len(self.best_reach.clients), WORK_OF_A_SET)
 
     @property
     def is_tiny(self) -> bool:
         space = self.incumbent.space
-        distances = len(space.hosts) * len(self.reach.clients)
-        return self.work <= TINY_WORK and space.missing <= TINY_SITES and distances <= TINY_TABLE
+        distances = len(space.candidates) * len(self.best_reach.clients)
+        return self.work <= TINY_WORK and space.to_open <= TINY_SITES and distances <= TINY_TABLE
 
     @property
     def is_enumerable(self) -> bool:
         return self.work <= ENUMERABLE_WORK
 
     def relax(self, share: float, branch_on_spread: bool = False) -> None:
-        relaxation.solve(self.incumbent, self.reach, self.deadline.share(share), self.prove, branch_on_spread)
+        relaxation.relax(self.incumbent, self.best_reach, self.deadline.share(share), self.prove, branch_on_spread)
 
     def enumerate(self, even_if_proved: bool = False) -> None:
-        enumeration.solve(self.incumbent, self.reach, self.deadline, self.prove, even_if_proved)
+        enumeration.swap_and_enumerate(self.incumbent, self.best_reach, self.deadline, self.prove, even_if_proved)
 
 
 def _enumerate_at_once(search: Search) -> None:
@@ -134,16 +134,18 @@ STRATEGIES = [
 def find_best_sites(space: SearchSpace, deadline: Deadline, prove: bool, start: Sequence[int] = ()) -> Incumbent:
     """The answer is no worse than the sites of `start`."""
     graph, component = space.instance.graph, space.instance.reach.component
-    space = replace(space, hosts=_most_promising_first(graph, space.hosts))
-    reach = max_reach(graph, component, space.hosts, space.pinned, space.missing, deadline.share(SHARE_FOR_REACH))
-    most_served = float(graph.demand[reach.clients].sum()) - reach.unserved
-    incumbent = Incumbent(space, most_served, reach.hosts)
+    space = replace(space, candidates=_most_promising_first(graph, space.candidates))
+    best_reach = max_reach(
+        graph, component, space.candidates, space.pinned, space.to_open, deadline.share(SHARE_FOR_REACH)
+    )
+    most_served = float(graph.demand[best_reach.clients].sum()) - best_reach.unserved
+    incumbent = Incumbent(space, most_served, best_reach.hosts)
     if start:
         incumbent.offer(start)
-    if space.missing in (0, len(space.hosts)):  # There is only one set.
+    if space.to_open in (0, len(space.candidates)):  # There is only one set.
         incumbent.is_exhaustive = True
     else:
-        search = Search(incumbent, reach, deadline, prove)
+        search = Search(incumbent, best_reach, deadline, prove)
         next(strategy for strategy in STRATEGIES if strategy.takes(search)).run(search)
     return incumbent
 

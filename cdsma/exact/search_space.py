@@ -13,7 +13,7 @@ import numpy as np
 from cdsma.evaluation.conditions import CONDITIONS, no_fit
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import ROUNDING, Instance
-from cdsma.exact.relaxations.problem import GAP
+from cdsma.exact.classic.problem import GAP
 from cdsma.graph.costs import is_less
 from cdsma.model.errors import NoFitError, TooLargeError
 from cdsma.model.messages import Remedy
@@ -26,7 +26,7 @@ MOST_SITES_TIMES_ROUTERS = 50_000_000
 
 @dataclass(frozen=True, eq=False)
 class SearchSpace:
-    """The sets of `size` sites that have the `pinned` ones, and the rest among `hosts`.
+    """The sets of `size` sites that have the `pinned` ones, and the rest among the `candidates`.
 
     No two sites have the same group. At most `small_island_sites` are routers that are marked `on_small_island`.
     """
@@ -34,7 +34,7 @@ class SearchSpace:
     instance: Instance
     size: int
     pinned: np.ndarray
-    hosts: np.ndarray
+    candidates: np.ndarray
     on_small_island: np.ndarray
     small_island_sites: int
 
@@ -50,30 +50,35 @@ class SearchSpace:
         elsewhere = hosts[~is_small[hosts]]
         left_over = size - len(pinned) - len(np.unique(group[elsewhere]))
         if left_over <= 0:
-            return cls(instance, size, pinned, elsewhere, np.zeros_like(is_small), 0)
+            return cls(instance, size, pinned, elsewhere, on_small_island=np.zeros_like(is_small), small_island_sites=0)
         if instance.question.spread:
+            # Each group with a host elsewhere gets its site there, so small islands are left only the other groups.
             has_own_group = ~np.isin(group[hosts], group[elsewhere])
-            return cls(instance, size, pinned, hosts[~is_small[hosts] | has_own_group], is_small, left_over)
-        return cls(instance, size, np.union1d(pinned, elsewhere), hosts[is_small[hosts]], is_small, left_over)
+            candidates = hosts[~is_small[hosts] | has_own_group]
+        else:
+            # Every host elsewhere is a site, so only those on small islands are still to be chosen.
+            pinned = np.union1d(pinned, elsewhere)
+            candidates = hosts[is_small[hosts]]
+        return cls(instance, size, pinned, candidates, on_small_island=is_small, small_island_sites=left_over)
 
     @property
-    def missing(self) -> int:
+    def to_open(self) -> int:
         """How many sites are to be chosen."""
         return self.size - len(self.pinned)
 
     @cached_property
-    def is_host(self) -> np.ndarray:
-        return np.asarray(np.bincount(self.hosts, minlength=len(self.instance.group)) > 0)
+    def is_candidate(self) -> np.ndarray:
+        return np.asarray(np.bincount(self.candidates, minlength=len(self.instance.group)) > 0)
 
     def completed(self, preferred: Iterable[int]) -> list[int]:
         """Return one of its sets, with as many of these hosts as can be."""
         sites, group = self.pinned.tolist(), self.instance.group
         groups = set(group[self.pinned].tolist())
         islands_left = self.small_island_sites - int(self.on_small_island[self.pinned].sum())
-        for host in (*preferred, *self.hosts):
+        for host in (*preferred, *self.candidates):
             if len(sites) == self.size:
                 break
-            if self.is_host[host] and group[host] not in groups and self.on_small_island[host] <= islands_left:
+            if self.is_candidate[host] and group[host] not in groups and self.on_small_island[host] <= islands_left:
                 sites.append(int(host))
                 groups.add(group[host])
                 islands_left -= int(self.on_small_island[host])
@@ -87,10 +92,10 @@ class SearchSpace:
         """Pin these hosts too, which it `allows`."""
         group = self.instance.group
         pinned = np.union1d(self.pinned, list(sites)).astype(np.int64)
-        is_open = ~np.isin(group[self.hosts], group[pinned])
+        is_open = ~np.isin(group[self.candidates], group[pinned])
         if self.on_small_island[pinned].sum() >= self.small_island_sites:
-            is_open &= ~self.on_small_island[self.hosts]
-        return replace(self, pinned=pinned, hosts=self.hosts[is_open])
+            is_open &= ~self.on_small_island[self.candidates]
+        return replace(self, pinned=pinned, candidates=self.candidates[is_open])
 
     def refusal(self, nearest: Evaluation, is_exhaustive: bool) -> NoFitError:
         """Say that no set fits. Without an exhaustive search, that is proved only of a capacity that is too small."""
@@ -102,7 +107,7 @@ class SearchSpace:
     def _lacks_capacity(self, served: float) -> bool:
         """Whether even its largest sites together are too small for this demand."""
         instance = self.instance
-        largest = np.sort(instance.most_load(self.hosts, served))[::-1][: self.missing]
+        largest = np.sort(instance.most_load(self.candidates, served))[::-1][: self.to_open]
         capacities = np.sort(np.concatenate([instance.most_load(self.pinned, served), largest]))
         left = capacities[:-1] if instance.question.survive else capacities
         return bool(left.sum() * (1 + ROUNDING) < served)

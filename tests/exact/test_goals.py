@@ -7,7 +7,7 @@ from pytest import approx
 
 import cdsma
 from cdsma.exact import search
-from cdsma.exact.relaxations import column_generation
+from cdsma.exact.classic import column_generation
 from cdsma.graph.deadline import Deadline
 from cdsma.loader import read
 from tests.goal_oracle import GoalOracle, exact, random_goal

@@ -12,8 +12,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from cdsma.exact.relaxations.problem import LocationProblem, OnProgress
-from cdsma.exact.relaxations.set_cover import OutOfTimeError, find_cover
+from cdsma.exact.classic.problem import LocationProblem, OnProgress
+from cdsma.exact.classic.set_cover import OutOfTimeError, find_cover
 from cdsma.graph.deadline import Deadline
 from cdsma.graph.shortest_paths import distance_table
 
@@ -32,9 +32,9 @@ class _Bisection:
 
     def __init__(self, problem: LocationProblem, deadline: Deadline, on_progress: OnProgress) -> None:
         self.problem, self.deadline, self.on_progress = problem, deadline, on_progress
-        self.to_critical = np.zeros((len(problem.hosts), 0))
+        self.to_critical = np.zeros((len(problem.candidates), 0))
         self.low, self.high, self.best = 0.0, np.inf, problem.start
-        self.chosen = np.flatnonzero(np.isin(problem.hosts, problem.start))
+        self.chosen = np.flatnonzero(np.isin(problem.candidates, problem.start))
 
     def run(self) -> None:
         self._add_farthest(radius=-1.0)
@@ -64,13 +64,13 @@ class _Bisection:
     def _add_farthest(self, radius: float) -> bool:
         """Evaluate the chosen hosts. Say whether any has a client beyond the radius, and make its farthest critical."""
         problem = self.problem
-        to_sites = np.vstack([problem.to_sites(problem.hosts[self.chosen]), problem.to_pinned])
+        to_sites = np.vstack([problem.to_sites(problem.candidates[self.chosen]), problem.to_pinned])
         distance, site = to_sites.min(axis=0), to_sites.argmin(axis=0)
         if distance.max() < self.high:
-            self.high, self.best = distance.max(), problem.hosts[self.chosen]
+            self.high, self.best = distance.max(), problem.candidates[self.chosen]
             self.on_progress(self.best, self.low)
         beyond = np.argsort(-distance, kind="stable")[: np.count_nonzero(distance > radius)]
         new = beyond[np.unique(site[beyond], return_index=True)[1]]
-        to_hosts = distance_table(problem.outward, problem.clients[new], problem.hosts)
+        to_hosts = distance_table(problem.outward, problem.clients[new], problem.candidates)
         self.to_critical = np.hstack([self.to_critical, np.minimum(to_hosts.T, problem.to_pinned[new])])
         return len(new) > 0

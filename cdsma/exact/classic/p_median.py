@@ -17,7 +17,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cdsma.exact.relaxations.problem import GAP
+from cdsma.exact.classic.problem import GAP
 from cdsma.graph.compiled import kernel
 from cdsma.graph.deadline import Deadline
 
@@ -58,13 +58,13 @@ class Branch:
 
 
 class PMedian:
-    """Chooses `wanted` columns of `cost`. The best so far are `chosen`, and they cost `total`.
+    """Chooses `to_open` columns of `cost`. The best so far are `chosen`, and they cost `total`.
 
     Every total is a multiple of `cost_gcd`, if that is not 0. `constant` is a part of it that `GAP` ignores.
     """
 
-    def __init__(self, cost: np.ndarray, wanted: int, cost_gcd: float = 0.0, constant: float = 0.0) -> None:
-        self.cost, self.wanted, self.cost_gcd, self.constant = cost, wanted, cost_gcd, constant
+    def __init__(self, cost: np.ndarray, to_open: int, cost_gcd: float = 0.0, constant: float = 0.0) -> None:
+        self.cost, self.to_open, self.cost_gcd, self.constant = cost, to_open, cost_gcd, constant
         self.order = np.empty(cost.shape, dtype=np.int32)
         for begin in range(0, len(cost), SORTED_AT_ONCE):
             rows = slice(begin, begin + SORTED_AT_ONCE)
@@ -107,10 +107,10 @@ class PMedian:
         """Add the site that saves most, one at a time. Once the time is up, the rest are added at once."""
         chosen: list[int] = []
         price = self.cost.max(axis=1)
-        while len(chosen) < self.wanted:
+        while len(chosen) < self.to_open:
             saving = _site_savings(self.cost, self.order, price)
             saving[chosen] = -1
-            at_once = self.wanted - len(chosen) if self._deadline.has_passed() else 1
+            at_once = self.to_open - len(chosen) if self._deadline.has_passed() else 1
             chosen += np.argsort(-saving, kind="stable")[:at_once].tolist()
             price = np.minimum(price, self.cost[:, chosen[-1]])
         return np.array(chosen)
@@ -128,11 +128,11 @@ class PMedian:
 
     def _explore(self, branch: Branch) -> list[Branch]:
         """Bound a branch, and return what is left of it, the likeliest part last."""
-        missing = self.wanted - len(branch.opened)
+        to_open = self.to_open - len(branch.opened)
         if self.cannot_win(branch.bound):
             return []
-        if missing in (0, len(branch.free)):
-            self._improve(np.concatenate([branch.opened, branch.free[:missing]]))
+        if to_open in (0, len(branch.free)):
+            self._improve(np.concatenate([branch.opened, branch.free[:to_open]]))
             return []
         price, bound, share = self._ascend(branch, IN_A_BRANCH)
         if self.cannot_win(bound):
@@ -142,12 +142,12 @@ class PMedian:
         # displaces the last that it takes. The bound rises by the difference in savings, which fixes most sites.
         saving = _site_savings(self.cost, self.order, price)[branch.free]
         ranked = np.sort(saving)[::-1]
-        last_taken, first_left = ranked[missing - 1], ranked[missing]
+        last_taken, first_left = ranked[to_open - 1], ranked[to_open]
         must_open = self.cannot_win(bound + (saving - first_left).clip(min=0))
         must_close = self.cannot_win(bound + (last_taken - saving).clip(min=0))
         opened = np.concatenate([branch.opened, branch.free[must_open]])
         rest = Branch(opened, branch.free[~must_open & ~must_close], price, max(bound, branch.bound))
-        if self.wanted - len(opened) in (0, len(rest.free)):
+        if self.to_open - len(opened) in (0, len(rest.free)):
             return [rest]
         # Branch on the site that the relaxation was least sure of.
         doubtful = rest.free[np.argmin(np.abs(share[rest.free] - 0.5))]
@@ -188,9 +188,9 @@ class PMedian:
 
     def _relaxed(self, branch: Branch, price: np.ndarray) -> tuple[np.ndarray, float]:
         """Solve the relaxation at these prices: return the sites that save most, and the bound."""
-        missing = self.wanted - len(branch.opened)
+        to_open = self.to_open - len(branch.opened)
         saving = _site_savings(self.cost, self.order, price)
-        picked = branch.free[np.argpartition(-saving[branch.free], missing - 1)[:missing]]
+        picked = branch.free[np.argpartition(-saving[branch.free], to_open - 1)[:to_open]]
         chosen = np.concatenate([branch.opened, picked])
         return chosen, float(price.sum() - saving[chosen].sum())
 

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cdsma.exact.relaxations.p_median import PMedian
-from cdsma.exact.relaxations.problem import GAP
+from cdsma.exact.classic.p_median import PMedian
+from cdsma.exact.classic.problem import GAP
 from cdsma.graph.arcs import Arcs
 from cdsma.graph.arrays import Graph
 from cdsma.graph.deadline import Deadline
@@ -38,9 +38,9 @@ class MaxReach:
 
 
 def max_reach(
-    graph: Graph, component: np.ndarray, hosts: np.ndarray, pinned: np.ndarray, wanted: int, deadline: Deadline
+    graph: Graph, component: np.ndarray, hosts: np.ndarray, pinned: np.ndarray, to_open: int, deadline: Deadline
 ) -> MaxReach:
-    """Add `wanted` of the `hosts` to the `pinned` sites. The first host in each strong component stands for it."""
+    """Add `to_open` of the `hosts` to the `pinned` sites. The first host in each strong component stands for it."""
     between = condensed(graph.inward, component)
     demand = np.bincount(component, graph.demand)
     hosting, first_host = np.unique(component[hosts], return_index=True)
@@ -48,7 +48,7 @@ def max_reach(
     needs_site = _reaching(between, hosting) & ~reaches_pin & (demand > 0)
     is_upstream = _reaching(between, between.other[np.isin(between.owners(), hosting)])
     is_sink = ~is_upstream[hosting] & ~reaches_pin[hosting]
-    chosen, unserved = _best_sinks(between, hosting[is_sink], demand * needs_site, wanted, deadline)
+    chosen, unserved = _best_sinks(between, hosting[is_sink], demand * needs_site, to_open, deadline)
     clients = np.flatnonzero((graph.demand > 0) & (needs_site | reaches_pin)[component])
     # A component with more demand than may go unserved cannot be among those that do.
     is_certain = reaches_pin | (demand > unserved * (1 + GAP))
@@ -56,23 +56,23 @@ def max_reach(
 
 
 def _best_sinks(
-    between: Arcs, sinks: np.ndarray, demand: np.ndarray, wanted: int, deadline: Deadline
+    between: Arcs, sinks: np.ndarray, demand: np.ndarray, to_open: int, deadline: Deadline
 ) -> tuple[np.ndarray, float]:
     """Return the positions of the best sinks, and a lower bound on the demand that any choice leaves unserved."""
-    if len(sinks) <= wanted:
+    if len(sinks) <= to_open:
         return np.arange(len(sinks)), 0.0
     island = components(between, "weak")
     needy = np.flatnonzero(demand)
     at_most = np.bincount(island, demand)[island[sinks]]
     by_size = np.argsort(-at_most, kind="stable")
     if len(np.unique(island[sinks])) == len(sinks):
-        return by_size[:wanted], float(at_most[by_size[wanted:]].sum())
-    if not wanted:
+        return by_size[:to_open], float(at_most[by_size[to_open:]].sum())
+    if not to_open:
         return by_size[:0], float(demand.sum())
     if not len(needy) or len(sinks) * between.routers > MOST_CELLS:
-        return by_size[:wanted], 0.0
+        return by_size[:to_open], 0.0
     cost = np.isinf(distance_table(between, sinks.astype(np.int64), needy)).T * demand[needy, None]
-    median = PMedian(np.ascontiguousarray(cost), wanted)
+    median = PMedian(np.ascontiguousarray(cost), to_open)
     median.choose(deadline)
     median.best_prices()
     median.branch(deadline)

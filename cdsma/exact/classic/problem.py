@@ -19,10 +19,10 @@ GAP = 1e-9
 
 @dataclass(frozen=True, eq=False)
 class LocationProblem:
-    """Add `wanted` of the `hosts`, which come the most promising first, to the `pinned` sites.
+    """Add `to_open` of the `candidates`, which come the most promising first, to the `pinned` sites.
 
-    `demand` is that of the `clients`. The best choice leaves `unserved` of it without a site, and none leaves less.
-    `start` are hosts that serve so much.
+    `demand` is that of the `clients`. No choice leaves less of it without a site than `unserved`.
+    `start` is a first choice, which serves as much as was found.
     """
 
     inward: Arcs
@@ -30,9 +30,9 @@ class LocationProblem:
     clients: np.ndarray
     demand: np.ndarray
     unserved: float
-    hosts: np.ndarray
+    candidates: np.ndarray
     pinned: np.ndarray
-    wanted: int
+    to_open: int
     start: np.ndarray
 
     def to_sites(self, sites: np.ndarray) -> np.ndarray:

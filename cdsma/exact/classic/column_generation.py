@@ -17,8 +17,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cdsma.exact.relaxations.p_median import NOISE, PMedian
-from cdsma.exact.relaxations.problem import LocationProblem, OnProgress
+from cdsma.exact.classic.p_median import NOISE, PMedian
+from cdsma.exact.classic.problem import LocationProblem, OnProgress
 from cdsma.graph.arcs import Arcs
 from cdsma.graph.compiled import kernel
 from cdsma.graph.costs import is_less
@@ -45,7 +45,7 @@ def solve_median(
     problem: LocationProblem, coverage_radius: float | None, deadline: Deadline, prove: bool, on_progress: OnProgress
 ) -> None:
     """Solve the p-median, or with a radius the maximal covering problem. Unless it is to `prove`, one round will do."""
-    penalty = 1.0 if coverage_radius is not None else _above_any_distance(problem)
+    penalty = 1.0 if coverage_radius is not None else _first_penalty(problem)
     for _ in range(PENALTY_RISES):
         search = _ColumnGeneration(problem, coverage_radius, penalty, deadline, on_progress)
         search.run(prove)
@@ -95,14 +95,14 @@ class _ColumnGeneration:
         self.deadline, self.on_progress = deadline, on_progress
         # No client pays more than the penalty, or than its cost at a pinned site.
         self.ceiling = np.minimum(self._cost_of(problem.to_pinned), penalty)
-        self.open = problem.hosts
-        self.chosen = self.working = problem.hosts[:0]
+        self.open = problem.candidates
+        self.chosen = self.working = problem.candidates[:0]
         self.columns = np.zeros((0, len(problem.clients)))
         self.bound = self.offset = 0.0
-        self.most_working = max(MOST_CELLS // len(problem.clients), 2 * problem.wanted + 2)
+        self.most_working = max(MOST_CELLS // len(problem.clients), 2 * problem.to_open + 2)
 
     def run(self, prove: bool) -> None:
-        self._add(self._first_hosts(), at_least=self.problem.wanted)
+        self._add(self._first_hosts(), at_least=self.problem.to_open)
         idle = 0
         while True:
             merged, median = self._solve_working_set()
@@ -117,7 +117,7 @@ class _ColumnGeneration:
             radius = merged.least + (price / merged.weight)[merged.row_of]
             saving = self._price_all_hosts(median, radius.clip(0, self.ceiling))
             idle = idle + 1 if (self.bound, len(self.open)) == before else 0
-            if self.deadline.has_passed() or len(self.open) < self.problem.wanted or idle > IDLE_ROUNDS:
+            if self.deadline.has_passed() or len(self.open) < self.problem.to_open or idle > IDLE_ROUNDS:
                 return
             self._renew_working_set(saving)
 
@@ -135,9 +135,9 @@ class _ColumnGeneration:
         return np.where(np.isinf(distance), np.inf, distance > self.coverage_radius)
 
     def _first_hosts(self) -> np.ndarray:
-        problem, hosts = self.problem, self.problem.hosts
+        problem, hosts = self.problem, self.problem.candidates
         if len(hosts) * len(problem.clients) > WHOLE_TABLE:
-            hosts = hosts[: min(2 * problem.wanted + FIRST_HOSTS, self.most_working)]
+            hosts = hosts[: min(2 * problem.to_open + FIRST_HOSTS, self.most_working)]
         return np.concatenate([problem.start, hosts[~np.isin(hosts, problem.start)]])
 
     def _add(self, hosts: np.ndarray, at_least: int = 0) -> None:
@@ -158,7 +158,7 @@ class _ColumnGeneration:
         merged = _MergedClients.of(self.columns, problem.demand)
         self.offset = float(merged.least @ problem.demand)
         gcd = _gcd(problem.demand) * (_gcd(problem.inward.cost) if self.coverage_radius is None else 1.0)
-        median = PMedian(merged.cost, problem.wanted, gcd, constant=self.penalty * problem.unserved - self.offset)
+        median = PMedian(merged.cost, problem.to_open, gcd, constant=self.penalty * problem.unserved - self.offset)
         start = np.flatnonzero(np.isin(self.working, self.chosen)) if len(self.chosen) else None
         median.choose(self.deadline, start)
         self._record(median)
@@ -185,13 +185,13 @@ class _ColumnGeneration:
 
     def _price_all_hosts(self, median: PMedian, radius: np.ndarray) -> np.ndarray:
         """Bound the whole problem, close the hosts that cannot be among better sites, and return what each saves."""
-        wanted = self.problem.wanted
+        to_open = self.problem.to_open
         saving, paid = self._savings(radius)
-        largest = np.sort(saving[self.open])[-wanted:]
+        largest = np.sort(saving[self.open])[-to_open:]
         bound = paid - largest.sum()
         if_opened = bound + (largest[0] - saving[self.open]).clip(min=0)
         self.open = self.open[~median.cannot_win(if_opened - self.offset)]
-        self._record(median, bound if len(self.open) >= wanted else np.inf)
+        self._record(median, bound if len(self.open) >= to_open else np.inf)
         return saving
 
     def _savings(self, radius: np.ndarray) -> tuple[np.ndarray, float]:
@@ -216,7 +216,7 @@ class _ColumnGeneration:
     def _renew_working_set(self, saving: np.ndarray) -> None:
         """The open hosts that save most join it, in the place of those that are closed or save least."""
         outside = self.open[~np.isin(self.open, self.working)]
-        count = min(max(NEW_HOSTS, self.problem.wanted, len(self.working) // 3), self.most_working // 2)
+        count = min(max(NEW_HOSTS, self.problem.to_open, len(self.working) // 3), self.most_working // 2)
         new = outside[np.argsort(-saving[outside], kind="stable")[:count]]
         worth = np.where(np.isin(self.working, self.open), saving[self.working], -1.0)
         worth[np.isin(self.working, self.chosen)] = np.inf
@@ -226,8 +226,8 @@ class _ColumnGeneration:
         self._add(new)
 
 
-def _above_any_distance(problem: LocationProblem) -> float:
-    """A guess, from the farthest client of the starting sites."""
+def _first_penalty(problem: LocationProblem) -> float:
+    """Guess a cost above every distance that matters: twice that of the starting sites' farthest client."""
     distance = np.minimum(problem.to_sites(problem.start).min(axis=0), problem.to_pinned)
     farthest = float(distance[np.isfinite(distance)].max(initial=0))
     return 2 * farthest + _gcd(problem.inward.cost) or 1.0
