@@ -9,7 +9,8 @@ best site, whatever the routes and loads. That only flatters the branch, so no b
     no set does better than all of the branch's hosts together
     sites together save no more than the sum of what each saves alone (the savings are submodular)
 
-To survive a loss, a set must pass the second with one of its new sites left out.
+A set that is to survive must do as well after losing a new site. The k - 1 new sites that are left then save at most
+the k - 1 largest savings.
 
 A large network's hosts do not fit into one table. They then come a table at a time, and only for swaps.
 """
@@ -40,12 +41,17 @@ from cdsma.graph.deadline import Deadline, in_threads
 
 # Those of a question's extensions that the kernels can score.
 EXTENSIONS = {"measure", "capacity", "survive"}
-# A table has at most so many distances, but room for so many hosts in any case.
-TABLE_CELLS, LEAST_HOSTS = 4_000_000, 16
+# A table holds at most this many distances.
+TABLE_CELLS = 4_000_000
+# It has room for this many hosts even where that takes more.
+LEAST_HOSTS = 16
 # Filling a table may take this share of the time that is left, so that some remains for swaps on it.
 SHARE_FOR_TABLE = 0.7
-# Between two looks at the clock: the arcs that one thread searches, and the clients that one kernel scores.
-ARCS_A_BATCH, CLIENTS_A_CALL, CLIENTS_IF_INTERPRETED = 200_000, 20_000_000, 100_000
+# Between two looks at the clock, one thread searches this many arcs.
+ARCS_A_BATCH = 200_000
+# Between two looks at the clock, a kernel scores this many clients.
+CLIENTS_A_CALL = 20_000_000
+CLIENTS_IF_INTERPRETED = 100_000
 
 
 def swap_and_enumerate(
@@ -193,7 +199,11 @@ class _TableSearch:
             yield
 
     def _able_to_win(self, taken: np.ndarray, free: np.ndarray) -> np.ndarray:
-        """Return those of a branch's free hosts that the bounds do not rule out."""
+        """Return those of a branch's free hosts that the bounds do not rule out.
+
+        With c_i the cost of client i at the sites `taken`, host j saves s_j = sum_i w_i * max(0, c_i - c_ij). Opening
+        a set S then costs at least sum_i w_i * c_i - sum over j in S of s_j.
+        """
         score, unserved, demand = self.best.score, self.best.least_unserved, self.table.demand
         to_open = self.size - len(taken)
         if len(free) < to_open or score[CUT_OFF] or score[OVERLOAD] or is_less(unserved, score[UNSERVED]):
@@ -205,14 +215,16 @@ class _TableSearch:
             return free[:0] if with_all[must_be_served].max(initial=0) > score[OBJECTIVE] * (1 + GAP) else free
 
         total_now = now @ demand
+        # The best set's total, in the bounds' terms: its unserved demand pays the penalty.
         best_total = score[OBJECTIVE] * (demand.sum() - unserved) + self._penalty * unserved
         to_beat = best_total + GAP * (best_total + total_now)
         if with_all @ demand > to_beat:
             return free[:0]
         saving = (now - self._cost[free]).clip(min=0) @ demand
         largest = np.sort(saving)[-to_open:]
-        if self.table.survive and total_now - largest[1:].sum() > to_beat:  # It has to win with one of them lost.
+        saved_by_one_fewer = largest[1:].sum()
+        if self.table.survive and total_now - saved_by_one_fewer > to_beat:
             return free[:0]
-        # A host's best set has it beside the largest savings of the others.
-        most_saved = largest[1:].sum() + np.minimum(saving, largest[0])
+        # A set with host j saves at most s_j, and the largest savings of the other hosts.
+        most_saved = saved_by_one_fewer + np.minimum(saving, largest[0])
         return np.asarray(free[total_now - most_saved <= to_beat])

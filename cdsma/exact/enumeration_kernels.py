@@ -3,6 +3,8 @@
 It scores a set as `Evaluation` does, in the same order of parts. What the given sites do for each client is worked out
 once, so a further host costs one pass over the clients for each case. Every part of a score is a maximum over the
 cases, and so can only grow: a set is given up at the first case that makes it worse than the best.
+
+The two differ only for sets whose loss cuts demand off. Those do not fit, so this decides at most which one is nearest.
 """
 
 from typing import NamedTuple, cast
@@ -15,7 +17,8 @@ from cdsma.graph.costs import TIE
 
 SCORE_PARTS = 5
 UNSERVED, CUT_OFF, OVERLOAD, OBJECTIVE, MEAN_DISTANCE = range(SCORE_PARTS)
-# They are NumPy's, since numba compiles another copy of a function for each literal that it is given.
+PARTS_BEFORE_TIE_BREAK = MEAN_DISTANCE
+# These are np.int64, so that numba does not compile a copy of a function for each literal.
 ALL_UP, NO_HOST, ONE_CASE = (cast(int, np.int64(number)) for number in (0, -1, 1))
 
 
@@ -67,6 +70,7 @@ class Nearest(NamedTuple):
 
 @kernel
 def try_last(table: DistanceTable, given: np.ndarray, candidates: np.ndarray, best: BestSet) -> None:
+    """Score the given sites with each candidate in turn, and keep in `best` any set that beats it."""
     nearest = _nearest(table, given, ONE_CASE)
     score, case_score, load = np.zeros(SCORE_PARTS), np.zeros(SCORE_PARTS), np.zeros(len(given) + 1)
     # Losing the last site leaves the given ones alone, whichever it was. If they lose, so does every set with them.
@@ -75,7 +79,7 @@ def try_last(table: DistanceTable, given: np.ndarray, candidates: np.ndarray, be
         served = _score_distances(table, nearest, ALL_UP, NO_HOST, alone)
         alone[OVERLOAD] = _overload(table, nearest, given, ALL_UP, NO_HOST, served, load)
         must_serve_as_much = best.score[UNSERVED] * (1 - TIE) <= best.least_unserved and not best.score[CUT_OFF]
-        if must_serve_as_much and _compare(alone, best.score, MEAN_DISTANCE) > 0:
+        if must_serve_as_much and _compare(alone, best.score, PARTS_BEFORE_TIE_BREAK) > 0:
             return
         nearest = _nearest(table, given, 1 + len(given))
     for row in candidates:

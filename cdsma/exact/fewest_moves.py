@@ -1,4 +1,4 @@
-"""The best sites that give up at most so many of today's.
+"""The best sites that give up at most m of today's.
 
 With at most m moves, all but m of today's sites stay. Each selection of those that stay is one search with them pinned,
 and the best of those searches is the best of all. It is proved if every one of them is.
@@ -19,17 +19,17 @@ from cdsma.exact.search import find_best_sites
 from cdsma.exact.search_space import SearchSpace
 from cdsma.graph.deadline import Deadline
 
-# Shares of the time that is left. A search that others are sure to follow leaves them as much as it takes.
+# Shares of the time that is left. A search that others will follow takes half.
 SHARE_FOR_A_STAGE = 0.5
 # The search with no limit on moves gives the answer, and what follows it only breaks ties.
-SHARE_FOR_THE_BEST = 0.8
+SHARE_BEFORE_TIE_BREAK = 0.8
 # Among many selections the first are the likeliest, so each gets at least this, though the last may then get none.
 LEAST_SHARE = 0.25
 
 
 @dataclass(frozen=True)
 class Selection:
-    """`moves` counts today's sites that it gives up, beyond those that the pins, hosts, spread and count force out."""
+    """`moves` counts today's sites that it gives up by choice. Those that no set could keep are not counted."""
 
     evaluation: Evaluation
     moves: int
@@ -68,7 +68,7 @@ class FewestMoves:
         """Of the best selections, return that with the fewest moves."""
         if self._best is None:
             staying = self.with_at_most(0, deadline.share(SHARE_FOR_A_STAGE))
-            found = self._search(self._space, deadline.share(SHARE_FOR_THE_BEST), staying.evaluation.sites)
+            found = self._search(self._space, deadline.share(SHARE_BEFORE_TIE_BREAK), staying.evaluation.sites)
             tied = self._tie_with_fewest_moves(staying if staying.beats(found) else found, deadline)
             self._best = replace(tied, is_proved=found.is_proved)
         return self._best

@@ -7,6 +7,11 @@ made of three parts:
     `relaxation`    solves a classic problem. That gives good sites and a lower bound, which proves them if it is met
     `enumeration`   swaps sites, and then tries every set that its bounds leave, in compiled loops over a table
     `plain_search`  does the same with nothing but `Evaluation`, and so slowly, but for any question
+
+Each client always takes its nearest site, so a capacity only rules sets out. This is not the capacitated p-median.
+
+The enumeration's table holds all hosts only up to about 2,000 routers. On a larger network only the relaxation can
+prove an answer, and so only where the conditions cost nothing. Otherwise the answer has a gap, however long the time.
 """
 
 import math
@@ -25,14 +30,20 @@ from cdsma.graph.arrays import Graph
 from cdsma.graph.deadline import Deadline
 from cdsma.model.question import Question
 
-# Work is sets times clients. So much is enumerated before a relaxation has warmed up, and so much within seconds.
-TINY_WORK, ENUMERABLE_WORK = 2e7, 5e8
-# A set costs at least as much as so many clients do. Past so many sites, all counts of sets are out of reach.
-WORK_OF_A_SET, MOST_COUNTED_SITES = 20, 40
-# With more sites the enumeration branches in Python, and with more distances its table takes longer than it does.
-TINY_SITES, TINY_TABLE = 4, 400_000
+# The enumeration's work is sets times clients. Up to this, it is done before a relaxation would have warmed up.
+SMALL_WORK = 2e7
+# Up to this much work, it ends within seconds.
+ENUMERABLE_WORK = 5e8
+# The overhead of trying one set, counted in clients.
+WORK_OF_A_SET = 20
+# Sets are counted for at most this many sites, since the count is far out of reach by then.
+MOST_COUNTED_SITES = 40
+# A question is small only up to this many sites. With more, the enumeration branches in Python.
+SMALL_SITES = 4
+# Nor is it small with more distances than this, since filling their table would take longer than the search.
+SMALL_TABLE = 400_000
 
-# Shares of the time that is left. The maximum reach is at once found unless links are one-way, so its share is a cap.
+# Shares of the time that is left. This one caps `max_reach`, which is slow only where links are one-way.
 SHARE_FOR_REACH = 0.25
 # Where the relaxation is the question itself and the enumeration could finish too, each gets the same chance.
 SHARE_BESIDE_ENUMERATION = 0.5
@@ -62,10 +73,10 @@ class Search:
         return sets * max(len(self.best_reach.clients), WORK_OF_A_SET)
 
     @property
-    def is_tiny(self) -> bool:
+    def is_small(self) -> bool:
         space = self.incumbent.space
         distances = len(space.candidates) * len(self.best_reach.clients)
-        return self.work <= TINY_WORK and space.to_open <= TINY_SITES and distances <= TINY_TABLE
+        return self.work <= SMALL_WORK and space.to_open <= SMALL_SITES and distances <= SMALL_TABLE
 
     @property
     def is_enumerable(self) -> bool:
@@ -123,7 +134,7 @@ class Strategy(NamedTuple):
 
 
 STRATEGIES = [
-    Strategy(lambda search: _can_be_tabulated(search) and search.is_tiny, _enumerate_at_once),
+    Strategy(lambda search: _can_be_tabulated(search) and search.is_small, _enumerate_at_once),
     Strategy(lambda search: search.question.is_p_median, _solve_p_median),
     Strategy(lambda search: not search.question.extensions, _solve_p_center_or_covering),
     Strategy(_can_be_tabulated, _bound_then_enumerate),

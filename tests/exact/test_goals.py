@@ -59,7 +59,7 @@ def check_against_enumeration(seed, most=9):
 @pytest.fixture
 def as_if_large(monkeypatch):
     """Small networks take the ways of large ones: relaxations, with columns for only a few hosts."""
-    monkeypatch.setattr(search, "TINY_WORK", 0)
+    monkeypatch.setattr(search, "SMALL_WORK", 0)
     monkeypatch.setattr(search, "ENUMERABLE_WORK", 0)
     for name, value in {"WHOLE_TABLE": 0, "FIRST_HOSTS": 0, "NEW_HOSTS": 1}.items():
         monkeypatch.setattr(column_generation, name, value)

@@ -3,8 +3,9 @@
 Each round solves the p-median on the working set, and takes its Lagrangian prices. The bound of `p_median` holds at any
 prices, provided that the savings of *all* hosts are known. A client saves only at the hosts that are nearer than its
 price over its demand, so one search from it, cut off at that radius, finds them with no table. That bounds the whole
-problem, and closes each host that would lift the bound past the best sites if it were opened. The open hosts that save
-most then join the working set. Once all open hosts are in it, branching there settles the whole problem.
+problem, and closes each host that would lift the bound past the best sites if it were opened (reduced-cost fixing).
+The open hosts that save most then join the working set. Once all open hosts are in it, branching there settles the
+whole problem.
 
 Maximal covering is the same problem, with a cost of 0 for a host within the radius and of 1 for any other.
 
@@ -26,18 +27,27 @@ from cdsma.graph.deadline import Deadline, in_threads
 from cdsma.graph.shortest_paths import new_scratch, search_within
 from cdsma.model.column_types import WHOLE_NUMBERS_END
 
-# In pairs of a client and a host: up to the first all hosts are in the working set, and it never passes the second.
-WHOLE_TABLE, MOST_CELLS = 2_000_000, 8_000_000
-# The working set starts with so many hosts beyond two for each site, and gains at least so many in a round.
-FIRST_HOSTS, NEW_HOSTS = 32, 24
-# It gives up after so many rounds in a row that neither raise the bound nor close a host.
+# Up to this many pairs of a client and a host, the working set has all hosts from the start.
+WHOLE_TABLE = 2_000_000
+# It never holds more pairs than this.
+MOST_CELLS = 8_000_000
+# Otherwise it starts with two hosts for each site, and this many more.
+FIRST_HOSTS = 32
+# It gains at least this many hosts in a round.
+NEW_HOSTS = 24
+# It gives up after this many rounds in a row that neither raise the bound nor close a host.
 IDLE_ROUNDS = 6
 # A low penalty gives better bounds. So it starts low, and is multiplied only when it has changed the answer.
-PENALTY_FACTOR, PENALTY_RISES = 16, 10
-# The arcs that one thread's searches may cover between two looks at the clock: if they are cut off, and if not.
-CUT_OFF_WORK, FULL_WORK = 20_000_000, 200_000
-# Each batch of clients has an array of savings, so few batches are held at once, and none is tiny.
-BATCHES_AT_ONCE, LEAST_BATCH = 16, 16
+PENALTY_FACTOR = 16
+PENALTY_RISES = 10
+# Between two looks at the clock, one thread's searches cover at most this many arcs if they are cut off at a radius.
+CUT_OFF_WORK = 20_000_000
+# And this many if they are not.
+FULL_WORK = 200_000
+# Each batch of clients has an array of savings, so only a few batches are held at once.
+BATCHES_AT_ONCE = 16
+# The fewest clients that are worth such an array.
+LEAST_BATCH = 16
 SECONDS_BETWEEN_REPORTS = 0.5
 
 
@@ -80,7 +90,10 @@ class _MergedClients:
 class _ColumnGeneration:
     """`open` are the hosts that no bound has ruled out, and `columns` has the clients' costs at each `working` one.
 
-    `bound` is a sum over all clients. The p-median on the working set leaves `offset` out of each of its own sums.
+    Three sums meet here. The p-median on the working set leaves `offset`, each client's least cost, out of its own.
+    `bound` includes it. Both include the penalties, which what is reported does not:
+
+        true cost = the p-median's total + offset - penalty * unserved
     """
 
     def __init__(
@@ -184,7 +197,11 @@ class _ColumnGeneration:
                 return
 
     def _price_all_hosts(self, median: PMedian, radius: np.ndarray) -> np.ndarray:
-        """Bound the whole problem, close the hosts that cannot be among better sites, and return what each saves."""
+        """Bound the whole problem, close the hosts that cannot be among better sites, and return what each saves.
+
+        The bound counts only open hosts, so it holds for the sets that beat the best so far. It is infinite if there is
+        no such set. `_record` caps it at the best so far, and then it holds for all sets.
+        """
         to_open = self.problem.to_open
         saving, paid = self._savings(radius)
         largest = np.sort(saving[self.open])[-to_open:]

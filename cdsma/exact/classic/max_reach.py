@@ -20,7 +20,7 @@ from cdsma.graph.deadline import Deadline
 from cdsma.graph.reach import components, condensed
 from cdsma.graph.shortest_paths import EMPTY, Targets, dijkstra, distance_table, enqueue, new_scratch
 
-# Past so many pairs of a sink and a component, the largest sinks are taken, and nothing is claimed of them.
+# Past this many pairs of a sink and a component, the largest sinks are taken, and nothing is claimed of them.
 MOST_CELLS = 4_000_000
 
 

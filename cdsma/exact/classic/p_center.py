@@ -13,17 +13,17 @@ from contextlib import suppress
 import numpy as np
 
 from cdsma.exact.classic.problem import LocationProblem, OnProgress
-from cdsma.exact.classic.set_cover import OutOfTimeError, find_cover
+from cdsma.exact.classic.set_cover import GaveUpError, find_cover
 from cdsma.graph.deadline import Deadline
 from cdsma.graph.shortest_paths import distance_table
 
-# It stops, with the bounds that it has, at so many pairs of a host and a critical client.
+# It stops, with the bounds that it has, at this many pairs of a host and a critical client.
 MOST_CELLS = 16_000_000
 
 
 def solve_center(problem: LocationProblem, deadline: Deadline, on_progress: OnProgress) -> None:
     """Every client of the problem has to be served."""
-    with suppress(OutOfTimeError):
+    with suppress(GaveUpError):
         _Bisection(problem, deadline, on_progress).run()
 
 
@@ -53,7 +53,7 @@ class _Bisection:
     def _can_cover(self, radius: float) -> bool:
         while True:
             if self.deadline.has_passed() or self.to_critical.size > MOST_CELLS:
-                raise OutOfTimeError
+                raise GaveUpError
             found = find_cover(self.to_critical <= radius, self.chosen, self.deadline)
             if found is None:
                 return False

@@ -30,7 +30,7 @@ FIRST_STEP = 2.0
 LEAST_PROGRESS = 1e-3
 # The weight of the newest step in the running share of steps that chose a site.
 SMOOTHING = 0.05
-# Sorting so many rows at a time spares a second matrix of 64-bit indexes.
+# Sorting this many rows at a time spares a second matrix of 64-bit indexes.
 SORTED_AT_ONCE = 256
 
 
@@ -99,7 +99,11 @@ class PMedian:
             self._unexplored.extend(self._explore(self._unexplored.pop()))
 
     def cannot_win(self, bound: float | np.ndarray) -> np.ndarray:
-        """Whether choices with this bound can be dropped. To be cheaper at all, they would be so by a whole gcd."""
+        """Whether choices with this bound can be fathomed.
+
+        Every total is a multiple of the costs' gcd, so a cheaper choice is cheaper by a whole gcd. The margin is just
+        under that, to allow for rounding.
+        """
         margin = max(0.99 * self.cost_gcd, GAP * (self.total - self.constant)) + NOISE * self.total
         return np.asarray(bound >= self.total - margin)
 

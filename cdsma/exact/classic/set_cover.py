@@ -11,12 +11,12 @@ import numpy as np
 from cdsma.graph.compiled import kernel
 from cdsma.graph.deadline import Deadline
 
-# A cover that so many swaps do not find most likely does not exist.
+# A cover that this many swaps do not find most likely does not exist.
 SWAPS = 400
 
 
-class OutOfTimeError(Exception):
-    """The search ended with neither a cover nor a proof that there is none."""
+class GaveUpError(Exception):
+    """The time or the memory ran out before it was decided whether there is a cover."""
 
 
 def find_cover(covers: np.ndarray, start: np.ndarray, deadline: Deadline) -> np.ndarray | None:
@@ -67,8 +67,8 @@ def _is_subset(words: np.ndarray, one: int, other: int) -> bool:
 def _cover_by_swaps(covers: np.ndarray, chosen: np.ndarray, swaps: int) -> bool:
     """Change `chosen` in place, and say whether it became a cover.
 
-    Rows gain `weight` for as long as they are bare. Each swap covers the heaviest, at the least loss of weight, and may
-    not undo the swap before it. `times[row]` counts the chosen columns that cover a row.
+    Rows gain `weight` for as long as they are uncovered. Each swap covers the heaviest, at the least loss of weight,
+    and may not undo the swap before it. `times[row]` counts the chosen columns that cover a row.
     """
     columns, rows = covers.shape
     weight, times, owner = np.ones(rows), np.zeros(rows, np.int64), np.zeros(rows, np.int64)
@@ -78,17 +78,17 @@ def _cover_by_swaps(covers: np.ndarray, chosen: np.ndarray, swaps: int) -> bool:
             owner[row] += slot * covers[chosen[slot], row]  # The slot itself, where only one covers the row.
     last_slot, last_column, loss = -1, -1, np.zeros(len(chosen))
     for _ in range(swaps):
-        bare = -1
+        uncovered = -1
         for row in range(rows):
             if times[row] == 0:
                 weight[row] += 1
-                if bare < 0 or weight[row] > weight[bare]:
-                    bare = row
-        if bare < 0:
+                if uncovered < 0 or weight[row] > weight[uncovered]:
+                    uncovered = row
+        if uncovered < 0:
             return True
         best, leaving, entering = -np.inf, -1, -1
         for column in range(columns):
-            if covers[column, bare] and column != last_column:
+            if covers[column, uncovered] and column != last_column:
                 gain = 0.0
                 loss[:] = 0.0
                 for row in range(rows):
@@ -113,7 +113,8 @@ def _cover_by_swaps(covers: np.ndarray, chosen: np.ndarray, swaps: int) -> bool:
 def _cover_by_highs(covers: np.ndarray, most: int, deadline: Deadline) -> np.ndarray | None:
     import highspy
 
-    # A row whose columns include all of another's is covered whenever that one is.
+    # A row whose columns include all of another's is covered whenever that one is. It misses only columns that the
+    # other misses too, so the rows to keep are those whose missed columns are in no other row's.
     rows = np.sort(_undominated(~covers.T))
     row, column = np.nonzero(covers[:, rows].T)
     count, every = len(covers), np.arange(len(covers), dtype=np.int32)
@@ -135,5 +136,5 @@ def _cover_by_highs(covers: np.ndarray, most: int, deadline: Deadline) -> np.nda
         return None
     found = np.flatnonzero(np.array(solver.getSolution().col_value) > 0.5)
     if len(found) > most or not covers[found].any(axis=0).all():
-        raise OutOfTimeError
+        raise GaveUpError
     return found

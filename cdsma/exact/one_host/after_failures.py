@@ -47,7 +47,8 @@ def best_hosts(graph: Graph, reach: Reach, hints: list[int], failures: np.ndarra
     effects = [Effects.of(graph, [host], failures) for host in contenders]
     of_best = effects[np.searchsorted(contenders, best)]
 
-    # A host that still serves over half of the demand serves the most. Only a drained router reaches two islands.
+    # Hosts on different islands share no clients but drained routers, which send into several and join none. So a host
+    # that serves over half of all demand, with that of drained routers counted twice, serves more than any other can.
     majority = (graph.demand.sum() + graph.demand[graph.drained].sum()) / 2 * (1 + SLACK)
     costs = np.array([np.where(effect.served > majority, effect.cost, np.inf) for effect in effects])
     least = costs.min(axis=0)

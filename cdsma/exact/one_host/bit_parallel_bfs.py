@@ -26,7 +26,8 @@ WORD_BITS = 64
 # In a small world, the walks of more hops than this count all the demand many times over, and add nothing to the bound.
 LEVELS = 4
 # Words for each thread between two prunings. The first hosts lower the budgets most, so pruning follows them sooner.
-FIRST_WORDS, LATER_WORDS = (1, 2), 16
+FIRST_WORDS = (1, 2)
+LATER_WORDS = 16
 
 
 def by_bit_parallel_bfs(search: ComponentSearch, threads: Threads) -> Iterator[None]:
@@ -57,7 +58,9 @@ def _neighbourhood_bounds(inward: Arcs, weight: np.ndarray, total: float, symmet
             reached = 0.0
             for arc in range(start[router], start[router + 1]):
                 reached += level[other[arc]]
-            if symmetric:  # Walks that turn straight back need not count.
+            # Walks that turn straight back need not count. With A the adjacency matrix and D the degrees, the others
+            # are A_2 = A^2 - D, and from then on A_(k+1) = A * A_k - (D - I) * A_(k-1).
+            if symmetric:
                 reached -= (start[router + 1] - start[router] - (hops > 1)) * before[router]
             following[router] = reached
             within[router] += reached

@@ -34,10 +34,12 @@ from cdsma.graph.shortest_paths import (
 
 # Each later round of detour bounds has twice as many.
 FIRST_CELLS = 32
-# Between two prunings, a thread reaches as many routers as so many full searches would.
+# Between two prunings, a thread does the work of this many full searches.
 SEARCHES_A_TURN = 4
-# A round of detour bounds may cost at most this share of the work that seems left, and so many times the work done.
-SHARE_OF_WORK_LEFT, TIMES_WORK_DONE = 0.5, 16
+# A round of detour bounds may cost at most this share of the work that seems left.
+SHARE_OF_WORK_LEFT = 0.5
+# Nor may it cost more than this multiple of the work done so far.
+TIMES_WORK_DONE = 16
 
 
 def by_bounded_dijkstra(search: ComponentSearch, hints: np.ndarray, threads: Threads) -> Iterator[None]:
@@ -101,7 +103,7 @@ def _bound_by_detours(
 
 
 def _cells_of_tree(parent: np.ndarray, order: np.ndarray, weight: np.ndarray, count: int) -> list[np.ndarray]:
-    """Cut a tree into about so many stretches of equal demand. Its root, `order[0]`, is a cell by itself."""
+    """Cut a tree into about `count` stretches of equal demand. Its root, `order[0]`, is a cell by itself."""
     middle = _lay_out(parent, order, weight)
     clients = order[1:][weight[order[1:]] > 0].astype(np.int64)
     clients = clients[np.argsort(middle[clients])]

@@ -53,6 +53,9 @@ class Ranking:
 class ComponentSearch:
     """The search within one strong component of the core. It starts by evaluating the host `first`.
 
+    A host h under the core router r costs C(h) = r's cost on the core + gathering + extra[h]. The gathering is what the
+    trees' demand pays to reach their roots, and extra[h] what moving from r down to h adds, or saves.
+
     `pending` lists the core routers still to evaluate or rule out. `bound`, `budget` and the costs that are recorded
     are those on the core alone. `_offset` is what the trees add, for the best host under each core router.
     """

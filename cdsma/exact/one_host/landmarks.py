@@ -18,11 +18,13 @@ from cdsma.graph.compiled import kernel
 from cdsma.graph.shortest_paths import first_next_hops, search_all, search_from_many
 
 CELLS = 128
-# The first landmarks lie far apart on the rim, and stay for good. Of the later ones only the newest are kept.
-RIM_LANDMARKS, NEWEST_LANDMARKS = 6, 64
-# So many bounds, each of one host from one landmark, take about as long as reaching one router in a search.
+# The first landmarks lie far apart on the rim, and stay for good.
+RIM_LANDMARKS = 6
+# Of the later ones, only the newest are kept.
+NEWEST_LANDMARKS = 64
+# This many bounds, each of one host from one landmark, take about as long as reaching one router in a search.
 BOUNDS_A_ROUTER = 4
-# Later landmarks are spread over the best 1 in so many of the pending hosts, since close ones give the same bounds.
+# Later landmarks are spread over the best quarter of the pending hosts, since close ones give the same bounds.
 BEST_PART = 4
 
 
