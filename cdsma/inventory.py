@@ -45,9 +45,10 @@ from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.output.notes import collecting_notes, keeping_notes
 from cdsma.parallel import open_cluster
 from cdsma.placement.caveats import about_unused, add_messages, with_messages
+from cdsma.placement.centrality import centrality
 from cdsma.placement.failures import rank_failures
 from cdsma.placement.site_counts import compare_counts
-from cdsma.placement.solve import centrality, solve
+from cdsma.placement.solve import solve
 from cdsma.store import backup, schema
 from cdsma.store.address import Address
 from cdsma.store.database import Database, Result, Transaction
@@ -84,7 +85,7 @@ def connect(
 
 @keywords_on_methods
 class Inventory:
-    """Made by `connect`. Threads may share one. Every write is one transaction, but for a migration's hops."""
+    """Made by `connect`. Threads may share one. Each write, and each hop of a migration, is one transaction."""
 
     def __init__(self, database: Database) -> None:
         self._database = database

@@ -77,7 +77,7 @@ class _Assignment(NamedTuple):
 class Evaluation:
     """`load` is by site. `distance` is by router, in the measure's own unit, and infinite where no site is reached.
 
-    Private distances are in the graph's whole units, in which sums are exact.
+    Private distances are in the graph's own units. For the metric those are whole numbers, so its ties are exact.
     """
 
     def __init__(self, instance: Instance, sites: Iterable[int]) -> None:
@@ -154,7 +154,7 @@ class Evaluation:
         return self._objective(self._distance[routers], demand, float(demand.sum()))
 
     def added_cost(self, before: "Evaluation", routers: np.ndarray) -> float:
-        """What these routers, which both serve, pay on top."""
+        """The extra cost over `before`, for routers that are served in both."""
         farther = self._distance[routers] - before._distance[routers]
         return float((self.graph.demand[routers] * farther).sum()) / self.graph.measure_scale
 

@@ -24,8 +24,8 @@ SMALL_ISLAND_SHARE = 0.05
 class Instance:
     """`graph` has the question's failures, and in it only the routers that the question allows are eligible.
 
-    `can_host` marks those that are eligible but for that. `pinned` lists routers. `group` and `capacity` are by router,
-    and no two sites may have the same group.
+    `can_host` marks those that were eligible before `among` and `exclude`. `pinned` lists routers. `group` and
+    `capacity` are by router, and no two sites may have the same group.
     """
 
     question: Question
@@ -62,7 +62,7 @@ class Instance:
         return np.inf if radius is None else radius * self.graph.measure_scale * (1 + ROUNDING)
 
     def most_load(self, sites: Sequence[int] | np.ndarray, served: float) -> np.ndarray:
-        """Return each site's capacity as an amount, where so much demand is served."""
+        """Return each site's capacity as an amount. A share is taken of the `served` demand."""
         if self.capacity is None or self.question.capacity is None:
             return np.full(len(sites), np.inf)
         return np.asarray(self.capacity[sites] * (served if self.question.capacity.is_share else 1.0))

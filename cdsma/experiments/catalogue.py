@@ -17,7 +17,7 @@ from cdsma.model.network import HOPS, Network
 from cdsma.model.options import EXACT
 from cdsma.model.search_settings import DEFAULT_SEARCH
 from cdsma.parallel import Cluster
-from cdsma.placement.solve import centrality
+from cdsma.placement.centrality import centrality
 from cdsma.synthetic.topologies import grid, ring
 
 GRIDS = [(10, 10), (25, 2), (25, 4), (40, 5)]

@@ -88,7 +88,7 @@ def _walk(state: State, start: str, settings: SearchSettings, engine_for: Engine
     before = site.evaluate_at(start)
     for step, following in pairwise(walk(site, start, settings)):
         after = site.evaluate_at(following.host)
-        # But for one-path links, over which a hop can bring in demand that nobody served.
+        # Except over one-way links, where a hop can attract unserved demand and so raise the cost.
         if not is_less(after.cost, before.cost):
             return
         yield PlannedMove(step.host, following.host, "cdsma", step)

@@ -31,10 +31,10 @@ class Hop:
 class Plan:
     """`service` is as the network now leaves it, before any of the `hops`. `cost` and `value` are those at their end.
 
-    `at_stake` is the gain of the moves that are a matter of choice. It is None where all are forced. Where only some
+    `optional_gain` is the gain of the moves that are not forced. It is None where all are forced. Where only some
     are, `forced` is the plan for those alone.
 
-    Unless it `is_evaluated`, its figures are from a stand-in for the service's own metric, demand or goal. A plan that
+    Unless it `is_evaluated`, its figures are by hops, even demand or the mean, since its own cannot be had. A plan that
     `is_under_way` carries on a migration in an unchanged network. It `follows_a_sync` if a source has been synced since
     the last move.
     """
@@ -45,7 +45,7 @@ class Plan:
     value: float
     served_demand: float
     optimal: bool
-    at_stake: float | None
+    optional_gain: float | None
     notes: list[Message]
     forced: "Plan | None" = None
     move_counts: list[MoveCount] = field(default_factory=list)

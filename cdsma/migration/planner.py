@@ -20,8 +20,10 @@ from cdsma.model.search_settings import SearchSettings
 from cdsma.model.service import MoveCount
 from cdsma.placement.solve import solve
 
-# Shares of the time that is left: for the best sites of all, and for the best within a number of moves.
-SHARE_FOR_THE_BEST, SHARE_FOR_A_LIMIT = 0.75, 0.5
+# The share of the time that is left for the best sites of all.
+SHARE_FOR_THE_BEST = 0.75
+# And that for the best within a number of moves.
+SHARE_FOR_A_LIMIT = 0.5
 
 
 def plan_migration(
@@ -64,7 +66,7 @@ class _Planner:
             if is_less(placement.cost, walk.cost):
                 moves.append(PlannedMove(walk.host, best, "proof"))
         plan = Plan.of(state, [[move] for move in moves], self.revision, placement.optimal, self.is_evaluated)
-        return replace(plan, at_stake=None if is_forced else plan.advice.gain or 0.0, notes=placement.messages)
+        return replace(plan, optional_gain=None if is_forced else plan.advice.gain or 0.0, notes=placement.messages)
 
     def by_search(self) -> Plan:
         """For several sites or another goal: the exact search chooses the sites first, and then the path is found."""
@@ -78,11 +80,11 @@ class _Planner:
             SearchSpace.of(state.instance, state.service.sites)  # It raises, with why there are too few hosts.
         if not plan.hops and not final.fits:
             raise self._no_fit()
-        # Serving more demand is no matter of choice.
+        # Moves that serve more demand count as forced.
         if final.improves_on(forced.evaluation) and not is_less(forced.evaluation.served, final.evaluation.served):
-            at_stake = state.instance.question.objective.gain(forced.evaluation.value, final.evaluation.value)
+            optional_gain = state.instance.question.objective.gain(forced.evaluation.value, final.evaluation.value)
             forced_plan = self._plan_for(forced)
-            plan = replace(plan, at_stake=at_stake or 0.0, forced=forced_plan if forced_plan.hops else None)
+            plan = replace(plan, optional_gain=optional_gain or 0.0, forced=forced_plan if forced_plan.hops else None)
         shows_counts = self.options["dry_run"] and self.is_evaluated and state.service.sites > 1
         return replace(plan, move_counts=self._move_counts()) if shows_counts else plan
 
@@ -123,7 +125,7 @@ class _Planner:
         return next(moves for moves in count(1) if self._at_most(moves).fits or moves >= self._best.moves)
 
     def _final(self, most: int | None) -> Selection:
-        """Make at most so many moves of choice. None of those leads to sites that do not fit."""
+        """Make at most `most` optional moves. None of those leads to sites that do not fit."""
         forced = self._at_most(self._forced_moves)
         if most is None or self._best.moves <= self._forced_moves + most:
             if self._best.fits:

@@ -103,7 +103,7 @@ class State:
         )
 
     def _is_cut_off(self, site: int) -> bool:
-        """A lone site is so on any lesser island, and one of several on an island too small to be given a site."""
+        """A lone site is cut off if another host serves more. One of several is if it lies on a small island."""
         instance, sites = self.instance, max(len(self.service.hosts), self.service.sites)
         if site in instance.pinned or not instance.reach.component.any():
             return False

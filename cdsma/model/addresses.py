@@ -7,7 +7,8 @@ from typing import Any
 LISTS = ("addresses", "prefixes")
 BITS = 128
 # An IPv4 address is numbered as its IPv4-mapped IPv6 one, so that one order holds both.
-MAPPED, MAPPED_BITS = 0xFFFF << 32, 96
+MAPPED = 0xFFFF << 32
+MAPPED_BITS = 96
 
 
 def address_number(text: str) -> int:

@@ -193,7 +193,7 @@ class Offer:
 
 @dataclass(frozen=True)
 class OfferedGroup:
-    """`defaults` are those that differ from the library's, which so have to be passed on as if they were given."""
+    """`defaults` are those that differ from the library's. They are passed on as if they had been given."""
 
     options: dict[str, Option]
     defaults: Mapping[str, Any]
@@ -224,11 +224,13 @@ def is_pairs(option: Option) -> bool:
 
 
 def text_type(option: Option) -> Any:
-    """A list or a mapping is repeated text. A router, or a choice such as `int | str`, is text that is given once."""
+    """Return the type that a flag or an HTTP parameter is parsed as."""
     if is_repeated(option):
         return list[str]
     kinds = set(_kinds(option.type)) - {NoneType}
-    return str if Hashable in kinds or {str} < kinds else option.type
+    is_router_id = Hashable in kinds
+    may_be_text = str in kinds and len(kinds) > 1  # Such as `int | str`, which the option's own check tells apart.
+    return str if is_router_id or may_be_text else option.type
 
 
 def as_flags(group: type, options: Mapping[str, Any]) -> list[str]:

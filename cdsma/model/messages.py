@@ -92,7 +92,7 @@ def naming_options(syntax: OptionSyntax) -> Iterator[None]:
 
 
 def _one_pair(name: str, value: object) -> tuple[str, object]:
-    """As text a mapping is given a pair at a time, so `columns` is `column`."""
+    """The flag for a mapping is singular, and takes one pair: `--column id=City`."""
     if not isinstance(value, Mapping):
         return name, value
     ((key, inner),) = value.items()

@@ -16,13 +16,13 @@ ObjectiveName = Literal["mean", "max", "coverage"]
 
 
 class Objective(ABC):
-    """Its methods are right for an objective whose value is a distance, which `word` names."""
+    """The defaults are for a value that is a distance, which `word` names. `Coverage` overrides them."""
 
     name: ObjectiveName
     word: str
-    # The worst client counts, where otherwise all do by their demand.
+    # Only the worst client counts. Otherwise all are weighted by their demand.
     is_minimax = False
-    # A client costs 0 within the coverage radius and 1 beyond it, where otherwise it costs its distance.
+    # A client costs 0 within the coverage radius and 1 beyond it. Otherwise it costs its distance.
     counts_coverage = False
 
     @abstractmethod

@@ -104,7 +104,7 @@ class Placement:
 
 @dataclass(frozen=True)
 class SiteCount:
-    """The best that so many `sites` can do, and its `gain` over one fewer. Or else the `reason` why nothing fits."""
+    """The best that this many `sites` can do, and its `gain` over one fewer. Or else the `reason` why nothing fits."""
 
     sites: int
     hosts: list[str]

@@ -16,7 +16,7 @@ from cdsma.model.messages import option_name
 from cdsma.model.objective import MEAN, OBJECTIVES, Objective, ObjectiveName
 from cdsma.model.units import parse_share, parse_within
 
-# The classic location problems have room for these options: they only say which network and which hosts there are.
+# Every search handles these options. They shape the graph, the objective, or the sets of sites that may be tried.
 CLASSIC_OPTIONS = {
     *("metric", "estimate_km", "without", "without_link"),
     *("sites", "objective", "within"),
@@ -87,7 +87,7 @@ class RoutingOptions(TypedDict, total=False):
 
 
 class GoalTerms(TypedDict, total=False):
-    """The options of a goal that are simply absent by default."""
+    """The options of a goal whose default is None or empty, which `service set` can share as they are."""
 
     measure: Annotated[
         str | None,
@@ -161,7 +161,7 @@ class Question:
 
     @cached_property
     def extensions(self) -> frozenset[str]:
-        """Name the options in use that no classic location problem has room for.
+        """Name the options in use that go beyond the classic location problems: a measure, and each condition.
 
         A quick search lists those that it knows. So it never takes a question with a condition that is new to it.
         """

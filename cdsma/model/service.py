@@ -146,7 +146,7 @@ class Advice:
 
 @dataclass(frozen=True)
 class MoveCount:
-    """The best that so many chosen `moves` can do, and its `gain` over one fewer."""
+    """The best with at most this many optional `moves`, and its `gain` over one fewer."""
 
     moves: int
     hosts: list[str]

@@ -1,4 +1,4 @@
-"""What is said beside an answer. Above all: signs that it is exact, but for another network than was meant."""
+"""What is said beside an answer. Above all: signs that the network was misread."""
 
 import re
 from collections.abc import Iterable
@@ -25,7 +25,7 @@ def with_messages(answer: Placement, more: Iterable[Message]) -> Placement:
 
 
 def add_messages(table: pd.DataFrame, more: Iterable[Message]) -> None:
-    """A table has them in its `attrs`. Few callers look there, so they are logged as well."""
+    """Add messages to a table's `attrs`. Few callers look there, so they are logged as well."""
     more = list(more)
     table.attrs.update(message_fields([*table.attrs.get("messages", []), *more]))
     note_all(more)
@@ -51,7 +51,10 @@ def about_unused(numbers: Iterable[str]) -> list[Message]:
 
 
 def varying_numbers(network: Network) -> list[str]:
-    """A number that all links share gives the same answer as hops, and a length from coordinates is our own."""
+    """Name the link properties that could be the metric.
+
+    One that all links share would give the same answer as hops, and a length from coordinates is not the user's.
+    """
     links, ours = network.links, ["km"] if "latitude" in network.routers else []
     numbers = [str(name) for name, kind in links.dtypes.items() if kind.kind in "iuf" and name not in ours]
     return [name for name in numbers if not links[name].hasnans and links[name].nunique() > 1]

@@ -28,11 +28,14 @@ MOST_HINTS = 8
 
 @dataclass(frozen=True)
 class Failure:
-    """A router fails, or every link between `router` and `peer`. `cost` is that of the `best_host` afterwards.
+    """A router fails, or every link between `router` and `peer`. What the figures are for depends on the question:
 
-    The other figures are for the sites that are held where they are, or else for the best host before and after.
+                            `best_host`, `cost`, `unserved_demand`    the other figures
+        one site            the best host afterwards                  the best host, before and after
+        one site, held      the best host afterwards                  that site
+        several sites       no host, and those sites' own figures     those sites, which are always held
+
     `added_cost` is what the demand that is still served pays on top, and `harm` how much worse its objective gets.
-    Several sites are only ever held, so they have no `best_host`, and `cost` is their own.
     """
 
     kind: Literal["router", "link"]
@@ -78,6 +81,7 @@ def rank_failures(
     """
     graph, today = instance.graph, _today(instance, settings, held)
     arcs = np.column_stack([graph.inward.owners(), graph.inward.other])
+    # A failure is a pair of routers: the two ends of a link, or one router twice.
     routers = np.arange(len(graph.ids)).repeat(2).reshape(-1, 2)
     failed = np.concatenate([routers, np.unique(np.sort(arcs, axis=1), axis=0)])
     found = dict(_assess_together(today, failed))
@@ -112,7 +116,9 @@ def _today(instance: Instance, settings: SearchSettings, held: list[int] | Liter
         return _Today(instance, settings, sites, sites, [], False, about_sites(sites))
     answer = solve(instance, settings)
     best = Evaluation(all_up, map(graph.number, answer.hosts))
-    staying = best if held == "best" else Evaluation(all_up, held) if held else None
+    staying = best if held == "best" else None
+    if held and isinstance(held, list):
+        staying = Evaluation(all_up, held)
     runners_up = [graph.number(row.id) for row in answer.ranking[:MOST_HINTS]]
     return _Today(instance, settings, best, staying, runners_up, answer.optimal, answer.messages)
 
@@ -124,7 +130,9 @@ def _assess_together(today: _Today, failed: np.ndarray) -> Iterator[tuple[int, F
         return
     graph, best = instance.graph, None
     effects = Effects.of(graph, before.sites, failed)
-    is_settled, added = effects.is_precise, effects.added_cost
+    # These are the figures of sites that stay. For one site, the best host afterwards replaces some, as `Failure` says.
+    is_settled = effects.is_precise
+    added = effects.added_cost
     cost = cost_after = effects.cost
     unserved = before.unserved + effects.cut_off
     if instance.question.sites == 1:
@@ -187,21 +195,21 @@ def _named(graph: Graph, failed: Sequence[int]) -> tuple[Literal["router", "link
     return ("router", router, None) if router == peer else ("link", router, peer)
 
 
-def _best_after(today: _Today, failed: Instance) -> tuple[Evaluation | None, bool]:
+def _best_after(today: _Today, instance: Instance) -> tuple[Evaluation | None, bool]:
     """Return the best host after a failure, if there is any, and whether it is proved."""
-    graph, question, host = failed.graph, today.instance.question, today.best.sites[0]
+    graph, question, host = instance.graph, today.instance.question, today.best.sites[0]
     if not graph.eligible.any():
         return None, True
     if graph.eligible[host] and question.extensions <= {"capacity"} and not question.pin:
         # A failure helps no host. So if it leaves the best one's distances alone, that host is still the best.
-        same, has_demand = Evaluation(failed, [host]), graph.demand > 0
+        same, has_demand = Evaluation(instance, [host]), graph.demand > 0
         if np.array_equal(same.distance[has_demand], today.best.distance[has_demand]):
             return same, today.is_proved
     if question.is_1_median and not question.extensions:
-        proof = prove(graph, failed.reach, today.runners_up, today.settings.time_limit, runners_up=0)
-        return Evaluation(failed, [proof.ranking[0][0]]), proof.complete
+        proof = prove(graph, instance.reach, today.runners_up, today.settings.time_limit, runners_up=0)
+        return Evaluation(instance, [proof.ranking[0][0]]), proof.complete
     try:
         answer = solve(Instance.of(graph, question), today.settings)
     except CdsmaError as error:  # The pin has failed, or no host that is left fits.
         return None, error.code != NO_FIT_IN_TIME
-    return Evaluation(failed, [graph.number(answer.hosts[0])]), answer.optimal
+    return Evaluation(instance, [graph.number(answer.hosts[0])]), answer.optimal

@@ -14,7 +14,7 @@ from cdsma.placement.solve import solve
 
 
 def compare_counts(instance: Instance, settings: SearchSettings, up_to: int) -> pd.DataFrame:
-    """Each row has the warnings of its own count. The table has each kind of message once, as it first came."""
+    """Place 1 to `up_to` sites, a row each. Rows have their own warnings, and the table one message of each code."""
     graph, question = instance.graph, instance.question
     rows: list[SiteCount] = []
     messages = list(graph.notes)

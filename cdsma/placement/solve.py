@@ -1,11 +1,10 @@
 """From an instance to its answer: by cDSMA and a proof for the paper's question, and by a search for any other."""
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from cdsma.evaluation.conditions import CONDITIONS, no_fit
 from cdsma.evaluation.evaluate import Evaluation
@@ -28,8 +27,10 @@ from cdsma.model.units import ratio
 from cdsma.output.progress import Standing, report
 from cdsma.placement.caveats import about_sites
 
-# However short the time limit, a walk has these seconds more, and the proof after it has this share of the limit.
-WALK_GRACE, LEAST_FOR_PROOF = 0.5, 0.1
+# A walk may pass the time limit by this many seconds.
+WALK_GRACE = 0.5
+# The proof after it gets at least this share of the limit.
+LEAST_FOR_PROOF = 0.1
 
 
 def solve(
@@ -38,18 +39,10 @@ def solve(
     engine_for: EngineFor = MemoryEngine,
     list_routers: bool = False,
 ) -> Placement:
+    """Answer a question. It raises `NoFitError` if no sites were found that meet its conditions."""
     if instance.question.is_1_median:
         return _walk_and_prove(instance, settings, engine_for, list_routers)
     return _search(instance, settings, list_routers)
-
-
-def centrality(graph: Graph, target: Hashable, settings: SearchSettings, engine_for: EngineFor) -> pd.DataFrame:
-    """Score the routers that reach a target, the highest wCBC first."""
-    scores = engine_for(graph).centrality(graph.ids[graph.find(target)], settings)
-    scores.insert(1, "name", pd.Series([graph.names[graph.number(router)] for router in scores["id"]], dtype="str"))
-    share = (scores["wcbc"] / (graph.demand.sum() or 1.0)).round(12)
-    order = pd.DataFrame({"score": -share, "id": scores["id"]}).sort_values(["score", "id"]).index
-    return scores.loc[order].reset_index(drop=True)
 
 
 def _search(instance: Instance, settings: SearchSettings, list_routers: bool) -> Placement:

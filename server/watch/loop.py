@@ -18,7 +18,7 @@ from cdsma.server.watch.feed import Feed, sync
 from cdsma.server.watch.sources_file import ScheduledSource
 
 NOTES_KEPT = 10_000
-# A source keeps failing once so many syncs in a row have.
+# A source is announced as failing after this many failed syncs in a row.
 FAILURES_TO_ANNOUNCE = 3
 # A problem's kind, network and name.
 Subject = tuple[Kind, str | None, str | None]
@@ -33,7 +33,7 @@ class WatchSettings:
 
 
 class Watcher:
-    """Copies need not know of each other: a hop is stored only if the service is still where it was planned from."""
+    """Replicas need not know of each other: a hop is stored only if the service has not moved since its plan."""
 
     def __init__(self, inventory: ServerInventory, settings: WatchSettings) -> None:
         self.inventory, self.settings = inventory, settings

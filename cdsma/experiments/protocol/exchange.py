@@ -9,7 +9,8 @@ import simpy
 from cdsma.experiments.protocol.links import Links
 from cdsma.experiments.protocol.messages import Ask, Kind, Reply
 
-PATIENCE_MS, TRIES = 1000, 10
+PATIENCE_MS = 1000
+TRIES = 10
 
 Result = TypeVar("Result")
 Process = Generator[simpy.Event, Any, Result]

@@ -9,7 +9,8 @@ import numpy as np
 Kind = Literal["count", "mark", "report", "hand over"]
 
 # IPv4 and UDP, and then the kind, the epoch and the host.
-HEADER_BYTES, NUMBER_BYTES = 40, 4
+HEADER_BYTES = 40
+NUMBER_BYTES = 4
 
 
 class Count(NamedTuple):
