@@ -4,7 +4,9 @@ from cdsma.inventory import Inventory
 from cdsma.loader import read
 from cdsma.model.service import Migration
 
-SOURCE, SERVICE, START = "topohub:sndlib/geant", "resolver", "ny1.ny"
+SOURCE = "topohub:sndlib/geant"
+SERVICE = "resolver"
+START = "ny1.ny"
 MARK = f"cdsma demo, from {SOURCE}"
 
 

@@ -2,29 +2,25 @@
 
 import json
 import logging
+import signal
 import sys
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict, is_dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
+import typer
 from rich.cells import cell_len
 
 from cdsma.model.messages import Message
+from cdsma.model.names import count
 from cdsma.output.notes import note_all
+from cdsma.output.progress import SearchWatch, Standing, search_watch
 
 if TYPE_CHECKING:
     import pandas as pd
-
-import signal
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-import typer
-
-from cdsma.model.names import count
-from cdsma.output.progress import SearchWatch, Standing, search_watch
 
 SECONDS_BETWEEN_LINES = 1.5
 INTERRUPTED = 130

@@ -73,7 +73,8 @@ def read_demand(
         known = routers()
         if reading["prefixes"] or known is None or "prefixes" not in known:
             return bool(reading["prefixes"])
-        return 2 * len(routers_meant(keys, known)) < len(set(keys))
+        # The addresses are those of clients, unless at least half of them name routers.
+        return len(routers_meant(keys, known)) < len(set(keys)) / 2
 
     with ExitStack() as files:
         parsed = _parse([source, *more], reading, partial(read_demand_table, are_clients=are_clients), files)

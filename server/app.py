@@ -27,7 +27,10 @@ from cdsma.server.watch.loop import Watcher
 STATUS = {NotFoundError: 404, ConflictError: 409, TooLargeError: 413, UnavailableError: 503}
 # This only declares the token in the OpenAPI document. The guard checks it.
 BEARER = Security(HTTPBearer(auto_error=False, scheme_name="token", description="CDSMA_TOKEN, where it is set."))
-SECONDS, GRACE_SECONDS, POLL_SECONDS = 3.0, 0.5, 0.005
+# A database that has not answered for this long counts as down.
+SECONDS = 3.0
+GRACE_SECONDS = 0.5
+POLL_SECONDS = 0.005
 
 
 def create_app(inventory: ServerInventory, host: str, token: str | None, watcher: Watcher | None = None) -> FastAPI:

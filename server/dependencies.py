@@ -12,7 +12,9 @@ from cdsma.output.progress import SearchWatch, search_watch
 from cdsma.server.inventory import ServerInventory
 from cdsma.store.services.questions import asked_at
 
-HEAVY_AT_ONCE, MOST_WAITING, RETRY_SECONDS = 3, 128, 1
+HEAVY_AT_ONCE = 3
+MOST_WAITING = 128
+RETRY_SECONDS = 1
 
 
 class HeavyRequests:

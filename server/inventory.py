@@ -31,7 +31,9 @@ from cdsma.store.services.advice import store_advice, store_state
 from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.sync import Sync
 
-PROJECTIONS_KEPT, PLANS_KEPT, ANSWERS_KEPT = 4, 10_000, 32
+PROJECTIONS_KEPT = 4
+PLANS_KEPT = 10_000
+ANSWERS_KEPT = 32
 
 
 class ServerInventory(Inventory):

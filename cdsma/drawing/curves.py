@@ -19,7 +19,10 @@ from cdsma.output.notes import collecting_notes
 from cdsma.output.wording import proof
 from cdsma.placement.site_counts import compare_counts
 
-LEAST_COUNTS, SECONDS_EACH = 6, 1.0
+# The chart of counts of sites goes up to at least this many.
+LEAST_COUNTS = 6
+# The time limit of each count.
+SECONDS_EACH = 1.0
 
 
 def curve_around(instance: Instance, settings: SearchSettings) -> Chart:

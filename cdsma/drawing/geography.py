@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-KM_A_DEGREE, POLE = 111.0, 84.0
-# Away from the network, one point in so many is kept.
+KM_A_DEGREE = 111.0
+# Mercator's projection is cut off at this latitude.
+POLE = 84.0
+# Away from the network, one point in this many is kept.
 THINNING = 12
 # Each outline is x, y, x, y...
 Outlines = dict[str, list[list[float]]]

@@ -44,7 +44,7 @@ def scene(network: Network, layout: Layout | None = None) -> dict[str, Any]:
         "drained": np.flatnonzero(with_default(routers, "drained")).tolist(),
         "ineligible": np.flatnonzero(~with_default(routers, "can_host")).tolist(),
         "places": _as_points(place),
-        # Routers in one spot are drawn side by side, so many marker widths from it.
+        # Routers in one spot are drawn side by side, this many marker widths from it.
         "asides": _as_points(sunflower(rank_in_group(spot))) if len(spots) < len(place) else None,
         "spacing": _spacing(spots),
         "links": pairs[is_up].tolist(),

@@ -8,9 +8,17 @@ from scipy.sparse.csgraph import connected_components, dijkstra
 from scipy.spatial import KDTree
 
 # Routers times pivots. Up to about 550 routers, every one is a pivot.
-TERMS, LEAST_PIVOTS = 300_000, 8
-ROUNDS, NUDGES, NEAREST = 80, 60, 7
-GOLDEN_ANGLE, LEAF_SPACE = 2.39996, 0.16
+TERMS = 300_000
+LEAST_PIVOTS = 8
+# Rounds of the layout.
+ROUNDS = 80
+# Rounds of pushing apart routers that lie too close.
+NUDGES = 60
+# The neighbours that each router is pushed away from.
+NEAREST = 7
+# Leaves sit around their parent as the seeds of a sunflower do.
+GOLDEN_ANGLE = 2.39996
+LEAF_SPACE = 0.16
 
 
 def schematic(routers: int, pairs: np.ndarray) -> np.ndarray:

@@ -23,9 +23,13 @@ from cdsma.output.notes import log
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # In seconds.
-LOAD_AFTER, COMPILE_AFTER, PAUSE = 0.4, 5.0, 0.5
-# The most items of a small array, and of a small table: that of all distances among 100 routers.
-SMALL_ARRAY, SMALL_TABLE = 2000, 10_000
+LOAD_AFTER = 0.4
+COMPILE_AFTER = 5.0
+PAUSE = 0.5
+# The most items of a small array.
+SMALL_ARRAY = 2000
+# And of a small table: that of all distances among 100 routers.
+SMALL_TABLE = 10_000
 
 
 def kernel(function: Function) -> Function:

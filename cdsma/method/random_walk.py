@@ -5,7 +5,9 @@ import numpy as np
 from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.model.errors import CdsmaError
 
-PRECISION, MOST_ITERATIONS = 1e-14, 500
+# For conjugate gradients.
+PRECISION = 1e-14
+MOST_ITERATIONS = 500
 
 
 class RandomWalk:

@@ -12,7 +12,8 @@ from cdsma.model.placement import Candidate
 MAX_MEMBERS = 5000
 # Engines rank by floor(wCBC / (GRAIN * served demand) + SHIFT), which rounds float noise away.
 # The odd shift keeps the edges of the rounding off the tidy fractions that real scores take.
-GRAIN, SHIFT = 1e-10, 0.37
+GRAIN = 1e-10
+SHIFT = 0.37
 
 
 @dataclass(frozen=True)

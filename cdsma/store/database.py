@@ -22,7 +22,8 @@ BATCH = 20_000
 # So that a client which hangs cannot hold a network's lock, or the server's memory, for good.
 TIMEOUT_SECONDS = 1800
 # How long a command waits before it says what for.
-PATIENCE_TO_BEGIN, PATIENCE_TO_RUN = 3, 15
+PATIENCE_TO_BEGIN = 3
+PATIENCE_TO_RUN = 15
 
 # Its complaints about a lost connection reach the user as our own errors.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())

@@ -12,7 +12,7 @@ from cdsma.store.node_properties import from_node, wrong_properties
 
 EventType = Literal["service.recommended", "service.moved", "service.degraded", "service.stranded", "source.failing"]
 MOST_WAITING = 10_000
-# A receiver that no copy of the service has tried for so long holds no event back any more.
+# A receiver that no replica of `cdsma serve` has tried for this long holds no event back any more.
 FORGOTTEN_AFTER_DAYS = 7
 
 

@@ -29,7 +29,7 @@ from cdsma.model.messages import Remedy
 from cdsma.model.reading import Reading
 from cdsma.output.progress import reading_progress
 
-# Only so many characters are looked at to recognise a format.
+# Only this many characters are looked at to recognise a format.
 HEAD = 2**16
 
 

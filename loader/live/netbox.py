@@ -18,7 +18,8 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.reading import NETBOX_FILTERS, Reading, wanted
 from cdsma.output.notes import note
 
-PAGE, IDS_A_REQUEST = 1000, 100
+PAGE = 1000
+IDS_A_REQUEST = 100
 RETRY = Retry(total=3, read=False, backoff_factor=0.2, status_forcelist=[429, 502, 503, 504], raise_on_status=False,
               respect_retry_after_header=False)  # fmt: skip
 ENDPOINTS: dict[Kind, str] = {

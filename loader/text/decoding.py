@@ -14,8 +14,10 @@ from cdsma.model.limits import MAX_FILE_BYTES
 from cdsma.model.messages import Remedy
 from cdsma.output.notes import note
 
-# Real topologies shrink to no less than a fiftieth. Small files may shrink as they like.
-MAX_RATIO, SMALL_BYTES = 200, 32 * 2**20
+# Real topologies shrink to no less than a fiftieth.
+MAX_RATIO = 200
+# Files up to this size may shrink as they like.
+SMALL_BYTES = 32 * 2**20
 PACKED = re.compile(rb"\x1f\x8b|BZh\d(1AY&SY|\x17rE8P)")
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 MARKS = [

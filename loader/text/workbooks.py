@@ -18,7 +18,8 @@ Item = TypeVar("Item")
 Tab = tuple[str, Iterable[Iterable[Any]]]
 
 
-ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+ZIP = b"PK\x03\x04"
+COMPOUND_FILE = b"\xd0\xcf\x11\xe0"
 
 
 def workbook_format(content: bytes) -> str | None:

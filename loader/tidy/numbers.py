@@ -115,7 +115,7 @@ def _doubt_thousands(text: "pd.Series[Any]", notation: Notation) -> None:
     if dotted.isin(notation.exact).any():
         return
     is_among_whole = len(dotted) < text.count()
-    # A program that writes 2 for 2.000 never writes 9.000, but it may well write 1.125.
+    # Among whole numbers, a trailing zero as in 9.000 suggests a thousands separator. 1.125 could well be a fraction.
     is_odd = is_among_whole and (notation.written_as == "tabs" or dotted.str.endswith("0").any())
     if is_odd or notation.written_as == "workbook":
         raise DoubtfulNumberError(int(np.argmax(has_point)))

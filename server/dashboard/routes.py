@@ -126,7 +126,7 @@ def _resolved(inventory: ServerInventory, asked: PageQuestion) -> tuple[Snapshot
 
 
 def _about_lent_goal(service: Service, asked: PageQuestion) -> list[Message]:
-    """Only --service gives a command that service's demand, and it brings along what the command has no flag for."""
+    """A command needs --service for that service's demand, which also applies its goal. Say what the page left out."""
     flagged = goal_of(complete(QuestionOptions, asked))
     if flagged["sites"] == 1 and service.sites > 1:
         del flagged["sites"]

@@ -25,7 +25,11 @@ SECRET_VARIABLE = "CDSMA_WEBHOOK_SECRET"
 TIMEOUT_SECONDS = 10.0
 HOW_TO_MAKE_ONE = "`echo whsec_$(openssl rand -base64 32)` makes one."
 POLL_SECONDS = 0.5
-FIRST_WAIT, LONGEST_WAIT, LONGEST_ASKED_WAIT = 1.0, 60.0, 3600.0
+# In seconds. The wait after a failed delivery doubles, from the first to the longest.
+FIRST_WAIT = 1.0
+LONGEST_WAIT = 60.0
+# A receiver's own Retry-After is followed up to this.
+LONGEST_ASKED_WAIT = 3600.0
 # It outlasts an attempt. After a copy is killed, the others wait for it to run out.
 LEASE_SECONDS = TIMEOUT_SECONDS + 5
 

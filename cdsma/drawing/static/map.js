@@ -10,7 +10,7 @@ import { searchBox } from "./search.js";
 import { SIGNS } from "./shapes.js";
 
 const HELP = "The network. Arrow keys pan, plus and minus zoom, and 0 shows it all.";
-// A router that is searched for is shown with so many pixels between neighbours.
+// A router that is searched for is shown with this many pixels between neighbours.
 const CLOSE_UP = 22;
 
 function key(picture) {

@@ -12,7 +12,9 @@ from cdsma.store.gds.projections import NO_GDS, Projection, Projections
 from cdsma.store.networks.snapshots import Snapshots, View
 
 # Exact work grows as routers times links. Closeness runs 64 searches at once, and so can take more.
-EXACT_DIAMETER, EXACT_BETWEENNESS, EXACT_CLOSENESS = 2e6, 5e7, 2e9
+EXACT_DIAMETER = 2e6
+EXACT_BETWEENNESS = 5e7
+EXACT_CLOSENESS = 2e9
 LEAST_SAMPLE = 32
 
 

@@ -26,10 +26,15 @@ from cdsma.store.networks.invalid import Recovered, wrong_types
 from cdsma.store.networks.provenance import MARKS, about_default_demand
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 
-UNLOCKED_READS, READS = 3, 30
+# A read that commits keep disturbing is tried this often, and then takes the lock where it may.
+UNLOCKED_READS = 3
+# It gives up after this many tries.
+READS = 30
 COORDINATES = ("latitude", "longitude")
-# In routers and links. That is room for the largest network, or for many small ones.
-KEPT_ROWS, LEAST_ROWS = 1_500_000, 500
+# The cache holds this many routers and links: the largest network, or many small ones.
+KEPT_ROWS = 1_500_000
+# A snapshot counts as at least this many, for its overhead.
+LEAST_ROWS = 500
 READERS = 8
 
 
@@ -75,7 +80,7 @@ class Snapshot:
     def read(cls, transaction: Transaction, view: View, link_elements: bool = False) -> "Snapshot":
         header = catalog.find(transaction, view.network)
         router_keys, link_keys = _keys(transaction, view, view.metric or header.default_metric)
-        # Elements count as content: a projection is of no use once a router has been deleted and made again.
+        # Element ids count as content: a projection is of no use once a router has been deleted and made again.
         routers = read_routers(transaction, view.network, router_keys, elements=True)
         links, numbers = read_links(transaction, view.network, link_keys, link_elements), []
         if view.unused_numbers and header.default_metric == HOPS:
@@ -140,7 +145,7 @@ def _keys(transaction: Transaction, view: View, metric: str) -> tuple[list[str],
         others = [key for key in stored["routers"] if key not in (*RESERVED, *MARKS.values())]
         if view.everything:
             return others, [key for key in stored["links"] if key not in MARKS.values()]
-        # Coordinates would give links a length that Cypher does not see.
+        # With coordinates, links would get a `km` in memory that the database engine does not have.
         of_routers += [key for key in others if key not in (*COORDINATES, *LISTS)]
     return list(dict.fromkeys(of_routers)), list(dict.fromkeys(of_links))
 

@@ -12,7 +12,7 @@ FIGURES = ["best_host", "best_hosts", "best_cost", "best_value", "gain"]
 def store_advice(database: Database, advice: Advice, is_recommended: bool, is_new: bool) -> bool:
     """Bring the service's node up to date, and say whether that made a recommendation which it did not have.
 
-    Advice that is not new leaves that of another copy alone, since two searches that ran out of time may differ.
+    Advice that is not new leaves that of another replica alone, since two searches that ran out of time may differ.
     """
     service = advice.service
 

@@ -22,7 +22,10 @@ from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, Snapshots
 from cdsma.store.services import records
 
-REPLANS, LOCKED_HOPS = 3, 200
+# A plan that other writers overtake is made again this often. Then it is made under the network's lock.
+REPLANS = 3
+# A guard against a network that keeps a migration going for ever.
+LOCKED_HOPS = 200
 # What of a goal a rescue still follows where the network cannot be evaluated.
 WHO_MAY_HOST = ["pin", "exclude", "among", "serve_all"]
 
@@ -50,7 +53,8 @@ class Migrator:
         for _ in range(REPLANS):
             stored, snapshot, plan = self.plan(network, name, options)
             plan, held = policy.choose(plan)
-            hops = [] if held else plan.hops[: steps and steps - len(made)]
+            steps_left = None if steps is None else steps - len(made)
+            hops = [] if held else plan.hops[:steps_left]
             if options["dry_run"]:
                 return _report(plan, held, plan.service, hops, dry_run=True)
             with suppress(_OvertakenError):

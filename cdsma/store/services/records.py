@@ -14,7 +14,7 @@ from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.node_properties import native
-from cdsma.store.services import events, nodes, records
+from cdsma.store.services import events, nodes
 from cdsma.store.services.nodes import to_properties
 
 
@@ -108,8 +108,8 @@ def service_problems(database: Database, read: Callable[[View], Snapshot], netwo
     found = []
     for node in database.transact(lambda transaction: nodes.all_of(transaction, network)):
         found += node.problems
-        if not node.problems and (why := records.state_in(read(records.view_of(node.service)), node.service)[1]):
-            found.append(records.evaluation_problem(node.service, why))
+        if not node.problems and (why := state_in(read(view_of(node.service)), node.service)[1]):
+            found.append(evaluation_problem(node.service, why))
     return found
 
 

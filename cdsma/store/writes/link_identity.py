@@ -31,7 +31,10 @@ def mirrored(link: Values) -> Values:
 
 
 def carried(columns: Iterable[str]) -> list[str]:
-    """Name the link properties that a snapshot speaks for. Each speaks for its other end and its way back too."""
+    """Name the link properties that a snapshot with these columns sets or removes.
+
+    A column `source_port` covers `target_port` too, and `metric` covers `metric_back`.
+    """
     names = [
         name for column in columns if column not in ("source", "target") for name in (column, at_other_end(column))
     ]
@@ -53,7 +56,7 @@ def stored_link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
 
 
 def link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
-    """Give each link an id of its own: the source's, or else its ends. Repeats are numbered, in no file's order."""
+    """Give each link an id of its own: the source's, or else its ends. Repeats are numbered by content, not by row."""
     is_forward, ends = links["source"] <= links["target"], _ends(links)
     ids = links["id"].fillna(ends) if "id" in links else ends
     while (is_repeat := ids.duplicated(keep=False)).any():

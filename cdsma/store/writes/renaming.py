@@ -15,7 +15,7 @@ from cdsma.store.writes.difference import Difference
 
 @dataclass(frozen=True)
 class Renaming:
-    """Both have the new id for an old one. A router is `merged` into another that is stored under that id already."""
+    """`renamed` and `merged` map old ids to new ones. A router is merged if another already has its new id."""
 
     renamed: dict[str, str]
     merged: dict[str, str]
@@ -55,7 +55,7 @@ class Renaming:
     def with_edits(
         self, transaction: Transaction, stored: StoredTable, routers: pd.DataFrame, difference: Difference
     ) -> Difference:
-        """A merged router hands over what neither the snapshot nor its heir has a value for."""
+        """A merged router hands over each property that the snapshot and the router that it joins both lack."""
         if not self.merged:
             return difference
         rows = zip(reversed(stored.ids), reversed(stored.elements), strict=True)

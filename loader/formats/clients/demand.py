@@ -23,7 +23,7 @@ from cdsma.model.reading import PLAIN_READING, Reading
 from cdsma.model.units import percent
 from cdsma.output.notes import note
 
-# Only so many of the prefixes that match nothing are followed, so that memory stays flat.
+# Only this many of the prefixes that match nothing are followed, so that memory stays flat.
 STRAYS_KEPT = 2000
 NO_EXPORTER = 0
 

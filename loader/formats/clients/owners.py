@@ -103,7 +103,7 @@ def _numbers_of_v4(texts: pa.Array) -> np.ndarray:
 
 
 class Owners:
-    """`table` gives the number of one of the `groups`. Without `routers`, each is called what the sources call it."""
+    """`table` gives the number of one of the `groups`. Without `routers`, a router keeps its name in the sources."""
 
     def __init__(self, routers: pd.DataFrame | None, sheet: Sheet | None) -> None:
         self._routers = routers
@@ -149,7 +149,7 @@ class Owners:
 
 
 def _announced(routers: pd.DataFrame) -> dict[Range, Group]:
-    """A router's own address is its own too, and so is an id that is an address."""
+    """Map each range to the routers that own it: by a prefix, an interface's address, or an id that is an address."""
     columns = routers.reindex(columns=["id", "addresses", "prefixes"]).astype(object)
     announced: dict[Range, set[str]] = defaultdict(set)
     own: dict[Range, set[str]] = defaultdict(set)

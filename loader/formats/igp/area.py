@@ -36,7 +36,7 @@ class Area:
         return node != neighbour and node in self.listed.get(neighbour, ())
 
     def main_part(self, nodes: Iterable[Node]) -> list[Node]:
-        """Of the nodes that one router saw, return those that reach it. It is taken to be among the most."""
+        """Of the nodes that one router saw, return those that reach it. Assume it is in the largest component."""
         present = [node for node in nodes if node in self.parts]
         sizes = Counter(self._component[node] for node in present if not node.circuit)
         largest = {component for component, _ in sizes.most_common(1)}

@@ -106,7 +106,8 @@ ROUTEROS = Dialect(
 DIALECTS = [CISCO, JUNOS, HUAWEI, SR_OS, ROUTEROS]
 Fields = dict[str, str]
 LAN = "lan"
-MAX_AGE, DO_NOT_AGE = 3600, 0x8000
+MAX_AGE = 3600
+DO_NOT_AGE = 0x8000
 KINDS = {"router": "router", "network": "network", "external": r"(as.?|nssa.?|type.\d )*ext|nssa"}
 # RouterOS calls a transit link a network. So that word comes last, as others have it in every kind.
 LINK_KINDS = {"stub": "stub", "virtual": "virt|v-?link", "point": "point|p-?2-?p", "transit": "trans|network"}

@@ -26,8 +26,10 @@ from cdsma.output.notes import note
 
 # NetBox's lists become a dataset only once all of them have been read, and so do dumps and records of clients.
 Parsed = Dataset | Export | Dump | Clients
-# A file that is not understood may be a log, and a watched source's error is stored.
+# Addresses are taken out of errors: a file that is not understood may be a log, and a watched source's error is stored.
 ADDRESS = re.compile(r"(\d{1,3}\.){3}\d{1,3}|([0-9a-f]{0,4}:){3,7}[0-9a-f]{1,4}", re.IGNORECASE)
+# Past these rows, a second table is looked for only after a blank line or a title, which keeps large files quick.
+ROWS_CHECKED_IN_FULL = 2000
 FIRST_HEADERS = {"source", "from", "src", "id", "name", *ROUTER_NAMES["id"]}
 
 
@@ -135,7 +137,7 @@ def _refuse_second_table(sheet: Sheet, header: int) -> None:
     if any(_is_another_header(rows[row], rows[header]) and any(map(is_number, rows[row + 1])) for row in range(header)):
         raise sheet.error("a second table starts here. Give it a sheet or a file of its own.", header)
     for row in range(header + 1, len(rows)):
-        is_set_off = row < 2000 or lines[row] > lines[row - 1] + 1 or len(rows[row - 1]) == 1
+        is_set_off = row < ROWS_CHECKED_IN_FULL or lines[row] > lines[row - 1] + 1 or len(rows[row - 1]) == 1
         if is_set_off and _is_another_header(rows[row], rows[header]):
             raise sheet.error("a second table starts here. Give it a sheet or a file of its own.", row)
 
