@@ -44,13 +44,13 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 
 class App(typer.Typer):
-    """A group of commands, each of which is a `Command`."""
+    """A group of commands, each of which is a `Subcommand`."""
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(cls=CommandGroup, no_args_is_help=True, **settings)
 
     def command(self, *name: Any, **settings: Any) -> Callable[[Function], Function]:
-        return super().command(*name, cls=Command, **settings)
+        return super().command(*name, cls=Subcommand, **settings)
 
 
 class CommandGroup(TyperGroup):
@@ -58,7 +58,7 @@ class CommandGroup(TyperGroup):
         return _for_help(super().get_params(ctx))
 
 
-class Command(TyperCommand):
+class Subcommand(TyperCommand):
     def get_params(self, ctx: Any) -> list[Any]:
         return _for_help(super().get_params(ctx))
 

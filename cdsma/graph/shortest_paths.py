@@ -80,7 +80,7 @@ def enqueue(scratch: Scratch, queued: int, router: int, distance: float) -> int:
 @kernel
 def dijkstra(arcs: Arcs, scratch: Scratch, queued: int, targets: Targets, budget: float) -> tuple[int, float]:
     """Return how many routers were reached, and the targets' cost. Past `budget`, stop with a lower bound on it."""
-    # The heap is option_name out here: calls that pass arrays cost more than the sifting does.
+    # The heap is written out here: calls that pass arrays cost more than the sifting does.
     start, other, cost, _ = arcs
     distance, order, keys, routers = scratch
     weight = targets.weight
