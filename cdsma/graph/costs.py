@@ -1,6 +1,6 @@
 """Link costs in whole units, so that paths of equal cost tie exactly in both engines.
 
-Also lengths and latencies for the links that lack one.
+Also lengths and latencies for the links that lack one, and distances for those that are costed out.
 """
 
 import math
@@ -11,9 +11,10 @@ import pandas as pd
 
 from cdsma.model.column_types import CellError, as_numbers, to_text
 from cdsma.model.errors import CdsmaError
+from cdsma.model.igp import CONFIGURED_METRIC, COSTED_OUT, RoutingName
 from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import count
-from cdsma.model.network import HOPS, Network, as_costs, back, link_ends, link_label
+from cdsma.model.network import HOPS, Network, as_costs, back, link_ends, link_label, with_default
 
 DIGITS = 9
 # Sums of demand that agree this closely differ by float noise only.
@@ -52,7 +53,7 @@ def link_values(links: pd.DataFrame, name: str, role: str) -> tuple[np.ndarray, 
     """Return a metric or a measure from source to target, and back. A link that lacks it is refused by name."""
     if name == HOPS:
         return np.ones(len(links)), np.ones(len(links))
-    forth = _read(links, name)
+    forth, reverse = _both_ways(links, name)
     lacking = np.flatnonzero(np.isnan(forth))
     if len(lacking):
         others = f", like {count(len(lacking) - 1, 'other')}" if len(lacking) > 1 else ""
@@ -62,8 +63,40 @@ def link_values(links: pd.DataFrame, name: str, role: str) -> tuple[np.ndarray, 
             code="cost_missing",
             remedies=[*([Remedy("estimate_km", True)] if name in ("km", "ms") else []), Remedy(role)],
         )
-    reverse = _read(links, back(name))
-    return forth, np.where(np.isnan(reverse), forth, reverse)
+    return forth, reverse
+
+
+def costed_out(links: pd.DataFrame, routing: RoutingName) -> np.ndarray:
+    """Mark the directions whose metric is only there to keep traffic away. The rows are forth and back."""
+    if routing not in COSTED_OUT or "metric" not in links:
+        return np.zeros((2, len(links)), dtype=bool)
+    return np.asarray((_both_ways(links, "metric") >= COSTED_OUT[routing]) & _is_usable(links))
+
+
+def with_configured_metrics(links: pd.DataFrame, routing: RoutingName) -> tuple[pd.DataFrame, list[Message]]:
+    """Return the links with a `metric` that is a distance also where they are costed out, and a note."""
+    metric, configured = _both_ways(links, "metric"), _both_ways(links, CONFIGURED_METRIC)
+    is_out, is_known = costed_out(links, routing), configured < COSTED_OUT[routing]
+    others = metric[~is_out & _is_usable(links)]
+    median = float(np.median(others)) if len(others) else 1.0
+    forth, reverse = np.where(is_out, np.where(is_known, configured, median), metric)
+    ways = {"the configured cost": is_out & is_known, f"{median:g}, the median of the others": is_out & ~is_known}
+    text = (
+        f"The metric of {count(is_out.any(axis=0).sum(), 'link')} only keeps traffic away, and is no distance. "
+        f"It is measured as {', or else as '.join(way for way, is_used in ways.items() if is_used.any())}."
+    )
+    return links.assign(metric=forth, metric_back=reverse), [Message("costed_out", text)]
+
+
+def _is_usable(links: pd.DataFrame) -> np.ndarray:
+    """Mark the directions that exist and have a metric."""
+    exists = np.array([np.ones(len(links), dtype=bool), ~with_default(links, "oneway")])
+    return np.asarray(exists & ~np.isnan(_both_ways(links, "metric")))
+
+
+def _both_ways(links: pd.DataFrame, name: str) -> np.ndarray:
+    forth, reverse = _read(links, name), _read(links, back(name))
+    return np.array([forth, np.where(np.isnan(reverse), forth, reverse)])
 
 
 def _what_to_give(name: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from cdsma.model.column_types import (
     to_values,
 )
 from cdsma.model.errors import CdsmaError, RowError
+from cdsma.model.igp import CAVEAT, RoutingName, about_caveats
 from cdsma.model.messages import Message, texts
 from cdsma.model.names import Labels, count, some, suggestion
 
@@ -40,6 +41,7 @@ class Network:
 
     `routers` needs the column `id`, and `links` needs `source` and `target`. The tables are checked and copied.
     A missing demand or flag says nothing: a load keeps what is stored, and otherwise the default holds.
+    `routing` is the protocol whose rules a question follows by default.
 
     >>> Network(pd.DataFrame({"id": ["a", "b"]}), pd.DataFrame({"source": ["a"], "target": ["b"]}))
     <Network: 2 routers, 1 links, by hops>
@@ -53,20 +55,30 @@ class Network:
         name: str | None = None,
         source: str = "python",
         default_metric: str | None = None,
+        routing: RoutingName = "flat",
     ) -> None:
         if not isinstance(routers, pd.DataFrame) or not isinstance(links, pd.DataFrame):
             raise CdsmaError("A Network takes two pandas DataFrames: routers and links.")
+        if routing not in get_args(RoutingName):
+            raise CdsmaError(f'The routing is "{routing}". It must be flat or ospf or isis.')
         limits.check_size(len(routers), len(links))
         self.routers = check_routers(routers)
         self.links = _with_lengths(check_links(links), self.routers)
         self.name = name
         self.source = source
+        self.routing = routing
         self.read_summary: ReadSummary | None = None
         self.default_metric = default_metric or ("metric" if _has_values(self.links, "metric") else HOPS)
 
     def rechecked(self) -> "Network":
         """Return a copy, since the tables may have been edited after they were checked."""
-        copy = Network(self.routers, self.links, name=self.name, source=self.source, default_metric=self.default_metric)
+        return self.with_tables(self.routers, self.links)
+
+    def with_tables(self, routers: pd.DataFrame, links: pd.DataFrame) -> "Network":
+        """Return a network that differs only in its tables."""
+        copy = Network(
+            routers, links, name=self.name, source=self.source, default_metric=self.default_metric, routing=self.routing
+        )
         copy.read_summary = self.read_summary
         return copy
 
@@ -101,6 +113,14 @@ def back(metric: str) -> str:
 
 def labels_of(routers: pd.DataFrame) -> Labels:
     return Labels.of(to_values(routers["id"]), to_values(routers["name"])) if "name" in routers else Labels()
+
+
+def routing_warnings(routers: pd.DataFrame) -> list[Message]:
+    if CAVEAT not in routers:
+        return []
+    marked = routers[routers[CAVEAT].notna()]
+    labels = labels_of(routers) if len(marked) else Labels()
+    return about_caveats((labels[router], text) for router, text in zip(marked["id"], marked[CAVEAT], strict=True))
 
 
 def with_default(table: pd.DataFrame, column: str) -> np.ndarray:

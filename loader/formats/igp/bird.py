@@ -3,8 +3,9 @@
 from collections import defaultdict
 
 from cdsma.loader.formats.igp.dialect import IP, Dialect, prefix_in
-from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node, plain_area
+from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node
 from cdsma.model.addresses import is_address, plain_prefix
+from cdsma.model.igp import plain_area
 
 BIRD = Dialect(
     "`birdc show ospf state all`",

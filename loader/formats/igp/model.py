@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from cdsma.model.addresses import MAPPED, address_text
-
 Protocol = Literal["OSPF", "IS-IS"]
 DEFAULT_VRF = "default"
 
@@ -74,10 +72,3 @@ class Dump:
     hostnames: dict[str, str] = field(default_factory=dict)
     may_be_cut: bool = False
     name: str | None = None
-
-
-def plain_area(area: str) -> str:
-    """Area 1 is 0.0.0.1. RouterOS gives areas names."""
-    if area.isdecimal() and len(area) < 11 and int(area) < 2**32:
-        return address_text(MAPPED | int(area))
-    return "0.0.0.0" if area.lower().startswith("backbone") else area

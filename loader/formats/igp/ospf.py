@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from cdsma.loader.formats.igp.dialect import IP, Dialect
-from cdsma.loader.formats.igp.model import DEFAULT_VRF, Adjacency, Advertisement, Dump, Node, plain_area
+from cdsma.loader.formats.igp.model import DEFAULT_VRF, Adjacency, Advertisement, Dump, Node
 from cdsma.model.addresses import plain_prefix
 from cdsma.model.errors import CdsmaError
+from cdsma.model.igp import plain_area
 
 # Also Arista's and FRR's, which copy it.
 CISCO = Dialect(

@@ -7,11 +7,12 @@ from typing import Any
 
 from cdsma.loader.formats.igp.area import Area, Link
 from cdsma.loader.formats.igp.isis_names import name_routers
-from cdsma.loader.formats.igp.model import DEFAULT_VRF, Advertisement, Dump, Node, plain_area
+from cdsma.loader.formats.igp.model import DEFAULT_VRF, Advertisement, Dump, Node
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import IGP, Dataset, table
 from cdsma.model import limits
 from cdsma.model.errors import CdsmaError
+from cdsma.model.igp import plain_area
 from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.network import back
