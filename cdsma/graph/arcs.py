@@ -52,6 +52,22 @@ def build_arcs(routers: int, owner: np.ndarray, other: np.ndarray, cost: np.ndar
 
 
 @kernel
+def find_arcs(arcs: Arcs, owner: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Return the position of the arc between each of these pairs, all of which have one."""
+    found = np.empty(len(owner), np.int64)
+    for pair in range(len(owner)):
+        low, high = arcs.start[owner[pair]], arcs.start[owner[pair] + 1] - 1
+        while low < high:
+            middle = (low + high) // 2
+            if arcs.other[middle] < other[pair]:
+                low = middle + 1
+            else:
+                high = middle
+        found[pair] = low
+    return found
+
+
+@kernel
 def _grouped(
     routers: int, owner: np.ndarray, other: np.ndarray, cost: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

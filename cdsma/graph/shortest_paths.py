@@ -9,6 +9,7 @@ from cdsma.graph.compiled import kernel
 
 # The length of an empty queue. A literal 0 would make numba compile a second copy of each function that gets it.
 EMPTY = cast(int, np.int64(0))
+ONE_SOURCE = cast(int, np.int64(1))
 
 
 class Scratch(NamedTuple):
@@ -60,7 +61,8 @@ def forget(scratch: Scratch, reached: int) -> None:
 def search(arcs: Arcs, scratch: Scratch, source: int, targets: Targets) -> int:
     """Fill the scratch from one source, and return how many routers were reached."""
     if arcs.uniform:
-        return _breadth_first(arcs, scratch, source, targets)
+        scratch.distance[source], scratch.order[0] = 0.0, source
+        return breadth_first(arcs, scratch, ONE_SOURCE, targets)
     return dijkstra(arcs, scratch, enqueue(scratch, EMPTY, source, 0.0), targets, np.inf)[0]
 
 
@@ -128,11 +130,13 @@ def dijkstra(arcs: Arcs, scratch: Scratch, queued: int, targets: Targets, budget
 
 
 @kernel
-def _breadth_first(arcs: Arcs, scratch: Scratch, source: int, targets: Targets) -> int:
+def breadth_first(arcs: Arcs, scratch: Scratch, sources: int, targets: Targets) -> int:
+    """The first `sources` routers of the scratch have their distance already, which is the same for all."""
     start, other, _, step = arcs
     distance, order, weight = scratch.distance, scratch.order, targets.weight
-    distance[source], order[0] = 0.0, source
-    position, reached, found = 0, 1, weight[source]
+    position, reached, found = 0, sources, 0.0
+    for source in order[:sources]:
+        found += weight[source]
     while position < reached and found < targets.enough:
         router = order[position]
         position += 1
