@@ -43,7 +43,14 @@ class Proof:
     lower_bound: float
 
 
-def prove(graph: Graph, reach: Reach, hints: Sequence[int], seconds: float, runners_up: int = RUNNERS_UP) -> Proof:
+def prove(
+    graph: Graph,
+    reach: Reach,
+    hints: Sequence[int],
+    seconds: float,
+    runners_up: int = RUNNERS_UP,
+    is_reported: bool = True,
+) -> Proof:
     """Find the best hosts. `hints` are likely hosts, the best first: good ones only make it quicker."""
     deadline = Deadline(seconds)
     core, ranking = Core(graph, reach), Ranking(runners_up)
@@ -61,7 +68,7 @@ def prove(graph: Graph, reach: Reach, hints: Sequence[int], seconds: float, runn
             while len(search.pending) and not deadline.has_passed():
                 next(method)
                 search.prune()
-                if search_watch.get() and len(ranking.costs):
+                if is_reported and search_watch.get() and len(ranking.costs):
                     _report(graph, reach, ranking.costs[0], _lower_bound(search, unvisited))
             if deadline.has_passed() or not unvisited.any():
                 break
