@@ -6,7 +6,8 @@ from fractions import Fraction
 from functools import cache
 from itertools import combinations
 
-from tests.oracle import random_case
+from tests.forwarding_oracle import COSTED_OUT, Routers, drained_by_metric
+from tests.oracle import Oracle, random_case
 
 
 def exact(number):
@@ -31,39 +32,18 @@ class GoalOracle:
         self.goal, self.demand = goal, case.demand
         self.properties = {router["id"]: router for router in case.routers}
         self.objective = goal.get("objective", "mean")
-        self.along, self.judge = cache(self._along), cache(self._judge)
-
-    def hop_measure(self, sender, receiver):
-        metric, measure = self.case.metric, self.goal.get("measure") or self.case.metric
-        ways = []
-        for link in self.case.links:
-            for ends, is_back in (((link["source"], link["target"]), False), ((link["target"], link["source"]), True)):
-                if ends == (sender, receiver) and not link.get("down") and not (is_back and link.get("oneway")):
-                    values = [
-                        1 if name == "hops" else link.get(name + "_back" * is_back, link[name])
-                        for name in (metric, measure)
-                    ]
-                    ways.append([exact(value) for value in values])
-        tied = [value for cost, value in ways if cost == min(ways)[0]]
-        return sum(tied) / len(tied)
-
-    def _along(self, router, site):
-        route = self.case.distances(site)
-        hops = [
-            hop
-            for hop, senders in self.case.senders.items()
-            if router in senders and hop in route and route[hop] + senders[router] == route[router]
-        ]
-        return sum(self.hop_measure(router, hop) + self.along(hop, site) for hop in hops) / len(hops) if hops else 0
+        failures = goal.get("without", ()), goal.get("without_link", ())
+        routing = goal.get("routing", "flat")
+        self.routers = Routers(case.routers, case.links, case.metric, goal.get("measure"), routing, *failures)
+        self.judge = cache(self._judge)
 
     def assign(self, hosts):
         distance, load = {}, dict.fromkeys(hosts, 0)
         for router, demand in self.demand.items():
-            routes = {host: self.case.distances(host)[router] for host in hosts if router in self.case.distances(host)}
-            if demand and routes:
-                nearest = [host for host in routes if routes[host] == min(routes.values())]
-                distance[router] = Fraction(sum(self.along(router, host) for host in nearest)) / len(nearest)
-                load |= {host: load[host] + demand / len(nearest) for host in nearest}
+            if demand and (ways := self.routers.ways(router, tuple(hosts))):
+                distance[router] = sum(share * sum(port.measure for port in ports) for share, _, ports in ways)
+                for share, site, _ in ways:
+                    load[site] += share * demand
         return distance, load
 
     def loss(self, distance):
@@ -176,3 +156,32 @@ def random_goal(seed, most=9):
         "without_link": (0.15 * bool(links), [(link["source"], link["target"]) for link in links[:1]]),
     }
     return case, goal | {name: value for name, (chance, value) in choices.items() if rng.random() < chance}
+
+
+def random_routed_goal(seed, most=10):
+    """The same with areas or levels, more ties and parallel links, and links that are costed out."""
+    (case, goal), rng = random_goal(seed, most), random.Random(f"routed {seed}")
+    routing, ids = rng.choice(["ospf", "isis"]), list(case.demand)
+    links = case.links + [dict(link) for link in case.links if rng.random() < 0.15]
+    links += [{**rng.choice(links), "source": rng.choice(ids), "target": rng.choice(ids)} for _ in ids[::2] if links]
+    # Mostly a design that works: a backbone, and areas that hang on it. Sometimes any area for any link.
+    home, stubby = {router: rng.choice([0, 0, 1, 2]) for router in ids}, rng.choice([(), (1,), (1, 2)])
+    is_flat, is_wild = rng.random() < 0.2, rng.random() < 0.3
+    for link in links:
+        area = 0 if is_flat else rng.choice([0, 1, 2]) if is_wild else max(home[link["source"]], home[link["target"]])
+        level = "2" if not area else rng.choice(["1", "1", "1-2"])
+        link |= {"area": area, "level": level, "totally_stubby": area in stubby}
+    hub = rng.choice(ids) if rng.random() < 0.4 else None
+    for link in links:
+        link["metric_back"] = link.get("metric_back", link["metric"])
+        for end, name in (("source", "metric"), ("target", "metric_back")):
+            if link[end] == hub or (hub and rng.random() < 0.05):
+                link |= {"configured_metric": 3, "configured_metric_back": 4} if seed % 2 else {}
+                link[name] = COSTED_OUT[routing]
+        if hub and routing == "isis":  # A cost keeps nine digits beside the largest.
+            link |= {name: max(round(link[name]), 1) for name in ("metric", "metric_back")}
+    drained = drained_by_metric(links, routing)
+    routers = [router | {"drained": router["drained"] or router["id"] in drained} for router in case.routers]
+    case = Oracle(routers, links, case.metric)
+    goal = {name: value for name, value in goal.items() if name != "pin" or set(value) <= set(case.eligible)}
+    return case, goal | {"routing": routing}

@@ -11,8 +11,7 @@ from cdsma.drawing.figures import Chart, Line, Table
 from cdsma.evaluation.conditions import conditions_of
 from cdsma.evaluation.evaluate import Case, Evaluation
 from cdsma.evaluation.instance import Instance
-from cdsma.graph.arrays import Graph, PathsTo
-from cdsma.method.wcbc import count_paths, wcbc
+from cdsma.graph.arrays import Graph
 from cdsma.model.names import count
 from cdsma.model.objective import COVERAGE
 from cdsma.model.placement import Placement
@@ -21,6 +20,7 @@ from cdsma.model.units import amount, distance, in_unit, percent, ratio
 from cdsma.output.wording import headline
 
 MOST_STEPS = 300
+PARTS = {"ospf": "OSPF's areas", "isis": "IS-IS's levels"}
 
 
 @dataclass(frozen=True)
@@ -78,10 +78,9 @@ class PlanReport:
         """Each of its `routes` is a link's two ends, and the share of all demand that crosses it to this site."""
         graph, plan = self.graph, self._plan
         routers = np.flatnonzero(plan.nearest == site)
-        counts = count_paths(PathsTo(graph, site))
-        paths, far, near = counts
-        flow = wcbc(counts, plan.demand_of(site))[far] * (paths[near] / paths[far]) / (plan.served or 1.0)
-        routes = zip(far.tolist(), near.tolist(), flow.tolist(), strict=True)
+        hops, share = plan.forwarding.hops, plan.forwarding.catchment(site)[0]
+        flow = plan.forwarding.hop_loads * share[hops.receiver] / (plan.served or 1.0)
+        routes = zip(hops.sender.tolist(), hops.receiver.tolist(), flow.tolist(), strict=True)
         return {
             "id": graph.ids[site],
             "label": graph.label(site),
@@ -149,6 +148,7 @@ def _in_words(question: Question, graph: Graph) -> str:
         f"{count(question.sites, 'site')} with {question.objective.aim(graph.measure_name, question.coverage_radius)}"
     ]
     parts += [f"on routes by {graph.metric}"] if graph.measure else []
+    parts += [f"across {PARTS[graph.routing]}"] if graph.areas else []
     parts += [condition.phrase(question) for condition in conditions_of(question)]
     parts += [f"each with another {question.spread}"] if question.spread else []
     parts += [f"only where {name} is {' or '.join(values)}" for name, values in question.among.items()]

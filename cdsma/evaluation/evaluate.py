@@ -1,13 +1,8 @@
-"""The figures of one set of sites.
-
-Each router sends its demand to the site that is nearest by the metric, and sites that tie share it evenly. Its distance
-is the measure along that route.
-"""
+"""The figures of one set of sites, from the traffic that routers forward to them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +10,7 @@ from cdsma.evaluation.conditions import Condition, conditions_of
 from cdsma.evaluation.instance import ROUNDING, Instance
 from cdsma.graph.costs import is_less
 from cdsma.model.objective import COVERAGE
+from cdsma.routing.forwarding import Forwarding
 
 
 @dataclass(frozen=True)
@@ -66,14 +62,6 @@ class Case:
     its_load: float
 
 
-class _Assignment(NamedTuple):
-    """`takes[site, router]` marks each router's nearest sites. `distance` is by router, and `load` by site."""
-
-    takes: np.ndarray
-    distance: np.ndarray
-    load: np.ndarray
-
-
 class Evaluation:
     """`load` is by site. `distance` is by router, in the measure's own unit, and infinite where no site is reached.
 
@@ -84,10 +72,8 @@ class Evaluation:
         self.instance = instance
         self.graph = graph = instance.graph
         self.sites = sorted(map(int, sites))
-        by_metric, by_measure = zip(*map(graph.towards, self.sites), strict=True)
-        self._by_metric = np.array(by_metric)
-        self._by_measure = np.array(by_measure) if graph.measure else self._by_metric
-        self._takes, self._distance, self.load = _assign(self._by_metric, self._by_measure, graph.demand)
+        self.forwarding = Forwarding(instance.routing, self.sites)
+        self._distance, self.load = self.forwarding.distance, self.forwarding.load
         self.distance = self._distance / graph.measure_scale
         self.is_served = np.isfinite(self.distance) & (graph.demand > 0)
         self.served = float(graph.demand[self.is_served].sum())
@@ -98,15 +84,14 @@ class Evaluation:
     def hosts(self) -> list[str]:
         return [self.graph.ids[site] for site in self.sites]
 
-    @cached_property
+    @property
     def nearest(self) -> np.ndarray:
-        """Each router's site, or -1. Of sites that tie, it is the one with the smallest id."""
-        return np.where(self._takes.any(axis=0), np.array(self.sites)[self._takes.argmax(axis=0)], -1)
+        """Each router's site, or -1. Of sites that share it, it is the one with the smallest id."""
+        return self.forwarding.first_site
 
     def demand_of(self, site: int) -> np.ndarray:
         """By router, what a site's load is made of."""
-        takes = self._takes[self.sites.index(site)]
-        return np.asarray(takes * self.graph.demand / self._takes.sum(axis=0).clip(min=1))
+        return np.asarray(self.forwarding.catchment(site)[0] * self.graph.demand)
 
     @cached_property
     def losses(self) -> list[Case]:
@@ -166,18 +151,8 @@ class Evaluation:
         return float(distance[order[position]]) if len(order) else 0.0
 
     def _without(self, position: int) -> Case:
-        """Only the lost site's own routers go elsewhere, so only they are assigned anew."""
-        moved = np.flatnonzero(self._takes[position])
-        is_left = np.arange(len(self.sites)) != position
-        by_metric, by_measure = self._by_metric[:, moved], self._by_measure[:, moved]
-        before = _assign(by_metric, by_measure, self.graph.demand[moved])
-        after = _assign(by_metric[is_left], by_measure[is_left], self.graph.demand[moved])
-        distance = self._distance.copy()
-        distance[moved] = after.distance
-        load = self.load - before.load
-        load[is_left] += after.load
-        load[position] = 0.0
-        return self._case(self.sites[position], distance, load)
+        after = Forwarding(self.instance.routing, [*self.sites[:position], *self.sites[position + 1 :]])
+        return self._case(self.sites[position], after.distance, np.insert(after.load, position, 0.0))
 
     def _case(self, lost: int | None, distance: np.ndarray, load: np.ndarray) -> Case:
         distance, demand = distance[self.is_served], self.graph.demand[self.is_served]
@@ -198,12 +173,3 @@ class Evaluation:
         objective = self.instance.question.objective
         minimised = objective.minimised(distance, demand, served, self.instance.coverage_radius)
         return objective.unscaled(minimised, self.graph.measure_scale)
-
-
-def _assign(by_metric: np.ndarray, by_measure: np.ndarray, demand: np.ndarray) -> _Assignment:
-    """Share each router evenly among its nearest sites. Both distances have a row for each site."""
-    takes = (by_metric == by_metric.min(axis=0)) & np.isfinite(by_metric)
-    ties = takes.sum(axis=0)
-    mean = np.where(takes, by_measure, 0.0).sum(axis=0) / ties.clip(min=1)
-    load = (takes * (demand / ties.clip(min=1))).sum(axis=1)
-    return _Assignment(takes, np.where(ties > 0, mean, np.inf), load)

@@ -13,6 +13,7 @@ from cdsma.graph.reach import Reach, components
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.question import Question
+from cdsma.routing.domain import Routing
 
 # Distances and loads may pass their limits by this share, which is rounding.
 ROUNDING = 1e-9
@@ -37,8 +38,9 @@ class Instance:
 
     @classmethod
     def of(cls, graph: Graph, question: Question) -> "Instance":
-        """The graph must have been made with the question's metric and measure."""
-        question = replace(question, metric=graph.metric, measure=graph.measure.name if graph.measure else None)
+        """The graph must have been made with the question's metric, measure and routing."""
+        routing = None if graph.is_flat else graph.routing
+        question = replace(question, metric=graph.metric, measure=graph.measure, routing=routing)
         graph = _after_failures(graph, question)
         pinned = np.array(sorted({graph.find_host(router) for router in question.pin}), dtype=np.int64)
         can_host = graph.eligible
@@ -57,7 +59,7 @@ class Instance:
 
     @cached_property
     def coverage_radius(self) -> float:
-        """The greatest distance from `Graph.towards` that counts as within."""
+        """The greatest sum of the links' measures that counts as within."""
         radius = self.question.coverage_radius
         return np.inf if radius is None else radius * self.graph.measure_scale * (1 + ROUNDING)
 
@@ -66,6 +68,10 @@ class Instance:
         if self.capacity is None or self.question.capacity is None:
             return np.full(len(sites), np.inf)
         return np.asarray(self.capacity[sites] * (served if self.question.capacity.is_share else 1.0))
+
+    @cached_property
+    def routing(self) -> Routing:
+        return Routing.of(self.graph)
 
     @cached_property
     def reach(self) -> Reach:

@@ -12,46 +12,43 @@ best site, whatever the routes and loads. That only flatters the branch, so no b
 A set that is to survive must do as well after losing a new site. The k - 1 new sites that are left then save at most
 the k - 1 largest savings.
 
+Each set that is left gets a bound of its own, from `enumeration_bounds`. Only if that could win is its traffic
+forwarded, by `enumeration_scores`.
+
 A large network's hosts do not fit into one table. They then come a table at a time, and only for swaps.
 """
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from cdsma.exact.classic.max_reach import MaxReach
 from cdsma.exact.classic.problem import GAP
-from cdsma.exact.enumeration_kernels import (
-    CUT_OFF,
-    OBJECTIVE,
-    OVERLOAD,
-    SCORE_PARTS,
-    UNSERVED,
-    BestSet,
-    DistanceTable,
-    is_allowed,
-    try_last,
-    try_last_two,
-)
-from cdsma.exact.search_space import Incumbent, SearchSpace
+from cdsma.exact.distance_table import DistanceTable, build_table
+from cdsma.exact.enumeration_bounds import Shortlist, is_allowed, try_last, try_last_two
+from cdsma.exact.enumeration_scores import CUT_OFF, OBJECTIVE, OVERLOAD, SCORE_PARTS, UNSERVED, BestSet, score_sets
+from cdsma.exact.search_space import Incumbent
 from cdsma.graph.compiled import is_compiling
 from cdsma.graph.costs import is_less
-from cdsma.graph.deadline import Deadline, in_threads
+from cdsma.graph.deadline import Deadline
+from cdsma.graph.shortest_paths import EMPTY
+from cdsma.routing.domain import Domain
 
 # Those of a question's extensions that the kernels can score.
-EXTENSIONS = {"measure", "capacity", "survive"}
+EXTENSIONS = {"measure", "routing", "capacity", "survive"}
 # A table holds at most this many distances.
 TABLE_CELLS = 4_000_000
 # It has room for this many hosts even where that takes more.
 LEAST_HOSTS = 16
 # Filling a table may take this share of the time that is left, so that some remains for swaps on it.
 SHARE_FOR_TABLE = 0.7
-# Between two looks at the clock, one thread searches this many arcs.
-ARCS_A_BATCH = 200_000
-# Between two looks at the clock, a kernel scores this many clients.
-CLIENTS_A_CALL = 20_000_000
-CLIENTS_IF_INTERPRETED = 100_000
+# Between two looks at the clock, a kernel bounds the distances of this many clients.
+WORK_A_CALL = 20_000_000
+WORK_IF_INTERPRETED = 100_000
+# Forwarding over one arc takes about as long as this many clients do.
+ARC_WORK = 10
+# A kernel tries no more sets than this, since there must be room to list them all.
+SETS_A_CALL = 20_000
 
 
 def swap_and_enumerate(
@@ -63,8 +60,8 @@ def swap_and_enumerate(
     while not deadline.has_passed():
         before = incumbent.sites
         hosts = _next_hosts(incumbent, unseen, most_hosts)
-        table = _build_table(space, best_reach.clients, hosts, deadline.share(SHARE_FOR_TABLE))
-        search = _TableSearch(table, space.size, len(space.pinned), best_reach.unserved)
+        table = build_table(space, best_reach.clients, hosts, deadline.share(SHARE_FOR_TABLE))
+        search = _TableSearch(table, space.instance.routing.domain, space.size, len(space.pinned), best_reach.unserved)
         has_converged = search.swap(deadline)
         incumbent.offer(search.hosts)
         if len(table.host) == len(space.pinned) + len(space.candidates):
@@ -104,48 +101,15 @@ def _next_hosts(incumbent: Incumbent, unseen: np.ndarray, most: int) -> np.ndarr
     return np.array(list(dict.fromkeys([*sites, *neighbours, *unseen[: most - len(neighbours)]])), dtype=np.int64)
 
 
-def _build_table(space: SearchSpace, clients: np.ndarray, hosts: np.ndarray, deadline: Deadline) -> DistanceTable:
-    """It has as many of the hosts as there is time for, and at least one set of them."""
-    instance, graph, question = space.instance, space.instance.graph, space.instance.question
-    by_metric = np.empty((len(hosts), len(clients)))
-    by_measure = np.empty_like(by_metric) if graph.measure else by_metric
-
-    def fill(rows: range) -> int:
-        for row in rows:
-            metric, measure = graph.towards(hosts[row])
-            by_metric[row] = metric[clients]
-            by_measure[row] = measure[clients]
-        return len(rows)
-
-    size = max(ARCS_A_BATCH // (len(graph.inward.other) + len(graph.ids)), 1)
-    batches = [range(begin, min(begin + size, len(hosts))) for begin in range(0, len(hosts), size)]
-    filled = sum(in_threads(fill, batches, deadline, least=math.ceil(space.size / size)))
-    hosts = hosts[:filled]
-    return DistanceTable(
-        host=hosts,
-        by_metric=by_metric[:filled],
-        by_measure=by_measure[:filled],
-        demand=graph.demand[clients],
-        capacity=np.zeros(filled) if instance.capacity is None else instance.capacity[hosts],
-        group=instance.group[hosts],
-        on_small_island=space.on_small_island[hosts],
-        small_island_sites=space.small_island_sites,
-        is_minimax=question.objective.is_minimax,
-        counts_coverage=question.objective.counts_coverage,
-        coverage_radius=instance.coverage_radius,
-        has_capacity=question.capacity is not None,
-        capacity_is_share=question.capacity is not None and question.capacity.is_share,
-        survive=bool(question.survive),
-    )
-
-
 class _TableSearch:
     """Hosts are rows of the table. Its first `size` rows are the best sites so far, and the first `pins` stay."""
 
-    def __init__(self, table: DistanceTable, size: int, pins: int, least_unserved: float) -> None:
-        self.table, self.size, self.pinned = table, size, np.arange(pins)
+    def __init__(self, table: DistanceTable, domain: Domain, size: int, pins: int, least_unserved: float) -> None:
+        self.table, self.domain, self.size, self.pinned = table, domain, size, np.arange(pins)
         self.best = BestSet(np.arange(size), np.full(SCORE_PARTS, np.inf), least_unserved)
-        try_last(table, np.arange(size - 1), np.array([size - 1]), self.best)  # This scores them.
+        score_sets(table, domain, np.arange(size)[None], np.zeros((1, SCORE_PARTS)), 1, self.best)
+        room = max(SETS_A_CALL, len(table.host))
+        self._shortlist = Shortlist(np.empty((room, size), np.int64), np.empty((room, SCORE_PARTS)))
 
     @property
     def hosts(self) -> np.ndarray:
@@ -159,7 +123,8 @@ class _TableSearch:
             if deadline.has_passed():
                 return False
             before = set(self.best.rows.tolist())
-            try_last(self.table, self.best.rows[self.best.rows != unsettled[0]], rows, self.best)
+            if any(deadline.has_passed() for _ in self._try_each(self.best.rows[self.best.rows != unsettled[0]], rows)):
+                return False
             if new := set(self.best.rows.tolist()) - before:
                 settled = {*self.pinned.tolist(), *new}
             else:
@@ -169,8 +134,8 @@ class _TableSearch:
     def enumerate(self) -> Iterator[None]:
         """Try every set that the bounds leave. It yields now and then, so that the caller can watch the clock."""
         table = self.table
-        is_reached = np.isfinite(table.by_measure)
-        cost = table.by_measure > table.coverage_radius if table.counts_coverage else table.by_measure
+        is_reached = np.isfinite(table.at_least)
+        cost = table.at_least > table.coverage_radius if table.counts_coverage else table.at_least
         # In the bounds, a client that reaches no site costs as much as the dearest that does.
         self._penalty = float(cost[is_reached].max(initial=0))
         self._cost = np.where(is_reached, cost, self._penalty)
@@ -182,7 +147,7 @@ class _TableSearch:
             free = self._able_to_win(taken, free)
             to_open = self.size - len(taken)
             if to_open == 1:
-                try_last(table, taken, free, self.best)
+                yield from self._try_each(taken, free)
             elif to_open == 2:
                 yield from self._try_pairs(taken, free)
             elif len(free) >= to_open:
@@ -191,12 +156,29 @@ class _TableSearch:
                     stack.append((np.append(taken, free[0]), free[1:]))
                 yield
 
+    def _try_each(self, taken: np.ndarray, free: np.ndarray) -> Iterator[None]:
+        return self._score(try_last(self.table, taken, free, self.best, self._shortlist, EMPTY))
+
     def _try_pairs(self, taken: np.ndarray, free: np.ndarray) -> Iterator[None]:
-        clients = CLIENTS_A_CALL if is_compiling() else CLIENTS_IF_INTERPRETED
-        step = max(clients // (len(free) * len(self.table.demand) + 1), 1)
-        for begin in range(0, len(free) - 1, step):
-            try_last_two(self.table, taken, free, begin, min(begin + step, len(free) - 1), self.best)
+        sets = min(_work_a_call() // (len(self.table.demand) + 1), SETS_A_CALL)
+        while len(free) > 1:
+            firsts = min(max(sets // len(free), 1), len(free) - 1)
+            yield from self._score(try_last_two(self.table, taken, free, firsts, self.best, self._shortlist))
+            free = free[firsts:]
             yield
+
+    def _score(self, listed: int) -> Iterator[None]:
+        """Forward the traffic of the listed sets. The best bounds come first, which rules out most of the others."""
+        if not listed:
+            return
+        order = np.lexsort(self._shortlist.bounds[:listed].T[::-1])
+        sets, bounds = self._shortlist.sets[order], self._shortlist.bounds[order]
+        cases = 1 + self.size * self.table.survive
+        most = max(_work_a_call() // (cases * ARC_WORK * (len(self.domain.parallel) + len(self.domain.router))), 1)
+        done = score_sets(self.table, self.domain, sets, bounds, most, self.best)
+        while done < listed:
+            yield
+            done += score_sets(self.table, self.domain, sets[done:], bounds[done:], most, self.best)
 
     def _able_to_win(self, taken: np.ndarray, free: np.ndarray) -> np.ndarray:
         """Return those of a branch's free hosts that the bounds do not rule out.
@@ -228,3 +210,7 @@ class _TableSearch:
         # A set with host j saves at most s_j, and the largest savings of the other hosts.
         most_saved = saved_by_one_fewer + np.minimum(saving, largest[0])
         return np.asarray(free[total_now - most_saved <= to_beat])
+
+
+def _work_a_call() -> int:
+    return WORK_A_CALL if is_compiling() else WORK_IF_INTERPRETED

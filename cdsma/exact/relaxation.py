@@ -1,13 +1,17 @@
 """Bounds a question by a classic problem, in which each client takes the site that is nearest by the measure.
 
-That drops three things, and each can only lower the objective:
+That drops four things, and each can only lower the objective:
 
     measure    no route is shorter in the measure than the path that is shortest by it
+    routing    nor is a route through areas, or round a link that is costed out
     capacity   without it, more sets fit
     survive    after a loss the other sites serve all, so the best of one site fewer is a bound
 
 The classic problems leave out `spread` too. Where their sites break it, the problem can branch: either a host is no
 site, or it is one and no other of its group is. The least bound among all the branches holds for the whole.
+
+Where routing makes its sites only a little dearer than their bound, it can branch to the next best sites: each branch
+keeps the first i of them and leaves out the next. That leaves no other set out, so again the least bound holds.
 """
 
 import heapq
@@ -19,17 +23,17 @@ import numpy as np
 from cdsma.exact.classic.column_generation import solve_median
 from cdsma.exact.classic.max_reach import MaxReach
 from cdsma.exact.classic.p_center import solve_center
-from cdsma.exact.classic.problem import LocationProblem
+from cdsma.exact.classic.problem import GAP, LocationProblem
 from cdsma.exact.search_space import Incumbent
-from cdsma.graph.arcs import Arcs, build_arcs
-from cdsma.graph.arrays import Graph
 from cdsma.graph.deadline import Deadline
 
 # Those of a question's extensions under which the bound is known to hold.
-EXTENSIONS = {"measure", "capacity", "survive"}
+EXTENSIONS = {"measure", "routing", "capacity", "survive"}
+# With a wider gap than this, too many sets lie within it to go through them one at a time.
+NARROW_GAP = 0.01
 
 
-def relax(incumbent: Incumbent, best_reach: MaxReach, deadline: Deadline, prove: bool, branch_on_spread: bool) -> None:
+def relax(incumbent: Incumbent, best_reach: MaxReach, deadline: Deadline, prove: bool, may_branch: bool) -> None:
     """Offer the incumbent each better set and each higher bound. The branch of the least bound comes first."""
     if not len(best_reach.clients):
         return
@@ -44,11 +48,14 @@ def relax(incumbent: Incumbent, best_reach: MaxReach, deadline: Deadline, prove:
             return
         groups = group[hosts].tolist()
         clashing = [host for host in hosts if groups.count(group[host]) > 1]
-        if branch_on_spread and clashing:
-            for branch in _branches(problem, clashing[0], group):
-                heapq.heappush(waiting, (bound, next(arrival), branch))
+        if may_branch and clashing:
+            branches = _branches(problem, clashing[0], group)
+        elif may_branch and _is_worth_the_next_best(incumbent, bound):
+            branches = _all_other_sets(problem, hosts)
         else:
-            least_finished = min(least_finished, bound)
+            branches, least_finished = [], min(least_finished, bound)
+        for branch in branches:
+            heapq.heappush(waiting, (bound, next(arrival), branch))
 
 
 def _classic_problem(incumbent: Incumbent, best_reach: MaxReach) -> LocationProblem:
@@ -59,10 +66,10 @@ def _classic_problem(incumbent: Incumbent, best_reach: MaxReach) -> LocationProb
     # To survive, the sites must do with one fewer. A bound with one to open is weaker than with none, but as valid.
     to_open = max(space.to_open - 1, 1) if question.survive else space.to_open
     preferred = np.array([*best_reach.hosts, *incumbent.sites], dtype=np.int64)
-    inward, outward = _arcs_by_measure(graph)
+    inward = space.instance.routing.by_measure
     return LocationProblem(
         inward=inward,
-        outward=outward,
+        outward=graph.outward if inward is graph.inward else inward.turned(),
         clients=clients,
         demand=graph.demand[clients],
         unserved=best_reach.unserved,
@@ -104,9 +111,34 @@ def _branches(problem: LocationProblem, host: int, group: np.ndarray) -> list[Lo
         pinned=np.append(problem.pinned, host),
         to_open=problem.to_open - 1,
     )
+    return _with_starts([without, with_it], problem.start)
+
+
+def _is_worth_the_next_best(incumbent: Incumbent, bound: float) -> bool:
+    objective = incumbent.evaluation.score.objective
+    is_routed = incumbent.space.instance.question.extensions == {"routing"}
+    return is_routed and incumbent.serves_most and objective * (1 - NARROW_GAP) < bound < objective * (1 - 2 * GAP)
+
+
+def _all_other_sets(problem: LocationProblem, chosen: np.ndarray) -> list[LocationProblem]:
+    """Split the problem's sets among branches, but for the chosen one, which has been evaluated."""
+    branches = [
+        replace(
+            problem,
+            candidates=problem.candidates[~np.isin(problem.candidates, chosen[: kept + 1])],
+            pinned=np.concatenate([problem.pinned, chosen[:kept]]),
+            to_open=problem.to_open - kept,
+        )
+        for kept in range(len(chosen))
+    ]
+    return _with_starts(branches, chosen)
+
+
+def _with_starts(branches: list[LocationProblem], preferred: np.ndarray) -> list[LocationProblem]:
+    """Leave out the branches that have too few candidates."""
     return [
-        replace(branch, start=_starting_hosts(problem.start, branch.candidates, branch.to_open))
-        for branch in (without, with_it)
+        replace(branch, start=_starting_hosts(preferred, branch.candidates, branch.to_open))
+        for branch in branches
         if len(branch.candidates) >= branch.to_open
     ]
 
@@ -114,10 +146,3 @@ def _branches(problem: LocationProblem, host: int, group: np.ndarray) -> list[Lo
 def _starting_hosts(preferred: np.ndarray, hosts: np.ndarray, to_open: int) -> np.ndarray:
     distinct = dict.fromkeys([*preferred[np.isin(preferred, hosts)], *hosts[: 2 * to_open]])
     return np.array(list(distinct)[:to_open], dtype=np.int64)
-
-
-def _arcs_by_measure(graph: Graph) -> tuple[Arcs, Arcs]:
-    if graph.measure is None:
-        return graph.inward, graph.outward
-    head, tail, cost = graph.inward.owners(), graph.inward.other, graph.measure.of_arcs
-    return build_arcs(len(graph.ids), head, tail, cost), build_arcs(len(graph.ids), tail, head, cost)

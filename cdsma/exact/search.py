@@ -11,7 +11,7 @@ made of three parts:
 Each client always takes its nearest site, so a capacity only rules sets out. This is not the capacitated p-median.
 
 The enumeration's table holds all hosts only up to about 2,000 routers. On a larger network only the relaxation can
-prove an answer, and so only where the conditions cost nothing. Otherwise the answer has a gap, however long the time.
+prove an answer, and so only where the extensions cost next to nothing. Otherwise the answer keeps a gap.
 """
 
 import math
@@ -82,8 +82,8 @@ class Search:
     def is_enumerable(self) -> bool:
         return self.work <= ENUMERABLE_WORK
 
-    def relax(self, share: float, branch_on_spread: bool = False) -> None:
-        relaxation.relax(self.incumbent, self.best_reach, self.deadline.share(share), self.prove, branch_on_spread)
+    def relax(self, share: float, may_branch: bool = False) -> None:
+        relaxation.relax(self.incumbent, self.best_reach, self.deadline.share(share), self.prove, may_branch)
 
     def enumerate(self, even_if_proved: bool = False) -> None:
         enumeration.swap_and_enumerate(self.incumbent, self.best_reach, self.deadline, self.prove, even_if_proved)
@@ -99,7 +99,7 @@ def _solve_p_median(search: Search) -> None:
     if search.is_enumerable:
         search.relax(SHARE_BESIDE_ENUMERATION)
     else:
-        search.relax(1.0, branch_on_spread=search.prove)
+        search.relax(1.0, may_branch=search.prove)
     if not search.incumbent.is_proved:
         search.enumerate()
 
@@ -109,7 +109,7 @@ def _solve_p_center_or_covering(search: Search) -> None:
     if search.prove and search.is_enumerable:
         search.relax(SHARE_BESIDE_ENUMERATION)
     elif search.prove:
-        search.relax(SHARE_BEFORE_TIE_BREAK, branch_on_spread=True)
+        search.relax(SHARE_BEFORE_TIE_BREAK, may_branch=True)
     search.enumerate()
 
 
@@ -117,6 +117,12 @@ def _bound_then_enumerate(search: Search) -> None:
     """The relaxation proves its own sites if they happen to meet the conditions. Otherwise it only gives the gap."""
     if search.prove:
         search.relax(SHARE_FOR_BOUND)
+    search.enumerate()
+
+
+def _solve_routed(search: Search) -> None:
+    """Routing often changes the value only a little, as when a router is drained. Branching then closes the gap."""
+    search.relax(SHARE_BESIDE_ENUMERATION, may_branch=search.prove)
     search.enumerate()
 
 
@@ -137,6 +143,7 @@ STRATEGIES = [
     Strategy(lambda search: _can_be_tabulated(search) and search.is_small, _enumerate_at_once),
     Strategy(lambda search: search.question.is_p_median, _solve_p_median),
     Strategy(lambda search: not search.question.extensions, _solve_p_center_or_covering),
+    Strategy(lambda search: search.question.extensions == {"routing"}, _solve_routed),
     Strategy(_can_be_tabulated, _bound_then_enumerate),
     Strategy(lambda search: True, _search_plainly),
 ]

@@ -42,7 +42,9 @@ class SearchSpace:
     def of(cls, instance: Instance, size: int) -> "SearchSpace":
         """Small islands get only the sites for which no host is left elsewhere. A lone site must serve the most."""
         pinned, group = instance.pinned, instance.group
-        hosts = np.flatnonzero(instance.reach.serves_most if size == 1 else instance.graph.eligible)
+        # Across areas, only an evaluation can tell which host does.
+        is_narrowed = size == 1 and not instance.graph.areas
+        hosts = np.flatnonzero(instance.reach.serves_most if is_narrowed else instance.graph.eligible)
         hosts = hosts[~np.isin(group[hosts], group[pinned])]
         _check_size(instance, size, len(pinned) + len(np.unique(group[hosts])))
 

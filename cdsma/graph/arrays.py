@@ -4,60 +4,53 @@ from bisect import bisect_left
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from cdsma.graph.arcs import Arcs, build_arcs
-from cdsma.graph.compiled import kernel
-from cdsma.graph.costs import link_costs, link_values, with_estimated_lengths, with_latencies
-from cdsma.graph.shortest_paths import search_all, span
+from cdsma.graph.areas import Areas
+from cdsma.graph.costs import (
+    costed_out,
+    link_costs,
+    link_values,
+    with_configured_metrics,
+    with_estimated_lengths,
+    with_latencies,
+)
+from cdsma.graph.shortest_paths import search_all
 from cdsma.model.column_types import to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
+from cdsma.model.igp import RoutingName
 from cdsma.model.messages import Message
 from cdsma.model.names import Labels, find_router
-from cdsma.model.network import Network, link_ends, with_default
+from cdsma.model.network import Network, link_ends, routing_warnings, with_default
 
 
-@dataclass(frozen=True, eq=False)
-class Measure:
-    """`of_arcs` has a value for each of a graph's inward arcs."""
+class DirectedLinks(NamedTuple):
+    """Each direction of each link that is up. `row` is the link's, and `cost` is in whole units.
 
-    name: str
-    of_arcs: np.ndarray
-
-
-def mean_of_cheapest(
-    arcs: Arcs, owner: np.ndarray, other: np.ndarray, cost: np.ndarray, value: np.ndarray
-) -> np.ndarray:
-    """Give each of `arcs` the mean value of the parallel ones that it stands for: those of the least cost."""
-    pairs = arcs.owners().astype(np.int64) * arcs.routers + arcs.other
-    arc = np.searchsorted(pairs, owner.astype(np.int64) * arcs.routers + other)
-    is_used = cost == arcs.cost[arc]
-    return np.bincount(arc, value * is_used, len(pairs)) / np.bincount(arc, is_used, len(pairs))
-
-
-@kernel
-def along_routes(inward: Arcs, of_arcs: np.ndarray, route: np.ndarray, order: np.ndarray) -> np.ndarray:
-    """Return each router's distance to `order[0]`: the mean, over its next hops, of the link's measure plus theirs.
-
-    `route` holds the distances by the metric, and `order` the routers that have one, nearest first.
+    `measure` is what a distance adds up. It is `cost` unless there is a measure of its own, or a link is costed out.
     """
-    start, other, cost, _ = inward
-    distance, total, next_hops = np.full(len(route), np.inf), np.zeros(len(route)), np.zeros(len(route))
-    for router in order:
-        distance[router] = total[router] / np.maximum(next_hops[router], 1.0)
-        for arc in span(start, router):
-            sender = np.uint32(other[arc])
-            if route[sender] == route[router] + cost[arc]:
-                total[sender] += distance[router] + of_arcs[arc]
-                next_hops[sender] += 1.0
-    return distance
+
+    row: np.ndarray
+    is_back: np.ndarray
+    sender: np.ndarray
+    receiver: np.ndarray
+    cost: np.ndarray
+    measure: np.ndarray
+
+    def keep(self, kept: np.ndarray) -> "DirectedLinks":
+        return self if kept.all() else DirectedLinks(*(column[kept] for column in self))
 
 
 @dataclass(frozen=True, eq=False)
 class Graph:
     """Routers are numbered in the order of their ids, so the smallest number wins a tie.
+
+    `inward` and `outward` are the flat network of shortest paths, on which cDSMA and the bounds work: no arc leads to a
+    drained router, and parallel links are one. Routers forward over the `links`, by the rules of the `areas`.
 
     `measure` is None where it is the metric. `is_derived` says that some costs may not be on the links as they stand.
     """
@@ -68,59 +61,76 @@ class Graph:
     drained: np.ndarray
     inward: Arcs
     outward: Arcs
+    links: DirectedLinks
     linked: np.ndarray  # The two ends of each link, smaller first, whether it is up or not.
     metric: str
     scale: float
     notes: list[Message]
     properties: pd.DataFrame
-    measure: Measure | None = None
+    link_properties: pd.DataFrame
+    measure: str | None = None
+    areas: Areas | None = None
+    has_costed_out: bool = False
     is_derived: bool = False
 
     @classmethod
     def of(
-        cls, network: Network, metric: str | None = None, measure: str | None = None, estimate_km: bool = False
+        cls,
+        network: Network,
+        metric: str | None = None,
+        measure: str | None = None,
+        estimate_km: bool = False,
+        routing: RoutingName | None = None,
     ) -> "Graph":
         metric = metric or network.default_metric
+        measure = None if measure == metric else measure or None
+        # Flat routing leaves areas out, but a metric that drains in the network's own protocol still does.
+        protocol = network.routing if routing in (None, "flat") else routing
         routers = network.routers.take(network.routers["id"].array.argsort())
-        ids = to_values(routers["id"])
-        drained = with_default(routers, "drained")
-
         source, target = link_ends(routers, network.links)
-        linked = np.column_stack([np.minimum(source, target), np.maximum(source, target)])
-        is_live = ~with_default(network.links, "down") & (source != target)
-        links, notes = with_estimated_lengths(network) if estimate_km else (network.links, [])
-        if not is_live.all():
-            links, source, target = links[is_live], source[is_live], target[is_live]
-        if "ms" in (metric, measure):
-            links, remarks = with_latencies(links)
-            notes += remarks
-        costs = link_costs(links, metric)
+        rows = np.flatnonzero(~with_default(network.links, "down") & (source != target))
+        live, notes = _live_links(network, rows, estimate_km, "ms" in (metric, measure))
+        costs = link_costs(live, metric)
+        two_way = ~with_default(live, "oneway")
 
-        two_way = ~with_default(links, "oneway")
-        tail = np.concatenate([source, target[two_way]])
-        head = np.concatenate([target, source[two_way]])
-        cost = np.concatenate([costs.forth, costs.back[two_way]])
-        received = ~drained[head]
-        tail, head, cost = tail[received], head[received], cost[received]
-        inward, measured = build_arcs(len(ids), head, tail, cost), None
-        if measure and measure != metric:
-            forth, reverse = link_values(links, measure, "measure")
-            value = np.concatenate([forth, reverse[two_way]])[received]
-            measured = Measure(measure, mean_of_cheapest(inward, head, tail, cost, value))
+        def directed(forth: np.ndarray, reverse: np.ndarray) -> np.ndarray:
+            return np.concatenate([forth, reverse[two_way]])
+
+        cost = values = directed(costs.forth, costs.back)
+        is_costed_out = directed(*costed_out(live, protocol))
+        has_costed_out = bool(is_costed_out.any()) and (measure or metric) == "metric"
+        if has_costed_out:
+            live, remarks = with_configured_metrics(live, protocol)
+            values = np.rint(directed(*link_values(live, "metric", "metric")) * costs.scale).clip(min=1)
+            notes += remarks
+        if measure:
+            values = directed(*link_values(live, measure, "measure"))
+        sender, receiver = directed(source[rows], target[rows]), directed(target[rows], source[rows])
+        links = DirectedLinks(directed(rows, rows), np.arange(len(cost)) >= len(rows), sender, receiver, cost, values)
+
+        drained = with_default(routers, "drained")
+        drained[np.setdiff1d(sender[is_costed_out], sender[~is_costed_out]) if is_costed_out.any() else []] = True
+        received = links.keep(~drained[receiver])
+        inward = build_arcs(len(routers), received.receiver, received.sender, received.cost)
+        areas = Areas.of(network.links, routing or network.routing)
         return cls(
-            ids=ids,
+            ids=to_values(routers["id"]),
             demand=with_default(routers, "demand"),
             eligible=with_default(routers, "can_host") & ~drained,
             drained=drained,
             inward=inward,
             outward=inward.turned(),
-            linked=linked,
+            links=links,
+            linked=np.column_stack([np.minimum(source, target), np.maximum(source, target)]),
             metric=metric,
             scale=costs.scale,
-            notes=[*notes, *costs.notes],
+            notes=[*notes, *costs.notes, *(areas.notes if areas else []), *routing_warnings(routers)],
             properties=routers,
-            measure=measured,
-            is_derived=estimate_km or bool(notes),
+            link_properties=network.links,
+            measure=measure,
+            areas=areas,
+            has_costed_out=has_costed_out,
+            is_derived=estimate_km or bool(notes) or bool(is_costed_out.any()),
         )
 
     def __contains__(self, router_id: str) -> bool:
@@ -149,17 +159,21 @@ class Graph:
 
     @property
     def measure_name(self) -> str:
-        return self.measure.name if self.measure else self.metric
+        return self.measure or self.metric
 
     @property
     def measure_scale(self) -> float:
-        """A distance from `towards`, divided by this, is in the source's own units."""
+        """A sum of the links' measures, divided by this, is in the source's own units."""
         return 1.0 if self.measure else self.scale
 
-    def towards(self, site: int) -> tuple[np.ndarray, np.ndarray]:
-        """Return every router's distance to a site by the metric, and by the measure along those routes."""
-        route, order = search_all(self.inward, int(site))
-        return route, along_routes(self.inward, self.measure.of_arcs, route, order) if self.measure else route
+    @property
+    def routing(self) -> RoutingName:
+        return self.areas.routing if self.areas else "flat"
+
+    @property
+    def is_flat(self) -> bool:
+        """Whether traffic takes the shortest paths of `inward`, and their costs are distances."""
+        return self.areas is None and not self.has_costed_out
 
     def number(self, router_id: str) -> int:
         """For an id that is known to be here. `find` takes what a user typed."""
@@ -187,21 +201,30 @@ class Graph:
         failed[list(routers)] = True
         pairs = [pair for one, other in links for pair in ((one, other), (other, one))]
 
-        def survivors(arcs: Arcs) -> np.ndarray:
-            owner = arcs.owners()
-            lost = failed[owner] | failed[arcs.other]
+        def survives(one_end: np.ndarray, other_end: np.ndarray) -> np.ndarray:
+            lost = failed[one_end] | failed[other_end]
             for one, other in pairs:
-                lost |= (owner == one) & (arcs.other == other)
+                lost |= (one_end == one) & (other_end == other)
             return np.asarray(~lost)
 
-        kept = survivors(self.inward)
         return replace(
             self,
             eligible=self.eligible & ~failed,
-            inward=self.inward.keep(kept),
-            outward=self.outward.keep(survivors(self.outward)),
-            measure=self.measure and replace(self.measure, of_arcs=self.measure.of_arcs[kept]),
+            inward=self.inward.keep(survives(self.inward.owners(), self.inward.other)),
+            outward=self.outward.keep(survives(self.outward.owners(), self.outward.other)),
+            links=self.links.keep(survives(self.links.sender, self.links.receiver)),
         )
+
+
+def _live_links(
+    network: Network, rows: np.ndarray, estimate_km: bool, needs_ms: bool
+) -> tuple[pd.DataFrame, list[Message]]:
+    """Return these rows of the links, with the lengths and latencies that have to be worked out."""
+    links, notes = with_estimated_lengths(network) if estimate_km else (network.links, [])
+    if len(rows) < len(links):
+        links = links.take(rows)
+    links, remarks = with_latencies(links) if needs_ms else (links, [])
+    return links, [*notes, *remarks]
 
 
 class PathsTo:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from cdsma.evaluation.evaluate import Evaluation
+from cdsma.graph.arrays import PathsTo
 from cdsma.graph.costs import is_less
 from cdsma.method.subgraph import Subgraph
 from cdsma.method.walk import EngineFor, walk
@@ -44,7 +45,7 @@ def _paired(state: State, final: Evaluation) -> list[PlannedMove]:
     graph, service = state.graph, state.service
     leaving = [site for site in state.up if site not in final.sites]
     arriving = [site for site in final.sites if graph.ids[site] not in service.hosts]
-    routes = {target: graph.towards(target)[0] for target in arriving} if leaving else {}
+    routes = {target: PathsTo(graph, target).distance for target in arriving} if leaving else {}
     moves = []
     nearest_first = sorted((route[site], site, target) for target, route in routes.items() for site in leaving)
     for _, source, target in nearest_first:

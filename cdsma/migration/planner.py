@@ -1,9 +1,10 @@
 """Chooses where a service should go."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import count, pairwise
 
+from cdsma.evaluation.evaluate import Evaluation, comes_before
 from cdsma.exact.fewest_moves import FewestMoves, Selection
 from cdsma.exact.search_space import SearchSpace
 from cdsma.graph.costs import is_less
@@ -16,6 +17,7 @@ from cdsma.migration.state import State
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Message
 from cdsma.model.options import MigrateOptions
+from cdsma.model.placement import Step
 from cdsma.model.search_settings import SearchSettings
 from cdsma.model.service import MoveCount
 from cdsma.placement.solve import solve
@@ -37,7 +39,7 @@ def plan_migration(
         raise CdsmaError("A service migrates by the safe rule only, which never raises its cost.")
     planner = _Planner(state, revision, options, engine_for, is_evaluated)
     question = state.instance.question
-    if len(state.service.hosts) == 1 and question.is_1_median and not question.extensions:
+    if len(state.service.hosts) == 1 and question.is_1_median and not question.capacity:
         return planner.by_cdsma()
     return planner.by_search()
 
@@ -62,11 +64,27 @@ class _Planner:
         elif self.options["max_moves"] == 0:
             moves = []
         else:
-            moves = [PlannedMove(step.host, following.host, "cdsma", step) for step, following in pairwise(walk.steps)]
-            if is_less(placement.cost, walk.cost):
-                moves.append(PlannedMove(walk.host, best, "proof"))
+            moves = self._improving(walk.steps, best)
         plan = Plan.of(state, [[move] for move in moves], self.revision, placement.optimal, self.is_evaluated)
-        return replace(plan, optional_gain=None if is_forced else plan.advice.gain or 0.0, notes=placement.messages)
+        serves_more = state.evaluation is not None and is_less(state.evaluation.served, plan.served_demand)
+        return replace(
+            plan, optional_gain=None if is_forced or serves_more else plan.advice.gain or 0.0, notes=placement.messages
+        )
+
+    def _improving(self, steps: list[Step], best: str) -> list[PlannedMove]:
+        """Follow cDSMA for as long as real forwarding gains by it. Then go to the best host, if that is better."""
+        instance, host, moves = self.state.instance, steps[0].host, []
+
+        @cache
+        def score(host: str) -> tuple[float, ...]:
+            return Evaluation(instance, [instance.graph.number(host)]).score.without_tie_break
+
+        for step, following in pairwise(steps):
+            if not instance.graph.is_flat and not comes_before(score(following.host), score(host)):
+                break
+            host = following.host
+            moves.append(PlannedMove(step.host, host, "cdsma", step))
+        return [*moves, PlannedMove(host, best, "proof")] if comes_before(score(best), score(host)) else moves
 
     def by_search(self) -> Plan:
         """For several sites or another goal: the exact search chooses the sites first, and then the path is found."""

@@ -9,7 +9,7 @@ from typing import Any
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import Instance
 from cdsma.exact.search_space import SearchSpace
-from cdsma.graph.arrays import Graph
+from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.graph.costs import is_less
 from cdsma.model.errors import NoFitError
 from cdsma.model.names import count, some
@@ -108,7 +108,7 @@ class State:
         if site in instance.pinned or not instance.reach.component.any():
             return False
         if sites == 1:
-            return is_less(Evaluation(instance, [site]).served, instance.reach.most)
+            return is_less(PathsTo(instance.graph, site).served, instance.reach.most)
         try:
             return bool(instance.on_small_island[site]) and not SearchSpace.of(instance, sites).small_island_sites
         except NoFitError:

@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Annotated, Any, TypedDict
 
 from cdsma.model.errors import CdsmaError
+from cdsma.model.igp import RoutingName
 from cdsma.model.keywords import GOAL, WHAT_IF, Option, complete, declared, some_routers, whole_number
 from cdsma.model.messages import option_name
 from cdsma.model.objective import MEAN, OBJECTIVES, Objective, ObjectiveName
@@ -93,6 +94,10 @@ class GoalTerms(TypedDict, total=False):
         str | None,
         Option("What is added up along the routes, such as ms. By default, the metric.", None, "M", panel=GOAL),
     ]
+    routing: Annotated[
+        RoutingName | None,
+        Option("Follow OSPF's areas or IS-IS's levels, or none. By default, as the source says.", panel=GOAL),
+    ]
     within: Annotated[float | str | None, Option("Count the demand within this distance.", None, "D", panel=GOAL)]
     capacity: Annotated[
         float | str | None,
@@ -131,13 +136,15 @@ class QuestionOptions(RoutingOptions, GoalOptions, WhatIfOptions, total=False):
 class Question:
     """Its fields are the options of `QuestionOptions`.
 
-    Until an `Instance` ties it to a network, `metric` may be None, and `measure` may name the metric.
+    Until an `Instance` ties it to a network, `metric` may be None, and `measure` may name the metric. From then on
+    `measure` is None where it is the metric, and `routing` where traffic just takes the metric's shortest paths.
     """
 
     sites: int
     metric: str | None
     estimate_km: bool
     measure: str | None
+    routing: RoutingName | None
     objective: Objective
     within: float | str | None
     capacity: Capacity | None
@@ -161,7 +168,7 @@ class Question:
 
     @cached_property
     def extensions(self) -> frozenset[str]:
-        """Name the options in use that go beyond the classic location problems: a measure, and each condition.
+        """Name the options in use that go beyond the classic location problems: a measure, routing, each condition.
 
         A quick search lists those that it knows. So it never takes a question with a condition that is new to it.
         """
@@ -177,8 +184,12 @@ class Question:
 
     @property
     def is_1_median(self) -> bool:
-        """The paper's question. A lone site carries all the demand, so a capacity only says who is eligible."""
-        return self.sites == 1 and not self.pin and self.objective is MEAN and self.extensions <= {"capacity"}
+        """The paper's question, on which cDSMA walks. It may have one of two extensions.
+
+        A lone site carries all the demand, so a capacity only says who is eligible. Under routing, cDSMA only proposes.
+        """
+        is_plain = self.extensions <= {"capacity"} or self.extensions == {"routing"}
+        return self.sites == 1 and not self.pin and self.objective is MEAN and is_plain
 
     @property
     def is_what_if(self) -> bool:

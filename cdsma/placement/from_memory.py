@@ -52,7 +52,9 @@ def sites(network: Network, **options: Unpack[SitesOptions]) -> pd.DataFrame:
 
 
 def instance_of(network: Network, question: Question) -> Instance:
-    return Instance.of(Graph.of(network, question.metric, question.measure, question.estimate_km), question)
+    return Instance.of(
+        Graph.of(network, question.metric, question.measure, question.estimate_km, question.routing), question
+    )
 
 
 def _about_unused(network: Network, question: Question) -> list[Message]:

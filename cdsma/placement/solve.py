@@ -9,6 +9,7 @@ import numpy as np
 from cdsma.evaluation.conditions import CONDITIONS, no_fit
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import ROUNDING, Instance
+from cdsma.exact.one_host.by_forwarding import prove_by_forwarding
 from cdsma.exact.one_host.proof import prove
 from cdsma.exact.search import find_best_sites
 from cdsma.exact.search_space import SearchSpace
@@ -77,17 +78,22 @@ def _walk_and_prove(
     graph, reach = _hosts_with_capacity(instance)
     start = reach.default_start(graph) if settings.start is None else graph.find_host(settings.start)
     steps, notes = _walk_until(walk_deadline, graph, engine_for(graph), start, settings)
+    if not graph.is_flat:  # cDSMA proposes by flat shortest paths, but each host's cost is its real one.
+        steps = [replace(step, cost=Evaluation(instance, [graph.number(step.host)]).cost) for step in steps]
     last = steps[-1]
     cdsma = Walk(steps[0].host, last.host, last.cost, len(steps) - 1, steps, centrality=settings.centrality)
     if not settings.prove:
         return replace(_describe(Evaluation(instance, [graph.number(last.host)]), list_routers, notes), cdsma=cdsma)
 
     hints = [graph.number(member.id) for member in last.candidates]
-    proof = prove(graph, reach, hints, max(deadline.remaining, LEAST_FOR_PROOF * settings.time_limit))
+    seconds = max(deadline.remaining, LEAST_FOR_PROOF * settings.time_limit)
+    proof = prove(graph, reach, hints, seconds) if graph.is_flat else prove_by_forwarding(instance, hints, seconds)
     best, best_cost = proof.ranking[0]
     answer = _describe(Evaluation(instance, [best]), list_routers, notes)
     answer = _with_bound(answer, proof.lower_bound / (answer.served_demand or 1.0), proof.complete)
-    if reach.serves_most[graph.number(last.host)]:  # Otherwise the two costs do not compare.
+    walked = graph.number(last.host)
+    served = reach.most * reach.serves_most[walked] if graph.is_flat else Evaluation(instance, [walked]).served
+    if not is_less(served, answer.served_demand):  # Otherwise the two costs do not compare.
         above = last.cost - answer.cost if is_less(answer.cost, last.cost) else 0.0
         cdsma = replace(cdsma, excess=ratio(above, answer.cost))
     # Ties get the answer's very cost, so that a reader can find them by equality.

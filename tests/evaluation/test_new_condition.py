@@ -69,7 +69,7 @@ def test_it_is_proved_by_the_plain_search(instance, sites, limit):
 
 def test_no_option_is_declared_and_then_ignored():
     options = set(declared(question.QuestionOptions))
-    assert options - question.CLASSIC_OPTIONS - {"measure"} == set(conditions.CONDITIONS)
+    assert options - question.CLASSIC_OPTIONS - {"measure", "routing"} == set(conditions.CONDITIONS)
 
 
 def test_its_refusal_is_worded(instance):

@@ -6,11 +6,12 @@ import pytest
 from pytest import approx
 
 import cdsma
-from cdsma.exact import search
+from cdsma.exact import relaxation, search
 from cdsma.exact.classic import column_generation
+from cdsma.exact.one_host import by_forwarding
 from cdsma.graph.deadline import Deadline
 from cdsma.loader import read
-from tests.goal_oracle import GoalOracle, exact, random_goal
+from tests.goal_oracle import GoalOracle, exact, random_goal, random_routed_goal
 
 
 def check_figures(answer, oracle):
@@ -41,8 +42,8 @@ def check_figures(answer, oracle):
     return judged
 
 
-def check_against_enumeration(seed, most=9):
-    case, goal = random_goal(seed, most)
+def check_against_enumeration(seed, most=9, draw=random_goal):
+    case, goal = draw(seed, most)
     oracle = GoalOracle(case, goal)
     if not (fitting := oracle.fitting(goal["sites"])):
         with pytest.raises(cdsma.CdsmaError) as refusal:
@@ -77,17 +78,55 @@ def test_the_ways_for_large_networks_do_too(first, as_if_large):
         check_against_enumeration(seed, most=12)
 
 
+@pytest.mark.parametrize("first", range(3000, 3400, 100))
+def test_so_does_any_goal_across_areas_and_drains(first):
+    for seed in range(first, first + 100):
+        check_against_enumeration(seed, draw=random_routed_goal)
+
+
+@pytest.mark.parametrize("first", range(4000, 4200, 100))
+def test_and_by_the_ways_for_large_networks(first, as_if_large, monkeypatch):
+    monkeypatch.setattr(relaxation, "NARROW_GAP", 1)
+    monkeypatch.setattr(by_forwarding, "GROWTH", 2)
+    for seed in range(first, first + 100):
+        check_against_enumeration(seed, draw=random_routed_goal)
+
+
+def plain_routed_goal(seed, most):
+    case, goal = random_routed_goal(seed, most)
+    return case, {"routing": goal["routing"], "objective": "mean", "sites": 1 + seed % 3}
+
+
+def test_the_mean_across_areas_is_proved_with_no_enumeration(as_if_large, monkeypatch):
+    monkeypatch.setattr(relaxation, "NARROW_GAP", 1)
+    monkeypatch.setattr(by_forwarding, "GROWTH", 2)
+    monkeypatch.setattr(search.enumeration, "swap_and_enumerate", lambda *_: None)
+    proved = 0
+    for seed in range(5000, 5200):
+        case, goal = plain_routed_goal(seed, most=10)
+        if fitting := (oracle := GoalOracle(case, goal)).fitting(goal["sites"]):
+            answer = cdsma.place(case.network(), **goal)
+            judged = check_figures(answer, oracle)
+            assert answer.bound <= fitting[0].loss + 1e-9, seed
+            assert not answer.optimal or (judged.unserved, judged.loss) == (fitting[0].unserved, fitting[0].loss), seed
+            assert answer.optimal or goal["sites"] > 1, seed
+            proved += answer.optimal
+    assert proved > 150
+
+
 def test_the_plain_search_does_too(monkeypatch):
     monkeypatch.setattr(search, "STRATEGIES", search.STRATEGIES[-1:])
     for seed in range(1500, 1700):
         check_against_enumeration(seed)
 
 
-@pytest.mark.parametrize("first", range(2000, 2200, 100))
-def test_no_bound_passes_the_optimum_whenever_the_time_runs_out(first, as_if_large, monkeypatch):
+@pytest.mark.parametrize(
+    ("first", "draw"), [(2000, random_goal), (2100, random_goal), (2200, random_routed_goal), (2300, plain_routed_goal)]
+)
+def test_no_bound_passes_the_optimum_whenever_the_time_runs_out(first, draw, as_if_large, monkeypatch):
     unproved = 0
     for seed in range(first, first + 100):
-        case, goal = random_goal(seed, most=12)
+        case, goal = draw(seed, most=12)
         oracle = GoalOracle(case, goal)
         fitting = oracle.fitting(goal["sites"])
         for looks in (0, 4, 15, 60) if fitting else ():
@@ -113,9 +152,9 @@ def test_no_bound_passes_the_optimum_whenever_the_time_runs_out(first, as_if_lar
         ({}, 481.7947, 666.3861),
         ({"objective": "max"}, 1701.94, 3652.95),
         ({"objective": "coverage", "within": 1000}, 0.9252, 0.8534),
-        ({"capacity": 2400000}, 733.3044, 828.8526),
-        ({"survive": True}, 822.443, 997.1133),
-        ({"survive": True, "capacity": 3600000}, 929.5765, 997.1133),
+        ({"capacity": 2400000}, 733.3044, 818.4322),
+        ({"survive": True}, 822.443, 1013.3102),
+        ({"survive": True, "capacity": 3600000}, 929.5765, 1013.3102),
     ],
 )
 def test_three_sites_on_geant(options, by_km, by_hops):
