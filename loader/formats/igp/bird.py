@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from cdsma.loader.formats.igp.dialect import IP, Dialect, prefix_in
-from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node
+from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node, SummaryLsa
 from cdsma.model.addresses import is_address, plain_prefix
 from cdsma.model.igp import plain_area
 
@@ -17,6 +17,8 @@ BIRD = Dialect(
         rf"network (?P<lan>\S+)\s+dr (?P<dr>{IP})",
         rf"router (?P<attached>{IP})[ \t]*$",
         r"(?:stubnet|external|nssa-ext) (?P<prefix>[\d.]+/\d+)",
+        r"xnetwork (?P<summary>[\d.]+/\d+)",
+        r"(?P<virtual>vlink) ",
         r"area (?P<area>[\d.]+)[ \t]*$",
         r"(?P<end>other ASBRs)",
     ],
@@ -25,7 +27,7 @@ BIRD = Dialect(
 
 def read(origin: str, text: str) -> Dump:
     found: list[Advertisement] = []
-    area, current = "0.0.0.0", None
+    area, current, summaries = "0.0.0.0", None, []
     for line in BIRD.fields(text):
         if "area" in line or "end" in line:
             area, current = plain_area(line.get("area", area)), None
@@ -36,13 +38,18 @@ def read(origin: str, text: str) -> Dump:
             found.append(current := Advertisement(Node(line["lan"], line["dr"]), area, prefixes=prefixes))
         elif current and "prefix" in line:
             current.prefixes.append(prefix_in(line["prefix"]))
+        elif current and "summary" in line:
+            current.is_border = True
+            summaries.append(SummaryLsa(current.node.name, area, prefix_in(line["summary"])))
+        elif current and "virtual" in line:
+            current.has_virtual_link = True
         elif current and "network" in line:
             current.adjacencies.append(Adjacency(Node(line["network"], "?"), int(line["metric"])))
         elif current and (current.node.circuit or "neighbour" in line):
             neighbour = line.get("neighbour") or line["attached"]
             current.adjacencies.append(Adjacency(Node(neighbour), int(line.get("metric", 0))))
     _find_lans(found)
-    return Dump(origin, "OSPF", BIRD.command, found)
+    return Dump(origin, "OSPF", BIRD.command, found, summaries=summaries)
 
 
 def _find_lans(found: list[Advertisement]) -> None:

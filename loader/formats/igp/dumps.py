@@ -48,7 +48,7 @@ def read(document: Document) -> list[Dump]:
         dumps.append(bird.read(origin, text))
     if not dumps:
         raise document.error(_why_unread(lowered, text))
-    return [dump for dump in dumps if dump.advertisements or dump.hostnames] or dumps[:1]
+    return [dump for dump in dumps if dump.advertisements or dump.hostnames or dump.summaries] or dumps[:1]
 
 
 def _why_unread(lowered: str, text: str) -> str:

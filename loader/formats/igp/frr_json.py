@@ -19,6 +19,7 @@ FIELDS = {
     "advertisingRouter": "router",
     "lsaSeqNumber": "sequence",
     "length": "length",
+    "flags": "bits",
     "numOfLinks": "links",
     "networkMask": "mask",
 }

@@ -1,6 +1,6 @@
 """IS-IS's LSPs (ISO 10589, RFC 5305): the dialect in which each platform prints them, and what their fields mean.
 
-Only the standard topology's neighbours count, and no leaked prefix.
+Only the standard topology's neighbours count. A prefix that is leaked down is not the router's own, and only marks it.
 """
 
 import re
@@ -18,7 +18,8 @@ PREFIX = rf"(?P<prefix>{ANY_IP}/\d+)"
 MASKED = rf"(?P<prefix>{IP}) +(?P<mask>{IP})"
 LEVEL = r"Level[- ](?P<level>[12])\)? link.state database"
 # A purged LSP's lifetime is 0, or in brackets.
-ROW = rf"{LSP}[\s*+]++(?:\d+ +)?(?P<sequence>0x\w+) +0x\w+ +(?P<lifetime>\(?\d+).* \d/\d/(?P<overload>\d)"
+ROW = rf"{LSP}[\s*+]++(?:\d+ +)?(?P<sequence>0x\w+) +0x\w+ +(?P<lifetime>\(?\d+).* (?P<attached>\d)/\d/(?P<overload>\d)"
+AREA_ADDRESS = r"Area Addr(?:ess)? *:? *(?:\(\d+\) *)?(?P<area_address>\d[0-9a-f.]+)"
 
 CISCO = Dialect(
     "`show isis database detail`",
@@ -27,8 +28,10 @@ CISCO = Dialect(
         rf"Metric: *(?P<metric>\d+) +(?:IS-Extended|(?P<narrow>IS)) +{NEIGHBOUR}",
         rf"Metric: *\d+ +(?:MT \([^)]*\) )?IP(?:v6)?(?:-Extended|-External|-Ext)?(?: \([^)]*\))? +{PREFIX}",
         rf"Metric: *\d+ +IP(?:-External)? +{MASKED}",
+        r"(?P<leak>)Metric: *\d+ +(?:MT \([^)]*\) )?IP(?:v6)?-Interarea",
         ROW,
         r"Hostname: *(?P<hostname>\S+)",
+        AREA_ADDRESS,
         rf"(?:IP(?:v6)? Address|Router ID): *(?P<address>{ANY_IP})",
         rf"Interface IP Address: *(?P<interface>{IP})",
         rf"IS-IS (?:(?P<instance>\S+) \()?{LEVEL}",
@@ -42,8 +45,10 @@ NX_OS = Dialect(
     [
         rf"Extended IS *: *{NEIGHBOUR} +Metric *: *(?P<metric>\d+)",
         rf"(?:(?:Extended IP|IPv6 Prefix) *: *)?{PREFIX} +Metric *: *\d+ +\(U",
+        r"(?P<leak>)(?:(?:Extended IP|IPv6 Prefix) *: *)?\S+ +Metric *: *\d+ +\(D",
         ROW,
         r"Hostname *: *(?P<hostname>\S+)",
+        AREA_ADDRESS,
         rf"(?:IP(?:v6)? Address|Router ID) *: *(?P<address>{ANY_IP})",
         rf"Interface IP Address *: *(?P<interface>{IP})",
         rf"IS-IS {LEVEL}",
@@ -56,8 +61,10 @@ FRR = Dialect(
     [
         rf"(?:Extended|(?P<narrow>IS)) Reachability: {NEIGHBOUR} \(Metric: (?P<metric>\d+)\)",
         rf"(?:MT )?(?:Extended IP|IP|External IP|IPv6) Reachability: {PREFIX} \(Metric: \d+\)(?! Down)",
+        r"(?P<leak>)[\w ]{2,20} Reachability: \S+ \(Metric: \d+\) Down",
         ROW,
         r"Hostname: *(?P<hostname>\S+)",
+        AREA_ADDRESS,
         rf"(?:IPv[46] Interface Address|TE Router ID): *(?P<address>{ANY_IP})",
         rf"Local Interface IP Address\(es\): *(?P<interface>{IP})",
         rf"IS-IS {LEVEL}",
@@ -72,9 +79,11 @@ JUNOS = Dialect(
     [
         rf"(?:IPV4 Unicast )?IS neighbor: {NEIGHBOUR} +Metric: +(?P<metric>\d+)",
         rf"(?:IPV[46] Unicast |IP IPV4 Unicast |V6 IPV6 Unicast )?(?:IP |V6 )?prefix: {PREFIX} +Metric: +\d+ \w+ Up",
+        r"(?P<leak>)[\w ]{0,20}prefix: \S+ +Metric: +\d+ \w+ Down",
         rf"{LSP} Sequence: (?P<sequence>0x\w+), Checksum: \w+, Lifetime: (?P<lifetime>\d+)",
         r"Checksum: .*Attributes: (?P<flags>.*)",
         r"Hostname: *(?P<hostname>\S+)",
+        AREA_ADDRESS,
         rf"IP (?:address|router id): *(?P<address>{IP})",
         rf"IS-IS {LEVEL}",
         r"Instance: (?P<vrf>\S+)",
@@ -86,9 +95,11 @@ ARISTA = Dialect(
     [
         rf"IS Neighbor *: *{NEIGHBOUR} +Metric: *(?P<metric>\d+)",
         rf"Reachability *(?:\([^)]*\))?: *{PREFIX} +Metric: *\d+(?!.*Down)",
+        r"(?P<leak>)Reachability.*Down",
         rf"(?:[HU] +)*{LSP} +(?P<sequence>\w+) +\w+ +(?P<lifetime>\d+) +(?:\d+ +)?L[12] +"
         rf"(?:(?P<system_id>{SYSTEM_ID})\S+ +)?(?P<flags><.*)",
         r"Hostname: *(?P<hostname>\S+)",
+        AREA_ADDRESS,
         rf"(?:Interface address|Router Capabilities: Router Id): *(?P<address>{ANY_IP})",
         rf"IPv4 Interface Address: *(?P<interface>{IP})",
         rf"IS-?IS {LEVEL}",
@@ -102,8 +113,10 @@ HUAWEI = Dialect(
         rf"(?:\+|(?P<narrow>))NBR +ID +{NEIGHBOUR} +COST: *(?P<metric>\d+)",
         rf"\+?IP-(?:Extended|Internal|External) +{MASKED}",
         rf"\+?IPV6 +{PREFIX}",
+        r"(?P<leak>)\+?IP-\w+\*",
         ROW,
         r"HOST NAME +(?P<hostname>\S+)",
+        AREA_ADDRESS,
         rf"(?:INTF ADDR(?: V6)?|Router ID) +(?P<address>{ANY_IP})[ \t]*$",
         LEVEL,
         r"Database information for ISIS\((?P<instance>\d+)",
@@ -119,12 +132,14 @@ SR_OS = Dialect(
         rf"(?P<narrow>)Default Metric *: *\(\w\) *(?P<metric>\d+)(?:\s+\w+ Metric *:.*){{0,3}}"
         rf"\s+Neighbor *: *{NEIGHBOUR}",
         rf"Control Info *: *[^D,\n]*, prefLen (?P<mask>\d+)\s+Prefix *: *(?P<prefix>{IP})",
+        r"(?P<leak>)Control Info *: *D",
         rf"IP Address *: *(?P<prefix>{IP})\s+IP Mask *: *(?P<mask>{IP})",
         rf"Prefix *: *{PREFIX}",
         rf"LSP ID *: *{LSP} +Level.*\s+Sequence *: *(?P<sequence>0x\w+) .*Lifetime *: *(?P<lifetime>\(?\d+)",
         r"Attributes *:(?P<flags>.*)",
         rf"SYS ID *: *(?P<system_id>{SYSTEM_ID})",
         r"IS-Hostname *: *(?P<hostname>\S+)",
+        AREA_ADDRESS,
         rf"(?:I/F Address|IPv6 Address|Router ID) *: *(?P<address>{ANY_IP})",
         rf"IF Addr *: *(?P<interface>{IP})",
         r"Displaying Level (?P<level>[12]) database",
@@ -135,6 +150,7 @@ SR_OS = Dialect(
 DIALECTS = [CISCO, NX_OS, FRR, JUNOS, ARISTA, HUAWEI, SR_OS]
 Fields = dict[str, str]
 OVERLOAD = re.compile(r"overload|\bO[VL]\b", re.IGNORECASE)
+ATTACHED = re.compile(r"attached|defaultatt|\bATT\b", re.IGNORECASE)
 PROMPT = re.compile(r"\S+[#>]")
 
 
@@ -188,6 +204,7 @@ def _lsp(line: Fields, headings: Fields, listing: int) -> Advertisement:
         listing=listing,
         is_withdrawn=line["lifetime"].startswith("(") or not int(line["lifetime"]),
         is_overloaded=line.get("overload") == "1",
+        is_border=line.get("attached", "0") != "0",
     )
 
 
@@ -197,6 +214,10 @@ def _add(lsp: Advertisement, line: Fields) -> None:
         lsp.adjacencies.append(Adjacency(neighbour, int(line["metric"]), is_narrow="narrow" in line))
     elif "prefix" in line:
         lsp.prefixes.append(prefix_in(f"{line['prefix']}/{line['mask']}" if "mask" in line else line["prefix"]))
+    elif "leak" in line:
+        lsp.has_leaked_routes = True
+    elif "area_address" in line:
+        lsp.area_address = lsp.area_address or line["area_address"].lower()
     elif is_address(address := line.get("address") or line.get("interface", "")):
         lsp.addresses.append(plain_address(address))
         if "interface" in line and lsp.adjacencies:
@@ -204,6 +225,7 @@ def _add(lsp: Advertisement, line: Fields) -> None:
     else:
         lsp.hostname, lsp.system_id = line.get("hostname", lsp.hostname), line.get("system_id", lsp.system_id)
         lsp.is_overloaded |= bool(OVERLOAD.search(line.get("flags", "")))
+        lsp.is_border |= bool(ATTACHED.search(line.get("flags", "")))
 
 
 def _nonzero(byte: str) -> str:

@@ -5,6 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 Protocol = Literal["OSPF", "IS-IS"]
 DEFAULT_VRF = "default"
+DEFAULT_ROUTE = "0.0.0.0/0"
 
 
 class Node(NamedTuple):
@@ -16,13 +17,17 @@ class Node(NamedTuple):
 
 @dataclass(slots=True)
 class Adjacency:
-    """`address` is that of the sender's interface. `costs` are any but the metric."""
+    """`address` is that of the sender's interface. `costs` are any but the metric.
+
+    `configured` is the cost of a link that is costed out, where the dump shows it.
+    """
 
     neighbour: Node
     metric: float
     address: str | None = None
     is_narrow: bool = False
     costs: dict[str, float] | None = None
+    configured: float | None = None
 
 
 @dataclass(slots=True)
@@ -30,6 +35,7 @@ class Advertisement:
     """An LSA, or a fragment of an LSP. A node has one of each `part`, and exists only while its part "" does.
 
     `area` is an OSPF area or an IS-IS level, and is "" for an external route. `listing` numbers the lists in a dump.
+    `is_border` is OSPF's B bit, or IS-IS's attached bit.
     """
 
     node: Node
@@ -41,6 +47,11 @@ class Advertisement:
     listing: int = 0
     is_withdrawn: bool = False
     is_overloaded: bool = False
+    is_border: bool = False
+    is_in_stub_area: bool = False
+    has_virtual_link: bool = False
+    has_leaked_routes: bool = False
+    area_address: str | None = None
     hostname: str | None = None
     system_id: str | None = None
     adjacencies: list[Adjacency] = field(default_factory=list)
@@ -51,6 +62,14 @@ class Advertisement:
     @property
     def has_content(self) -> bool:
         return bool(self.adjacencies or self.addresses or self.prefixes or self.hostname)
+
+
+class SummaryLsa(NamedTuple):
+    """A prefix that a border router announces into an OSPF area."""
+
+    router: str
+    area: str
+    prefix: str
 
 
 @dataclass(frozen=True)
@@ -72,3 +91,4 @@ class Dump:
     hostnames: dict[str, str] = field(default_factory=dict)
     may_be_cut: bool = False
     name: str | None = None
+    summaries: list[SummaryLsa] = field(default_factory=list)

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from cdsma.loader.formats.igp.dialect import IP, Dialect
-from cdsma.loader.formats.igp.model import DEFAULT_VRF, Adjacency, Advertisement, Dump, Node
-from cdsma.model.addresses import plain_prefix
+from cdsma.loader.formats.igp.model import DEFAULT_ROUTE, DEFAULT_VRF, Adjacency, Advertisement, Dump, Node, SummaryLsa
+from cdsma.model.addresses import is_address, plain_prefix
 from cdsma.model.errors import CdsmaError
-from cdsma.model.igp import plain_area
+from cdsma.model.igp import COSTED_OUT, plain_area
 
 # Also Arista's and FRR's, which copy it.
 CISCO = Dialect(
@@ -33,7 +33,8 @@ CISCO = Dialect(
         r"Number of Links: *(?P<links>\d+)",
         r"Network Mask: */?(?P<mask>[\d.]+)",
         rf"Attached Router: *(?P<attached>{IP})",
-        r"[\w -]{3,30} Link States \(Area (?P<area>[\w.]+)",
+        r"[\w -]{3,30} Link States \(Area (?P<area>[\w.]+)(?P<area_kind>[^)\n]*)",
+        r"(?P<border>Area Border Router|Flags: *\w+ *:.*\bABR)",
         r"OSPF Router with ID ?\(\S+\)(?: \((?:Process|Instance) ID (?P<instance>[^\s,)]+))?"
         r"(?:[,) (]+VRF (?P<vrf>[^\s)]+))?",
         r"VRF Name: (?P<vrf>\S+)",
@@ -47,7 +48,7 @@ JUNOS = Dialect(
         r"(?:Topology|TOS) count:? \d+, (?:Default metric:|TOS 0 metric) (?P<metric>\d+)",
         rf"(?P<start>)(?P<kind>[a-z]+)[ *]+(?P<id>{IP}) +(?P<router>{IP}) +(?P<sequence>0x\w+) +(?P<age>\d+)"
         r" +\w+ +\w+ +(?P<length>\d+)",
-        r"bits \w+, link count (?P<links>\d+)",
+        r"bits (?P<bits>\w+), link count (?P<links>\d+)",
         rf"mask (?P<mask>{IP})",
         rf"attached router (?P<attached>{IP})",
         r"OSPF (?:link state )?database, Area (?P<area>[\d.]+)",
@@ -65,6 +66,7 @@ HUAWEI = Dialect(
         r"(?P<start>)Type +: *(?P<kind>\S+)",
         rf"Ls id *: *(?P<id>{IP})",
         r"Adv rtr *: *(?P<router>\S+)",
+        r"(?P<border>Options *:.*\bABR)",
         r"Ls age *: *(?P<age>\d+)",
         r"Len *: *(?P<length>\d+)",
         r"seq# *: *(?P<sequence>\w+)",
@@ -88,7 +90,7 @@ SR_OS = Dialect(
         r"LSA Type *: *(?P<kind>.*)",
         r"Sequence No *: *(?P<sequence>\w+)",
         r"Age *: *(?P<age>\d+) +Length *: *(?P<length>\d+)",
-        r"Flags *:.*Link Count *: *(?P<links>\d+)",
+        r"Flags *:(?P<border>.*?\b(?:ABR|Border))?.*Link Count *: *(?P<links>\d+)",
         rf"Network Mask *: *(?P<mask>{IP})",
         r"(?:Rtr (?P<vrf>\S+) )?OSPFv2 (?:\(|Instance )(?P<instance>\d+)",
     ],
@@ -100,6 +102,7 @@ ROUTEROS = Dialect(
         rf"type=(?P<link_kind>[\w-]+)\s+id=(?P<link_id>{IP})\s+data=(?P<link_data>{IP})\s+metric=(?P<metric>\d+)",
         r'(?P<start>)\d+ [ A-Z]*instance=(?P<instance>\S+)\s+(?:area=(?P<area>\S+)\s+)?type="(?P<kind>[\w-]+)"\s+'
         rf"originator=(?P<router>{IP})\s+id=(?P<id>{IP})\s+sequence=(?P<sequence>\w+)\s+age=(?P<age>\d+)",
+        r"(?P<border>(?:options=\S* +)?bits=\S*B)",
         rf"netmask=(?P<mask>{IP})",
         rf"router-id=(?P<attached>{IP})",
     ],
@@ -109,7 +112,9 @@ Fields = dict[str, str]
 LAN = "lan"
 MAX_AGE = 3600
 DO_NOT_AGE = 0x8000
+BORDER_BIT = 1
 KINDS = {"router": "router", "network": "network", "external": r"(as.?|nssa.?|type.\d )*ext|nssa"}
+SUMMARY = r"summary(?!.*bound)|sum-net|inter-area-prefix"
 # RouterOS calls a transit link a network. So that word comes last, as others have it in every kind.
 LINK_KINDS = {"stub": "stub", "virtual": "virt|v-?link", "point": "point|p-?2-?p", "transit": "trans|network"}
 
@@ -149,8 +154,9 @@ def gathered(lines: Iterable[Fields]) -> Iterator[Lsa]:
 def dump_of(lsas: Iterable[Lsa], origin: str, command: str) -> Dump:
     """Junos starts an LSA in a summary as it does in detail. So one that is not whole may be either."""
     found: list[Advertisement] = []
-    broken, has_links = {}, False
+    broken, has_links, summaries = {}, False, list[SummaryLsa]()
     for lsa in lsas:
+        summaries += filter(None, [_summary(lsa.fields)])
         has_links = has_links or bool(lsa.links or lsa.attached)
         try:
             found += filter(None, [_advertisement(lsa)])
@@ -162,7 +168,8 @@ def dump_of(lsas: Iterable[Lsa], origin: str, command: str) -> Dump:
     for name, problem in broken.items() if has_links else ():
         subject = f"The LSA of {name}" if name else "An LSA"
         raise CdsmaError(f"{origin}: it is cut short. {subject} {problem}. Save all of {command}.")
-    return Dump(origin, "OSPF", command, found, lack="it is only a summary, or holds no router LSA with its links")
+    lack = "it is only a summary, or holds no router LSA with its links"
+    return Dump(origin, "OSPF", command, found, lack, summaries=summaries)
 
 
 class _CountError(ValueError):
@@ -179,7 +186,9 @@ def _advertisement(lsa: Lsa) -> Advertisement | None:
         sequence=(int(fields["sequence"], 16) + 2**31) % 2**32,  # They are signed, and start at 0x80000001.
         vrf=DEFAULT_VRF if fields.get("vrf", "Base") in ("Base", "master") else fields["vrf"],
         instance=fields.get("instance", ""),
-        is_withdrawn=not fields["age"].isdecimal() or int(fields["age"]) % DO_NOT_AGE >= MAX_AGE,
+        is_withdrawn=_is_flushed(fields["age"]),
+        is_border="border" in fields or bool(int(fields.get("bits", "0"), 0) & BORDER_BIT),
+        is_in_stub_area=bool(re.search("stub|nssa", fields.get("area_kind", "").lower())),
     )
     if kind == "router":
         _add_links(found, lsa)
@@ -193,6 +202,22 @@ def _advertisement(lsa: Lsa) -> Advertisement | None:
     return found
 
 
+def _is_flushed(age: str) -> bool:
+    return not age.isdecimal() or int(age) % DO_NOT_AGE >= MAX_AGE
+
+
+def _summary(fields: Fields) -> SummaryLsa | None:
+    """One that is not whole is passed over, since no link depends on it."""
+    is_whole = fields.keys() >= {"kind", "id", "mask", "router", "age"}
+    if not is_whole or not re.match(SUMMARY, fields["kind"].lower()) or _is_flushed(fields["age"]):
+        return None
+    prefix = f"{fields['id']}/{fields['mask']}"
+    # That for a boundary router has no mask either, and is no default route.
+    if not is_address(prefix) or (plain_prefix(prefix) == DEFAULT_ROUTE and fields["id"] != "0.0.0.0"):
+        return None
+    return SummaryLsa(fields["router"], plain_area(fields.get("area") or "0"), plain_prefix(prefix))
+
+
 def _add_links(router: Advertisement, lsa: Lsa) -> None:
     promised = int(lsa.fields["links"]) if "links" in lsa.fields or "length" in lsa.fields else len(lsa.links)
     if len(lsa.links) != promised:
@@ -202,12 +227,26 @@ def _add_links(router: Advertisement, lsa: Lsa) -> None:
         kind, target, data = _link_kind(link["link_kind"]), link["link_id"], link["link_data"]
         if kind == "stub":
             router.prefixes.append(plain_prefix(f"{target}/{data}"))
-        elif kind != "virtual":  # Traffic on a virtual link takes the real ones of its transit area.
+        elif kind == "virtual":
+            router.has_virtual_link = True
+        else:
             # An unnumbered link has its interface's index here.
             address = data if "." in data and not data.startswith("0.") else None
             router.addresses += [address] if address else []
             neighbour = Node(target, LAN if kind == "transit" else "")
             router.adjacencies.append(Adjacency(neighbour, int(link["metric"]), address))
+    _add_configured_costs(router, lsa)
+
+
+def _add_configured_costs(router: Advertisement, lsa: Lsa) -> None:
+    """RFC 6987 raises the metric of a router's links, but not that of the stub entries for their subnets."""
+    costed_out = [link for link in router.adjacencies if link.metric >= COSTED_OUT["ospf"] and link.address]
+    for stub in lsa.links if costed_out else ():
+        if _link_kind(stub["link_kind"]) == "stub" and stub["link_data"] not in ("255.255.255.255", "0.0.0.0"):
+            subnet = plain_prefix(f"{stub['link_id']}/{stub['link_data']}")
+            for link in costed_out:
+                if plain_prefix(f"{link.address}/{stub['link_data']}") == subnet:
+                    link.configured = int(stub["metric"])
 
 
 def _add_attached(network: Advertisement, lsa: Lsa) -> None:

@@ -1,27 +1,27 @@
 """From the dumps of one network to its routers and links."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from cdsma.loader.formats.igp.area import Area, Link
+from cdsma.loader.formats.igp.borders import caveats, totally_stubby
 from cdsma.loader.formats.igp.isis_names import name_routers
-from cdsma.loader.formats.igp.model import DEFAULT_VRF, Advertisement, Dump, Node
+from cdsma.loader.formats.igp.model import DEFAULT_ROUTE, DEFAULT_VRF, Advertisement, Dump, Node
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.loader.tidy.dataset import IGP, Dataset, table
 from cdsma.model import limits
 from cdsma.model.errors import CdsmaError
-from cdsma.model.igp import plain_area
+from cdsma.model.igp import BOTH_LEVELS, CAVEAT, CONFIGURED_METRIC, COSTED_OUT, TOTALLY_STUBBY, RoutingName, plain_area
 from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.network import back
 from cdsma.model.reading import IGP_FILTERS, Reading, wanted
 from cdsma.output.notes import note
 
-# RFC 6987: a router that gives all its links this metric asks not to be crossed.
-OSPF_MAXIMUM = 0xFFFF
-DEFAULT_ROUTES = {"0.0.0.0/0", "::/0"}
+DEFAULT_ROUTES = {DEFAULT_ROUTE, "::/0"}
+ROUTINGS: dict[str, RoutingName] = {"OSPF": "ospf", "IS-IS": "isis"}
 Row = dict[str, Any]
 Filters = Mapping[str, Sequence[str]]
 
@@ -40,11 +40,19 @@ def topology(given: Sequence[Dump], reading: Reading) -> Dataset:
     areas = {name: Area(protocol, found) for name, found in sorted(by_area.items())}
 
     reachable = {router for dump in dumps for router in _reachable(dump, areas)}
-    routers, links = _routers(areas, externals), _links(areas, "area" if protocol == "OSPF" else "level")
+    summaries = [found for dump in given for found in dump.summaries if found.area in areas]
+    summaries = [found for found in summaries if Node(found.router) in areas[found.area].parts]
+    routers = _routers(areas, externals)
+    links = _ospf_links(areas, totally_stubby(summaries)) if protocol == "OSPF" else _isis_links(areas)
     if not links:
         raise CdsmaError(f"{origin}: no two routers list each other, so there is no link. Save {dumps[0].command}.")
     for router in routers.keys() - reachable:
         routers[router]["can_host"] = False
+    found_caveats = caveats(areas, summaries, reachable)
+    for router, row in routers.items():
+        row[CAVEAT] = found_caveats.get(router)
+    if protocol == "OSPF" and len(areas) > 1 and not summaries:
+        note("no_summaries", f"{origin} has no summary LSAs, so a totally stubby area or an area range would not show.")
     _note_doubts(origin, areas, routers, reachable)
     rows = table(links)
     # A cost that only some links announce cannot serve as a metric.
@@ -52,7 +60,14 @@ def topology(given: Sequence[Dump], reading: Reading) -> Dataset:
     rows = rows.drop(columns=[*partial, *map(back, partial)], errors="ignore")
     meanings = {"metric": f"{protocol} metric"}
     return Dataset(
-        origin, table(routers.values()), rows, unit="entry", name=given[0].name, format=IGP, meanings=meanings
+        origin,
+        table(routers.values()),
+        rows,
+        unit="entry",
+        name=given[0].name,
+        format=IGP,
+        meanings=meanings,
+        routing=ROUTINGS[protocol],
     )
 
 
@@ -112,12 +127,12 @@ def _router(name: str, parts: list[Advertisement], more: list[str], of_level_1: 
     repeated = of_level_1 if any(part.area == "1" for part in parts) else set()
     prefixes = {prefix for part in parts for prefix in part.prefixes if part.area != "2" or prefix not in repeated}
     metrics = {link.metric for part in parts for link in part.adjacencies}
+    is_costed_out = bool(metrics) and min(metrics) >= COSTED_OUT["ospf" if is_ospf else "isis"]
     row = {
         "id": name,
         "name": parts[0].hostname if parts[0].hostname != name else None,
         "system_id": parts[0].system_id,
-        "drained": (metrics == {OSPF_MAXIMUM} if is_ospf else any(p.is_overloaded and not p.part for p in parts))
-        or None,
+        "drained": is_costed_out or any(part.is_overloaded and not part.part for part in parts) or None,
         "can_host": None,
         "addresses": sorted({address for part in parts for address in part.addresses} - {"0.0.0.0"}),
         "prefixes": sorted({*prefixes, *more} - DEFAULT_ROUTES),
@@ -127,16 +142,27 @@ def _router(name: str, parts: list[Advertisement], more: list[str], of_level_1: 
     )
 
 
-def _links(areas: dict[str, Area], kind: str) -> list[Row]:
-    """A link that two levels have alike is one link."""
-    rows, seen = [], Counter[object]()
-    for name, area in areas.items():
-        here = Counter[object]()
+def _ospf_links(areas: dict[str, Area], stubby: set[str]) -> list[Row]:
+    """A blank area or flag is given too, so that a sync takes back what no longer holds."""
+    return [
+        row | {"area": name if len(areas) > 1 else None, TOTALLY_STUBBY: name in stubby or None}
+        for name, area in areas.items()
+        for row in filter(None, map(_link, area.links()))
+    ]
+
+
+def _isis_links(areas: dict[str, Area]) -> list[Row]:
+    """A link that both levels have alike is one link."""
+    rows, only_in_level_1 = [], defaultdict[object, list[Row]](list)
+    for level, area in areas.items():
         for row in filter(None, map(_link, area.links())):
-            here[key := tuple(row.values())] += 1
-            if here[key] > seen[key]:
-                rows.append(row | {kind: name} if len(areas) > 1 else row)
-        seen |= here
+            alike = only_in_level_1[tuple(row.values())]
+            if level == "2" and alike:
+                alike.pop()["level"] = BOTH_LEVELS
+                continue
+            rows.append(row | {"level": level if len(areas) > 1 else None})
+            if level == "1":
+                alike.append(rows[-1])
     return rows
 
 
@@ -150,26 +176,16 @@ def _link(link: Link) -> Row | None:
     row: Row = {"source": source, "target": target, "oneway": reverse is None}
     for name in costs.keys() & returning.keys():
         row |= {name: costs[name], back(name): None if returning[name] == costs[name] else returning[name]}
+    if forth.configured or (reverse and reverse.configured):
+        ways = forth, reverse or forth
+        row[CONFIGURED_METRIC], row[back(CONFIGURED_METRIC)] = (way.configured or way.metric for way in ways)
     return row
 
 
 def _note_doubts(origin: str, areas: dict[str, Area], routers: dict[str, Row], reachable: set[str]) -> None:
     is_ospf = any(area.protocol == "OSPF" for area in areas.values())
-    if len(areas) > 1:
-        kind, longer = (
-            ("area", "inside an area, and otherwise crosses area 0")
-            if is_ospf
-            else ("level", "in level 1, and leaves it by the nearest router of both levels")
-        )
-        remedy = Remedy("filters", {kind: next(iter(areas))})
-        note(
-            "several_areas",
-            f"{origin}: the {kind}s {some(areas)} are taken as one network of shortest paths. "
-            f"Real routing can be longer: it stays {longer}. {remedy} reads one {kind}.",
-            remedy,
-        )
     if drained := [name for name, router in routers.items() if router["drained"]]:
-        why = "OSPF's maximum metric on all links" if is_ospf else "the overload bit"
+        why = "OSPF's maximum metric on all links" if is_ospf else "the overload bit or the highest metric on all links"
         note("drained_routers", f"{origin}: drained, for {why}: {some(drained)}.")
     if stale := sorted(routers.keys() - reachable):
         note(
