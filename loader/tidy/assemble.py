@@ -1,10 +1,11 @@
 """Put the datasets of a snapshot together into one network."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
+from cdsma.graph.areas import Areas
 from cdsma.graph.costs import with_estimated_lengths
 from cdsma.loader.tidy import mistakes
 from cdsma.loader.tidy.clean_tables import tidy
@@ -14,10 +15,12 @@ from cdsma.loader.tidy.directions import with_directions
 from cdsma.loader.tidy.identity import aliases_among, ends_of, renamed, with_one_id_each
 from cdsma.loader.tidy.overlay import laid_over
 from cdsma.model import limits
-from cdsma.model.column_types import is_among
+from cdsma.model.column_types import is_among, to_values
 from cdsma.model.errors import CdsmaError
+from cdsma.model.igp import AREA_PROPERTY, RoutingName
+from cdsma.model.messages import Remedy
 from cdsma.model.names import some
-from cdsma.model.network import Network, ReadSummary, link_ends
+from cdsma.model.network import Network, ReadSummary, link_ends, ordered_ends, routing_warnings
 from cdsma.model.reading import Reading
 from cdsma.output.notes import keeping_notes, note, note_all
 
@@ -74,17 +77,54 @@ def _joined(datasets: Sequence[Dataset], reading: Reading) -> tuple[Network, dic
     if (demand := _gathered_demand(datasets, routers)) is not None:
         routers["demand"] = routers["id"].map(demand).fillna(0.0)
 
+    routing = cast(RoutingName, main.routing or "flat")  # The network checks it.
     source = ", ".join(dict.fromkeys(dataset.origin for dataset in datasets))
     with main.locating():
-        network = Network(routers, links, name=main.name, source=source, default_metric=main.default_metric)
+        network = Network(
+            routers, links, name=main.name, source=source, default_metric=main.default_metric, routing=routing
+        )
     if len(with_links) > 1:
         note(
             "several_link_tables",
             f"The links of {some(dataset.origin for dataset in with_links)} are all taken as one network.",
         )
+        _point_out_second_costs(with_links)
+    _point_out_areas(network)
     if not main.verbatim or len(datasets) > 1:
         mistakes.check(network, datasets)
     return network, {**main.former_ids, **former_ids}
+
+
+def _point_out_second_costs(with_links: Sequence[Dataset]) -> None:
+    """People give a second file to change a link. But that adds one, and only the cheaper is then used."""
+    costs: dict[tuple[str, str], set[Any]] = {}
+    for dataset in with_links:
+        assert dataset.links is not None
+        pairs = zip(*map(to_values, ordered_ends(dataset.links)), strict=True)
+        numbers = dataset.links.reindex(columns=["metric", "ms", "km"])
+        rows = list(zip(pairs, zip(*(to_values(numbers[name]) for name in numbers), strict=True), strict=True))
+        if again := [" - ".join(pair) for pair, cost in rows if pair in costs and cost not in costs[pair]]:
+            remedy = Remedy("with_link")
+            note(
+                "parallel_link_added",
+                f"{dataset.origin} gives another cost for {some(again, 3)}. That made a parallel link, and changed "
+                f"none. To try a cost for one question, use {remedy}.",
+                remedy,
+            )
+        for pair, cost in rows:
+            costs.setdefault(pair, set()).add(cost)
+
+
+def _point_out_areas(network: Network) -> None:
+    note_all(routing_warnings(network.routers))
+    for routing, key in AREA_PROPERTY.items() if network.routing == "flat" else ():
+        try:
+            areas = Areas.of(network.links, cast(RoutingName, routing))
+        except CdsmaError:  # The column means something else.
+            continue
+        if areas and not areas.notes:
+            remedy = Remedy("routing", routing)
+            note("areas_not_followed", f"Traffic keeps to the links' {key}s only with {remedy}.", remedy)
 
 
 def _gathered_demand(datasets: Sequence[Dataset], routers: pd.DataFrame) -> "pd.Series[Any] | None":

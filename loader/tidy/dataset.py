@@ -14,6 +14,7 @@ from cdsma.model.errors import CdsmaError, RowError, TooLargeError
 
 # A graph file that has this key is the product's own export.
 EXPORT_MARK = "cdsma_default_metric"
+EXPORTED_ROUTING = "cdsma_routing"
 # The `format` of a link-state database, to which other sources only add.
 IGP = "igp"
 
@@ -41,6 +42,7 @@ class Dataset:
     verbatim: bool = False
     name: str | None = None
     default_metric: str | None = None
+    routing: str | None = None
     format: str | None = None
     matrix_caption: str | None = None
     headers: frozenset[str] = field(default_factory=frozenset)

@@ -13,6 +13,7 @@ from cdsma.loader.tidy.identity import ends_of
 from cdsma.model.addresses import LISTS, is_address, listed
 from cdsma.model.column_types import to_text, to_values
 from cdsma.model.errors import CdsmaError
+from cdsma.model.igp import AREA_PROPERTY
 from cdsma.model.names import count, some
 from cdsma.model.network import ROUTER_DEFAULTS, back, link_label, with_default
 from cdsma.model.router_ids import routers_meant
@@ -92,9 +93,11 @@ def _merged(name: str, ours: "pd.Series[Any]", theirs: "pd.Series[Any]") -> "pd.
 
 
 def _with_measures(links: pd.DataFrame, given: pd.DataFrame, meant: dict[str, str], other: Dataset) -> pd.DataFrame:
-    """Add the numbers, such as ms and km. The metric, and whether a link is up, are the routers' to say."""
+    """Add the numbers, such as ms and km. A link's metric, area and state are the routers' to say."""
     numbers = [name for name in given.select_dtypes("number").columns if given[name].notna().any()]
-    names = [name for name in numbers if name != "metric" and not name.endswith(back(""))]
+    names = [
+        name for name in numbers if name not in ("metric", *AREA_PROPERTY.values()) and not name.endswith(back(""))
+    ]
     ends = given[["source", "target"]].apply(lambda end: end.map(meant).fillna("").astype("str"))
     forth, reverse = _pairs(links, "source", "target"), _pairs(links, "target", "source")
     there, home = _pairs(ends, "source", "target"), _pairs(ends, "target", "source")

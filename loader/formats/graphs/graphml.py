@@ -11,7 +11,7 @@ import pandas as pd
 from cdsma.loader.formats.graphs import yed
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.json_xml_yaml import Element, xml_elements
-from cdsma.loader.tidy.dataset import EXPORT_MARK, Dataset, table
+from cdsma.loader.tidy.dataset import EXPORT_MARK, EXPORTED_ROUTING, Dataset, table
 from cdsma.loader.tidy.directions import of_edges
 from cdsma.loader.tidy.numbers import FLAGS
 from cdsma.model import limits
@@ -67,13 +67,21 @@ def read(document: Document) -> Dataset:
     routers, links = (table(map(restore, rows[kind]), lines[kind]) for kind in ("node", "edge"))
     if EXPORT_MARK in about:
         return Dataset(
-            document.name, routers, links, verbatim=True, name=about.get("name"), default_metric=about[EXPORT_MARK]
+            document.name,
+            routers,
+            links,
+            verbatim=True,
+            name=about.get("name"),
+            default_metric=about[EXPORT_MARK],
+            routing=about.get(EXPORTED_ROUTING),
         )
     return yed.without_boxes(of_edges(Dataset(document.name, routers, links), is_arc), boxes)
 
 
 def write(network: Network) -> str:
     about = pd.DataFrame([{EXPORT_MARK: network.default_metric, "name": network.name}], dtype="str")
+    if network.routing != "flat":
+        about[EXPORTED_ROUTING] = network.routing
     tables = {"graph": about, "node": network.routers, "edge": network.links}
     keys = {kind: [name for name in rows if name not in ENDS[kind]] for kind, rows in tables.items()}
 

@@ -6,7 +6,7 @@ from typing import Any
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.shapes import Scalar, require
 from cdsma.loader.tidy.column_names import candidates
-from cdsma.loader.tidy.dataset import EXPORT_MARK, Dataset, table
+from cdsma.loader.tidy.dataset import EXPORT_MARK, EXPORTED_ROUTING, Dataset, table
 from cdsma.loader.tidy.numbers import FLAGS
 from cdsma.model import limits
 from cdsma.model.column_types import to_records, to_text
@@ -29,7 +29,14 @@ def read(document: Document, data: Any) -> Dataset:
         require(data, {"nodes": [dict], key: [dict]})
         name, metric = str(about["name"]) if about.get("name") else None, str(about[EXPORT_MARK])
         return Dataset(
-            document.name, table(nodes), table(edges), unit="entry", verbatim=True, name=name, default_metric=metric
+            document.name,
+            table(nodes),
+            table(edges),
+            unit="entry",
+            verbatim=True,
+            name=name,
+            default_metric=metric,
+            routing=about.get(EXPORTED_ROUTING),
         )
     if (is_directed := FLAGS.get(str(data.get("directed") or False).strip().lower())) is None:
         raise document.error('its "directed" must be true or false.')
@@ -74,6 +81,8 @@ def _resolve_positions(document: Document, nodes: list[Entry], edges: list[Entry
 
 def write(network: Network) -> str:
     about = {"name": network.name, EXPORT_MARK: network.default_metric}
+    if network.routing != "flat":
+        about[EXPORTED_ROUTING] = network.routing
     nodes, edges = (
         ",\n".join(json.dumps(row, ensure_ascii=False) for row in to_records(rows))
         for rows in (network.routers, network.links)

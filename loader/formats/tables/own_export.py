@@ -21,6 +21,8 @@ KINDS = ("network", "router", "link")
 
 def write(network: Network) -> str:
     about = pd.DataFrame([{"name": network.name, "default_metric": network.default_metric}], dtype="str")
+    if network.routing != "flat":
+        about["routing"] = network.routing
     tables = dict(zip(KINDS, [about, network.routers, network.links], strict=True))
     names = list(dict.fromkeys(["id", "source", "target", *network.routers, *network.links, *about]))
     # The mark makes Excel read it as UTF-8.
@@ -52,6 +54,7 @@ def read(sheet: Sheet) -> Dataset | None:
         verbatim=True,
         name=first.get("name"),
         default_metric=first.get("default_metric"),
+        routing=first.get("routing"),
     )
 
 
