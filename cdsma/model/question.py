@@ -5,21 +5,21 @@ and a part of a stored service's goal. `evaluation/conditions.py` then says what
 """
 
 import math
-from collections.abc import Mapping, Sequence, Sized
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, TypedDict
 
 from cdsma.model.errors import CdsmaError
 from cdsma.model.igp import RoutingName
-from cdsma.model.keywords import GOAL, WHAT_IF, Option, complete, declared, some_routers, whole_number
-from cdsma.model.messages import option_name
+from cdsma.model.keywords import GOAL, Option, complete, declared, some_routers, whole_number
 from cdsma.model.objective import MEAN, OBJECTIVES, Objective, ObjectiveName
 from cdsma.model.units import parse_share, parse_within
+from cdsma.model.what_if import Change, WhatIfOptions
 
 # Every search handles these options. They shape the graph, the objective, or the sets of sites that may be tried.
 CLASSIC_OPTIONS = {
-    *("metric", "estimate_km", "without", "without_link"),
+    *("metric", "estimate_km", "without", "without_link", "with_link", "with_router", "growth"),
     *("sites", "objective", "within"),
     *("among", "exclude", "pin", "spread", "serve_all"),
 }
@@ -64,15 +64,6 @@ def _among(_: str, among: Any) -> dict[str, tuple[str, ...]]:
         str(key): tuple(map(str, values if isinstance(values, list | tuple | set) else [values]))
         for key, values in among.items()
     }
-
-
-def _links(name: str, links: Sequence[Any]) -> tuple[tuple[str, ...], ...]:
-    """One link may stand for a list of one."""
-    pairs = list(links)
-    pairs = [pairs] if pairs and isinstance(pairs[0], str) else pairs
-    if not all(isinstance(pair, Sized) and len(pair) == 2 for pair in pairs):
-        raise CdsmaError(f"In {option_name(name)}, a link is named by the two routers at its ends.")
-    return tuple(tuple(map(str, pair)) for pair in pairs)
 
 
 Metric = Annotated[str | None, Option("hops, km, metric, or any numeric link property.", metavar="M")]
@@ -120,14 +111,6 @@ class GoalOptions(GoalTerms, total=False):
     serve_all: Annotated[bool, SERVE_ALL]
 
 
-class WhatIfOptions(TypedDict, total=False):
-    without: Annotated[Sequence[str], Option("Fail this router.", (), "ROUTER", some_routers, most=100, panel=WHAT_IF)]
-    without_link: Annotated[
-        Sequence[Sequence[str]],
-        Option("Fail the links between two routers.", (), "A B", _links, most=100, panel=WHAT_IF),
-    ]
-
-
 class QuestionOptions(RoutingOptions, GoalOptions, WhatIfOptions, total=False):
     sites: Annotated[int, Option("Choose K sites.", 1, "K", whole_number, least=1, most=100, panel=GOAL)]
 
@@ -156,6 +139,9 @@ class Question:
     serve_all: bool
     without: Sequence[str]
     without_link: Sequence[Sequence[str]]
+    with_link: Sequence[Change]
+    with_router: Sequence[Change]
+    growth: float
 
     @classmethod
     def of(cls, given: Mapping[str, object]) -> "Question":
@@ -192,8 +178,13 @@ class Question:
         return self.sites == 1 and not self.pin and self.objective is MEAN and is_plain
 
     @property
-    def is_what_if(self) -> bool:
+    def has_failures(self) -> bool:
         return bool(self.without or self.without_link)
+
+    @property
+    def has_changes(self) -> bool:
+        """Whether the network's tables are changed for it, where failures only take parts of its graph out."""
+        return bool(self.with_link or self.with_router) or self.growth != 1
 
     @property
     def takes_default_metric(self) -> bool:
