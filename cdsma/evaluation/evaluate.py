@@ -155,6 +155,8 @@ class Evaluation:
         return self._case(self.sites[position], after.distance, np.insert(after.load, position, 0.0))
 
     def _case(self, lost: int | None, distance: np.ndarray, load: np.ndarray) -> Case:
+        if not self.sites:
+            return Case(None, cut_off=0.0, overload=0.0, objective=0.0, fullest=-1, its_load=0.0)
         distance, demand = distance[self.is_served], self.graph.demand[self.is_served]
         is_reached = np.isfinite(distance)
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -12,6 +12,7 @@ from cdsma.graph.costs import is_less
 from cdsma.graph.reach import Reach, components
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
+from cdsma.model.names import count, some
 from cdsma.model.question import Question
 from cdsma.routing.domain import Routing
 
@@ -57,6 +58,20 @@ class Instance:
     def with_sites(self, sites: int) -> "Instance":
         return replace(self, question=replace(self.question, sites=sites))
 
+    def misplacement(self, sites: int, up: list[int]) -> str | None:
+        """Say why this many `sites`, of which these are `up`, could not be an answer, whatever the demand."""
+        label = self.graph.label
+        if sites != self.question.sites:
+            return f"it has {count(sites, 'site')}, and should have {self.question.sites}"
+        if ineligible := [label(site) for site in up if not self.graph.eligible[site]]:
+            return f"{some(ineligible)} may not host it"
+        if missing := [label(pin) for pin in self.pinned if pin not in up]:
+            return f"the pin {some(missing)} is not among its sites"
+        groups = self.group[up].tolist()
+        if twins := [label(site) for site, group in zip(up, groups, strict=True) if groups.count(group) > 1]:
+            return f"{some(twins)} share a {self.question.spread}"
+        return None
+
     @cached_property
     def coverage_radius(self) -> float:
         """The greatest sum of the links' measures that counts as within."""
@@ -96,7 +111,7 @@ class Instance:
 
 
 def _after_failures(graph: Graph, question: Question) -> Graph:
-    if not question.is_what_if:
+    if not question.has_failures:
         return graph
     return graph.without(map(graph.find, question.without), [graph.find_link(*ends) for ends in question.without_link])
 

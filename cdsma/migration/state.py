@@ -12,7 +12,6 @@ from cdsma.exact.search_space import SearchSpace
 from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.graph.costs import is_less
 from cdsma.model.errors import NoFitError
-from cdsma.model.names import count, some
 from cdsma.model.question import Question
 from cdsma.model.service import Move, Service, Status, question_options, with_move
 
@@ -60,18 +59,7 @@ class State:
 
     @cached_property
     def misplaced(self) -> str | None:
-        """Say why the sites could not be an answer to the goal, whatever the demand."""
-        service, instance, label = self.service, self.instance, self.graph.label
-        if len(service.hosts) != service.sites:
-            return f"it has {count(len(service.hosts), 'site')}, and should have {service.sites}"
-        if ineligible := [label(site) for site in self.up if not instance.graph.eligible[site]]:
-            return f"{some(ineligible)} may not host it"
-        if missing := [label(pin) for pin in instance.pinned if pin not in self.up]:
-            return f"the pin {some(missing)} is not among its sites"
-        groups = instance.group[self.up].tolist()
-        if twins := [label(site) for site, group in zip(self.up, groups, strict=True) if groups.count(group) > 1]:
-            return f"{some(twins)} share a {instance.question.spread}"
-        return None
+        return self.instance.misplacement(len(self.service.hosts), self.up)
 
     @property
     def unmet(self) -> str | None:

@@ -26,6 +26,7 @@ from cdsma.model.messages import Message, texts
 from cdsma.model.names import Labels, count, some, suggestion
 
 HOPS = "hops"
+LINK_CAPACITY = "capacity"
 EARTH_RADIUS_KM = 6371.0
 ROUTER_DEFAULTS: dict[str, float | bool] = {"demand": 1.0, "can_host": True, "drained": False}
 LINK_DEFAULTS: dict[str, float | bool] = {"oneway": False, "down": False}

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Annotated, Any, TypedDict, get_args
 
 from cdsma.model.errors import CdsmaError
+from cdsma.model.igp import RoutingName
 from cdsma.model.keywords import GOAL, OUTPUT, Option, declared, some_routers, whole_number
 from cdsma.model.names import some
 from cdsma.model.objective import ObjectiveName
@@ -18,7 +19,6 @@ from cdsma.model.question import (
     Metric,
     QuestionOptions,
     RoutingOptions,
-    WhatIfOptions,
 )
 from cdsma.model.search_settings import (
     Candidates,
@@ -30,6 +30,7 @@ from cdsma.model.search_settings import (
     WalkOptions,
 )
 from cdsma.model.units import parse_share
+from cdsma.model.what_if import ChangeOptions, WhatIfOptions
 
 EXACT = "exact"
 LONGEST_WINDOW = 10**12
@@ -42,10 +43,28 @@ OfService = Annotated[str | None, Option("Use this service's metric, demand and 
 
 class PlaceOptions(QuestionOptions, SearchOptions, total=False):
     routers: Annotated[bool, Option("List whom each site serves.", False, panel=OUTPUT)]
+    links: Annotated[bool, Option("List each link's load.", False, panel=OUTPUT)]
 
 
 class StoredPlaceOptions(PlaceOptions, total=False):
     service: OfService
+
+
+GivenSites = Annotated[Sequence[str], Option("A site is at this router.", (), "ROUTER", some_routers, most=100)]
+
+
+class EvaluateOptions(PlaceOptions, total=False):
+    compare: Annotated[bool, Option("Also find the best sites, and what they would gain.", False)]
+
+
+class StoredEvaluateOptions(EvaluateOptions, total=False):
+    service: Annotated[str | None, Option("Use this service's sites, metric, demand and goal.", metavar="NAME")]
+
+
+class EvaluateRequest(StoredEvaluateOptions, total=False):
+    """In Python, the sites are an argument."""
+
+    at: GivenSites
 
 
 class SitesOptions(RoutingOptions, GoalOptions, WhatIfOptions, ProofOptions, total=False):
@@ -68,7 +87,7 @@ class Top(TypedDict, total=False):
     top: Annotated[int | None, Option("Give only the first N rows.", None, "N", _as_int, least=1, panel=OUTPUT)]
 
 
-class CentralityOptions(CentralityChoice, Top, total=False):
+class CentralityOptions(CentralityChoice, ChangeOptions, Top, total=False):
     metric: Metric
     service: Annotated[str | None, Option("Use this service's metric and demand.", metavar="NAME")]
     engine: Engine
@@ -80,7 +99,8 @@ class Workers(TypedDict, total=False):
     scheduler: Annotated[str | None, Option("Run on this Dask scheduler.", metavar="ADDRESS")]
 
 
-class FailureOptions(RoutingOptions, GoalOptions, TimeLimit, Workers, Top, total=False):
+class FailureOptions(RoutingOptions, GoalOptions, ChangeOptions, TimeLimit, Workers, Top, total=False):
+    at: GivenSites
     service: Annotated[str | None, Option("Keep this service where it is.", metavar="NAME")]
     sites: Annotated[
         int | None,
@@ -127,6 +147,7 @@ class SimulationOptions(RoutingOptions, ProtocolOptions, TimeLimit, total=False)
 
 class LoadOptions(TypedDict, total=False):
     metric: Annotated[str | None, Option("Make this the network's default metric.", metavar="M")]
+    routing: Annotated[RoutingName | None, Option("Make this its default routing, by the links' area or level.")]
     dry_run: DryRun
     force: Annotated[bool, Option("Take a snapshot that is empty, or removes over half.", False)]
 

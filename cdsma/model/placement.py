@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from cdsma.model.igp import RoutingName
 from cdsma.model.messages import Message
 from cdsma.model.objective import ObjectiveName
 from cdsma.model.search_settings import CentralityName
@@ -40,13 +41,35 @@ class Walk:
 
 @dataclass(frozen=True)
 class Site:
-    """Sites that tie for a router share it in their `load`. In `demand` and `routers`, the smallest id has it."""
+    """Sites that share a router share it in their `load`. In `demand` and `routers` the smallest id has it."""
 
     id: str
     name: str
     demand: float
     routers: list[str] | None = None
     load: float = 0.0
+
+
+@dataclass(frozen=True)
+class Catchment:
+    """The `share` of a router's traffic that ends at a site, and that share's mean `distance`."""
+
+    router: str
+    site: str
+    share: float
+    distance: float
+
+
+@dataclass(frozen=True)
+class LinkLoad:
+    """`load` is from source to target. `utilisation` is that of the fuller direction, if the link has a `capacity`."""
+
+    id: str
+    source: str
+    target: str
+    load: float
+    load_back: float
+    utilisation: float | None = None
 
 
 @dataclass(frozen=True)
@@ -100,6 +123,28 @@ class Placement:
     covered: float | None = None
     worst_loss: WorstLoss | None = None
     messages: list[Message] = field(default_factory=list)
+    routing: RoutingName = "flat"
+    catchment: list[Catchment] | None = None
+    links: list[LinkLoad] | None = None
+
+
+@dataclass(frozen=True)
+class Assessment(Placement):
+    """How good some given sites are. It claims nothing about others, so it is never `optimal`.
+
+    `unmet` says what of the goal they break. Those that are `lost` have failed, and serve nothing. Where no demand is
+    served there is no `value`. The `best_` fields and the `gain` are there only if a comparison was asked for.
+    """
+
+    value: float | None = None  # type: ignore[assignment]
+    fits: bool = True
+    unmet: str | None = None
+    lost: list[str] = field(default_factory=list)
+    best_hosts: list[str] | None = None
+    best_value: float | None = None
+    best_unserved_demand: float | None = None
+    best_optimal: bool | None = None
+    gain: float | None = None
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -15,12 +16,14 @@ from cdsma.model.placement import Placement
 from cdsma.model.units import percent
 from cdsma.output.notes import note_all
 
+Answer = TypeVar("Answer", bound=Placement)
+
 MUCH_UNSERVED = 0.05
 # Link properties that are numbers, and that nobody means as a cost.
 NO_COST = r"(?i)(.*[\W_])?(id|key|index|port|vlan|mtu|back)|graphics_.*|LabelGraphics_.*"
 
 
-def with_messages(answer: Placement, more: Iterable[Message]) -> Placement:
+def with_messages(answer: Answer, more: Iterable[Message]) -> Answer:
     return replace(answer, **message_fields([*answer.messages, *more]))
 
 
@@ -35,7 +38,7 @@ def about_sites(evaluation: Evaluation) -> list[Message]:
     """Return all that should be said beside an answer that has these sites."""
     messages = [*evaluation.graph.notes, *_about_small_islands(evaluation)]
     # What a failure cuts off is the answer to the question, and no sign of a misreading.
-    return messages if evaluation.instance.question.is_what_if else [*messages, *_about_reach(evaluation)]
+    return messages if evaluation.instance.question.has_failures else [*messages, *_about_reach(evaluation)]
 
 
 def about_unused(numbers: Iterable[str]) -> list[Message]:
@@ -63,14 +66,14 @@ def varying_numbers(network: Network) -> list[str]:
 def _about_reach(evaluation: Evaluation) -> list[Message]:
     graph, warnings = evaluation.graph, []
     share = evaluation.unserved / (evaluation.unserved + evaluation.served or 1.0)
-    if share >= MUCH_UNSERVED:
+    if evaluation.sites and share >= MUCH_UNSERVED:
         remedy = Remedy("routers", True)
         text = (
             f"{percent(share)} of the demand cannot reach {graph.labels.some(evaluation.hosts)}. "
             f"Is a link missing or one-way, or is a router spelt in two ways? {remedy} lists those that are cut off."
         )
         warnings.append(Message("unserved_demand", text, [remedy], "warning"))
-    alone = [graph.ids[site] for site in evaluation.sites if not len(graph.inward.of(site))]
+    alone = [graph.ids[site] for site in evaluation.sites if site not in graph.links.receiver]
     if alone and len(graph.ids) > len(evaluation.sites):
         text = f"No usable link leads to the host {graph.labels.some(alone)}, so it serves only itself."
         warnings.append(Message("isolated_host", text, level="warning"))

@@ -114,7 +114,8 @@ def _today(instance: Instance, settings: SearchSettings, held: list[int] | Liter
     if isinstance(held, list) and instance.question.sites > 1:
         sites = Evaluation(all_up, held)
         return _Today(instance, settings, sites, sites, [], False, about_sites(sites))
-    answer = solve(instance, settings)
+    # One given site cannot survive its own loss, but what else fails around it can still be ranked.
+    answer = solve(all_up if isinstance(held, list) else instance, settings)
     best = Evaluation(all_up, map(graph.number, answer.hosts))
     staying = best if held == "best" else None
     if held and isinstance(held, list):
@@ -126,7 +127,7 @@ def _today(instance: Instance, settings: SearchSettings, held: list[int] | Liter
 def _assess_together(today: _Today, failed: np.ndarray) -> Iterator[tuple[int, Failure]]:
     """Yield the rows that need no search of their own. For the p-median, that is nearly all."""
     instance, before = today.instance, today.before
-    if not before.instance.question.is_p_median:
+    if not before.instance.question.is_p_median or instance.graph.drained[before.sites].any():
         return
     graph, best = instance.graph, None
     effects = Effects.of(graph, before.sites, failed)
@@ -197,7 +198,7 @@ def _named(graph: Graph, failed: Sequence[int]) -> tuple[Literal["router", "link
 
 def _best_after(today: _Today, instance: Instance) -> tuple[Evaluation | None, bool]:
     """Return the best host after a failure, if there is any, and whether it is proved."""
-    graph, question, host = instance.graph, today.instance.question, today.best.sites[0]
+    graph, question, host = instance.graph, today.best.instance.question, today.best.sites[0]
     if not graph.eligible.any():
         return None, True
     if graph.eligible[host] and question.extensions <= {"capacity"} and not question.pin:

@@ -1,21 +1,24 @@
 """Questions about a network that is not stored."""
 
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from typing import Unpack
 
 import pandas as pd
 
+from cdsma.evaluation.changes import graph_of
 from cdsma.evaluation.instance import Instance
-from cdsma.graph.arrays import Graph
 from cdsma.model.errors import CdsmaError
-from cdsma.model.keywords import complete, keywords
+from cdsma.model.keywords import complete, keywords, some_routers
 from cdsma.model.messages import Message, message_fields
 from cdsma.model.network import HOPS, Network
-from cdsma.model.options import PlaceOptions, SitesOptions
-from cdsma.model.placement import Placement
+from cdsma.model.options import EvaluateOptions, PlaceOptions, SitesOptions
+from cdsma.model.placement import Assessment, Placement
 from cdsma.model.question import Question
 from cdsma.model.search_settings import SearchSettings
-from cdsma.placement.caveats import about_unused, add_messages, varying_numbers
+from cdsma.placement.answer import Details
+from cdsma.placement.caveats import Answer, about_unused, add_messages, varying_numbers
+from cdsma.placement.given_sites import assess, find_sites
 from cdsma.placement.site_counts import compare_counts
 from cdsma.placement.solve import solve
 
@@ -31,9 +34,23 @@ def place(network: Network, **options: Unpack[PlaceOptions]) -> Placement:
     question, settings = Question.of(options), SearchSettings.of(options)
     if settings.engine == "database":
         raise CdsmaError("The database engine needs a stored network. Load it first, or use the memory engine.")
-    answer = solve(instance_of(network, question), settings, list_routers=options.get("routers", False))
-    messages = [*network.messages_by(answer.metric), *answer.messages, *_about_unused(network, question)]
-    return replace(answer, network=network.name, **message_fields(messages))
+    answer = solve(instance_of(network, question), settings, details=Details.of(options))
+    return _about(network, question, answer)
+
+
+@keywords
+def evaluate(network: Network, at: str | Sequence[Hashable] = (), **options: Unpack[EvaluateOptions]) -> Assessment:
+    """Tell how good these sites are, with no database.
+
+    >>> from cdsma.loader import read
+    >>> answer = evaluate(read("grid:3x3"), at="0", compare=True)
+    >>> answer.value, answer.best_hosts
+    (2.0, ['4'])
+    """
+    question = Question.of(options)
+    graph = graph_of(network, question)
+    sites = find_sites(graph, some_routers("at", at))
+    return _about(network, question, assess(graph, question, sites, options))
 
 
 @keywords
@@ -52,9 +69,12 @@ def sites(network: Network, **options: Unpack[SitesOptions]) -> pd.DataFrame:
 
 
 def instance_of(network: Network, question: Question) -> Instance:
-    return Instance.of(
-        Graph.of(network, question.metric, question.measure, question.estimate_km, question.routing), question
-    )
+    return Instance.of(graph_of(network, question), question)
+
+
+def _about(network: Network, question: Question, answer: Answer) -> Answer:
+    messages = [*network.messages_by(answer.metric), *answer.messages, *_about_unused(network, question)]
+    return replace(answer, network=network.name, **message_fields(messages))
 
 
 def _about_unused(network: Network, question: Question) -> list[Message]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -10,23 +11,23 @@ from cdsma.evaluation.conditions import CONDITIONS, no_fit
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import ROUNDING, Instance
 from cdsma.exact.one_host.by_forwarding import prove_by_forwarding
-from cdsma.exact.one_host.proof import prove
+from cdsma.exact.one_host.proof import Proof, prove
 from cdsma.exact.search import find_best_sites
 from cdsma.exact.search_space import SearchSpace
 from cdsma.graph.arrays import Graph
-from cdsma.graph.costs import denoised, is_less
+from cdsma.graph.costs import is_less
 from cdsma.graph.deadline import Deadline
 from cdsma.graph.reach import Reach
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import Engine, EngineFor, walk
 from cdsma.model.errors import CdsmaError
-from cdsma.model.messages import Message, Remedy, message_fields
+from cdsma.model.messages import Message, Remedy
 from cdsma.model.objective import MEAN, OBJECTIVES
-from cdsma.model.placement import Placement, Ranked, Site, Step, Walk, WorstLoss
+from cdsma.model.placement import Placement, Ranked, Step, Walk
 from cdsma.model.search_settings import DEFAULT_SEARCH, SearchSettings
 from cdsma.model.units import ratio
 from cdsma.output.progress import Standing, report
-from cdsma.placement.caveats import about_sites
+from cdsma.placement.answer import NO_DETAILS, Details, describe
 
 # A walk may pass the time limit by this many seconds.
 WALK_GRACE = 0.5
@@ -38,15 +39,19 @@ def solve(
     instance: Instance,
     settings: SearchSettings = DEFAULT_SEARCH,
     engine_for: EngineFor = MemoryEngine,
-    list_routers: bool = False,
+    details: Details = NO_DETAILS,
+    today: Sequence[int] = (),
 ) -> Placement:
-    """Answer a question. It raises `NoFitError` if no sites were found that meet its conditions."""
+    """Answer a question. It raises `NoFitError` if no sites were found that meet its conditions.
+
+    However short the time, the answer is no worse than the sites of `today`, where those could be an answer.
+    """
     if instance.question.is_1_median:
-        return _walk_and_prove(instance, settings, engine_for, list_routers)
-    return _search(instance, settings, list_routers)
+        return _walk_and_prove(instance, settings, engine_for, details, today)
+    return _search(instance, settings, details, today)
 
 
-def _search(instance: Instance, settings: SearchSettings, list_routers: bool) -> Placement:
+def _search(instance: Instance, settings: SearchSettings, details: Details, today: Sequence[int]) -> Placement:
     if settings.start is not None:
         pin = Remedy("pin")
         raise CdsmaError(
@@ -61,47 +66,59 @@ def _search(instance: Instance, settings: SearchSettings, list_routers: bool) ->
         )
     deadline = Deadline(settings.time_limit)
     space = SearchSpace.of(instance, instance.question.sites)
-    best = find_best_sites(space, deadline, settings.prove)
+    best = find_best_sites(space, deadline, settings.prove, today)
     if not best.evaluation.score.fits:
         raise space.refusal(best.evaluation, best.is_exhaustive)
-    answer = _describe(best.evaluation, list_routers)
+    answer = describe(best.evaluation, details)
     if not settings.prove:
         return answer
     return _with_bound(answer, instance.question.objective.value(best.lower_bound), best.is_proved)
 
 
 def _walk_and_prove(
-    instance: Instance, settings: SearchSettings, engine_for: EngineFor, list_routers: bool
+    instance: Instance, settings: SearchSettings, engine_for: EngineFor, details: Details, today: Sequence[int]
 ) -> Placement:
     deadline = Deadline(settings.time_limit)
     walk_deadline = Deadline(settings.time_limit + WALK_GRACE if settings.prove else math.inf)
     graph, reach = _hosts_with_capacity(instance)
     start = reach.default_start(graph) if settings.start is None else graph.find_host(settings.start)
     steps, notes = _walk_until(walk_deadline, graph, engine_for(graph), start, settings)
+    evaluate = cache(lambda host: Evaluation(instance, [host]))
     if not graph.is_flat:  # cDSMA proposes by flat shortest paths, but each host's cost is its real one.
-        steps = [replace(step, cost=Evaluation(instance, [graph.number(step.host)]).cost) for step in steps]
-    last = steps[-1]
+        steps = [replace(step, cost=evaluate(graph.number(step.host)).cost) for step in steps]
+    last, walked = steps[-1], graph.number(steps[-1].host)
     cdsma = Walk(steps[0].host, last.host, last.cost, len(steps) - 1, steps, centrality=settings.centrality)
+
+    def or_today(host: int) -> Evaluation:
+        best = evaluate(host)
+        for site in (site for site in today if graph.eligible[site]):
+            best = evaluate(site) if evaluate(site).score.is_better_than(best.score) else best
+        return best
+
     if not settings.prove:
-        return replace(_describe(Evaluation(instance, [graph.number(last.host)]), list_routers, notes), cdsma=cdsma)
+        return replace(describe(or_today(walked), details, notes), cdsma=cdsma)
 
     hints = [graph.number(member.id) for member in last.candidates]
     seconds = max(deadline.remaining, LEAST_FOR_PROOF * settings.time_limit)
     proof = prove(graph, reach, hints, seconds) if graph.is_flat else prove_by_forwarding(instance, hints, seconds)
-    best, best_cost = proof.ranking[0]
-    answer = _describe(Evaluation(instance, [best]), list_routers, notes)
-    answer = _with_bound(answer, proof.lower_bound / (answer.served_demand or 1.0), proof.complete)
-    walked = graph.number(last.host)
-    served = reach.most * reach.serves_most[walked] if graph.is_flat else Evaluation(instance, [walked]).served
-    if not is_less(served, answer.served_demand):  # Otherwise the two costs do not compare.
-        above = last.cost - answer.cost if is_less(answer.cost, last.cost) else 0.0
-        cdsma = replace(cdsma, excess=ratio(above, answer.cost))
-    # Ties get the answer's very cost, so that a reader can find them by equality.
-    ranking = [
-        Ranked(graph.ids[host], graph.name(host), cost if is_less(best_cost, cost) else answer.cost)
+    best = or_today(proof.ranking[0][0])
+    answer = _with_bound(describe(best, details, notes), proof.lower_bound / (best.served or 1.0), proof.complete)
+    # The costs of hosts that serve different amounts do not compare.
+    if reach.serves_most[walked] if graph.is_flat else not is_less(evaluate(walked).served, best.served):
+        above = last.cost - best.cost if is_less(best.cost, last.cost) else 0.0
+        cdsma = replace(cdsma, excess=ratio(above, best.cost))
+    return replace(answer, ranking=_ranking(best, proof), cdsma=cdsma)
+
+
+def _ranking(best: Evaluation, proof: Proof) -> list[Ranked]:
+    """Ties get the answer's very cost, so that a reader can find them by equality."""
+    graph, (first, least) = best.graph, proof.ranking[0]
+    if best.sites != [first]:  # The time ran out before the proof met today's host.
+        return [Ranked(best.hosts[0], graph.name(best.sites[0]), best.cost)]
+    return [
+        Ranked(graph.ids[host], graph.name(host), cost if is_less(least, cost) else best.cost)
         for host, cost in proof.ranking
     ]
-    return replace(answer, ranking=ranking, cdsma=cdsma)
 
 
 def _hosts_with_capacity(instance: Instance) -> tuple[Graph, Reach]:
@@ -130,44 +147,6 @@ def _walk_until(
     return steps, []
 
 
-def _describe(evaluation: Evaluation, list_routers: bool, notes: Sequence[Message] = ()) -> Placement:
-    """Put an evaluation into the answer that users get. It claims nothing about other sites."""
-    graph, question, nearest = evaluation.graph, evaluation.instance.question, evaluation.nearest
-
-    def routers_of(site: int) -> list[str] | None:
-        return [graph.ids[router] for router in np.flatnonzero(nearest == site)] if list_routers else None
-
-    return Placement(
-        network=None,
-        revision=None,
-        metric=graph.metric,
-        hosts=evaluation.hosts,
-        sites=[
-            Site(graph.ids[site], graph.name(site), float(graph.demand[nearest == site].sum()), routers_of(site), load)
-            for site, load in zip(evaluation.sites, evaluation.load.tolist(), strict=True)
-        ],
-        cost=evaluation.cost,
-        mean_distance=ratio(evaluation.cost, evaluation.served),
-        max_distance=float(evaluation.distance[evaluation.is_served].max(initial=0.0)),
-        served_demand=evaluation.served,
-        unserved_demand=evaluation.unserved,
-        optimal=False,
-        lower_bound=None,
-        ranking=[],
-        cdsma=None,
-        unserved_routers=routers_of(-1),
-        measure=graph.measure_name,
-        objective=question.objective.name,
-        within=question.coverage_radius,
-        survive=bool(question.survive),
-        value=evaluation.value,
-        p95_distance=evaluation.percentile(0.95),
-        covered=None if question.within is None else evaluation.covered,
-        worst_loss=_worst_loss(evaluation),
-        **message_fields([*graph.notes, *notes, *about_sites(evaluation)]),
-    )
-
-
 def _with_bound(answer: Placement, bound: float, is_proved: bool) -> Placement:
     """`lower_bound` is the same bound as a cost, where that is what was minimised."""
     objective = OBJECTIVES[answer.objective]
@@ -176,12 +155,3 @@ def _with_bound(answer: Placement, bound: float, is_proved: bool) -> Placement:
         return replace(answer, optimal=is_proved, bound=bound)
     cost = answer.cost if is_proved else min(bound * answer.served_demand, answer.cost)
     return replace(answer, optimal=is_proved, bound=bound, lower_bound=cost)
-
-
-def _worst_loss(evaluation: Evaluation) -> WorstLoss | None:
-    if not evaluation.losses:
-        return None
-    worst = max(evaluation.losses, key=lambda case: denoised(case.cut_off, case.objective))
-    assert worst.lost is not None
-    value = None if worst.cut_off else evaluation.instance.question.objective.value(worst.objective)
-    return WorstLoss(evaluation.graph.ids[worst.lost], value, worst.cut_off)
