@@ -15,10 +15,10 @@ from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.keywords import complete, keywords, keywords_on_methods
+from cdsma.model.keywords import complete, keywords, keywords_on_methods, some_routers
 from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import Labels
-from cdsma.model.network import Network
+from cdsma.model.network import HOPS, Network
 from cdsma.model.options import (
     CentralityOptions,
     FailureOptions,
@@ -31,22 +31,24 @@ from cdsma.model.options import (
     RouterOptions,
     ServiceOptions,
     SetDemandOptions,
+    StoredEvaluateOptions,
     StoredPlaceOptions,
     StoredSitesOptions,
     Top,
     Workers,
     parse_gain,
 )
-from cdsma.model.placement import Placement
-from cdsma.model.question import Question
+from cdsma.model.placement import Assessment, Placement
 from cdsma.model.reports import Changes, Inspection, Problem, Revision, Summary, with_notes
 from cdsma.model.search_settings import SearchSettings, TimeLimit
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.output.notes import collecting_notes, keeping_notes
 from cdsma.parallel import open_cluster
-from cdsma.placement.caveats import about_unused, add_messages, with_messages
+from cdsma.placement.answer import Details
+from cdsma.placement.caveats import Answer, about_unused, add_messages, with_messages
 from cdsma.placement.centrality import centrality
 from cdsma.placement.failures import rank_failures
+from cdsma.placement.given_sites import assess, find_sites
 from cdsma.placement.site_counts import compare_counts
 from cdsma.placement.solve import solve
 from cdsma.store import backup, schema
@@ -61,7 +63,7 @@ from cdsma.store.networks.tables import read_routers
 from cdsma.store.services import edits as service_edits
 from cdsma.store.services import records
 from cdsma.store.services.hops import Migrator
-from cdsma.store.services.questions import Questions
+from cdsma.store.services.questions import Asked, Questions
 from cdsma.store.writes import edits
 from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.sync import Sync
@@ -120,7 +122,8 @@ class Inventory:
                 remedies=[remedy],
             )
         options = complete(LoadOptions, options)
-        return self._load(Sync(name, network.rechecked(), options["metric"], options["force"]), options["dry_run"])
+        sync = Sync(name, network.rechecked(), options["metric"], options["force"], routing=options["routing"])
+        return self._load(sync, options["dry_run"])
 
     def networks(self) -> list[Summary]:
         return self._database.transact(catalog.summaries)
@@ -128,7 +131,7 @@ class Inventory:
     def network(self, name: str) -> Network:
         """Read a stored network back, with all its properties but the written scores."""
         found = self._snapshots.read(View(name, everything=True)).network
-        return Network(found.routers, found.links, name=name, source=name, default_metric=found.default_metric)
+        return found.rechecked()
 
     def labels(self, network: str) -> Labels:
         """Tell what the command line and the dashboard call each router, by id."""
@@ -168,20 +171,33 @@ class Inventory:
 
     def place(self, network: str, **options: Unpack[StoredPlaceOptions]) -> Placement:
         """Find where a service should run."""
-        snapshot, question = self._questions.asked(network, options)
-        return self._place(snapshot, question, SearchSettings.of(options), options.get("routers", False))
+        return self._place(self._questions.asked(network, options), SearchSettings.of(options), Details.of(options))
+
+    def evaluate(
+        self, network: str, at: str | Sequence[Hashable] = (), **options: Unpack[StoredEvaluateOptions]
+    ) -> Assessment:
+        """Tell how good these sites are. With none, they are those of the `service`."""
+        asked, routers = self._questions.asked(network, options), some_routers("at", at)
+        gone: list[str] = []
+        if asked.service and not routers:
+            sites, gone = asked.today, [host for host in asked.service.hosts if host not in asked.graph]
+            options["sites"] = asked.question.sites
+        else:
+            sites = find_sites(asked.graph, routers)
+        return _about(asked.snapshot, assess(asked.graph, asked.question, sites, options, gone))
 
     def sites(self, network: str, **options: Unpack[StoredSitesOptions]) -> pd.DataFrame:
         """Tell how many sites are enough: a row for each count, with its best hosts. `time_limit` is for each count."""
-        snapshot, question = self._questions.asked(network, options)
-        up_to = complete(StoredSitesOptions, options)["up_to"]
-        table = compare_counts(Instance.of(snapshot.graph, question), SearchSettings.of(options), up_to)
-        return _described(table, snapshot, about_unused(snapshot.unused_numbers))
+        asked, up_to = self._questions.asked(network, options), complete(StoredSitesOptions, options)["up_to"]
+        table = compare_counts(asked.instance, SearchSettings.of(options), up_to)
+        return _described(table, asked, about_unused(asked.snapshot.unused_numbers))
 
     def centrality(self, network: str, target: Hashable, **options: Unpack[CentralityOptions]) -> pd.DataFrame:
         """Return id, name, distance, paths, cbc and wcbc towards a router."""
-        snapshot, question = self._questions.asked(network, options)
-        graph, settings = snapshot.graph, SearchSettings.of(options)
+        asked, settings = self._questions.asked(network, options), SearchSettings.of(options)
+        snapshot, question, graph = asked.snapshot, asked.question, asked.graph
+        if question.has_changes and options.get("write"):
+            raise CdsmaError(f"The scores of a what-if are not stored. Leave out {option_name('write', True)}.")
         target_id = graph.ids[graph.find(target)]
         scores = self._engines.run(snapshot, question, settings, partial(centrality, graph, target_id, settings))
 
@@ -192,25 +208,30 @@ class Inventory:
 
         if options.get("write"):
             self._database.transact(store)
-        return _described(scores[: complete(Top, options)["top"]], snapshot, graph.notes)
+        return _described(scores[: complete(Top, options)["top"]], asked, graph.notes)
 
     def failures(self, network: str, **options: Unpack[FailureOptions]) -> pd.DataFrame:
         """Rank every single router and link failure, the worst first. `time_limit` is for each one's proof."""
-        if "service" in options and "sites" in options:
-            raise CdsmaError(
-                f"A service has its own sites. Give either {option_name('service')} or {option_name('sites')}."
-            )
-        snapshot, question = self._questions.asked(network, options)
+        at = complete(FailureOptions, options)["at"]
+        if "sites" in options and (at or "service" in options):
+            other = option_name("at" if at else "service")
+            owner = "Given sites have their own count" if at else "A service has its own sites"
+            raise CdsmaError(f"{owner}. Give either {other} or {option_name('sites')}.")
+        asked = self._questions.asked(network, options)
+        question = asked.question
         held: list[int] | Literal["best"] | None = "best" if "sites" in options else None
-        if (name := options.get("service")) is not None:
-            service = self.service(network, name)
+        if at:
+            held = find_sites(asked.graph, at)
+            question = replace(question, sites=len(held))
+        elif asked.service:
+            service = self.service(network, asked.service.name)
             if service.status == "stranded":
-                raise ConflictError(f"The service {name} is stranded already. `cdsma migrate` rescues it.")
-            held = [snapshot.graph.find(host) for host in service.hosts if host not in service.lost]
+                raise ConflictError(f"The service {service.name} is stranded already. `cdsma migrate` rescues it.")
+            held = [asked.graph.find(host) for host in service.hosts if host not in service.lost]
             question = replace(question, sites=max(question.sites, len(service.hosts)))
         with open_cluster(**complete(Workers, options)) as cluster:
-            ranked = rank_failures(Instance.of(snapshot.graph, question), SearchSettings.of(options), held, cluster)
-        return _described(ranked[: complete(Top, options)["top"]], snapshot, about_unused(snapshot.unused_numbers))
+            ranked = rank_failures(Instance.of(asked.graph, question), SearchSettings.of(options), held, cluster)
+        return _described(ranked[: complete(Top, options)["top"]], asked, about_unused(asked.snapshot.unused_numbers))
 
     def inspect(self, network: str, **options: Unpack[InspectOptions]) -> Inspection:
         """Describe a network's shape, by hops."""
@@ -272,18 +293,18 @@ class Inventory:
         """Bring back a backup's networks. Either all come back, or none."""
         return backup.restore(self._database, Path(path), options.get("force", False))
 
-    def _place(self, snapshot: Snapshot, question: Question, settings: SearchSettings, list_routers: bool) -> Placement:
-        instance = Instance.of(snapshot.graph, question)
-        work = partial(solve, instance, settings, list_routers=list_routers)
+    def _place(self, asked: Asked, settings: SearchSettings, details: Details) -> Placement:
+        work = partial(solve, asked.instance, settings, details=details, today=asked.today)
         with collecting_notes() as notes:
-            # Only cDSMA's steps can run in the database.
-            answer = self._engines.run(snapshot, question, settings, work) if instance.question.is_1_median else work()
-        answer = replace(answer, network=snapshot.header.name, revision=snapshot.header.revision)
-        return with_messages(answer, [*notes, *about_unused(snapshot.unused_numbers)])
+            if asked.instance.question.is_1_median:  # Only cDSMA's steps can run in the database.
+                answer = self._engines.run(asked.snapshot, asked.question, settings, work)
+            else:
+                answer = work()
+        return _about(asked.snapshot, answer, notes)
 
     def _load(self, sync: Sync, dry_run: bool = False) -> Changes:
-        if sync.metric:
-            Graph.of(sync.network, sync.metric)
+        if sync.metric or sync.routing:
+            Graph.of(sync.network, sync.metric or HOPS, routing=sync.routing)
         stored = self._database.transact(catalog.headers).get(sync.name)
         if dry_run:
             with keeping_notes() as notes:
@@ -310,8 +331,13 @@ class Inventory:
         return read_steadily(self._database, network, read)[0]
 
 
-def _described(table: pd.DataFrame, snapshot: Snapshot, messages: Sequence[Message]) -> pd.DataFrame:
-    header = snapshot.header
-    table.attrs |= {"network": header.name, "revision": header.revision, "metric": snapshot.graph.metric}
+def _about(snapshot: Snapshot, answer: Answer, notes: Sequence[Message] = ()) -> Answer:
+    answer = replace(answer, network=snapshot.header.name, revision=snapshot.header.revision)
+    return with_messages(answer, [*notes, *about_unused(snapshot.unused_numbers)])
+
+
+def _described(table: pd.DataFrame, asked: Asked, messages: Sequence[Message]) -> pd.DataFrame:
+    header = asked.snapshot.header
+    table.attrs |= {"network": header.name, "revision": header.revision, "metric": asked.graph.metric}
     add_messages(table, messages)
     return table

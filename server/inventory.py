@@ -21,6 +21,7 @@ from cdsma.model.question import Question
 from cdsma.model.reports import Changes, Problem
 from cdsma.model.search_settings import EngineName, SearchSettings, TimeLimit
 from cdsma.model.service import Advice, Migration, Service
+from cdsma.placement.answer import NO_DETAILS, Details
 from cdsma.store.database import Database, Row
 from cdsma.store.networks.failing_sources import FailingSources
 from cdsma.store.networks.snapshots import Snapshot, View
@@ -28,6 +29,7 @@ from cdsma.store.node_properties import native
 from cdsma.store.outbox import Outbox
 from cdsma.store.services import records
 from cdsma.store.services.advice import store_advice, store_state
+from cdsma.store.services.questions import Asked
 from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.sync import Sync
 
@@ -52,13 +54,13 @@ class ServerInventory(Inventory):
 
     def graph(self, network: str, **given: object) -> Graph:
         """Return what a question with these options is answered on, before any failures."""
-        return self._questions.asked(network, {**given, "without_link": ()})[0].graph
+        return self._questions.asked(network, {**given, "without_link": ()}).graph
 
     def snapshot_for(self, network: str, question: Question, demand_property: str) -> Snapshot:
         return self._snapshots.read(View.of(network, question, demand_property))
 
-    def place_on(self, snapshot: Snapshot, question: Question, settings: SearchSettings) -> Placement:
-        return self._place(snapshot, question, replace(settings, engine="memory"), list_routers=False)
+    def place_on(self, asked: Asked, settings: SearchSettings) -> Placement:
+        return self._place(asked, replace(settings, engine="memory"), NO_DETAILS)
 
     def whole_snapshot(self, network: str) -> Snapshot:
         return self._snapshots.read(View(network, everything=True))
@@ -109,10 +111,13 @@ class ServerInventory(Inventory):
     def store_state(self, service: Service) -> None:
         store_state(self._database, service)
 
-    def _place(self, snapshot: Snapshot, question: Question, settings: SearchSettings, list_routers: bool) -> Placement:
+    def _place(self, asked: Asked, settings: SearchSettings, details: Details) -> Placement:
         """Only a proved answer is kept: another try at any other may do better."""
-        known, key = self._answers.setdefault(snapshot, {}), repr((question, settings, list_routers))
-        answer = known.get(key) or super()._place(snapshot, question, settings, list_routers)
+        known, key = (
+            self._answers.setdefault(asked.snapshot, {}),
+            repr((asked.question, asked.today, settings, details)),
+        )
+        answer = known.get(key) or super()._place(asked, settings, details)
         if len(known) >= ANSWERS_KEPT:
             known.clear()
         if answer.optimal:

@@ -14,6 +14,7 @@ import pandas as pd
 from cdsma.drawing.curves import curve, curve_around, over_time
 from cdsma.drawing.report import PlanReport
 from cdsma.drawing.scene import scene
+from cdsma.evaluation.changes import changed
 from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph
 from cdsma.migration.state import usable_options
@@ -41,8 +42,10 @@ PAGE = """<!doctype html>
 
 def save_plot(path: Path, network: Network, given: PlaceOptions, answer: Placement, of: Service | None) -> None:
     """`of` is the service that lent the question its demand and its goal."""
-    network = Network(with_demand_from(network.routers, of.demand_property if of else "demand"), network.links)
-    graph = Graph.of(network, answer.metric, answer.measure, given.get("estimate_km", False))
+    asked = Question.of({**(of.goal if of else {}), **given})
+    routers = with_demand_from(network.routers, of.demand_property if of else "demand")
+    network = changed(network.with_tables(routers, network.links), asked)
+    graph = Graph.of(network, answer.metric, answer.measure, asked.estimate_km, asked.routing)
     question = Question.of({**(usable_options(of, graph) if of else {}), **given})
     instance, settings = Instance.of(graph, question), SearchSettings.of(given)
 

@@ -12,6 +12,7 @@ from cdsma.evaluation.conditions import conditions_of
 from cdsma.evaluation.evaluate import Case, Evaluation
 from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph
+from cdsma.model.column_types import to_text
 from cdsma.model.names import count
 from cdsma.model.objective import COVERAGE
 from cdsma.model.placement import Placement
@@ -156,4 +157,8 @@ def _in_words(question: Question, graph: Graph) -> str:
     parts += [f"not at {routers(question.exclude)}"] if question.exclude else []
     parts += [f"with {routers(question.without)} failed"] if question.without else []
     parts += [f"with {routers([one])} - {routers([other])} down" for one, other in question.without_link]
+    for change in (*question.with_router, *question.with_link):
+        values = " and ".join(f"{name} {to_text(value)}" for name, value in change.values.items())
+        parts.append(f"with {' - '.join(routers([router]) for router in change.routers)} at {values}")
+    parts += [f"with {question.growth:g} times the demand"] if question.growth != 1 else []
     return f"{', '.join(parts)}."

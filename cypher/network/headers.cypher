@@ -5,5 +5,6 @@ WHERE network.schema_version IS NOT NULL AND network.uid IS NOT NULL AND network
 RETURN network.name AS name, network.uid AS uid,
        CASE WHEN network.revision IS :: INTEGER NOT NULL THEN network.revision ELSE COUNT { (network)-[:REVISED]->() } END AS revision,
        coalesce(toIntegerOrNull(network.schema_version), 1) AS schema_version,
-       coalesce(toStringOrNull(network.default_metric), 'hops') AS default_metric
+       coalesce(toStringOrNull(network.default_metric), 'hops') AS default_metric,
+       CASE WHEN network.routing IN ['ospf', 'isis'] THEN network.routing ELSE 'flat' END AS routing
 ORDER BY name

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from cdsma.graph.arrays import Graph
 from cdsma.model.keywords import OfferedGroup, Option, from_pairs, is_pairs, is_repeated, offered, text_type
-from cdsma.model.question import WhatIfOptions
+from cdsma.model.what_if import WhatIfOptions
 
 Reply = TypeVar("Reply")
 Route = Callable[..., Reply]

@@ -15,6 +15,7 @@ from cdsma.model.column_types import to_rows
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.keywords import Offer, complete
 from cdsma.model.options import (
+    EvaluateRequest,
     FailureOptions,
     LoadOptions,
     MigrateOptions,
@@ -23,7 +24,7 @@ from cdsma.model.options import (
     StoredPlaceOptions,
     StoredSitesOptions,
 )
-from cdsma.model.placement import Placement, SiteCount
+from cdsma.model.placement import Assessment, Placement, SiteCount
 from cdsma.model.reading import FileReading, TableReading
 from cdsma.model.reports import Changes, Problem, Revision, Summary, with_notes
 from cdsma.model.search_settings import WalkOptions, candidate_count
@@ -136,6 +137,16 @@ def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement
     _check_candidates(options, len(graph.ids))
     pair_link_ends(options, graph)
     return inventory.place(name, **options)
+
+
+@router.get(NETWORK + "/evaluation")
+@from_query
+def evaluate(name: str, options: EvaluateRequest, inventory: Heavy) -> Assessment:
+    """How good the sites `at` these routers are, or those of a service."""
+    graph = inventory.graph(name, **options)
+    _check_candidates(options, len(graph.ids))
+    pair_link_ends(options, graph)
+    return inventory.evaluate(name, **options)
 
 
 @router.get(NETWORK + "/sites", response_model=list[SiteCount])

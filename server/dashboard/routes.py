@@ -14,11 +14,10 @@ from fastapi.responses import JSONResponse
 from cdsma.drawing.curves import curve_around
 from cdsma.drawing.report import PlanReport
 from cdsma.drawing.scene import Layout, scene
-from cdsma.evaluation.instance import Instance
 from cdsma.model.addresses import LISTS
 from cdsma.model.column_types import as_text
 from cdsma.model.errors import CdsmaError, UnavailableError
-from cdsma.model.keywords import Option, as_flags, complete, some_routers
+from cdsma.model.keywords import Offer, Option, as_flags, complete, declared, some_routers
 from cdsma.model.messages import Message
 from cdsma.model.names import some
 from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network, with_default, with_demand_from
@@ -26,17 +25,20 @@ from cdsma.model.options import PlaceOptions, goal_of
 from cdsma.model.question import Question, QuestionOptions
 from cdsma.model.search_settings import SearchSettings, TimeLimit
 from cdsma.model.service import Service
+from cdsma.model.what_if import ChangeOptions
 from cdsma.output.notes import collecting_notes
 from cdsma.placement.caveats import NO_COST, with_messages
 from cdsma.server.api.parameters import from_query, pair_link_ends
 from cdsma.server.dashboard import stored_state
 from cdsma.server.dependencies import STOPS_WITH_THE_CLIENT, Heavy, Light
 from cdsma.server.inventory import ServerInventory
-from cdsma.store.networks.snapshots import Snapshot
+from cdsma.store.services.questions import Asked
 
 router = APIRouter(prefix="/dashboard")
 MOST_VALUES = 200
 NO_GROUP = ["id", "name", "latitude", "longitude", *ROUTER_DEFAULTS, *LISTS]
+# The map shows the stored network, so the page asks about no other.
+WITHOUT_CHANGES = Offer(omit=list(declared(ChangeOptions)))
 
 
 class PageQuestion(QuestionOptions, TimeLimit, total=False):
@@ -80,32 +82,31 @@ def picture(network: str, inventory: Heavy, service: str | None = None, layout: 
     found = inventory.whole_snapshot(network).network
     if service:
         routers = with_demand_from(found.routers, inventory.service(network, service).demand_property)
-        found = Network(routers, found.links, default_metric=found.default_metric)
+        found = found.with_tables(routers, found.links)
     return scene(found, layout) | {"choices": choices(found)}
 
 
 @router.get("/plan", dependencies=[STOPS_WITH_THE_CLIENT])
 @_or_refusal
 @from_query
-def plan(asked: PageQuestion, inventory: Heavy) -> dict[str, Any]:
-    snapshot, question, service = _resolved(inventory, asked)
-    graph = snapshot.graph
+def plan(asked: Annotated[PageQuestion, WITHOUT_CHANGES], inventory: Heavy) -> dict[str, Any]:
+    resolved = _resolved(inventory, asked)
+    graph, service = resolved.graph, resolved.service
     today = [graph.ids[graph.find(router)] for router in asked.get("today", ())] or (service.hosts if service else [])
-    answer = inventory.place_on(snapshot, question, SearchSettings.of(asked))
+    answer = inventory.place_on(resolved, SearchSettings.of(asked))
     source = [asked["network"]]
     if service and service.demand_property != "demand":
         source += ["--service", service.name]
         answer = with_messages(answer, _about_lent_goal(service, asked))
     command = shlex.join(["cdsma", "place", *source, *as_flags(PlaceOptions, complete(PlaceOptions, asked))])
-    return PlanReport(Instance.of(graph, question), answer, today).as_data() | {"command": command}
+    return PlanReport(resolved.instance, answer, today).as_data() | {"command": command}
 
 
 @router.get("/curve", dependencies=[STOPS_WITH_THE_CLIENT])
 @_or_refusal
 @from_query
-def site_counts(asked: PageQuestion, inventory: Heavy) -> dict[str, Any]:
-    snapshot, question, _ = _resolved(inventory, asked)
-    return asdict(curve_around(Instance.of(snapshot.graph, question), SearchSettings.of(asked)))
+def site_counts(asked: Annotated[PageQuestion, WITHOUT_CHANGES], inventory: Heavy) -> dict[str, Any]:
+    return asdict(curve_around(_resolved(inventory, asked).instance, SearchSettings.of(asked)))
 
 
 @router.get("/state")
@@ -114,7 +115,7 @@ def state(network: str, inventory: Heavy) -> dict[str, Any]:
         return stored_state.of_network(inventory, network)
 
 
-def _resolved(inventory: ServerInventory, asked: PageQuestion) -> tuple[Snapshot, Question, Service | None]:
+def _resolved(inventory: ServerInventory, asked: PageQuestion) -> Asked:
     name = asked.get("service")
     service = inventory.service(asked["network"], name) if name else None
     before_failures = Question.of({**asked, "without_link": ()})
@@ -122,7 +123,7 @@ def _resolved(inventory: ServerInventory, asked: PageQuestion) -> tuple[Snapshot
         asked["network"], before_failures, service.demand_property if service else "demand"
     )
     pair_link_ends(asked, snapshot.graph)
-    return snapshot, Question.of(asked), service
+    return Asked(snapshot, Question.of(asked), service)
 
 
 def _about_lent_goal(service: Service, asked: PageQuestion) -> list[Message]:

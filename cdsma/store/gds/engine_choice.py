@@ -34,9 +34,11 @@ class Engines:
     def run(
         self, snapshot: Snapshot, question: Question, settings: SearchSettings, work: Callable[[EngineFor], Result]
     ) -> Result:
-        """The work takes cDSMA's steps, or scores routers. Of the question, only its failures count here."""
-        graph, engine = snapshot.graph, settings.engine or self.default
-        if engine == "memory" or not graph.ids:
+        """The work takes cDSMA's steps, or scores routers. Of the question, only its what-ifs count here."""
+        engine = settings.engine or self.default
+        if question.has_changes and engine == "database":
+            note("memory_engine", "The memory engine answered, since the what-if is not in the database.")
+        if engine == "memory" or question.has_changes or not (graph := snapshot.graph).ids:
             return work(MemoryEngine)
         if not settings.is_by_shortest_paths:
             result = work(MemoryEngine)
@@ -48,7 +50,8 @@ class Engines:
             if engine == "database":
                 note(
                     "memory_engine",
-                    f"The memory engine answered, since the stored links lack some of their {graph.metric}.",
+                    f"The memory engine answered, since the stored links lack some of their {graph.metric}, "
+                    "or are costed out.",
                 )
             return work(MemoryEngine)
         if engine == "database":
@@ -91,7 +94,7 @@ class Engines:
             "metric": None if graph.metric == HOPS else graph.metric,
             "metric_back": None if graph.metric == HOPS else back(graph.metric),
             "scale": graph.scale,
-            "what_if": question.is_what_if,
+            "what_if": question.has_failures,
             "without": [graph.ids[graph.find(router)] for router in question.without],
             "without_links": [*failed_pairs, *(pair[::-1] for pair in failed_pairs)],
         }

@@ -4,6 +4,7 @@ import uuid
 from dataclasses import dataclass
 
 from cdsma.model.errors import ConflictError
+from cdsma.model.igp import RoutingName
 from cdsma.model.names import check_name, not_found, some
 from cdsma.model.reports import Delta, Problem, Revision, Summary
 from cdsma.output.progress import waiting_for
@@ -20,6 +21,7 @@ class Header:
     revision: int
     schema_version: int
     default_metric: str
+    routing: RoutingName = "flat"
 
 
 def headers(transaction: Transaction) -> dict[str, Header]:

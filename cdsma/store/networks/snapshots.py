@@ -13,10 +13,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
+from cdsma.evaluation.changes import graph_of
 from cdsma.graph.arrays import Graph
 from cdsma.model.addresses import LISTS
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.network import HOPS, LINK_DEFAULTS, RESERVED, Network, back, with_demand_from
+from cdsma.model.igp import AREA_PROPERTY, CAVEAT, CONFIGURED_METRIC, TOTALLY_STUBBY, RoutingName
+from cdsma.model.network import HOPS, LINK_CAPACITY, LINK_DEFAULTS, RESERVED, Network, back, with_demand_from
 from cdsma.model.question import Question
 from cdsma.model.reports import Problem
 from cdsma.store.database import Database, Result, Transaction
@@ -43,7 +45,7 @@ class View:
     """What to read: the properties that one metric, measure and demand need, or else `everything`.
 
     `router_properties` adds those that a goal may name, and `unused_numbers` the names of those that could be a
-    metric, where the network counts hops.
+    metric, where the network counts hops. `link_details` adds what a list of the links' loads shows.
     """
 
     network: str
@@ -54,6 +56,8 @@ class View:
     estimate_km: bool = False
     router_properties: bool = False
     unused_numbers: bool = False
+    routing: RoutingName | None = None
+    link_details: bool = False
 
     @classmethod
     def of(cls, network: str, question: Question, demand: str = "demand") -> "View":
@@ -62,7 +66,10 @@ class View:
             network,
             question.metric,
             demand,
+            # A what-if may name any property.
+            everything=bool(question.with_link or question.with_router),
             measure=question.measure,
+            routing=question.routing,
             estimate_km=question.estimate_km,
             router_properties=question.needs_router_properties,
         )
@@ -77,9 +84,12 @@ class Snapshot:
     unused_numbers: tuple[str, ...] = ()
 
     @classmethod
-    def read(cls, transaction: Transaction, view: View, link_elements: bool = False) -> "Snapshot":
-        header = catalog.find(transaction, view.network)
-        router_keys, link_keys = _keys(transaction, view, view.metric or header.default_metric)
+    def read(
+        cls, transaction: Transaction, view: View, link_elements: bool = False, header: catalog.Header | None = None
+    ) -> "Snapshot":
+        """A `header` stands in for the stored one, as in a dry run."""
+        header = header or catalog.find(transaction, view.network)
+        router_keys, link_keys = _keys(transaction, view, header)
         # Element ids count as content: a projection is of no use once a router has been deleted and made again.
         routers = read_routers(transaction, view.network, router_keys, elements=True)
         links, numbers = read_links(transaction, view.network, link_keys, link_elements), []
@@ -107,16 +117,32 @@ class Snapshot:
         name = self.header.name
         try:
             return Network(
-                routers, self.links.frame(), name=name, source=name, default_metric=self.header.default_metric
+                routers,
+                self.links.frame(),
+                name=name,
+                source=name,
+                default_metric=self.header.default_metric,
+                routing=self.header.routing,
             )
         except CdsmaError as error:
             raise CdsmaError(f'The stored network "{name}" needs repair. {error}') from None
 
     @cached_property
     def graph(self) -> Graph:
+        view = self.view
+        return self._with_notes(Graph.of(self._usable, view.metric, view.measure, view.estimate_km, view.routing))
+
+    def graph_for(self, question: Question) -> Graph:
+        """The question must be one that the view was made for."""
+        return self._with_notes(graph_of(self._usable, question)) if question.has_changes else self.graph
+
+    @property
+    def _usable(self) -> Network:
         if self.problems:
             raise CdsmaError(self.problems[0].message)
-        graph = Graph.of(self.network, self.view.metric, self.view.measure, self.view.estimate_km)
+        return self.network
+
+    def _with_notes(self, graph: Graph) -> Graph:
         return replace(graph, notes=[*graph.notes, *about_default_demand(self.routers)])
 
     @cached_property
@@ -133,13 +159,18 @@ class Snapshot:
         return Recovered.of(self.routers, self.links, self.view.metric or self.header.default_metric, self.view.demand)
 
 
-def _keys(transaction: Transaction, view: View, metric: str) -> tuple[list[str], list[str]]:
+def _keys(transaction: Transaction, view: View, header: catalog.Header) -> tuple[list[str], list[str]]:
     """Return the properties to read of routers, and of links."""
-    of_routers = ["name", view.demand, "can_host", "drained", *(COORDINATES if view.estimate_km else ())]
+    of_routers = ["name", view.demand, "can_host", "drained", CAVEAT, *(COORDINATES if view.estimate_km else ())]
     of_routers += [MARKS["demand"]] if view.demand == "demand" else []
-    costs = [name for name in (metric, view.measure) if name and name != HOPS]
+    costs = [name for name in (view.metric or header.default_metric, view.measure) if name and name != HOPS]
     costs += ["km"] if "ms" in costs else []
-    of_links = [*LINK_DEFAULTS, *costs, *map(back, costs)]
+    costs += [LINK_CAPACITY] if view.link_details else []
+    of_links = [*LINK_DEFAULTS, *(["id"] if view.link_details else [])]
+    if protocols := {view.routing or "flat", header.routing} & AREA_PROPERTY.keys():
+        costs += ["metric", CONFIGURED_METRIC]
+        of_links += [*(AREA_PROPERTY[protocol] for protocol in sorted(protocols)), TOTALLY_STUBBY]
+    of_links += [*costs, *map(back, costs)]
     if view.everything or view.router_properties:
         stored = transaction.one("network/keys", network=view.network)
         others = [key for key in stored["routers"] if key not in (*RESERVED, *MARKS.values())]

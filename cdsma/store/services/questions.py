@@ -3,11 +3,14 @@
 from collections.abc import Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
+from cdsma.evaluation.instance import Instance
+from cdsma.graph.arrays import Graph
 from cdsma.migration.state import usable_options
 from cdsma.model.question import Question
+from cdsma.model.service import Service
 from cdsma.store.database import Database
 from cdsma.store.networks.snapshots import Snapshot, Snapshots, View
 from cdsma.store.services import records
@@ -17,18 +20,44 @@ asked_at: ContextVar[float | None] = ContextVar("asked_at", default=None)
 
 
 @dataclass(frozen=True)
+class Asked:
+    """A question, the snapshot to answer it on, and the `service` that it was asked about, if any."""
+
+    snapshot: Snapshot
+    question: Question
+    service: Service | None = None
+
+    @cached_property
+    def graph(self) -> Graph:
+        return self.snapshot.graph_for(self.question)
+
+    @cached_property
+    def instance(self) -> Instance:
+        return Instance.of(self.graph, self.question)
+
+    @property
+    def today(self) -> list[int]:
+        """Those of the service's sites that the network still has."""
+        hosts = self.service.hosts if self.service else []
+        return [self.graph.number(host) for host in hosts if host in self.graph]
+
+
+@dataclass(frozen=True)
 class Questions:
     database: Database
     snapshots: Snapshots
 
-    def asked(self, network: str, given: Mapping[str, Any]) -> tuple[Snapshot, Question]:
-        """Return the question, and the snapshot to answer it on. What is given overrides the service's own."""
+    def asked(self, network: str, given: Mapping[str, Any]) -> Asked:
+        """What is given overrides the service's own."""
+        link_details = bool(given.get("links"))
         if given.get("service") is None:
             question = Question.of(given)
-            view = replace(View.of(network, question), unused_numbers=question.takes_default_metric)
-            return self.snapshots.read(view, asked_at.get()), question
+            view = View.of(network, question)
+            view = replace(view, unused_numbers=question.takes_default_metric, link_details=link_details)
+            return Asked(self.snapshots.read(view, asked_at.get()), question)
         service = self.database.transact(partial(records.find, network=network, name=given["service"]))
         given = {**given, "metric": given.get("metric") or service.metric}
-        view = View.of(network, Question.of(service.goal | given), service.demand_property)
+        question = Question.of(service.goal | given)
+        view = replace(View.of(network, question, service.demand_property), link_details=link_details)
         snapshot = self.snapshots.read(view)
-        return snapshot, Question.of(usable_options(service, snapshot.graph) | given)
+        return Asked(snapshot, Question.of(usable_options(service, snapshot.graph_for(question)) | given), service)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cdsma.model.column_types import as_text, to_values
+from cdsma.model.link_ids import link_ids
 from cdsma.model.network import DEFAULTS, ROUTER_DEFAULTS, with_default
 from cdsma.model.reports import Delta
 from cdsma.store.networks.provenance import FLAGS, MARKS
@@ -15,7 +16,6 @@ from cdsma.store.networks.tables import StoredTable, Values
 from cdsma.store.writes.link_identity import (
     carried,
     identities,
-    link_ids,
     mirrored,
     paired,
     renumbered,

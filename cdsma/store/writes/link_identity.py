@@ -12,7 +12,8 @@ from typing import Any
 import pandas as pd
 
 from cdsma.model.column_types import as_text, is_among, to_rows, to_text
-from cdsma.model.network import LINK_DEFAULTS, back, ordered_ends
+from cdsma.model.link_ids import link_ids, named_by_ends
+from cdsma.model.network import LINK_DEFAULTS, back
 from cdsma.store.networks.tables import Values
 
 
@@ -55,21 +56,8 @@ def stored_link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
     return link_ids(pd.DataFrame({name: as_text(links[name]) for name in ("source", "target", "id")}))
 
 
-def link_ids(links: pd.DataFrame) -> "pd.Series[Any]":
-    """Give each link an id of its own: the source's, or else its ends. Repeats are numbered by content, not by row."""
-    is_forward, ends = links["source"] <= links["target"], _ends(links)
-    ids = links["id"].fillna(ends) if "id" in links else ends
-    while (is_repeat := ids.duplicated(keep=False)).any():
-        content = links[is_repeat].drop(columns=["source", "target"]).sort_index(axis="columns")
-        ordered = pd.DataFrame(dict(enumerate([ends[is_repeat], *map(content.get, content), is_forward[is_repeat]])))
-        repeats = ids[ordered.sort_values(list(ordered.columns), kind="stable").index]
-        number = repeats.groupby(repeats).cumcount() + 1
-        ids = ids.mask(is_repeat, repeats.where(number == 1, repeats + "#" + number.astype("str")))
-    return ids
-
-
 def identities(links: pd.DataFrame) -> "pd.Series[Any]":
-    return links["id"] + "\n" + _ends(links)
+    return links["id"] + "\n" + named_by_ends(links)
 
 
 def with_renamed_ends(links: pd.DataFrame, renamed: Mapping[str, str]) -> pd.DataFrame:
@@ -81,14 +69,9 @@ def with_renamed_ends(links: pd.DataFrame, renamed: Mapping[str, str]) -> pd.Dat
     )
     ids = [
         ends + link.removeprefix(old_ends) if link.partition("#")[0] == old_ends.partition("#")[0] else link
-        for link, old_ends, ends in zip(links["id"], _ends(links), _ends(new), strict=True)
+        for link, old_ends, ends in zip(links["id"], named_by_ends(links), named_by_ends(new), strict=True)
     ]
     return new.assign(id=pd.Series(ids, links.index, dtype="str"))
-
-
-def _ends(links: pd.DataFrame) -> "pd.Series[Any]":
-    low, high = ordered_ends(links)
-    return low + "--" + high
 
 
 def renumbered(links: pd.DataFrame, is_unnamed: "pd.Series[bool]", old: pd.DataFrame) -> "pd.Series[Any]":
@@ -96,7 +79,7 @@ def renumbered(links: pd.DataFrame, is_unnamed: "pd.Series[bool]", old: pd.DataF
     ids = links["id"]
     if old.empty or not pd.concat([old["id"], ids]).str.contains("#", regex=False).any():
         return ids
-    ends, old_ends = _ends(links), _ends(old)
+    ends, old_ends = named_by_ends(links), named_by_ends(old)
     crowded = pd.concat([ends[ends.duplicated()], old_ends[old_ends.duplicated()]])
     mine = links[is_unnamed & is_among(ends, crowded)].sort_values("id")
     theirs = old[is_among(old_ends, crowded) & (old["id"].str.replace(r"#\d+$", "", regex=True) == old_ends)]

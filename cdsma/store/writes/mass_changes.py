@@ -2,8 +2,12 @@
 
 from typing import Any
 
+from cdsma.model.column_types import as_text, to_text
 from cdsma.model.errors import ConflictError
+from cdsma.model.igp import AREA_PROPERTY, BOTH_LEVELS, CAVEAT, UNSEEN_AREA
 from cdsma.model.messages import Remedy
+from cdsma.model.names import count, some
+from cdsma.model.network import Network
 from cdsma.output.notes import note
 from cdsma.store.networks.tables import StoredTable
 from cdsma.store.writes.difference import Difference
@@ -20,6 +24,31 @@ def refuse_snapshot(source: str, doubt: str, only_warn: bool) -> None:
     if not only_warn:
         raise ConflictError(text, code="mass_removal", remedies=[force])
     note("mass_removal", text, force)
+
+
+def refuse_lost_area(
+    source: str, network: Network, routers: StoredTable, links: StoredTable, difference: Difference
+) -> None:
+    """An area that fails stays in its borders' databases for a while. One that just vanishes was not fetched."""
+    if not difference.removed:
+        return
+    before = dict(zip(routers.ids, routers.columns.get(CAVEAT, ()), strict=False))
+    now = network.routers.reindex(columns=["id", CAVEAT]).itertuples(index=False)
+    borders = [
+        router for router, text in now if UNSEEN_AREA in str(text) and UNSEEN_AREA not in str(before.get(router))
+    ]
+    key = AREA_PROPERTY.get(network.routing, "")
+    stored = {to_text(area) for area in links.columns.get(key, [])[: links.present] if area is not None}
+    areas = set(as_text(network.links[key]).dropna()) if key in network.links else set()
+    # A network of one area has no names for it.
+    is_fewer = bool(stored - areas - {BOTH_LEVELS}) and len(areas or [None]) < len(stored)
+    if borders or is_fewer:
+        where = f" behind {some(borders)}" if borders else ""
+        raise ConflictError(
+            f"The snapshot from {source} has lost an area{where}, and {count(len(difference.removed), 'router')} with "
+            "it. Is a border router's database missing? If it is right, apply it once with `cdsma load`.",
+            code="area_lost",
+        )
 
 
 def refuse_zeroing(source: str, stored: StoredTable, key: str, wanted: dict[int, Any]) -> None:

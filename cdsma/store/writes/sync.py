@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from cdsma.model.column_types import to_records, to_text
+from cdsma.model.igp import AREA_PROPERTY, RoutingName
 from cdsma.model.messages import Message, Remedy
 from cdsma.model.names import check_name, count, some
 from cdsma.model.network import HOPS, LINK_DEFAULTS, ROUTER_DEFAULTS, Network
@@ -17,7 +18,7 @@ from cdsma.store.networks.tables import StoredTable, link_properties, read_links
 from cdsma.store.services import records
 from cdsma.store.writes.difference import Difference, compare_links, compare_routers
 from cdsma.store.writes.link_identity import carried
-from cdsma.store.writes.mass_changes import about_removal, refuse_snapshot, refuse_zeroing
+from cdsma.store.writes.mass_changes import about_removal, refuse_lost_area, refuse_snapshot, refuse_zeroing
 from cdsma.store.writes.renaming import Renaming
 from cdsma.store.writes.updates import record_revision, with_losses
 
@@ -67,13 +68,14 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Sync:
-    """`metric` is the default metric that the user asked for, if any. Nobody looks at a snapshot that is `watched`."""
+    """`metric` and `routing` are the defaults that the user asked for. Nobody looks at a snapshot that is `watched`."""
 
     name: str
     network: Network
     metric: str | None = None
     force: bool = False
     watched: bool = False
+    routing: RoutingName | None = None
 
     def preview(self, database: Database) -> Changes:
         """Say what `apply` would do. It only reads."""
@@ -92,6 +94,8 @@ class Sync:
         found = self._compare(transaction, only_warn=False)
         if self._changes_metric(header):
             transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
+        if routing := self._new_routing(header):
+            transaction.run("network/set_routing", uid=header.uid, routing=routing)
         self._write_links(transaction, found.links, self._write_routers(transaction, found))
         if found.renaming.ids:
             transaction.run("service/rename_routers", network=self.name, ids=found.renaming.ids)
@@ -131,10 +135,11 @@ class Sync:
         if header is None:
             return Changes(self.name, 0, routers.delta, links.delta, dry_run=True)
         self._changes_metric(header)
+        header = replace(header, routing=self._new_routing(header) or header.routing)
 
         @cache
         def afterwards(view: View) -> Snapshot:
-            now = Snapshot.read(transaction, view, link_elements=True)
+            now = Snapshot.read(transaction, view, link_elements=True, header=header)
             new_links = links.applied_to(renaming.applied_to(now.links))
             return replace(now, routers=routers.applied_to(now.routers), links=new_links)
 
@@ -161,6 +166,16 @@ class Sync:
             )
         return False
 
+    def _new_routing(self, header: catalog.Header) -> RoutingName | None:
+        """Routing follows the source. A table names no protocol, so it keeps the stored one while it has its column."""
+        routing = self.routing or self.network.routing
+        is_kept = not self.routing and routing == "flat" and AREA_PROPERTY.get(header.routing) in self.network.links
+        if is_kept or routing == header.routing:
+            return None
+        if header.revision:
+            note("routing_changed", f"The routing of {self.name} changes from {header.routing} to {routing}.")
+        return routing
+
     def _compare(self, transaction: Transaction, only_warn: bool) -> Comparison:
         found, source = Comparison.read(transaction, self.name, self.network), self.network.source
         doubt = about_removal("routers", found.old_routers, found.routers)
@@ -170,6 +185,7 @@ class Sync:
         if doubt and not self.force:
             refuse_snapshot(source, doubt, only_warn)
         if self.watched:
+            refuse_lost_area(source, self.network, found.old_routers, found.old_links, found.routers)
             changes = (found.routers.changed.get(element, {}) for element in found.old_routers.elements)
             refuse_zeroing(source, found.old_routers, "demand", dict(enumerate(new.get("demand") for new in changes)))
         found.note_surprises(self.network)
