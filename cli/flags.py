@@ -1,7 +1,7 @@
 """Turns the library's groups of options into flags, and lays out their help."""
 
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import wraps
 from itertools import islice
 from typing import Annotated, Any, TypeVar
@@ -15,6 +15,7 @@ from cdsma.model.keywords import PAPER, Option, from_pairs, is_pairs, is_repeate
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 JOINT = "\0"
+VALUES = {"--without-link": 2, "--with-link": 3, "--with-router": 2}
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -63,10 +64,10 @@ class Subcommand(TyperCommand):
         return _for_help(super().get_params(ctx))
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """typer cannot repeat an option that takes two values, so the two ends of a link are joined into one."""
+        """typer cannot repeat an option that takes several values, so they are joined into one."""
         joined, rest = [], iter(args)
         for argument in rest:
-            joined += [argument, JOINT.join(islice(rest, 2))] if argument == "--without-link" else [argument]
+            joined += [argument, JOINT.join(islice(rest, VALUES[argument]))] if argument in VALUES else [argument]
         return super().parse_args(ctx, joined)
 
 
@@ -104,7 +105,7 @@ def _value(name: str, option: Option, given: Any) -> Any:
     try:
         if is_pairs(option):
             return from_pairs(option, given, key_as=str.lower)
-        if option.type == Sequence[Sequence[str]] and option.check:
+        if _flag_names(name, option) in VALUES and option.check:
             return option.check(name, [ends.split(JOINT) for ends in given])
     except CdsmaError as error:
         raise typer.BadParameter(str(error), param_hint=_flag_names(name, option)) from None

@@ -21,7 +21,7 @@ app = App(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode
 COMMANDS: dict[str, list[Any]] = {
     "Start here": [services.demo],
     "Inventory": [writes.load, writes.demand, networks.networks, networks.inspect, networks.export, networks.drop],
-    "Answers": [questions.place, questions.sites, questions.centrality, questions.failures],
+    "Answers": [questions.place, questions.evaluate, questions.sites, questions.centrality, questions.failures],
     "The paper": [paper.simulate, paper.experiment],
     "Services": [services.migrate, serving.serve, serving.dashboard],
 }

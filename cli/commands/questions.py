@@ -1,8 +1,8 @@
 """Commands that answer questions, and change nothing."""
 
-from typing import Annotated, cast
+from typing import Annotated, Any, cast
 
-from typer import Option
+from typer import BadParameter, Option
 
 import cdsma
 from cdsma.cli import arguments
@@ -15,15 +15,24 @@ from cdsma.cli.terminal import (
     showing,
     watched_search,
 )
-from cdsma.cli.text.answers import print_failures, print_placement, print_scores, print_site_counts, say_how_many
+from cdsma.cli.text.answers import (
+    print_assessment,
+    print_failures,
+    print_placement,
+    print_scores,
+    print_site_counts,
+    say_how_many,
+)
 from cdsma.model.options import (
     CentralityOptions,
+    EvaluateRequest,
     FailureOptions,
     PlaceOptions,
     SitesOptions,
     StoredPlaceOptions,
     StoredSitesOptions,
 )
+from cdsma.model.placement import Catchment, LinkLoad, Placement, Site
 from cdsma.output.notes import collecting_notes, note
 
 SHOWN = 20
@@ -38,6 +47,7 @@ def place(
     reading: arguments.ReadingFiles,
     plot: arguments.Plot = None,
     as_json: arguments.Json = False,
+    as_csv: arguments.Csv = False,
 ) -> None:
     """Find where a service should run, and prove it.
 
@@ -47,6 +57,7 @@ def place(
 
     name, service, said = options.get("service"), None, []
     arguments.check_source(network, file, name)
+    _check_one_table(options, as_csv)
     with watched_search() as watch:
         if network is None:
             drawn = arguments.read_files(file or [], reading, options.get("metric"))
@@ -64,10 +75,41 @@ def place(
 
             save_plot(plot, drawn, options, answer, service)
             remark(f"Saved the picture to {plot}.")
-        if as_json:
-            print_json(answer)
-        else:
+        if not _print_for_programs(answer, as_json, as_csv):
             print_placement(answer, labels)
+    exit_if_stopped(watch)
+
+
+@with_flags
+def evaluate(
+    *,
+    network: arguments.Stored = None,
+    file: arguments.Files = None,
+    options: EvaluateRequest,
+    reading: arguments.ReadingFiles,
+    as_json: arguments.Json = False,
+    as_csv: arguments.Csv = False,
+) -> None:
+    """Tell how good the sites are that you have: their value, their loads, and what of the goal they break.
+
+    Example: cdsma evaluate geant --at uk1.uk --at it1.it --measure ms --compare
+    """
+    from cdsma.model.network import labels_of
+
+    said = []
+    arguments.check_source(network, file, options.get("service"))
+    _check_one_table(options, as_csv)
+    with watched_search() as watch:
+        if network is None:
+            found = arguments.read_files(file or [], reading, options.get("metric"))
+            answer, labels = cdsma.evaluate(found, **cast(Any, options)), labels_of(found.routers)
+            said = found.messages_by(options.get("metric"))
+        else:
+            with cdsma.connect() as inventory:
+                answer, labels = inventory.evaluate(network, **options), inventory.labels(network)
+    with showing([message for message in answer.messages if message not in said]):
+        if not _print_for_programs(answer, as_json, as_csv):
+            print_assessment(answer, labels)
     exit_if_stopped(watch)
 
 
@@ -155,3 +197,20 @@ def failures(
             shown = to_rows(ranked[: top or SHOWN])
             print_failures(shown, ranked.attrs, labels)
             say_how_many(len(shown), len(ranked))
+
+
+def _check_one_table(options: PlaceOptions, as_csv: bool) -> None:
+    if as_csv and options.get("routers") and options.get("links"):
+        raise BadParameter("A CSV holds one table. Give either --routers or --links.")
+
+
+def _print_for_programs(answer: Placement, as_json: bool, as_csv: bool) -> bool:
+    """As CSV, an answer is the list that was asked for, or else its sites."""
+    if as_json:
+        print_json(answer)
+        return True
+    if answer.links is not None:
+        return print_data(answer.links, as_json, as_csv, LinkLoad)
+    if answer.catchment is not None:
+        return print_data(answer.catchment, as_json, as_csv, Catchment)
+    return print_data(answer.sites, as_json, as_csv, Site)

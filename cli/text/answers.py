@@ -6,16 +6,58 @@ from typing import Any
 from cdsma.cli.terminal import print_table, say
 from cdsma.model.names import Labels, count
 from cdsma.model.objective import MEAN, OBJECTIVES
-from cdsma.model.placement import Placement, Walk
+from cdsma.model.placement import Assessment, LinkLoad, Placement, Walk
 from cdsma.model.simulation import Simulation
 from cdsma.model.units import amount, distance, percent, ratio
 from cdsma.output.wording import ending, excess, expense, headline, mean_distance, score_name
 
 Rows = list[dict[str, Any]]
+BUSIEST_LINKS = 20
 
 
 def print_placement(answer: Placement, labels: Labels) -> None:
-    say(headline(answer, labels), _distances(answer))
+    say(headline(answer, labels))
+    _print_figures(answer, labels)
+    _print_rivals(answer, labels)
+    _print_sites(answer, labels)
+    if answer.cdsma:
+        _print_walk(answer, answer.cdsma, labels)
+    _print_links(answer, labels)
+
+
+def print_assessment(answer: Assessment, labels: Labels) -> None:
+    objective, at = OBJECTIVES[answer.objective], labels.some(answer.hosts)
+    after = " even with a site lost" if answer.survive and answer.fits else ""
+    if answer.value is None:
+        say(f"At {at}: no demand is served.")
+    else:
+        say(f"At {at}: {objective.phrase(answer.value, answer.measure, answer.within)}{after}.")
+    if answer.lost:
+        say(f"Lost, and serving nothing: {labels.all(answer.lost)}.")
+    if answer.unmet:
+        say(f"This breaks the goal: {answer.unmet}.")
+    if answer.value is not None:
+        _print_figures(answer, labels)
+    if answer.best_hosts is not None:
+        say(_comparison(answer, answer.best_hosts, labels))
+    _print_sites(answer, labels)
+    _print_links(answer, labels)
+
+
+def _comparison(answer: Assessment, best_hosts: list[str], labels: Labels) -> str:
+    value = OBJECTIVES[answer.objective].phrase(answer.best_value, answer.measure, answer.within)
+    best = "The best" if answer.best_optimal else "The best found, which is not proved,"
+    if answer.gain is None:
+        unserved = percent(ratio(answer.best_unserved_demand or 0.0, answer.served_demand + answer.unserved_demand))
+        return f"{best} would be {labels.some(best_hosts)}: {value}, with {unserved} of the demand cut off."
+    if answer.fits and not answer.gain:
+        return "No sites are better, which is proved." if answer.best_optimal else "No better sites were found."
+    gain = f"a gain of {percent(answer.gain)}" if answer.gain >= 0 else "which is worse, but meets the goal"
+    return f"{best} would be {labels.some(best_hosts)}: {value}, {gain}."
+
+
+def _print_figures(answer: Placement, labels: Labels) -> None:
+    say(_distances(answer))
     if loss := answer.worst_loss:
         harm = OBJECTIVES[answer.objective].phrase(loss.value, answer.measure, answer.within)
         harm = f"{percent(loss.cut_off / answer.served_demand)} of the demand is cut off" if loss.cut_off else harm
@@ -23,10 +65,6 @@ def print_placement(answer: Placement, labels: Labels) -> None:
     if answer.unserved_demand:
         share = answer.unserved_demand / (answer.unserved_demand + answer.served_demand)
         say(f"A demand of {amount(answer.unserved_demand)} ({percent(share)}) cannot reach it.")
-    _print_rivals(answer, labels)
-    _print_sites(answer, labels)
-    if answer.cdsma:
-        _print_walk(answer, answer.cdsma, labels)
 
 
 def _distances(answer: Placement) -> str:
@@ -60,10 +98,29 @@ def _print_sites(answer: Placement, labels: Labels) -> None:
         ]
         print_table(["Site", ">Load", ">Share"], rows)
     for site in answer.sites:
-        if site.routers is not None:
-            say(f"{labels[site.id]} serves {labels.all(site.routers)}.")
+        shares = (row for row in answer.catchment or () if row.site == site.id)
+        # A share of 1 may be a hair less, after adding up its parts.
+        served = [labels[row.router] + (f" ({percent(row.share)})" if row.share < 1 - 1e-9 else "") for row in shares]
+        if served:
+            say(f"{labels[site.id]} serves {', '.join(served)}.")
     if answer.unserved_routers:
         say(f"Cut off: {labels.all(answer.unserved_routers)}.")
+
+
+def _print_links(answer: Placement, labels: Labels) -> None:
+    if answer.links is None:
+        return
+    shown = answer.links[:BUSIEST_LINKS]
+    has_capacity = any(link.utilisation is not None for link in shown)
+
+    def cells(link: LinkLoad) -> list[str]:
+        row = [labels[link.source], labels[link.target], amount(link.load), amount(link.load_back)]
+        return [*row, percent(link.utilisation)] if has_capacity else row
+
+    say()
+    print_table(["From", "To", ">Load", ">Load back", *[">Utilisation"] * has_capacity], map(cells, shown))
+    if len(shown) < len(answer.links):
+        say(f"These are the busiest {len(shown)} of {len(answer.links):,}. --csv or --json gives all.")
 
 
 def _print_walk(answer: Placement, walk: Walk, labels: Labels) -> None:
