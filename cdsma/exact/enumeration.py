@@ -28,7 +28,7 @@ from cdsma.exact.distance_table import DistanceTable, build_table
 from cdsma.exact.enumeration_bounds import Shortlist, is_allowed, try_last, try_last_two
 from cdsma.exact.enumeration_scores import CUT_OFF, OBJECTIVE, OVERLOAD, SCORE_PARTS, UNSERVED, BestSet, score_sets
 from cdsma.exact.search_space import Incumbent
-from cdsma.graph.compiled import is_compiling
+from cdsma.graph.compiled import SMALL_TABLE, is_compiling
 from cdsma.graph.costs import is_less
 from cdsma.graph.deadline import Deadline
 from cdsma.graph.shortest_paths import EMPTY
@@ -108,7 +108,8 @@ class _TableSearch:
         self.table, self.domain, self.size, self.pinned = table, domain, size, np.arange(pins)
         self.best = BestSet(np.arange(size), np.full(SCORE_PARTS, np.inf), least_unserved)
         score_sets(table, domain, np.arange(size)[None], np.zeros((1, SCORE_PARTS)), 1, self.best)
-        room = max(SETS_A_CALL, len(table.host))
+        # A large array would make a small question wait for the compiler.
+        room = max(SETS_A_CALL if is_compiling() else SMALL_TABLE // max(size, SCORE_PARTS), len(table.host))
         self._shortlist = Shortlist(np.empty((room, size), np.int64), np.empty((room, SCORE_PARTS)))
 
     @property
@@ -160,7 +161,7 @@ class _TableSearch:
         return self._score(try_last(self.table, taken, free, self.best, self._shortlist, EMPTY))
 
     def _try_pairs(self, taken: np.ndarray, free: np.ndarray) -> Iterator[None]:
-        sets = min(_work_a_call() // (len(self.table.demand) + 1), SETS_A_CALL)
+        sets = min(_work_a_call() // (len(self.table.demand) + 1), len(self._shortlist.sets))
         while len(free) > 1:
             firsts = min(max(sets // len(free), 1), len(free) - 1)
             yield from self._score(try_last_two(self.table, taken, free, firsts, self.best, self._shortlist))

@@ -28,6 +28,8 @@ from cdsma.graph.costs import TIE
 from cdsma.graph.shortest_paths import EMPTY
 
 PARTS_BEFORE_TIE_BREAK = MEAN_DISTANCE
+# The rows of the scratch space for loads, which has a column for each site.
+ALONE, CAPACITY = range(2)
 # These are np.int64, so that numba does not compile a copy of a function for each literal.
 ALL_UP, NO_HOST, ONE_CASE = (cast(int, np.int64(number)) for number in (0, -1, 1))
 
@@ -182,44 +184,36 @@ def _bound_overload(
 ) -> float:
     """Bound the share by which the fullest site passes its capacity in a case. `loads` is scratch space.
 
-    A site gets at least the clients that are nearest to it alone, and at most those for which it ties too. What it
+    A site gets at least the clients that are nearest to it alone, and at most all that tie as well. What it
     cannot get is left to the other sites, and at best fills them evenly.
     """
     if not table.has_capacity:
         return 0.0
-    given_metric, slots = nearest.by_metric[case], nearest.slot[case]
-    alone, tied, last, total = loads[0], loads[1], len(given), 0.0
+    given_metric, slots, by_metric = nearest.by_metric[case], nearest.slot[case], table.by_metric
+    last, all_capacity = len(given), 0.0
+    unit = served if table.capacity_is_share else 1.0
     for slot in range(last + 1):
-        alone[slot] = tied[slot] = 0.0
-    for client in range(len(table.demand)):
-        to_last = table.by_metric[row, client] if row != NO_HOST else np.inf
-        to_given, demand = given_metric[client], table.demand[client]
-        if to_last < to_given or (to_given < to_last and slots[client] >= 0):
-            alone[last if to_last < to_given else slots[client]] += demand
-            total += demand
+        is_up = slot + 1 != case if slot < last else row != NO_HOST
+        loads[ALONE, slot] = 0.0
+        loads[CAPACITY, slot] = table.capacity[given[slot] if slot < last else row] * unit * is_up
+        all_capacity += loads[CAPACITY, slot]
+    last_metric, demand, all_tied = by_metric[row], table.demand, 0.0
+    for client in range(len(demand)):
+        to_last, to_given = last_metric[client] if row != NO_HOST else np.inf, given_metric[client]
+        if to_last < to_given:
+            loads[ALONE, last] += demand[client]
+        elif to_last > to_given and slots[client] >= 0:
+            loads[ALONE, slots[client]] += demand[client]
         elif to_given < np.inf:
-            tied[last] += demand * (to_last == to_given)
-            for slot in range(last):
-                tied[slot] += demand * (table.by_metric[given[slot], client] == to_given)
-            total += demand
-
-    unit, all_capacity, utilisation = served if table.capacity_is_share else 1.0, 0.0, 0.0
+            all_tied += demand[client]
+    utilisation, total = 0.0, all_tied
     for slot in range(last + 1):
-        all_capacity += _capacity(table, given, case, row, slot) * unit
+        total += loads[ALONE, slot]
+        if loads[ALONE, slot] > 0:
+            utilisation = max(utilisation, loads[ALONE, slot] / loads[CAPACITY, slot])
     for slot in range(last + 1):
-        capacity = _capacity(table, given, case, row, slot) * unit
-        if alone[slot] > 0:
-            utilisation = max(utilisation, alone[slot] / capacity)
         # The differences are only trusted where they are far above rounding.
-        left, room = total - alone[slot] - tied[slot], all_capacity - capacity
+        left, room = total - loads[ALONE, slot] - all_tied, all_capacity - loads[CAPACITY, slot]
         if left > 1e-3 * total and room > 1e-3 * all_capacity:
             utilisation = max(utilisation, left / room)
     return overload_of(utilisation)
-
-
-@kernel
-def _capacity(table: DistanceTable, given: np.ndarray, case: int, row: int, slot: int) -> float:
-    """The capacity of one of the given sites or of the last. It is 0 for a site that is not up."""
-    if slot == len(given):
-        return 0.0 if row == NO_HOST else float(table.capacity[row])
-    return 0.0 if slot + 1 == case else float(table.capacity[given[slot]])

@@ -15,6 +15,7 @@ keeps the first i of them and leaves out the next. That leaves no other set out,
 """
 
 import heapq
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
@@ -33,11 +34,15 @@ EXTENSIONS = {"measure", "routing", "capacity", "survive"}
 NARROW_GAP = 0.01
 
 
+class _FathomedError(Exception):
+    """Ends the solver of a branch whose bound has reached the best sites."""
+
+
 def relax(incumbent: Incumbent, best_reach: MaxReach, deadline: Deadline, prove: bool, may_branch: bool) -> None:
     """Offer the incumbent each better set and each higher bound. The branch of the least bound comes first."""
     if not len(best_reach.clients):
         return
-    group, arrival = incumbent.space.instance.group, count()
+    arrival = count()
     waiting = [(0.0, next(arrival), _classic_problem(incumbent, best_reach))]
     least_finished = np.inf
     while waiting and not incumbent.is_proved:
@@ -46,15 +51,10 @@ def relax(incumbent: Incumbent, best_reach: MaxReach, deadline: Deadline, prove:
         hosts, bound = _solve_branch(incumbent, problem, bound, elsewhere, deadline, prove)
         if deadline.has_passed():
             return
-        groups = group[hosts].tolist()
-        clashing = [host for host in hosts if groups.count(group[host]) > 1]
-        if may_branch and clashing:
-            branches = _branches(problem, clashing[0], group)
-        elif may_branch and _is_worth_the_next_best(incumbent, bound):
-            branches = _all_other_sets(problem, hosts)
-        else:
-            branches, least_finished = [], min(least_finished, bound)
-        for branch in branches:
+        branches = _split(incumbent, problem, hosts, bound) if may_branch else None
+        if branches is None:
+            least_finished = min(least_finished, bound)
+        for branch in branches or ():
             heapq.heappush(waiting, (bound, next(arrival), branch))
 
 
@@ -92,16 +92,38 @@ def _solve_branch(
         best = hosts
         bound = max(bound, objective.unscaled(scaled_bound, instance.graph.measure_scale))
         incumbent.offer([*problem.pinned, *hosts, *incumbent.sites], min(bound, elsewhere))
+        # With other branches waiting, one that cannot win is not worth solving to the end.
+        if elsewhere < np.inf and _cannot_win(incumbent, bound):
+            raise _FathomedError
 
-    if not objective.is_minimax:
-        radius = instance.coverage_radius if objective.counts_coverage else None
-        solve_median(problem, radius, deadline, prove, on_progress)
-    elif len(problem.clients):
-        solve_center(problem, deadline, on_progress)
+    with suppress(_FathomedError):
+        if not objective.is_minimax:
+            radius = instance.coverage_radius if objective.counts_coverage else None
+            solve_median(problem, radius, deadline, prove, on_progress)
+        elif len(problem.clients):
+            solve_center(problem, deadline, on_progress)
     return best, bound
 
 
-def _branches(problem: LocationProblem, host: int, group: np.ndarray) -> list[LocationProblem]:
+def _split(
+    incumbent: Incumbent, problem: LocationProblem, hosts: np.ndarray, bound: float
+) -> list[LocationProblem] | None:
+    """Return the branches of a problem whose best are these hosts, or None if it is to stay as it is."""
+    if _cannot_win(incumbent, bound):
+        return None
+    group = incumbent.space.instance.group
+    groups = group[hosts].tolist()
+    if clashing := [host for host in hosts if groups.count(group[host]) > 1]:
+        return _without_and_with(problem, clashing[0], group)
+    return _all_other_sets(problem, hosts) if _is_worth_the_next_best(incumbent, bound) else None
+
+
+def _cannot_win(incumbent: Incumbent, bound: float) -> bool:
+    score = incumbent.evaluation.score
+    return incumbent.serves_most and score.fits and bound >= score.objective * (1 - 2 * GAP)
+
+
+def _without_and_with(problem: LocationProblem, host: int, group: np.ndarray) -> list[LocationProblem]:
     """Return the problem without this host, and with it. Two chosen hosts clashed, so another is still wanted."""
     hosts = problem.candidates
     without = replace(problem, candidates=hosts[hosts != host])
@@ -115,9 +137,9 @@ def _branches(problem: LocationProblem, host: int, group: np.ndarray) -> list[Lo
 
 
 def _is_worth_the_next_best(incumbent: Incumbent, bound: float) -> bool:
-    objective = incumbent.evaluation.score.objective
+    is_narrow = bound > incumbent.evaluation.score.objective * (1 - NARROW_GAP)
     is_routed = incumbent.space.instance.question.extensions == {"routing"}
-    return is_routed and incumbent.serves_most and objective * (1 - NARROW_GAP) < bound < objective * (1 - 2 * GAP)
+    return is_routed and incumbent.serves_most and is_narrow
 
 
 def _all_other_sets(problem: LocationProblem, chosen: np.ndarray) -> list[LocationProblem]:

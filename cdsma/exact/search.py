@@ -74,9 +74,16 @@ class Search:
 
     @property
     def is_small(self) -> bool:
-        space = self.incumbent.space
-        distances = len(space.candidates) * len(self.best_reach.clients)
-        return self.work <= SMALL_WORK and space.to_open <= SMALL_SITES and distances <= SMALL_TABLE
+        to_open = self.incumbent.space.to_open
+        return self.work <= SMALL_WORK and to_open <= SMALL_SITES and self.distances <= SMALL_TABLE
+
+    @property
+    def distances(self) -> int:
+        return len(self.incumbent.space.candidates) * len(self.best_reach.clients)
+
+    @property
+    def fits_one_table(self) -> bool:
+        return self.distances <= enumeration.TABLE_CELLS
 
     @property
     def is_enumerable(self) -> bool:
@@ -122,7 +129,7 @@ def _bound_then_enumerate(search: Search) -> None:
 
 def _solve_routed(search: Search) -> None:
     """Routing often changes the value only a little, as when a router is drained. Branching then closes the gap."""
-    search.relax(SHARE_BESIDE_ENUMERATION, may_branch=search.prove)
+    search.relax(SHARE_BESIDE_ENUMERATION if search.fits_one_table else 1.0, may_branch=search.prove)
     search.enumerate()
 
 
