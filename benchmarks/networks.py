@@ -29,10 +29,36 @@ def with_metrics(network: cdsma.Network) -> cdsma.Network:
 
 def planar(routers: int) -> cdsma.Network:
     places = np.random.default_rng(0).uniform([40, -5], [55, 25], (routers, 2))
-    corners = Delaunay(places).simplices
-    ends = np.unique(np.sort(np.concatenate([corners[:, :2], corners[:, 1:], corners[:, ::2]]), axis=1), axis=0)
+    ends = _triangulated(places)
     table = pd.DataFrame(places, columns=["latitude", "longitude"]).assign(id=range(routers))
     return from_frames(pd.DataFrame(ends, columns=["source", "target"]), table)
+
+
+def ten_areas(hosts_inside: bool, totally_stubby: bool = False) -> cdsma.Network:
+    """2,000 routers on a plane, with costs by distance. 100 are the backbone, and each other area has two borders."""
+    rng = np.random.default_rng(0)
+    places = rng.uniform(0, 300, (2000, 2))
+    area = (places[:, 0] // 100 * 3 + places[:, 1] // 100 + 1).astype(int)
+    area[:100] = 0
+    members = {0: np.arange(100)}
+    for number in range(1, 10):
+        inside = np.flatnonzero(area == number)
+        nearest = np.linalg.norm(places[:100] - places[inside].mean(axis=0), axis=1).argsort()
+        members[number] = np.concatenate([nearest[[0, 4]], inside])
+    tables = []
+    for number, routers in members.items():
+        ends = routers[_triangulated(places[routers])]
+        metric = np.linalg.norm(places[ends[:, 0]] - places[ends[:, 1]], axis=1).round() + 1
+        tables.append(pd.DataFrame(ends, columns=["source", "target"]).assign(metric=metric, area=number))
+    hosts = rng.choice(np.arange(100, 2000), 100, replace=False) if hosts_inside else members[0]
+    table = pd.DataFrame({"id": range(2000), "demand": rng.integers(1, 100, 2000)})
+    links = pd.concat(tables).assign(totally_stubby=totally_stubby)
+    return cdsma.Network(table.assign(can_host=table["id"].isin(hosts)), links, routing="ospf")
+
+
+def _triangulated(places: np.ndarray) -> np.ndarray:
+    corners = Delaunay(places).simplices
+    return np.unique(np.sort(np.concatenate([corners[:, :2], corners[:, 1:], corners[:, ::2]]), axis=1), axis=0)
 
 
 def random_links(routers: int, links: int) -> pd.DataFrame:
