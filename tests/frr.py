@@ -1,10 +1,11 @@
-"""Real FRR routers in network namespaces of their own, with OSPFv2 and IS-IS on the same wires. It needs root."""
+"""Real FRR routers in network namespaces of their own. It needs root."""
 
 import json
 import os
 import shutil
 import subprocess
 import tempfile
+from collections import defaultdict
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
@@ -19,6 +20,7 @@ LAN = {"ams": 10, "fra": 20, "par": 30}
 LINKS = [("ams", "lon", 7, 9), ("par", "lon", 5, 40), ("fra", "vie", 300, 25), ("lon", "vie", 8, 6)]
 LINKS += [("ams", "mil", 1, 1), ("mil", "vie", 1, 1)]
 OVERLOADED = "mil"
+BOTH = ["ip ospf area 0", "ip router isis core"]
 DATABASES = {
     "ospf": ["show ip ospf database router", "show ip ospf database network"],
     "ospf json": ["show ip ospf database router json", "show ip ospf database network json"],
@@ -34,9 +36,11 @@ def customer(router):
     return f"100.64.{ROUTERS.index(router) + 1}.1"
 
 
-class Lab:
+class Namespaces:
+    """Routers and their wires. `settings` gathers each one's configuration until it is started."""
+
     def __init__(self, home, stack):
-        self.home, self._stack, self._settings = home, stack, {router: [] for router in ROUTERS}
+        self.home, self._stack, self.settings = home, stack, defaultdict(list)
 
     def command(self, router, *lines):
         place = str(self.home / router)
@@ -55,6 +59,50 @@ class Lab:
     def ip(self, router, words):
         subprocess.run(["ip", "-n", self._namespace(router), *words.split()], check=True)
 
+    def add(self, *names):
+        for name in names:
+            subprocess.run(["ip", "netns", "add", self._namespace(name)], check=True)
+            self._stack.callback(subprocess.run, ["ip", "netns", "del", self._namespace(name)])
+
+    def wire(self, one, its_port, other, other_port):
+        self.ip(one, f"link add name {its_port} type veth peer name {other_port} netns {self._namespace(other)}")
+
+    def lan(self, name, routers):
+        """Each router gets a port of this name."""
+        self.add(name)
+        self.ip(name, "link add name bridge0 up type bridge")
+        for router in routers:
+            self.wire(router, name, name, f"to-{router}")
+            self.ip(name, f"link set to-{router} master bridge0 up")
+
+    def interface(self, router, name, address, *settings):
+        self.ip(router, f"address add {address} dev {name}")
+        self.ip(router, f"link set {name} up")
+        self.settings[router] += [f"interface {name}", *settings, "exit"]
+
+    def run(self, router, daemons, settings):
+        place = self.home / router
+        place.mkdir()
+        (place / "vtysh.conf").touch()
+        shutil.chown(place, "frr", "frr")
+        for daemon in ("zebra", *daemons):
+            flags = f"-P 0 -f /dev/null -i {place}/{daemon}.pid -z {place}/zserv.api --vty_socket {place}"
+            script = f"hostname {router}; exec {DAEMONS / daemon} {flags}"
+            words = ["ip", "netns", "exec", self._namespace(router), "unshare", "--uts", "sh", "-c", script]
+            process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+            self._stack.callback(process.wait)
+            self._stack.callback(process.kill)
+            eventually((place / f"{daemon}.vty").exists)
+        (place / "frr.conf").write_text("\n".join([*settings, *self.settings[router], ""]))
+        subprocess.run([*self.command(router), "-f", str(place / "frr.conf")], capture_output=True, check=True)
+
+    def _namespace(self, name):
+        return f"{self.home.name}-{name}"
+
+
+class Lab(Namespaces):
+    """Six routers in one area, with both protocols on the same wires."""
+
     def metrics(self, protocol):
         """Return what each router's own table says of each other's loopback."""
         found = {}
@@ -67,61 +115,36 @@ class Lab:
         return found
 
     def start(self):
-        for name in [*ROUTERS, "switch"]:
-            subprocess.run(["ip", "netns", "add", self._namespace(name)], check=True)
-            self._stack.callback(subprocess.run, ["ip", "netns", "del", self._namespace(name)])
-        self.ip("switch", "link add name bridge0 up type bridge")
+        self.add(*ROUTERS)
+        self.lan("lan", LAN)
         for number, (router, cost) in enumerate(LAN.items(), 1):
-            self.ip(router, f"link add name lan type veth peer name to-{router} netns {self._namespace('switch')}")
-            self.ip("switch", f"link set to-{router} master bridge0 up")
-            self._interface(router, "lan", f"10.2.0.{number}/24", *self._core(cost))
+            self.interface(router, "lan", f"10.2.0.{number}/24", *self._core(cost))
         for number, (one, other, forth, back) in enumerate(LINKS, 1):
-            self.ip(one, f"link add name to-{other} type veth peer name to-{one} netns {self._namespace(other)}")
+            self.wire(one, f"to-{other}", other, f"to-{one}")
             point = ["ip ospf network point-to-point", "isis network point-to-point"]
-            self._interface(one, f"to-{other}", f"10.1.{number}.1/30", *self._core(forth), *point)
-            self._interface(other, f"to-{one}", f"10.1.{number}.2/30", *self._core(back), *point)
+            self.interface(one, f"to-{other}", f"10.1.{number}.1/30", *point, *self._core(forth))
+            self.interface(other, f"to-{one}", f"10.1.{number}.2/30", *point, *self._core(back))
         for router in ROUTERS:
             self.ip(router, "link add name users type veth peer name far")
             self.ip(router, "link set far up")
-            self._interface(router, "users", f"{customer(router)}/24", "ip ospf passive", "isis passive")
-            self._interface(router, "lo", f"{loopback(router)}/32", "ip ospf passive", "isis passive")
-            self._start(router)
+            self.interface(router, "users", f"{customer(router)}/24", "ip ospf passive", "isis passive", *BOTH)
+            self.interface(router, "lo", f"{loopback(router)}/32", "ip ospf passive", "isis passive", *BOTH)
+            self.run(router, ["ospfd", "isisd"], self._protocols(router))
 
     def _core(self, cost):
         timers = ["ip ospf hello-interval 1", "ip ospf dead-interval 8", "isis hello-interval 1"]
-        return [f"ip ospf cost {cost}", f"isis metric {cost}", *timers]
+        return [f"ip ospf cost {cost}", f"isis metric {cost}", *timers, *BOTH]
 
-    def _interface(self, router, name, address, *settings):
-        self.ip(router, f"address add {address} dev {name}")
-        self.ip(router, f"link set {name} up")
-        self._settings[router] += [f"interface {name}", *settings, "ip ospf area 0", "ip router isis core", "exit"]
-
-    def _start(self, router):
-        place, is_overloaded = self.home / router, router == OVERLOADED
-        place.mkdir()
-        (place / "vtysh.conf").touch()
-        shutil.chown(place, "frr", "frr")
-        for daemon in ("zebra", "ospfd", "isisd"):
-            flags = f"-P 0 -f /dev/null -i {place}/{daemon}.pid -z {place}/zserv.api --vty_socket {place}"
-            script = f"hostname {router}; exec {DAEMONS / daemon} {flags}"
-            words = ["ip", "netns", "exec", self._namespace(router), "unshare", "--uts", "sh", "-c", script]
-            process = subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-            self._stack.callback(process.wait)
-            self._stack.callback(process.kill)
-            eventually((place / f"{daemon}.vty").exists)
+    def _protocols(self, router):
+        is_overloaded = router == OVERLOADED
         ospf = ["router ospf", f"ospf router-id {loopback(router)}"]
         isis = ["router isis core", f"net 49.0001.0000.0000.000{ROUTERS.index(router) + 1}.00", "is-type level-2-only"]
         isis += ["metric-style wide", "lsp-gen-interval 1", *["set-overload-bit"] * is_overloaded, "exit"]
-        ospf += [*["max-metric router-lsa administrative"] * is_overloaded, "exit"]
-        (place / "frr.conf").write_text("\n".join([*ospf, *isis, *self._settings[router], ""]))
-        subprocess.run([*self.command(router), "-f", str(place / "frr.conf")], capture_output=True, check=True)
-
-    def _namespace(self, name):
-        return f"{self.home.name}-{name}"
+        return [*ospf, *["max-metric router-lsa administrative"] * is_overloaded, "exit", *isis]
 
 
 @contextmanager
-def running_lab():
+def running_lab(kind=Lab):
     if not (DAEMONS / "isisd").exists() or not shutil.which("ip") or os.geteuid():
         pytest.skip("the lab needs Debian's frr and iproute2, and root")
     if subprocess.run(["unshare", "--net", "--mount", "true"], capture_output=True).returncode:
@@ -129,5 +152,5 @@ def running_lab():
     # The daemons run as frr, which may not enter pytest's own folders.
     with tempfile.TemporaryDirectory(prefix="cdsma-") as folder, ExitStack() as stack:
         Path(folder).chmod(0o755)
-        (lab := Lab(Path(folder), stack)).start()
+        (lab := kind(Path(folder), stack)).start()
         yield lab
