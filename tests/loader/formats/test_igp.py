@@ -137,13 +137,14 @@ def test_a_wide_metric_beats_a_narrow_one_and_the_maximum_is_not_routed():
 
 
 @pytest.mark.parametrize(("printer", "kind", "names"), [(ospf, "area", [0, 1]), (isis, "level", [2, 1])])
-def test_areas_are_joined_with_a_note_or_chosen_by_a_filter(printer, kind, names):
+def test_areas_are_joined_or_chosen_by_a_filter(printer, kind, names):
     dumps = [
         printer(square(), **{kind: names[0]}),
         printer([Router(4, [(5, 3)]), Router(5, [(4, 4)])], **{kind: names[1]}),
     ]
     whole = loaded(*dumps)
-    assert table(whole)[4] == [13, 23, 6, 4, 0] and "Real routing can be longer" in notes(whole)
+    assert table(whole)[4] == [13, 23, 6, 4, 0]
+    assert cdsma.place(whole).routing == printer.__name__ and cdsma.place(whole, routing="flat").routing == "flat"
     assert table(loaded(*dumps, filters={kind: str(names[0])})) == SQUARE
     with pytest.raises(cdsma.CdsmaError, match=f"has no {kind}"):
         loaded(*dumps, filters={kind: "7"})
