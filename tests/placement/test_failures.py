@@ -1,4 +1,5 @@
 import re
+from itertools import product
 
 import pandas as pd
 import pytest
@@ -15,7 +16,7 @@ from cdsma.model.search_settings import DEFAULT_SEARCH
 from cdsma.parallel import Cluster
 from cdsma.placement import failures
 from cdsma.placement.failures import rank_failures
-from tests.goal_oracle import GoalOracle, random_goal
+from tests.goal_oracle import GoalOracle, random_goal, random_routed_goal
 from tests.oracle import random_case
 from tests.support import network
 
@@ -51,12 +52,14 @@ def test_failures_for_a_service_keep_it_where_it_is(inventory):
     assert (found["a", None], found["c", None], found["c", "d"], found["a", "c"]) == ((4, 0), (2, 0), (1, 0), (0, 2))
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_failures_under_a_goal_equal_the_enumeration(inventory, seed):
-    case, goal = random_goal(seed)
+@pytest.mark.parametrize(
+    ("draw", "seed"), [*product([random_goal], range(40)), *product([random_routed_goal], range(20))]
+)
+def test_failures_under_a_goal_equal_the_enumeration(inventory, draw, seed):
+    case, goal = draw(seed)
     goal = {name: value for name, value in goal.items() if not name.startswith("without")}
     if not GoalOracle(case, goal).fitting(goal["sites"]):
-        goal = {"sites": 1, "measure": "ms"}
+        goal = {"sites": 1, "measure": "ms", "routing": goal.get("routing", "flat")}
     inventory.load(case.network(), "case")
     table = inventory.failures("case", **goal)
     assert table.attrs["hosts"] == cdsma.place(case.network(), **goal).hosts
