@@ -35,5 +35,5 @@ def read_files(sources: list[str], reading: Reading, metric: str | None) -> "cds
         network = read(*sources, **reading)
     summary, *remarks = network.messages_by(metric)
     remark(summary.text)
-    note_all(remarks)
+    note_all(message for message in remarks if message.level != "warning")  # The answer ends with those.
     return network

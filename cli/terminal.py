@@ -59,7 +59,10 @@ def showing(messages: Sequence[Message]) -> Iterator[None]:
 
 class Remarks(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        remark(("Note: " if record.levelno == logging.WARNING else "") + record.getMessage())
+        if getattr(record, "kind", None) == "warning":
+            warn(record.getMessage())
+        else:
+            remark(("Note: " if record.levelno == logging.WARNING else "") + record.getMessage())
 
 
 def print_json(result: object) -> None:

@@ -1,6 +1,7 @@
 """The network that a question is about: the real one, with the links, the routers and the growth of a what-if."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from cdsma.graph.arrays import Graph
 from cdsma.model.column_types import as_text, to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.igp import AREA_PROPERTY, TOTALLY_STUBBY
-from cdsma.model.messages import option_name
+from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import find_router, some, suggestion
 from cdsma.model.network import LINK_CAPACITY, LINK_DEFAULTS, ROUTER_DEFAULTS, Network, back, with_default
 from cdsma.model.question import Question
@@ -23,7 +24,20 @@ LINK_PROPERTIES = [*LINK_NUMBERS, *LINK_DEFAULTS, *AREA_PROPERTY.values(), TOTAL
 
 def graph_of(network: Network, question: Question) -> Graph:
     found = changed(network, question)
-    return Graph.of(found, question.metric, question.measure, question.estimate_km, question.routing)
+    graph = Graph.of(found, question.metric, question.measure, question.estimate_km, question.routing)
+    return replace(graph, notes=[*graph.notes, *_about_unused(question, graph)])
+
+
+def _about_unused(question: Question, graph: Graph) -> list[Message]:
+    """A what-if of only costs that the question does not use would pass for one that makes no difference."""
+    used = {graph.metric, graph.measure_name, *(["km"] if "ms" in (graph.metric, graph.measure) else [])}
+    for change in question.with_link:
+        names = {name.removesuffix(back("")).replace("cost", "metric") for name in change.values}
+        if names <= {"metric", "km", "ms"} - used:
+            remedy = Remedy("metric", min(names))
+            text = f"The {min(names)} of {' - '.join(change.routers)} does not count, since this is by {graph.metric}."
+            return [Message("change_unused", f"{text} {remedy} would use it.", [remedy])]
+    return []
 
 
 def changed(network: Network, question: Question) -> Network:

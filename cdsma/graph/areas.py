@@ -50,9 +50,8 @@ def _of_ospf(links: pd.DataFrame, names: "pd.Series[str]") -> Areas:
     of_link = names.map({name: number[area] for name, area in plain.items()}).fillna(IN_NONE).to_numpy(np.int64)
     gets_only_default = np.zeros(len(number), dtype=bool)
     gets_only_default[of_link[_is_totally_stubby(links) & (of_link > IN_BACKBONE)]] = True
-    notes = []
+    flat, notes = Remedy("routing", "flat"), [_followed(f"OSPF's rules for {len(set(plain.values()))} areas")]
     if BACKBONE not in plain.values():
-        flat = Remedy("routing", "flat")
         text = f"No link is in area 0, so no traffic passes between the areas {some(others)}. {flat} ignores areas."
         notes.append(Message("no_backbone", text, [flat], "warning"))
     return Areas("ospf", of_link, gets_only_default, notes)
@@ -63,7 +62,17 @@ def _of_isis(links: pd.DataFrame, names: "pd.Series[str]") -> Areas:
     number = {name: LEVELS.get(re.sub(r"\D", "", name), np.nan) for name in names.dropna().unique()}
     levels = names.map(number).astype(float)
     _refuse_first(links, (levels.isna() & names.notna()).to_numpy(), "has a level that is not 1, 2 or 1-2", "isis")
-    return Areas("isis", levels.fillna(IN_NONE).to_numpy(np.int64), np.array([False, True]), [])
+    return Areas(
+        "isis",
+        levels.fillna(IN_NONE).to_numpy(np.int64),
+        np.array([False, True]),
+        [_followed("IS-IS's rules for its levels")],
+    )
+
+
+def _followed(rules: str) -> Message:
+    flat = Remedy("routing", "flat")
+    return Message("areas_followed", f"Traffic follows {rules}. With {flat} it takes the shortest paths.", [flat])
 
 
 def _is_totally_stubby(links: pd.DataFrame) -> np.ndarray:

@@ -19,7 +19,7 @@ def note_all(messages: Iterable[Message]) -> None:
     collected = _collected.get()
     for message in messages:
         if collected is None:
-            log.warning("%s", message.text, extra={"code": message.code})
+            log.warning("%s", message.text, extra={"code": message.code, "kind": message.level})
         elif message not in collected:
             collected.append(message)
 

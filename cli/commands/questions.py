@@ -23,6 +23,7 @@ from cdsma.cli.text.answers import (
     print_site_counts,
     say_how_many,
 )
+from cdsma.model.messages import Message
 from cdsma.model.options import (
     CentralityOptions,
     EvaluateRequest,
@@ -69,7 +70,7 @@ def place(
                 if plot:
                     drawn = inventory.network(network)
                     service = inventory.service(network, name) if name else None
-    with showing([message for message in answer.messages if message not in said]):
+    with showing(_not_yet(said, answer)):
         if plot:
             from cdsma.drawing.plot_file import save_plot
 
@@ -107,7 +108,7 @@ def evaluate(
         else:
             with cdsma.connect() as inventory:
                 answer, labels = inventory.evaluate(network, **options), inventory.labels(network)
-    with showing([message for message in answer.messages if message not in said]):
+    with showing(_not_yet(said, answer)):
         if not _print_for_programs(answer, as_json, as_csv):
             print_assessment(answer, labels)
     exit_if_stopped(watch)
@@ -197,6 +198,10 @@ def failures(
             shown = to_rows(ranked[: top or SHOWN])
             print_failures(shown, ranked.attrs, labels)
             say_how_many(len(shown), len(ranked))
+
+
+def _not_yet(said: list[Message], answer: Placement) -> list[Message]:
+    return [message for message in answer.messages if message not in said or message.level == "warning"]
 
 
 def _check_one_table(options: PlaceOptions, as_csv: bool) -> None:

@@ -5,7 +5,7 @@ from typing import Any, cast
 
 import pandas as pd
 
-from cdsma.graph.areas import Areas
+from cdsma.graph.areas import IN_BACKBONE, Areas
 from cdsma.graph.costs import with_estimated_lengths
 from cdsma.loader.tidy import mistakes
 from cdsma.loader.tidy.clean_tables import tidy
@@ -122,7 +122,7 @@ def _point_out_areas(network: Network) -> None:
             areas = Areas.of(network.links, cast(RoutingName, routing))
         except CdsmaError:  # The column means something else.
             continue
-        if areas and not areas.notes:
+        if areas and IN_BACKBONE in areas.of_link:
             remedy = Remedy("routing", routing)
             note("areas_not_followed", f"Traffic keeps to the links' {key}s only with {remedy}.", remedy)
 

@@ -81,6 +81,11 @@ def test_a_wrong_one_is_refused_by_name(what_if, text):
         cdsma.place(network(BASE), **what_if)
 
 
+def test_a_cost_that_the_question_does_not_use_is_pointed_out():
+    notes = [cdsma.place(network(BASE), metric=metric, with_link="a b metric=1").notes for metric in ("hops", "metric")]
+    assert "does not count, since this is by hops" in notes[0][0] and not notes[1]
+
+
 def test_a_second_file_with_another_cost_is_pointed_out(file):
     first, second = file("one.csv", "from,to,cost\na,b,10\nb,c,10\n"), file("two.csv", "from,to,cost\nb,a,50\n")
     assert any("another cost for a - b" in text and "with_link" in text for text in read(first, second).notes)

@@ -63,6 +63,13 @@ def test_so_does_the_attached_bit(platform):
     assert not warnings(loaded(attached, isis(BACKBONE, platform)))
 
 
+def test_the_command_ends_with_that_warning_once(cli, file):
+    path = file("inside.txt", ospf(AREA, area=1).replace(*BORDER["cisco"], 2))
+    for command in ("place --file", "sites --up-to 2 --file", "evaluate --at 10.0.0.4 --file", "load"):
+        said = [line for line in cli(f"{command} {path}").err.splitlines() if "only a part" in line]
+        assert len(said) == 1 and said[0].startswith("Warning: "), command
+
+
 def test_summaries_show_a_totally_stubby_area_a_range_and_a_third_area():
     both = ospf(BACKBONE) + ospf(AREA, area=1)
     defaults = summary(1, 2, "0.0.0.0/0") + summary(1, 3, "0.0.0.0/0")
