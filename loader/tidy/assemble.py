@@ -5,7 +5,6 @@ from typing import Any, cast
 
 import pandas as pd
 
-from cdsma.graph.areas import IN_BACKBONE, Areas
 from cdsma.graph.costs import with_estimated_lengths
 from cdsma.loader.tidy import mistakes
 from cdsma.loader.tidy.clean_tables import tidy
@@ -17,7 +16,7 @@ from cdsma.loader.tidy.overlay import laid_over
 from cdsma.model import limits
 from cdsma.model.column_types import is_among, to_values
 from cdsma.model.errors import CdsmaError
-from cdsma.model.igp import AREA_PROPERTY, RoutingName
+from cdsma.model.igp import RoutingName
 from cdsma.model.messages import Remedy
 from cdsma.model.names import some
 from cdsma.model.network import Network, ReadSummary, link_ends, ordered_ends, routing_warnings
@@ -89,7 +88,7 @@ def _joined(datasets: Sequence[Dataset], reading: Reading) -> tuple[Network, dic
             f"The links of {some(dataset.origin for dataset in with_links)} are all taken as one network.",
         )
         _point_out_second_costs(with_links)
-    _point_out_areas(network)
+    note_all(routing_warnings(network.routers))
     if not main.verbatim or len(datasets) > 1:
         mistakes.check(network, datasets)
     return network, {**main.former_ids, **former_ids}
@@ -113,18 +112,6 @@ def _point_out_second_costs(with_links: Sequence[Dataset]) -> None:
             )
         for pair, cost in rows:
             costs.setdefault(pair, set()).add(cost)
-
-
-def _point_out_areas(network: Network) -> None:
-    note_all(routing_warnings(network.routers))
-    for routing, key in AREA_PROPERTY.items() if network.routing == "flat" else ():
-        try:
-            areas = Areas.of(network.links, cast(RoutingName, routing))
-        except CdsmaError:  # The column means something else.
-            continue
-        if areas and IN_BACKBONE in areas.of_link:
-            remedy = Remedy("routing", routing)
-            note("areas_not_followed", f"Traffic keeps to the links' {key}s only with {remedy}.", remedy)
 
 
 def _gathered_demand(datasets: Sequence[Dataset], routers: pd.DataFrame) -> "pd.Series[Any] | None":

@@ -73,15 +73,17 @@ def topology(given: Sequence[Dump], reading: Reading) -> Dataset:
 
 def _reachable(dump: Dump, areas: dict[str, Area]) -> list[str]:
     """Return the routers that are alive in this dump. Each node that they list has to be there."""
-    nodes = defaultdict(list)
+    # A file may hold several routers' lists of level 1, each of another area.
+    listings = defaultdict(list)
     for found in dump.advertisements:
-        nodes[found.area].append(found.node)
+        if found.area in areas:
+            listings[found.area, found.listing].append(found.node)
     reachable = []
-    for name, area in areas.items():
-        main = area.main_part(dict.fromkeys(nodes[name]))
+    for (name, _), nodes in listings.items():
+        main = areas[name].main_part(dict.fromkeys(nodes))
         reachable += [node.name for node in main if not node.circuit]
         if not dump.is_counted:
-            _check_whole(dump, area, main)
+            _check_whole(dump, areas[name], main)
     return reachable
 
 
@@ -143,16 +145,16 @@ def _router(name: str, parts: list[Advertisement], more: list[str], of_level_1: 
 
 
 def _ospf_links(areas: dict[str, Area], stubby: set[str]) -> list[Row]:
-    """A blank area or flag is given too, so that a sync takes back what no longer holds."""
+    """A blank flag is given too, so that a sync takes back what no longer holds."""
     return [
-        row | {"area": name if len(areas) > 1 else None, TOTALLY_STUBBY: name in stubby or None}
+        row | {"area": name, TOTALLY_STUBBY: name in stubby or None}
         for name, area in areas.items()
         for row in filter(None, map(_link, area.links()))
     ]
 
 
 def _isis_links(areas: dict[str, Area]) -> list[Row]:
-    """A link that both levels have alike is one link."""
+    """A link that both levels have alike is one link. FRR's traffic-engineering database does not say its level."""
     rows, only_in_level_1 = [], defaultdict[object, list[Row]](list)
     for level, area in areas.items():
         for row in filter(None, map(_link, area.links())):
@@ -160,7 +162,7 @@ def _isis_links(areas: dict[str, Area]) -> list[Row]:
             if level == "2" and alike:
                 alike.pop()["level"] = BOTH_LEVELS
                 continue
-            rows.append(row | {"level": level if len(areas) > 1 else None})
+            rows.append(row | {"level": level if level in ("1", "2") else None})
             if level == "1":
                 alike.append(rows[-1])
     return rows

@@ -70,6 +70,12 @@ def test_the_command_ends_with_that_warning_once(cli, file):
         assert len(said) == 1 and said[0].startswith("Warning: "), command
 
 
+def test_one_file_may_hold_the_level_1_of_two_areas():
+    other = [Router(1, [(5, 2)]), Router(5, [(1, 2)])]
+    found = loaded(isis(AREA, level=1) + isis(BACKBONE) + isis(other, level=1))
+    assert found.routers["can_host"].isna().all()
+
+
 def test_summaries_show_a_totally_stubby_area_a_range_and_a_third_area():
     both = ospf(BACKBONE) + ospf(AREA, area=1)
     defaults = summary(1, 2, "0.0.0.0/0") + summary(1, 3, "0.0.0.0/0")
