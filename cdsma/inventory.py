@@ -18,7 +18,7 @@ from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords import complete, keywords, keywords_on_methods, some_routers
 from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import Labels
-from cdsma.model.network import HOPS, Network
+from cdsma.model.network import Network
 from cdsma.model.options import (
     CentralityOptions,
     FailureOptions,
@@ -303,8 +303,8 @@ class Inventory:
         return _about(asked.snapshot, answer, notes)
 
     def _load(self, sync: Sync, dry_run: bool = False) -> Changes:
-        if sync.metric or sync.routing:
-            Graph.of(sync.network, sync.metric or HOPS, routing=sync.routing)
+        if sync.metric:
+            Graph.of(sync.network, sync.metric)
         stored = self._database.transact(catalog.headers).get(sync.name)
         if dry_run:
             with keeping_notes() as notes:

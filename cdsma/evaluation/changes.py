@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from cdsma.graph.arrays import Graph
 from cdsma.model.column_types import as_text, to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
-from cdsma.model.igp import AREA_PROPERTY, TOTALLY_STUBBY
+from cdsma.model.igp import AREA_PROPERTY, CONFIGURED_METRIC, COSTED_OUT, TOTALLY_STUBBY
 from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import find_router, some, suggestion
 from cdsma.model.network import LINK_CAPACITY, LINK_DEFAULTS, ROUTER_DEFAULTS, Network, back, with_default
@@ -19,12 +20,17 @@ from cdsma.model.what_if import Change
 
 ROUTER_PROPERTIES = [*ROUTER_DEFAULTS, "name", "latitude", "longitude"]
 LINK_NUMBERS = ["metric", "km", "ms", LINK_CAPACITY]
-LINK_PROPERTIES = [*LINK_NUMBERS, *LINK_DEFAULTS, *AREA_PROPERTY.values(), TOTALLY_STUBBY]
+LINK_PROPERTIES = [*LINK_NUMBERS, *LINK_DEFAULTS, *AREA_PROPERTY.values(), TOTALLY_STUBBY, CONFIGURED_METRIC]
 
 
 def graph_of(network: Network, question: Question) -> Graph:
     found = changed(network, question)
     graph = Graph.of(found, question.metric, question.measure, question.estimate_km, question.routing)
+    for (router,), values in question.with_router:
+        if "drained" in values and not values["drained"] and graph.drained[graph.find(router)]:
+            remedy = Remedy("with_link")
+            text = f"{router} is drained by the metrics of its links. Give them others with {remedy}."
+            raise CdsmaError(text, code="drained_by_metrics", remedies=[remedy])
     return replace(graph, notes=[*graph.notes, *_about_unused(question, graph)])
 
 
@@ -77,8 +83,23 @@ def _with_link(links: pd.DataFrame, routers: pd.DataFrame, change: Change) -> pd
     turned = ((links["source"] == other) & (links["target"] == one)).to_numpy()
     if not (forth | turned).any():
         return _with_row(links, {"source": one, "target": other, **_shared_area(links, one, other), **values})
+    links = _with_configured(links, forth | turned, values)
     values = {back(name): None for name in values if back(name) in links} | values
     return _with_values(_with_values(links, forth, values), turned, _turned(links, turned, values))
+
+
+def _with_configured(links: pd.DataFrame, rows: np.ndarray, values: Mapping[str, Any]) -> pd.DataFrame:
+    """A link that the what-if costs out is still as long as it was."""
+    metrics = [values.get(name) for name in ("metric", back("metric"))]
+    if not any(isinstance(metric, Real) and float(metric) >= min(COSTED_OUT.values()) for metric in metrics):
+        return links
+    old = links[rows].reindex(columns=["metric", back("metric"), CONFIGURED_METRIC, back(CONFIGURED_METRIC)])
+    forth, reverse, known, known_back = (old[name] for name in old)
+    kept = {
+        CONFIGURED_METRIC: known.fillna(forth),
+        back(CONFIGURED_METRIC): known_back.fillna(known).fillna(reverse).fillna(forth),
+    }
+    return _with_values(links, rows, {name: to_values(cells) for name, cells in kept.items()})
 
 
 def _turned(links: pd.DataFrame, rows: np.ndarray, values: dict[str, Any]) -> dict[str, Any]:

@@ -27,6 +27,7 @@ ARCS_A_BATCH = 200_000
 class DistanceTable(NamedTuple):
     """`by_metric[row, client]` is the cost of the route to `host[row]`, which tells which sites are nearest.
 
+    Across areas it is 0 wherever there is a path, so that all tie.
     `by_measure` is the client's distance if that site alone is, and `at_least` a bound on it otherwise.
     `clients` and `demand` are by client, `router_demand` by router, and the other arrays by row.
     The rest is the question, as numbers that numba can take.
@@ -93,7 +94,7 @@ def _towards(instance: Instance, host: int) -> list[np.ndarray]:
     """Return `by_metric`, `by_measure` and `at_least` for every router, or only the first where they are all one."""
     graph, routing = instance.graph, instance.routing
     if graph.areas:
-        least = search_all(routing.by_measure, int(host))[0]
+        least = search_all(routing.measured_arcs, int(host))[0]
         return [np.where(np.isfinite(least), 0.0, np.inf), least, least]
     route, order = search_all(graph.inward, int(host))
     if graph.is_flat and not graph.measure:

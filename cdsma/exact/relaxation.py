@@ -66,7 +66,7 @@ def _classic_problem(incumbent: Incumbent, best_reach: MaxReach) -> LocationProb
     # To survive, the sites must do with one fewer. A bound with one to open is weaker than with none, but as valid.
     to_open = max(space.to_open - 1, 1) if question.survive else space.to_open
     preferred = np.array([*best_reach.hosts, *incumbent.sites], dtype=np.int64)
-    inward = space.instance.routing.by_measure
+    inward = space.instance.routing.measured_arcs
     return LocationProblem(
         inward=inward,
         outward=graph.outward if inward is graph.inward else inward.turned(),

@@ -1,6 +1,7 @@
 """Which OSPF area or IS-IS level each link is in, as numbers."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +12,7 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.igp import AREA_PROPERTY, BACKBONE, TOTALLY_STUBBY, RoutingName, plain_area
 from cdsma.model.messages import Message, Remedy
 from cdsma.model.names import some
-from cdsma.model.network import link_label, with_default
+from cdsma.model.network import Network, link_label, with_default
 
 # Level 2 is IS-IS's backbone. Its level-1 areas need no numbers of their own, since no link joins two of them.
 IN_BACKBONE = 0
@@ -34,17 +35,45 @@ class Areas:
     @classmethod
     def of(cls, links: pd.DataFrame, routing: RoutingName) -> "Areas | None":
         """Return None where all links are in one, since routing is then flat."""
-        key = AREA_PROPERTY.get(routing)
-        if key not in links or links[key].isna().all():
+        # Without levels, IS-IS takes area 0 for level 2, and any other for level 1.
+        keys = {"ospf": ["area"], "isis": ["level", "area"]}.get(routing, [])
+        key = next((key for key in keys if key in links and links[key].notna().any()), None)
+        if key is None:
             return None
         names = as_text(links[key])
         _refuse_first(links, names.isna().to_numpy() & ~with_default(links, "down"), f'has no "{key}"', routing)
+        if routing == "isis" and key == "area":
+            names = names.map(lambda name: "2" if _plain(name) == BACKBONE else "1", na_action="ignore")
         areas = _of_ospf(links, names) if routing == "ospf" else _of_isis(links, names)
         return areas if len(set(np.unique(areas.of_link).tolist()) - {IN_NONE}) > 1 else None
 
 
+def about_unused_areas(network: Network) -> list[Message]:
+    """For a table that seems to have areas or levels, where nobody has said which routing to follow."""
+    routing: RoutingName = "isis" if "level" in network.links else "ospf"
+    with suppress(CdsmaError):  # The column means something else.
+        if network.routing == "flat" and (areas := Areas.of(network.links, routing)) and IN_BACKBONE in areas.of_link:
+            remedy = Remedy("routing", routing)
+            text = f"Traffic keeps to the links' {AREA_PROPERTY[routing]}s only with {remedy}."
+            return [Message("areas_not_followed", text, [remedy])]
+    return []
+
+
+def about_missing_areas(network: Network, routing: RoutingName | None) -> list[Message]:
+    """For a protocol that was asked for, where the links have no areas for it."""
+    if routing not in AREA_PROPERTY or routing == network.routing:
+        return []
+    text = f"The links have no {AREA_PROPERTY[routing]} to tell them apart, so traffic takes the shortest paths."
+    has_others = Areas.of(network.links, network.routing) is not None
+    return [Message("areas_missing", text, [Remedy("routing")], "warning" if has_others else "note")]
+
+
+def _plain(area: str) -> str:
+    return plain_area(re.sub(r"(?i)^area[ _]*", "", area.strip()))
+
+
 def _of_ospf(links: pd.DataFrame, names: "pd.Series[str]") -> Areas:
-    plain = {name: plain_area(re.sub(r"(?i)^area[ _]*", "", name.strip())) for name in names.dropna().unique()}
+    plain = {name: _plain(name) for name in names.dropna().unique()}
     others = sorted(set(plain.values()) - {BACKBONE})
     number = {name: number for number, name in enumerate([BACKBONE, *others])}
     of_link = names.map({name: number[area] for name, area in plain.items()}).fillna(IN_NONE).to_numpy(np.int64)

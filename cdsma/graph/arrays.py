@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cdsma.graph.arcs import Arcs, build_arcs
-from cdsma.graph.areas import Areas
+from cdsma.graph.areas import Areas, about_missing_areas
 from cdsma.graph.costs import (
     costed_out,
     link_costs,
@@ -113,6 +113,7 @@ class Graph:
         received = links.keep(~drained[receiver])
         inward = build_arcs(len(routers), received.receiver, received.sender, received.cost)
         areas = Areas.of(network.links, routing or network.routing)
+        about_areas = areas.notes if areas else about_missing_areas(network, routing)
         return cls(
             ids=to_values(routers["id"]),
             demand=with_default(routers, "demand"),
@@ -124,7 +125,7 @@ class Graph:
             linked=np.column_stack([np.minimum(source, target), np.maximum(source, target)]),
             metric=metric,
             scale=costs.scale,
-            notes=[*notes, *costs.notes, *(areas.notes if areas else []), *routing_warnings(routers)],
+            notes=[*notes, *costs.notes, *about_areas, *routing_warnings(routers)],
             properties=routers,
             link_properties=network.links,
             measure=measure,

@@ -8,6 +8,7 @@ import pandas as pd
 
 from cdsma.evaluation.changes import graph_of
 from cdsma.evaluation.instance import Instance
+from cdsma.graph.areas import about_unused_areas
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords import complete, keywords, some_routers
 from cdsma.model.messages import Message, message_fields
@@ -79,4 +80,5 @@ def _about(network: Network, question: Question, answer: Answer) -> Answer:
 
 def _about_unused(network: Network, question: Question) -> list[Message]:
     counts_hops_unasked = question.takes_default_metric and network.default_metric == HOPS
-    return about_unused(varying_numbers(network)) if counts_hops_unasked else []
+    costs = about_unused(varying_numbers(network)) if counts_hops_unasked else []
+    return costs if question.routing else [*costs, *about_unused_areas(network)]

@@ -77,7 +77,7 @@ class Routing:
         return Domain(self.inward, self.router, first_arc, parallel, measure, self.announces, self.is_attached)
 
     @cached_property
-    def by_measure(self) -> Arcs:
+    def measured_arcs(self) -> Arcs:
         """Inward arcs among routers. No traffic has a shorter distance than the shortest path over these."""
         if self.graph.is_flat and not self.graph.measure:
             return self.graph.inward

@@ -1,5 +1,6 @@
 """Commands that answer questions, and change nothing."""
 
+from dataclasses import dataclass
 from typing import Annotated, Any, cast
 
 from typer import BadParameter, Option
@@ -33,10 +34,17 @@ from cdsma.model.options import (
     StoredPlaceOptions,
     StoredSitesOptions,
 )
-from cdsma.model.placement import Catchment, LinkLoad, Placement, Site
+from cdsma.model.placement import Catchment, LinkLoad, Placement
 from cdsma.output.notes import collecting_notes, note
 
 SHOWN = 20
+
+
+@dataclass(frozen=True)
+class _SiteRow:
+    id: str
+    name: str
+    load: float
 
 
 @with_flags
@@ -218,4 +226,4 @@ def _print_for_programs(answer: Placement, as_json: bool, as_csv: bool) -> bool:
         return print_data(answer.links, as_json, as_csv, LinkLoad)
     if answer.catchment is not None:
         return print_data(answer.catchment, as_json, as_csv, Catchment)
-    return print_data(answer.sites, as_json, as_csv, Site)
+    return print_data([_SiteRow(site.id, site.name, site.load) for site in answer.sites], as_json, as_csv, _SiteRow)

@@ -81,6 +81,13 @@ def test_a_wrong_one_is_refused_by_name(what_if, text):
         cdsma.place(network(BASE), **what_if)
 
 
+def test_a_link_that_is_costed_out_keeps_its_length_and_its_router_stays_drained():
+    found, drain = network("a-b:1 b-c:100 c-d:100", routing="ospf"), ("b", "a", "metric=65535")
+    assert cdsma.evaluate(found, "b", with_link=drain).cost == 301
+    with pytest.raises(cdsma.CdsmaError, match="a is drained by the metrics of its links"):
+        cdsma.place(found, with_link=drain, with_router="a drained=false")
+
+
 def test_a_cost_that_the_question_does_not_use_is_pointed_out():
     notes = [cdsma.place(network(BASE), metric=metric, with_link="a b metric=1").notes for metric in ("hops", "metric")]
     assert "does not count, since this is by hops" in notes[0][0] and not notes[1]

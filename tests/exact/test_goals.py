@@ -87,7 +87,7 @@ def test_so_does_any_goal_across_areas_and_drains(first):
 @pytest.mark.parametrize("first", range(4000, 4200, 100))
 def test_and_by_the_ways_for_large_networks(first, as_if_large, monkeypatch):
     monkeypatch.setattr(relaxation, "NARROW_GAP", 1)
-    monkeypatch.setattr(by_forwarding, "GROWTH", 2)
+    monkeypatch.setattr(by_forwarding, "FIRST_LENGTH", 2)
     for seed in range(first, first + 100):
         check_against_enumeration(seed, draw=random_routed_goal)
 
@@ -99,7 +99,7 @@ def plain_routed_goal(seed, most):
 
 def test_the_mean_across_areas_is_proved_with_no_enumeration(as_if_large, monkeypatch):
     monkeypatch.setattr(relaxation, "NARROW_GAP", 1)
-    monkeypatch.setattr(by_forwarding, "GROWTH", 2)
+    monkeypatch.setattr(by_forwarding, "FIRST_LENGTH", 2)
     monkeypatch.setattr(search.enumeration, "swap_and_enumerate", lambda *_: None)
     proved = 0
     for seed in range(5000, 5200):

@@ -44,5 +44,5 @@ def test_every_way_of_asking_gives_the_same_rows(cli, inventory, serve):
     table = csv.DictReader(cli(f"sites geant {FLAGS} --csv").out.splitlines())
     assert [json.loads(row["hosts"]) for row in table] == [row["hosts"] for row in rows]
     text = cli(f"sites geant {FLAGS} --plot curve.html").out
-    assert "Mean distance after a loss" in text and "997 km" in text and "cannot keep" in text
+    assert "Mean distance after a loss" in text and "1,013 km" in text and "cannot keep" in text
     assert "How many sites are enough?" in Path("curve.html").read_text()

@@ -64,7 +64,9 @@ def test_a_totally_stubby_area_is_left_by_the_nearest_border():
 
 def test_a_table_follows_its_areas_only_when_asked(file):
     found = read(file("links.csv", "from,to,cost,Area\nu,b,1,1\nu,far,50,0.0.0.1\nb,near,1,backbone\n"))
-    assert 'only with routing="ospf"' in found.notes[1]
+    assert 'only with routing="ospf"' in cdsma.place(found).notes[-1]
+    assert not any("only with" in note for note in cdsma.place(found, routing="ospf").notes)
+    assert cdsma.evaluate(found, ["far", "near"], routing="isis").cost == 101
     assert [cdsma.evaluate(found, ["far", "near"], routing=routing).cost for routing in (None, "ospf")] == [3, 51]
 
 
@@ -75,6 +77,10 @@ def test_a_table_follows_its_areas_only_when_asked(file):
 def test_a_link_without_a_usable_area_is_named(routing, areas, text):
     with pytest.raises(cdsma.CdsmaError, match=text):
         cdsma.place(in_areas("a-b b-c", areas, routing))
+
+
+def test_the_wrong_protocol_is_warned_of():
+    assert "have no area" in cdsma.place(in_areas("a-b b-c", [1, 2], "isis"), routing="ospf").warnings[0]
 
 
 def test_areas_without_a_backbone_are_warned_of():

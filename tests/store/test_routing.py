@@ -56,7 +56,7 @@ def test_a_sync_takes_back_what_no_longer_holds(inventory):
     assert worst(inventory) == 30 and inventory.place("net").routing == "ospf"
 
 
-def test_a_table_keeps_its_routing_for_as_long_as_it_has_its_column(inventory):
+def test_a_table_keeps_its_routing_unless_it_drops_its_areas(inventory):
     found = network("u-border:1 u-far:50 border-near:1")
     with_areas = cdsma.Network(found.routers, found.links.assign(area=[1, 1, 0]))
     routings = []
@@ -64,6 +64,15 @@ def test_a_table_keeps_its_routing_for_as_long_as_it_has_its_column(inventory):
         inventory.load(snapshot, "net", **options)
         routings.append(inventory.place("net").routing)
     assert routings == ["flat", "ospf", "ospf", "flat"]
+    with pytest.raises(cdsma.CdsmaError, match='has no "area"'):
+        inventory.load(cdsma.Network(found.routers, found.links.assign(area=[1, None, 0])), "net", routing="ospf")
+
+
+def test_a_reloaded_table_of_one_area_keeps_its_drains(inventory):
+    found = network("a-b:65535 b-c:65535 a-c:30")
+    for options in ({"routing": "ospf"}, {}):
+        inventory.load(found, "net", **options)
+        assert inventory.evaluate("net", "b").cost == 60
 
 
 @pytest.mark.parametrize("shows_borders", [True, False])

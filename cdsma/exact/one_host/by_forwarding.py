@@ -20,7 +20,7 @@ from cdsma.model.objective import MEAN
 from cdsma.output.progress import Standing, report
 
 # The length of the first ranking. Each later one is this many times as long.
-GROWTH = 8
+FIRST_LENGTH = 8
 # The share of the time that is left for each ranking, so that its hosts can still be evaluated.
 SHARE_FOR_RANKING = 0.7
 
@@ -67,9 +67,9 @@ class _Evaluated:
 def prove_by_forwarding(instance: Instance, hints: Sequence[int], seconds: float) -> Proof:
     """`hints` are likely hosts, the best first. There must be one that is eligible."""
     deadline, graph, reach = Deadline(seconds), instance.graph, instance.reach
-    by_measure = instance.routing.by_measure
+    by_measure = instance.routing.measured_arcs
     shortest = replace(graph, inward=by_measure, outward=by_measure.turned())
-    evaluated, length, bound = _Evaluated(instance), GROWTH, 0.0
+    evaluated, length, bound = _Evaluated(instance), FIRST_LENGTH, 0.0
     evaluated.add(next(hint for hint in hints if graph.eligible[hint]))
     while True:
         bounds = prove(shortest, reach, hints, SHARE_FOR_RANKING * deadline.remaining, length, is_reported=False)
@@ -88,4 +88,4 @@ def prove_by_forwarding(instance: Instance, hints: Sequence[int], seconds: float
         if len(bounds.ranking) == reach.serves_most.sum():
             others = [] if evaluated.serves_most else np.flatnonzero(graph.eligible).tolist()
             return evaluated.as_proof(evaluated.add_all(others, deadline), bound)
-        length *= GROWTH
+        length *= FIRST_LENGTH

@@ -167,9 +167,9 @@ def _keys(transaction: Transaction, view: View, header: catalog.Header) -> tuple
     costs += ["km"] if "ms" in costs else []
     costs += [LINK_CAPACITY] if view.link_details else []
     of_links = [*LINK_DEFAULTS, *(["id"] if view.link_details else [])]
-    if protocols := {view.routing or "flat", header.routing} & AREA_PROPERTY.keys():
+    if {view.routing or "flat", header.routing} & AREA_PROPERTY.keys():
         costs += ["metric", CONFIGURED_METRIC]
-        of_links += [*(AREA_PROPERTY[protocol] for protocol in sorted(protocols)), TOTALLY_STUBBY]
+        of_links += [*AREA_PROPERTY.values(), TOTALLY_STUBBY]
     of_links += [*costs, *map(back, costs)]
     if view.everything or view.router_properties:
         stored = transaction.one("network/keys", network=view.network)

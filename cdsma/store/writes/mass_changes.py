@@ -40,9 +40,8 @@ def refuse_lost_area(
     key = AREA_PROPERTY.get(network.routing, "")
     stored = {to_text(area) for area in links.columns.get(key, [])[: links.present] if area is not None}
     areas = set(as_text(network.links[key]).dropna()) if key in network.links else set()
-    # A network of one area has no names for it.
-    is_fewer = bool(stored - areas - {BOTH_LEVELS}) and len(areas or [None]) < len(stored)
-    if borders or is_fewer:
+    areas |= {"1", "2"} if BOTH_LEVELS in areas else set()
+    if borders or stored - areas - {BOTH_LEVELS}:
         where = f" behind {some(borders)}" if borders else ""
         raise ConflictError(
             f"The snapshot from {source} has lost an area{where}, and {count(len(difference.removed), 'router')} with "

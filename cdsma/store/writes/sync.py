@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cache
 
+from cdsma.graph.areas import Areas, about_unused_areas
 from cdsma.model.column_types import to_records, to_text
 from cdsma.model.igp import AREA_PROPERTY, RoutingName
 from cdsma.model.messages import Message, Remedy
@@ -94,7 +95,7 @@ class Sync:
         found = self._compare(transaction, only_warn=False)
         if self._changes_metric(header):
             transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
-        if routing := self._new_routing(header):
+        if routing := self._new_routing(transaction, header):
             transaction.run("network/set_routing", uid=header.uid, routing=routing)
         self._write_links(transaction, found.links, self._write_routers(transaction, found))
         if found.renaming.ids:
@@ -133,9 +134,10 @@ class Sync:
         found = self._compare(transaction, only_warn=True)
         routers, links, renaming = found.routers, found.links, found.renaming
         if header is None:
+            Areas.of(self.network.links, self.routing or self.network.routing)
             return Changes(self.name, 0, routers.delta, links.delta, dry_run=True)
         self._changes_metric(header)
-        header = replace(header, routing=self._new_routing(header) or header.routing)
+        header = replace(header, routing=self._new_routing(transaction, header) or header.routing)
 
         @cache
         def afterwards(view: View) -> Snapshot:
@@ -166,15 +168,24 @@ class Sync:
             )
         return False
 
-    def _new_routing(self, header: catalog.Header) -> RoutingName | None:
-        """Routing follows the source. A table names no protocol, so it keeps the stored one while it has its column."""
+    def _new_routing(self, transaction: Transaction, header: catalog.Header) -> RoutingName | None:
+        """Routing follows the source. A table names no protocol, so it keeps the stored one, as it does the metric."""
         routing = self.routing or self.network.routing
-        is_kept = not self.routing and routing == "flat" and AREA_PROPERTY.get(header.routing) in self.network.links
-        if is_kept or routing == header.routing:
-            return None
-        if header.revision:
+        if not self.routing and routing == "flat" and not self._drops_areas(transaction, header):
+            routing = header.routing
+        Areas.of(self.network.links, routing)  # It refuses a link that is in no area.
+        if not self.routing and routing == "flat":
+            note_all(about_unused_areas(self.network))
+        if routing != header.routing and header.revision:
             note("routing_changed", f"The routing of {self.name} changes from {header.routing} to {routing}.")
-        return routing
+        return None if routing == header.routing else routing
+
+    def _drops_areas(self, transaction: Transaction, header: catalog.Header) -> bool:
+        """Its new links would then be in none."""
+        keys = list(AREA_PROPERTY.values())
+        if header.routing == "flat" or any(key in self.network.links for key in keys):
+            return False
+        return Areas.of(read_links(transaction, self.name, [*keys, "down"]).frame(), header.routing) is not None
 
     def _compare(self, transaction: Transaction, only_warn: bool) -> Comparison:
         found, source = Comparison.read(transaction, self.name, self.network), self.network.source
