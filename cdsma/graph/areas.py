@@ -87,8 +87,11 @@ def _of_ospf(links: pd.DataFrame, names: "pd.Series[str]") -> Areas:
 
 
 def _of_isis(links: pd.DataFrame, names: "pd.Series[str]") -> Areas:
-    """A level may be written as routers print it: 2, L2, level-2-only, 1-2, L1L2."""
-    number = {name: LEVELS.get(re.sub(r"\D", "", name), np.nan) for name in names.dropna().unique()}
+    """A level may be written as routers print it: 2, L2, level-2-only, 1-2, L1L2.
+
+    Any other letter is refused, since a spreadsheet turns 1-2 into the date 2-Jan.
+    """
+    number = {name: LEVELS.get(re.sub(r"(?i)level|only|l|[\W_]", "", name), np.nan) for name in names.dropna().unique()}
     levels = names.map(number).astype(float)
     _refuse_first(links, (levels.isna() & names.notna()).to_numpy(), "has a level that is not 1, 2 or 1-2", "isis")
     return Areas(

@@ -21,9 +21,10 @@ def find_sites(graph: Graph, at: Sequence[Hashable]) -> list[int]:
     if not at:
         remedy = Remedy("at")
         raise CdsmaError(f"Say where the service runs, with {remedy}.", code="sites_missing", remedies=[remedy])
+    sites = sorted(set(map(graph.find, at)))
     if not graph.demand.any():
         raise CdsmaError("No router has any demand, so there is nothing to evaluate.")
-    return sorted(set(map(graph.find, at)))
+    return sites
 
 
 def assess(

@@ -72,7 +72,11 @@ def test_a_table_follows_its_areas_only_when_asked(file):
 
 @pytest.mark.parametrize(
     ("routing", "areas", "text"),
-    [("ospf", [0, None], 'b - c has no "area"'), ("isis", [2, 3], "b - c has a level that is not 1, 2 or 1-2")],
+    [
+        ("ospf", [0, None], 'b - c has no "area"'),
+        ("isis", [2, 3], "b - c has a level that is not 1, 2 or 1-2"),
+        ("isis", ["L1/L2", "2-Jan"], "b - c has a level that is not"),
+    ],
 )
 def test_a_link_without_a_usable_area_is_named(routing, areas, text):
     with pytest.raises(cdsma.CdsmaError, match=text):
