@@ -7,7 +7,7 @@ WORKDIR /home/cdsma
 # Only large networks are compiled for.
 RUN cdsma place --file topohub:caida/2024-08/7018 --metric km \
  && cdsma place --file topohub:caida/2024-08/7018 --metric km --sites 6 \
- && cdsma place --file topohub:caida/2024-08/7018 --measure km --sites 3 --survive --capacity 100% \
+ && cdsma place --file topohub:caida/2024-08/7018 --measure km --sites 3 --survive --capacity 100% --routers --links \
  && cdsma place --file ba:3000 \
  && cdsma place --file ba:3000 --sites 3 \
  && cdsma place --file ba:3000 --sites 3 --objective max \

@@ -154,6 +154,7 @@ def test_what_a_release_itself_stored_is_carried_on(cli, inventory, cypher, tmp_
     assert as_released(cli("service list --json").json) == [row | {"cost": approx(row["cost"])} for row in listed]
 
 
+# By km no sites tie. Where they do, 2d5187d shared a router evenly, so its figures are not those that routers give.
 PROGRAM_WITH_A_GOAL = """
 import cdsma
 from cdsma.loader import read
@@ -164,7 +165,7 @@ with cdsma.connect() as inventory:
     inventory.load(geant)
     goal = {"measure": "ms", "objective": "coverage", "within": "4000 us", "capacity": "100%", "survive": True}
     hosts = {"among": {"side": ["east", "west"]}, "exclude": ["fr1.fr"], "pin": ["uk1.uk"], "serve_all": True}
-    inventory.add_service("geant", "dns", ["uk1.uk", "ny1.ny", "il1.il"], **goal, **hosts)
+    inventory.add_service("geant", "dns", ["uk1.uk", "ny1.ny", "il1.il"], metric="km", **goal, **hosts)
     inventory.migrate("geant", "dns", max_moves=1)
     inventory.backup("released.gz")
 """
