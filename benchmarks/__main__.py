@@ -47,7 +47,8 @@ def main() -> None:
         compileall.compile_dir(folder, quiet=1)
     memory = psutil.virtual_memory().total / 2**30
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, {memory:.0f} GiB")
-    for part in wanted.parts:
+    # Always in this order: HiGHS keeps its first count of threads, and `proof` needs it to be one.
+    for part in (part for part in PARTS if part in wanted.parts):
         print(f"\n## {part}\n", flush=True)
         try:
             import_module(f"benchmarks.{part}").run()
