@@ -10,7 +10,11 @@ import pytest
 from pytest import approx
 
 import cdsma
+from cdsma.drawing.report import PlanReport
 from cdsma.loader import read
+from cdsma.model.question import Question
+from cdsma.placement.from_memory import instance_of
+from cdsma.placement.solve import solve
 from tests.goal_oracle import GoalOracle, random_routed_goal
 from tests.support import network
 
@@ -100,6 +104,20 @@ def test_a_high_metric_drains_and_is_no_distance(routing, metric):
     given = cdsma.evaluate(found, "hub")
     assert (given.cost, given.fits, given.unmet) == (6 + 10 + 16 + 6, False, "hub may not host it")
     assert "hub" in cdsma.place(cdsma.Network(found.routers, found.links), sites=2).hosts
+
+
+def test_the_simulation_stays_flat_and_says_so():
+    found = in_areas("a-b:1 b-c:1 a-c:50 c-d:65535", [1, 1, 0, 0])
+    run = cdsma.simulate(found, "a")
+    assert (run.best_host, run.best_cost) == ("c", 2 + 1 + 65535) and "real forwarding" in run.notes[0]
+
+
+def test_the_map_draws_what_routers_send():
+    """Two of the three shortest paths from u pass x, but u has two next hops."""
+    found = network("u-x u-y x-p x-q y-r p-t q-t r-t", {name: {"demand": 0} for name in "xypqrt"})
+    instance = instance_of(found, Question.of({"pin": "t"}))
+    routes = PlanReport(instance, solve(instance)).as_data()["sites"][0]["routes"]
+    assert sorted(route for route in routes if route[0] == "u") == [("u", "x", 0.5), ("u", "y", 0.5)]
 
 
 def test_65535_is_an_ordinary_metric_in_isis():

@@ -1,6 +1,7 @@
 """`cdsma simulate`: run the protocol, and evaluate what it did with the whole network at hand."""
 
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Unpack
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from cdsma.evaluation.instance import Instance
 from cdsma.experiments.protocol.links import DEFAULT_MS, Delays
 from cdsma.experiments.protocol.world import MOST_LINKS, World
+from cdsma.graph.areas import Areas
 from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.graph.costs import is_less, with_estimated_lengths, with_latencies
 from cdsma.method.subgraph import check_subgraph_size
@@ -35,7 +37,7 @@ def simulate(network: Network, start: Hashable, **options: Unpack[SimulationOpti
     options = complete(SimulationOptions, options)
     if len(network.links) > MOST_LINKS:
         raise TooLargeError(f"There are {len(network.links):,} links, and a simulation takes up to {MOST_LINKS:,}.")
-    graph = Graph.of(network, options["metric"], estimate_km=options["estimate_km"])
+    graph = _flat(Graph.of(network, options["metric"], estimate_km=options["estimate_km"], routing="flat"), network)
     first = graph.find_host(start)
     check_subgraph_size(min(candidate_count(options["candidates"], len(graph.ids)) + 1, len(graph.ids)))
     best = solve(Instance.of(graph, Question.of({})), SearchSettings.of({"time_limit": options["time_limit"]}))
@@ -72,6 +74,16 @@ def simulate(network: Network, start: Hashable, **options: Unpack[SimulationOpti
         notes=said["notes"],
         messages=said["messages"],
     )
+
+
+def _flat(graph: Graph, network: Network) -> Graph:
+    """The protocol is the paper's, on flat shortest paths. So the best host that it is held against must be too."""
+    if graph.is_flat and Areas.of(network.links, network.routing) is None:
+        return graph
+    text = "The simulation takes the shortest paths by the metric as it stands. `cdsma place` follows real forwarding."
+    notes = [note for note in graph.notes if note.code != "costed_out"]
+    notes.append(Message("simulation_is_flat", text, level="warning"))
+    return replace(graph, links=graph.links._replace(measure=graph.links.cost), has_costed_out=False, notes=notes)
 
 
 def _delays(network: Network, estimate_km: bool) -> tuple[Delays, list[Message]]:
