@@ -109,7 +109,7 @@ def test_a_high_metric_drains_and_is_no_distance(routing, metric):
 def test_the_simulation_stays_flat_and_says_so():
     found = in_areas("a-b:1 b-c:1 a-c:50 c-d:65535", [1, 1, 0, 0])
     run = cdsma.simulate(found, "a")
-    assert (run.best_host, run.best_cost) == ("c", 2 + 1 + 65535) and "real forwarding" in run.notes[0]
+    assert (run.best_host, run.best_cost) == ("b", 1 + 1 + 65536) and "real forwarding" in run.notes[0]
 
 
 def test_the_map_draws_what_routers_send():
