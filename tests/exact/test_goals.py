@@ -163,3 +163,9 @@ def test_three_sites_on_geant(options, by_km, by_hops):
     assert [answer.value for answer in answers] == approx([by_km, by_hops], abs=1e-4)
     assert all(answer.optimal for answer in answers)
     assert options or answers[0].worst_loss.value == approx(1027.03, abs=0.01)
+
+
+@pytest.mark.parametrize("metric", ["km", "hops"])
+def test_no_three_sites_on_geant_survive_within_that_capacity(metric):
+    with pytest.raises(cdsma.NoFitError, match="3 sites cannot keep within the capacity after a loss"):
+        cdsma.place(read("topohub:sndlib/geant"), metric=metric, measure="km", sites=3, survive=True, capacity=2400000)
