@@ -63,7 +63,7 @@ def test_so_does_the_attached_bit(platform):
     assert not warnings(loaded(attached, isis(BACKBONE, platform)))
 
 
-def test_the_command_ends_with_that_warning_once(cli, file):
+def test_the_command_ends_with_that_warning_once(cli, inventory, file):
     path = file("inside.txt", ospf(AREA, area=1).replace(*BORDER["cisco"], 2))
     for command in ("place --file", "sites --up-to 2 --file", "evaluate --at 10.0.0.4 --file", "load"):
         said = [line for line in cli(f"{command} {path}").err.splitlines() if "only a part" in line]
