@@ -36,8 +36,8 @@ def assess(
     """
     if "sites" not in options:
         question = replace(question, sites=len(sites) + len(gone))
-    instance = _instance(graph, question)
     failed = set(map(graph.find, question.without))
+    instance = _instance(graph, question, failed)
     evaluation = Evaluation(instance, [site for site in sites if site not in failed])
     answer = describe(evaluation, Details.of(options))
     lost = [Site(graph.ids[site], graph.name(site), 0.0) for site in sites if site in failed]
@@ -78,8 +78,7 @@ def _compared(given: Assessment, evaluation: Evaluation, settings: SearchSetting
     )
 
 
-def _instance(graph: Graph, question: Question) -> Instance:
+def _instance(graph: Graph, question: Question, failed: set[int]) -> Instance:
     """A pin is lifted while its router has failed or cannot host, as that of a stored service is."""
-    failed = set(map(graph.find, question.without))
     pins = [pin for pin in question.pin if graph.eligible[graph.find(pin)] and graph.find(pin) not in failed]
     return Instance.of(graph, replace(question, pin=tuple(pins)))

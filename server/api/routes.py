@@ -10,6 +10,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from starlette.datastructures import UploadFile
 
 from cdsma.demo import run_demo
+from cdsma.graph.arrays import Graph
 from cdsma.loader import read, read_demand
 from cdsma.model.column_types import to_rows
 from cdsma.model.errors import CdsmaError, NotFoundError
@@ -19,6 +20,7 @@ from cdsma.model.options import (
     FailureOptions,
     LoadOptions,
     MigrateOptions,
+    PlaceOptions,
     ServiceOptions,
     SetDemandOptions,
     StoredPlaceOptions,
@@ -133,9 +135,7 @@ def list_revisions(name: str, inventory: Light) -> list[Revision]:
 @from_query
 def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement:
     """Find where a service should run. Name a link as `A,B` or, in two parameters, as A and then B."""
-    graph = inventory.graph(name, **options)
-    _check_candidates(options, len(graph.ids))
-    pair_link_ends(options, graph)
+    _fit_to_network(options, inventory.graph(name, **options))
     return inventory.place(name, **options)
 
 
@@ -143,9 +143,7 @@ def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement
 @from_query
 def evaluate(name: str, options: EvaluateRequest, inventory: Heavy) -> Assessment:
     """How good the sites `at` these routers are, or those of a service."""
-    graph = inventory.graph(name, **options)
-    _check_candidates(options, len(graph.ids))
-    pair_link_ends(options, graph)
+    _fit_to_network(options, inventory.graph(name, **options))
     return inventory.evaluate(name, **options)
 
 
@@ -246,6 +244,12 @@ def migrate(
     """Move the service towards the best sites for its goal, hop by hop."""
     _check_candidates(options, inventory.router_count(name, service, options.get("metric")))
     return inventory.migrate(name, service, **options)
+
+
+def _fit_to_network(options: PlaceOptions, graph: Graph) -> None:
+    """Check and complete the options whose meaning depends on the network's routers."""
+    _check_candidates(options, len(graph.ids))
+    pair_link_ends(options, graph)
 
 
 def _check_candidates(options: WalkOptions, routers: int) -> None:
