@@ -79,9 +79,10 @@ class PlanReport:
         """Each of its `routes` is a link's two ends, and the share of all demand that crosses it to this site."""
         graph, plan = self.graph, self._plan
         routers = np.flatnonzero(plan.nearest == site)
-        hops, share = plan.forwarding.hops, plan.forwarding.catchment(site)[0]
-        flow = plan.forwarding.hop_loads * share[hops.receiver] / (plan.served or 1.0)
-        routes = zip(hops.sender.tolist(), hops.receiver.tolist(), flow.tolist(), strict=True)
+        hops, share = plan.forwarding.routes.hops, plan.forwarding.catchment(site)[0]
+        flow = plan.forwarding.arc_load[hops.arc] * share[hops.receiver] / (plan.served or 1.0)
+        ends, pair = np.unique(np.column_stack([hops.sender, hops.receiver]), axis=0, return_inverse=True)
+        routes = zip(*ends.T.tolist(), np.bincount(pair, flow).tolist(), strict=True)
         return {
             "id": graph.ids[site],
             "label": graph.label(site),

@@ -117,7 +117,7 @@ def _along_routes(flat: Domain, route: np.ndarray, order: np.ndarray) -> tuple[n
         for arc in span(start, router):
             sender = np.uint32(other[arc])
             if route[sender] == route[router] + cost[arc]:
-                total[sender] += flat.parallel[arc] * (flat.measure[arc] + mean[router])
-                links[sender] += flat.parallel[arc]
+                total[sender] += flat.measure[arc] + mean[router]
+                links[sender] += 1
                 least[sender] = min(least[sender], flat.measure[arc] + least[router])
     return mean, least

@@ -175,7 +175,7 @@ class _TableSearch:
         order = np.lexsort(self._shortlist.bounds[:listed].T[::-1])
         sets, bounds = self._shortlist.sets[order], self._shortlist.bounds[order]
         cases = 1 + self.size * self.table.survive
-        most = max(_work_a_call() // (cases * ARC_WORK * (len(self.domain.parallel) + len(self.domain.router))), 1)
+        most = max(_work_a_call() // (cases * ARC_WORK * (len(self.domain.measure) + len(self.domain.router))), 1)
         done = score_sets(self.table, self.domain, sets, bounds, most, self.best)
         while done < listed:
             yield

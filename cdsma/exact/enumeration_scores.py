@@ -77,7 +77,7 @@ def _score(table: DistanceTable, domain: Domain, rows: np.ndarray, to_beat: np.n
     sites = np.empty(len(rows), np.int64)
     for slot in range(len(rows)):
         sites[slot] = table.host[rows[slot]]
-    all_up = forward(domain, sites, table.router_demand)
+    all_up = forward(domain, sites, table.router_demand).traffic
     served = unserved = total = 0.0
     for client in range(len(table.clients)):
         distance = all_up.distance[table.clients[client]]
@@ -99,7 +99,7 @@ def _score(table: DistanceTable, domain: Domain, rows: np.ndarray, to_beat: np.n
             return
         order[0], order[lost] = order[lost], order[0]
         sites[0], sites[lost] = sites[lost], sites[0]
-        _add_case(table, order[1:], forward(domain, sites[1:], table.router_demand), all_up, served, score)
+        _add_case(table, order[1:], forward(domain, sites[1:], table.router_demand).traffic, all_up, served, score)
 
 
 @kernel

@@ -8,7 +8,7 @@ from cdsma.graph.compiled import kernel
 
 
 class Arcs(NamedTuple):
-    """Router r's arcs are at `start[r]:start[r + 1]` in `other` and `cost`, sorted by `other`.
+    """Router r's arcs are at `start[r]:start[r + 1]` in `other` and `cost`.
 
     Costs are whole units held in floats, so their sums are exact. `uniform` is the cost that all share, or else 0.
     """
@@ -44,27 +44,28 @@ class Arcs(NamedTuple):
 
 
 def build_arcs(routers: int, owner: np.ndarray, other: np.ndarray, cost: np.ndarray) -> Arcs:
-    """Group arcs by owner. Of parallel arcs only the cheapest stays."""
+    """Group arcs by owner, and then by their other end. Of parallel arcs only the cheapest stays."""
     by_other = _grouped(routers, other.astype(np.int32), owner.astype(np.int32), cost.astype(np.float64))
     arcs = Arcs(*by_other, 0.0).turned()
-    is_uniform = len(arcs.cost) and arcs.cost.min() == arcs.cost.max()
-    return arcs._replace(uniform=float(arcs.cost[0]) if is_uniform else 0.0)
+    return arcs._replace(uniform=uniform_cost(arcs.cost))
+
+
+def uniform_cost(cost: np.ndarray) -> float:
+    return float(cost[0]) if len(cost) and cost.min() == cost.max() else 0.0
 
 
 @kernel
-def find_arcs(arcs: Arcs, owner: np.ndarray, other: np.ndarray) -> np.ndarray:
-    """Return the position of the arc between each of these pairs, all of which have one."""
-    found = np.empty(len(owner), np.int64)
-    for pair in range(len(owner)):
-        low, high = arcs.start[owner[pair]], arcs.start[owner[pair] + 1] - 1
-        while low < high:
-            middle = (low + high) // 2
-            if arcs.other[middle] < other[pair]:
-                low = middle + 1
-            else:
-                high = middle
-        found[pair] = low
-    return found
+def grouped_by(owner: np.ndarray, owners: int) -> tuple[np.ndarray, np.ndarray]:
+    """A counting sort. Return `start` and `order`, such that owner o has the items `order[start[o]:start[o + 1]]`."""
+    start, order = np.zeros(owners + 1, np.int64), np.empty(len(owner), np.int64)
+    for item in range(len(owner)):
+        start[owner[item] + 1] += 1
+    start = np.cumsum(start)
+    slot = start[:-1].copy()
+    for item in range(len(owner)):
+        order[slot[owner[item]]] = item
+        slot[owner[item]] += 1
+    return start, order
 
 
 @kernel

@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdsma.graph.arcs import Arcs, build_arcs, find_arcs
+from cdsma.graph.arcs import Arcs, build_arcs, grouped_by, uniform_cost
 from cdsma.graph.areas import IN_BACKBONE, IN_BOTH_LEVELS, IN_LEVEL_1, IN_NONE, Areas
 from cdsma.graph.arrays import DirectedLinks, Graph
 
@@ -25,20 +25,20 @@ ROUTE_TYPES = INTRA_AREA, BACKBONE_ROUTE, SUMMARY, DEFAULT_ROUTE = range(4)
 
 
 class Domain(NamedTuple):
-    """`inward` is among nodes, which are numbered in the order of their `router`.
+    """`inward` is among nodes, which are numbered in the order of their `router`. Parallel links have an arc each.
 
-    The arcs into router r are at `first_arc[r]:first_arc[r + 1]`. An arc stands for as many `parallel` links as tie for
-    its cost, and has their mean `measure`. `announces[type, node]` marks where each type of route is announced. A
-    router that `is_attached` has a backbone link that is up, and so takes no summary or default route in another area.
+    The arcs into router r are at `first_arc[r]:first_arc[r + 1]`, and each has its `measure`. `announces[type, node]`
+    marks where each type of route is announced. A router that `is_attached` has a backbone link that is up, and so
+    takes no summary or default route in another area. Under IS-IS, only such a router announces a default route.
     """
 
     inward: Arcs
     router: np.ndarray
     first_arc: np.ndarray
-    parallel: np.ndarray
     measure: np.ndarray
     announces: np.ndarray
     is_attached: np.ndarray
+    is_isis: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +47,6 @@ class Routing:
 
     graph: Graph
     links: DirectedLinks
-    inward: Arcs
     router: np.ndarray
     announces: np.ndarray
     is_attached: np.ndarray
@@ -60,42 +59,41 @@ class Routing:
         if graph.areas:
             return _with_areas(graph, graph.areas, receives)
         routers, links = len(graph.ids), graph.links.keep(receives[graph.links.receiver])
-        inward = build_arcs(routers, links.receiver, links.sender, links.cost) if drained_sites else graph.inward
-        return cls(graph, links, inward, np.arange(routers), np.ones((1, routers), bool), np.zeros(routers, bool))
+        return cls(graph, links, np.arange(routers), np.ones((1, routers), bool), np.zeros(routers, bool))
 
     @cached_property
     def domain(self) -> Domain:
-        arcs = len(self.inward.other)
-        if arcs == len(self.links.row) and np.array_equal(self.links.measure, self.links.cost):
-            parallel, measure = np.ones(arcs), self.inward.cost
-        else:
-            arc, is_cheapest = self._arc_of_link
-            parallel = np.bincount(arc, is_cheapest, arcs).astype(float)
-            measure = np.bincount(arc, self.links.measure * is_cheapest, arcs) / parallel
+        links, (start, order) = self.links, self._by_receiver
+        inward = Arcs(start, links.sender[order].astype(np.int32), links.cost[order], uniform_cost(links.cost))
         first_node = np.concatenate([[0], np.bincount(self.router, minlength=len(self.graph.ids)).cumsum()])
-        first_arc = self.inward.start[first_node]
-        return Domain(self.inward, self.router, first_arc, parallel, measure, self.announces, self.is_attached)
+        measure = inward.cost if links.measure is links.cost else links.measure[order]
+        is_isis = self.graph.routing == "isis"
+        return Domain(inward, self.router, start[first_node], measure, self.announces, self.is_attached, is_isis)
+
+    @cached_property
+    def arcs(self) -> DirectedLinks:
+        """The links in the order of the domain's arcs, with routers for their ends."""
+        arcs = DirectedLinks(*(column[self._by_receiver[1]] for column in self.links))
+        return arcs._replace(sender=self.router[arcs.sender], receiver=self.router[arcs.receiver])
 
     @cached_property
     def measured_arcs(self) -> Arcs:
         """Inward arcs among routers. No traffic has a shorter distance than the shortest path over these."""
         if self.graph.is_flat and not self.graph.measure:
             return self.graph.inward
-        receiver, sender = self.router[self.inward.owners()], self.router[self.inward.other]
-        return build_arcs(len(self.graph.ids), receiver, sender, self.domain.measure)
+        return build_arcs(len(self.graph.ids), self.arcs.receiver, self.arcs.sender, self.arcs.measure)
 
     def link_loads(self, arc_load: np.ndarray) -> np.ndarray:
-        """Share each arc's load among its links. The rows are forth and back, with a column for each link."""
-        arc, is_cheapest = self._arc_of_link
+        """The rows are forth and back, with a column for each of the network's links."""
         links = len(self.graph.linked)
-        load = (arc_load / self.domain.parallel)[arc] * is_cheapest
-        return np.bincount(self.links.row + links * self.links.is_back, load, 2 * links).reshape(2, links)
+        return np.bincount(self.arcs.row + links * self.arcs.is_back, arc_load, 2 * links).reshape(2, links)
 
     @cached_property
-    def _arc_of_link(self) -> tuple[np.ndarray, np.ndarray]:
-        """Return each link's arc, and whether the link is among the cheapest of that arc."""
-        arc = find_arcs(self.inward, self.links.receiver, self.links.sender)
-        return arc, self.links.cost == self.inward.cost[arc]
+    def _by_receiver(self) -> tuple[np.ndarray, np.ndarray]:
+        """Then by sender, so that sums round alike whatever the order of the network's rows."""
+        by_sender = grouped_by(self.links.sender, len(self.router))[1]
+        start, order = grouped_by(self.links.receiver[by_sender], len(self.router))
+        return start, by_sender[order]
 
 
 def _with_areas(graph: Graph, areas: Areas, receives: np.ndarray) -> Routing:
@@ -113,7 +111,6 @@ def _with_areas(graph: Graph, areas: Areas, receives: np.ndarray) -> Routing:
         sender=np.searchsorted(members, links.sender * count + area),
         receiver=np.searchsorted(members, links.receiver * count + area),
     ).keep(receives[links.receiver])
-    inward = build_arcs(len(members), links.receiver, links.sender, links.cost)
 
     in_backbone, gets_only_default = area_of_node == IN_BACKBONE, areas.gets_only_default[area_of_node]
     of_border = np.isin(router, router[in_backbone]) & ~in_backbone
@@ -125,8 +122,8 @@ def _with_areas(graph: Graph, areas: Areas, receives: np.ndarray) -> Routing:
         announces[DEFAULT_ROUTE] = of_border & gets_only_default
     else:
         announces[INTRA_AREA] = ~in_backbone
-        announces[DEFAULT_ROUTE] = of_border & is_attached[router]
-    return Routing(graph, links, inward, router, announces, is_attached)
+        announces[DEFAULT_ROUTE] = of_border
+    return Routing(graph, links, router, announces, is_attached)
 
 
 def _memberships(area_of_link: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

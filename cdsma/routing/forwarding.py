@@ -33,9 +33,17 @@ class Hops(NamedTuple):
 class Traffic(NamedTuple):
     """By router: its `distance`, which is infinite if it is cut off, and the demand that it carries, its own too."""
 
-    hops: Hops
     distance: np.ndarray
     carried: np.ndarray
+    arc_load: np.ndarray
+
+
+class Routes(NamedTuple):
+    """`cost` is that of each router's route, by the metric."""
+
+    hops: Hops
+    cost: np.ndarray
+    traffic: Traffic
 
 
 class Forwarding:
@@ -44,40 +52,35 @@ class Forwarding:
     def __init__(self, routing: Routing, sites: Sequence[int]) -> None:
         if drained := [site for site in sites if routing.graph.drained[site]]:
             routing = Routing.of(routing.graph, drained)
-        self._routing, self._sites = routing, np.array(sites, dtype=np.int64)
-        self.hops, self.distance, self._carried = forward(routing.domain, self._sites, routing.graph.demand)
-        self.load = self._carried[self._sites]
+        self.routing, self.sites = routing, np.array(sites, dtype=np.int64)
+        self.routes = forward(routing.domain, self.sites, routing.graph.demand)
+        self.distance, carried, self.arc_load = self.routes.traffic
+        self.load = carried[self.sites]
 
     @cached_property
     def first_site(self) -> np.ndarray:
         """Of the sites that a router's traffic reaches, that with the smallest id. It is -1 where there is none."""
-        return _first_site(self.hops, self._sites, len(self.distance))
+        return _first_site(self.routes.hops, self.sites, len(self.distance))
 
     def catchment(self, site: int) -> tuple[np.ndarray, np.ndarray]:
         """Return the share of each router's traffic that ends at this site, and that share's mean distance."""
-        share, travelled = _catchment(self.hops, self._routing.domain.measure, site, len(self.distance))
+        share, travelled = _catchment(self.routes.hops, self.routing.domain.measure, site, len(self.distance))
         return share, np.divide(travelled, share, out=np.full(len(share), np.inf), where=share > 0)
-
-    @property
-    def hop_loads(self) -> np.ndarray:
-        return np.asarray(self._carried[self.hops.sender] * self.hops.share)
 
     def link_loads(self) -> np.ndarray:
         """The rows are forth and back, with a column for each of the network's links."""
-        arc_load = np.zeros(len(self._routing.inward.other))
-        arc_load[self.hops.arc] = self.hop_loads
-        return self._routing.link_loads(arc_load)
+        return self.routing.link_loads(self.arc_load)
 
 
 @kernel
-def forward(domain: Domain, sites: np.ndarray, demand: np.ndarray) -> Traffic:
+def forward(domain: Domain, sites: np.ndarray, demand: np.ndarray) -> Routes:
     """Distances are worked out from the sites outwards, and loads on the way back."""
-    is_next_hop, other = next_hops(domain, sites), domain.inward.other
-    routers, count = len(demand), 0
+    is_next_hop, cost = next_hops(domain, sites)
+    other, routers, count = domain.inward.other, len(demand), 0
     links = np.zeros(routers)
     for arc in range(len(other)):
         if is_next_hop[arc]:
-            links[domain.router[other[arc]]] += domain.parallel[arc]
+            links[domain.router[other[arc]]] += 1
             count += 1
 
     # A router is settled once all its next hops are. One whose traffic loops or is dropped never is.
@@ -97,18 +100,20 @@ def forward(domain: Domain, sites: np.ndarray, demand: np.ndarray) -> Traffic:
                 sender = domain.router[other[arc]]
                 arcs[count], senders[count], receivers[count] = arc, sender, receiver
                 count += 1
-                total[sender] += domain.parallel[arc] * (domain.measure[arc] + distance[receiver])
-                known[sender] += domain.parallel[arc]
+                total[sender] += domain.measure[arc] + distance[receiver]
+                known[sender] += 1
                 if known[sender] == links[sender]:
                     distance[sender], settled[end] = total[sender] / links[sender], sender
                     end += 1
 
-    share = np.zeros(count)
+    share, arc_load = np.zeros(count), np.zeros(len(other))
     for hop in range(count - 1, -1, -1):
         if distance[senders[hop]] < np.inf:
-            share[hop] = domain.parallel[arcs[hop]] / links[senders[hop]]
-            carried[receivers[hop]] += carried[senders[hop]] * share[hop]
-    return Traffic(Hops(arcs[:count], senders[:count], receivers[:count], share), distance, carried)
+            share[hop] = 1 / links[senders[hop]]
+            arc_load[arcs[hop]] = carried[senders[hop]] * share[hop]
+            carried[receivers[hop]] += arc_load[arcs[hop]]
+    hops = Hops(arcs[:count], senders[:count], receivers[:count], share)
+    return Routes(hops, cost, Traffic(distance, carried, arc_load))
 
 
 @kernel

@@ -17,8 +17,8 @@ from cdsma.routing.domain import DEFAULT_ROUTE, INTRA_AREA, SUMMARY, Domain
 
 
 @kernel
-def next_hops(domain: Domain, sites: np.ndarray) -> np.ndarray:
-    """Mark the arcs that are a next hop of their sender."""
+def next_hops(domain: Domain, sites: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Mark the arcs that are a next hop of their sender. Also return the cost of each router's route."""
     start, other, cost, _ = domain.inward
     router = domain.router
     is_next_hop = np.zeros(len(other), np.bool_)
@@ -28,8 +28,10 @@ def next_hops(domain: Domain, sites: np.ndarray) -> np.ndarray:
     for route_type in range(len(domain.announces)):
         announced = np.full(len(router), np.inf)
         for node in range(len(router)):
-            if domain.announces[route_type, node]:
-                announced[node] = 0.0 if route_type == DEFAULT_ROUTE else route[router[node]]
+            if domain.announces[route_type, node] and route_type != DEFAULT_ROUTE:
+                announced[node] = route[router[node]]
+            elif domain.announces[route_type, node] and (domain.is_attached[router[node]] or not domain.is_isis):
+                announced[node] = 0.0
         offered, reached = _spread(domain.inward, announced, route_type == INTRA_AREA)
 
         # Nodes come the cheapest first, so a router's first node has its best offer.
@@ -45,7 +47,7 @@ def next_hops(domain: Domain, sites: np.ndarray) -> np.ndarray:
             for arc in span(start, node):
                 sender = np.uint32(other[arc])
                 is_next_hop[arc] |= takes_offer[sender] & (offered[sender] == offered[node] + cost[arc])
-    return is_next_hop
+    return is_next_hop, route
 
 
 @kernel
