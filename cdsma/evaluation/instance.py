@@ -8,8 +8,8 @@ import numpy as np
 
 from cdsma.evaluation import router_properties
 from cdsma.graph.arrays import Graph
-from cdsma.graph.costs import is_less
-from cdsma.graph.reach import Reach, components
+from cdsma.graph.islands import neighbours_of, small_islands
+from cdsma.graph.reach import Reach
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import count, some
@@ -18,8 +18,6 @@ from cdsma.routing.domain import Routing
 
 # Distances and loads may pass their limits by this share, which is rounding.
 ROUNDING = 1e-9
-# An island with less than this share of the demand is small, unless it is the largest.
-SMALL_ISLAND_SHARE = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,15 +93,11 @@ class Instance:
     @cached_property
     def on_small_island(self) -> np.ndarray:
         """Mark the routers of the islands that are too small to be given one of several sites, and have no pin."""
-        graph, component = self.graph, self.reach.component
-        if self.question.serve_all or not component.any():
-            return np.zeros(len(graph.ids), dtype=bool)
-        island = component if graph.symmetric else components(graph.inward, "weak")
-        demand = np.bincount(island, graph.demand)
-        enough = min(SMALL_ISLAND_SHARE * demand.sum(), demand.max())
-        is_small = np.asarray(is_less(demand, enough))  # type: ignore[arg-type]
-        is_small[island[self.pinned]] = False
-        return np.asarray(is_small[island])
+        if self.question.serve_all or not self.reach.component.any():
+            return np.zeros(len(self.graph.ids), dtype=bool)
+        neighbours = neighbours_of(self.graph)
+        island = small_islands(neighbours, neighbours.is_unused, np.arange(len(self.graph.ids)))
+        return np.asarray((island >= 0) & ~np.isin(island, island[self.pinned]))
 
     @cached_property
     def most_sites(self) -> int:
@@ -113,7 +107,8 @@ class Instance:
 def _after_failures(graph: Graph, question: Question) -> Graph:
     if not question.has_failures:
         return graph
-    return graph.without(map(graph.find, question.without), [graph.find_link(*ends) for ends in question.without_link])
+    links = [row for ends in question.without_link for row in graph.find_links(*ends)]
+    return graph.without(map(graph.find, question.without), links)
 
 
 def _with_allowed_hosts(graph: Graph, question: Question, pinned: np.ndarray) -> Graph:

@@ -59,6 +59,7 @@ class Graph:
     demand: np.ndarray
     eligible: np.ndarray
     drained: np.ndarray
+    failed: np.ndarray
     inward: Arcs
     outward: Arcs
     links: DirectedLinks
@@ -110,8 +111,7 @@ class Graph:
 
         drained = with_default(routers, "drained")
         drained[np.setdiff1d(sender[is_costed_out], sender[~is_costed_out]) if is_costed_out.any() else []] = True
-        received = links.keep(~drained[receiver])
-        inward = build_arcs(len(routers), received.receiver, received.sender, received.cost)
+        inward = _inward(links, drained)
         areas = Areas.of(network.links, routing or network.routing)
         about_areas = areas.notes if areas else about_missing_areas(network, routing)
         return cls(
@@ -119,6 +119,7 @@ class Graph:
             demand=with_default(routers, "demand"),
             eligible=with_default(routers, "can_host") & ~drained,
             drained=drained,
+            failed=np.zeros(len(routers), dtype=bool),
             inward=inward,
             outward=inward.turned(),
             links=links,
@@ -190,31 +191,27 @@ class Graph:
             raise CdsmaError(f"The router {self.label(host)} cannot host: it {why}.")
         return host
 
-    def find_link(self, one: str, other: str) -> tuple[int, int]:
-        low, high = sorted([self.find(one), self.find(other)])
-        if not (self.linked == (low, high)).all(axis=1).any():
+    def find_links(self, one: str, other: str) -> np.ndarray:
+        """Return the rows of all links between two routers."""
+        rows = np.flatnonzero((self.linked == sorted([self.find(one), self.find(other)])).all(axis=1))
+        if not len(rows):
             raise NotFoundError(f"There is no link between {one} and {other}.")
-        return low, high
+        return rows
 
-    def without(self, routers: Iterable[int] = (), links: Iterable[tuple[int, int]] = ()) -> "Graph":
-        """Fail these routers, and all links between these pairs. A failed router's demand goes unserved."""
-        failed = np.zeros(len(self.ids), dtype=bool)
-        failed[list(routers)] = True
-        pairs = [pair for one, other in links for pair in ((one, other), (other, one))]
-
-        def survives(one_end: np.ndarray, other_end: np.ndarray) -> np.ndarray:
-            lost = failed[one_end] | failed[other_end]
-            for one, other in pairs:
-                lost |= (one_end == one) & (other_end == other)
-            return np.asarray(~lost)
-
+    def without(self, routers: Iterable[int] = (), links: Iterable[int] = ()) -> "Graph":
+        """Fail these routers, and these rows of the links. A failed router's demand goes unserved."""
+        failed, is_down = self.failed.copy(), np.zeros(len(self.linked), dtype=bool)
+        failed[list(routers)] = is_down[list(links)] = True
+        left = self.links.keep(~(is_down[self.links.row] | failed[self.links.sender] | failed[self.links.receiver]))
+        inward = _inward(left, self.drained)
         return replace(
-            self,
-            eligible=self.eligible & ~failed,
-            inward=self.inward.keep(survives(self.inward.owners(), self.inward.other)),
-            outward=self.outward.keep(survives(self.outward.owners(), self.outward.other)),
-            links=self.links.keep(survives(self.links.sender, self.links.receiver)),
+            self, eligible=self.eligible & ~failed, failed=failed, inward=inward, outward=inward.turned(), links=left
         )
+
+
+def _inward(links: DirectedLinks, drained: np.ndarray) -> Arcs:
+    received = links.keep(~drained[links.receiver])
+    return build_arcs(len(drained), received.receiver, received.sender, received.cost)
 
 
 def _live_links(

@@ -168,7 +168,11 @@ def _assess(today: _Today, failed: list[int]) -> Failure:
         raise CdsmaError("The ranking of failures was stopped.", code="stopped")
     before, whole = today.before, today.instance.graph
     is_router, is_one_host = failed[0] == failed[1], today.instance.question.sites == 1
-    graph = whole.without(routers=failed) if is_router else whole.without(links=[(failed[0], failed[1])])
+    graph = (
+        whole.without(routers=failed)
+        if is_router
+        else whole.without(links=np.flatnonzero((whole.linked == failed).all(axis=1)))
+    )
     instance = replace(before.instance, graph=graph)
     best, is_proved = _best_after(today, instance) if is_one_host else (None, today.is_proved)
     after = best

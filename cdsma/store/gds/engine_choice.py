@@ -88,7 +88,7 @@ class Engines:
 
     def _in_database(self, snapshot: Snapshot, question: Question, work: Callable[[EngineFor], Result]) -> Result:
         graph = snapshot.graph
-        failed_pairs = [[graph.ids[end] for end in graph.find_link(*ends)] for ends in question.without_link]
+        failed_pairs = [sorted(graph.ids[graph.find(end)] for end in ends) for ends in question.without_link]
         routing = {
             "network": snapshot.header.name,
             "metric": None if graph.metric == HOPS else graph.metric,
