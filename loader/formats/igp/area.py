@@ -80,6 +80,11 @@ def _by_neighbour(parts: list[Advertisement]) -> dict[Node, list[Adjacency]]:
     for part in parts:
         for link in part.adjacencies:
             links.setdefault(link.neighbour, []).append(link)
+    for risks in (risks for part in parts for risks in part.shared_risks):
+        # Where no address tells which of several parallel links is meant, all are taken to be at risk.
+        parallel = links.get(risks.neighbour, [])
+        for link in [link for link in parallel if link.address and link.address == risks.address] or parallel:
+            link.srlgs = tuple({*link.srlgs, *risks.srlgs})
     return {node: [link for link in found if not link.is_narrow] or found for node, found in links.items()}
 
 

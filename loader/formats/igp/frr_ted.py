@@ -6,7 +6,7 @@ from typing import Any
 
 from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node, Protocol
 from cdsma.loader.text.document import Document
-from cdsma.loader.text.shapes import ADDRESS, NUMBER, SCALAR, require
+from cdsma.loader.text.shapes import ADDRESS, COUNT, NUMBER, SCALAR, require
 from cdsma.loader.tidy.latency import US_A_MS
 from cdsma.model.addresses import BITS, is_address, plain_address, plain_prefix, prefix_range, prefix_text
 from cdsma.model.errors import CdsmaError
@@ -95,7 +95,9 @@ class _Reader:
         }
         costs |= {"ms": costs["delay"] / US_A_MS} if "delay" in costs else {}
         sender.addresses += [plain_address(address)] if (address := _address(edge)) else []
-        sender.adjacencies.append(Adjacency(far.node, float(edge["metric"]), address, costs=costs))
+        require(attributes, {"srlgs?": [{"srlg": COUNT}]})
+        srlgs = tuple(int(group["srlg"]) for group in attributes.get("srlgs") or [])
+        sender.adjacencies.append(Adjacency(far.node, float(edge["metric"]), address, costs=costs, srlgs=srlgs))
         if far.node.circuit and not lan:
             far.adjacencies.append(Adjacency(sender.node, 0))
         elif _is_foreign(far):  # It advertises nothing itself.

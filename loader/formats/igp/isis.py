@@ -6,7 +6,7 @@ Only the standard topology's neighbours count. A prefix that is leaked down is n
 import re
 
 from cdsma.loader.formats.igp.dialect import ANY_IP, IP, Dialect, prefix_in
-from cdsma.loader.formats.igp.model import DEFAULT_VRF, Adjacency, Advertisement, Dump, Node
+from cdsma.loader.formats.igp.model import DEFAULT_VRF, Adjacency, Advertisement, Dump, Node, SharedRisks
 from cdsma.model.addresses import is_address, plain_address
 from cdsma.model.errors import CdsmaError
 from cdsma.output.notes import note
@@ -14,6 +14,7 @@ from cdsma.output.notes import note
 SYSTEM_ID = r"[0-9a-f]{4}\.[0-9a-f]{4}\.[0-9a-f]{4}"
 LSP = r"(?P<lsp>\S{1,255})\.(?P<circuit>[0-9a-f]{2})-(?P<fragment>[0-9a-f]{2})"
 NEIGHBOUR = r"(?P<neighbour>\S{1,255})\.(?P<its_circuit>[0-9a-f]{2})\b"
+AT_RISK = rf"(?P<at_risk>){NEIGHBOUR}"
 PREFIX = rf"(?P<prefix>{ANY_IP}/\d+)"
 MASKED = rf"(?P<prefix>{IP}) +(?P<mask>{IP})"
 LEVEL = r"Level[- ](?P<level>[12])\)? link.state database"
@@ -37,6 +38,8 @@ CISCO = Dialect(
         rf"IS-IS (?:(?P<instance>\S+) \()?{LEVEL}",
         r"(?:Tag|Area) (?P<instance>\S+):[ \t]*$",
         r"Total Level-\d LSP count: *(?P<total>\d+)",
+        rf"(?:MPLS|Application Specific) SRLG: *{AT_RISK}",
+        r"(?P<srlgs>(?:\[\d+\]: *\d+[, ]*)+)",
     ],
 )
 NX_OS = Dialect(
@@ -104,6 +107,8 @@ ARISTA = Dialect(
         rf"IPv4 Interface Address: *(?P<interface>{IP})",
         rf"IS-?IS {LEVEL}",
         r"IS-?IS Instance: (?P<instance>\S+) +VRF: (?P<vrf>\S+)",
+        rf"(?:IPv6 |Application Specific )?Shared Risk Link Group: *Neighbor +{AT_RISK}",
+        r"Group IDs?: *(?P<srlgs>\d[\d, ]*)",
     ],
 )
 HUAWEI = Dialect(
@@ -151,14 +156,18 @@ DIALECTS = [CISCO, NX_OS, FRR, JUNOS, ARISTA, HUAWEI, SR_OS]
 Fields = dict[str, str]
 OVERLOAD = re.compile(r"overload|\bO[VL]\b", re.IGNORECASE)
 ATTACHED = re.compile(r"attached|defaultatt|\bATT\b", re.IGNORECASE)
+# IOS XR puts each group's position before it, in brackets.
+SRLG = re.compile(r"\b\d+\b(?!\])")
 PROMPT = re.compile(r"\S+[#>]")
 
 
 def read(origin: str, text: str, dialect: Dialect) -> Dump:
     listings: list[list[Advertisement]] = [[]]
     headings, totals, hostnames, has_flags = {"level": "2"}, {}, {}, False
-    may_be_cut = False
+    may_be_cut, risks = False, None
     for line in dialect.fields(text):
+        if listings[-1] and (risks := _add_risks(listings[-1][-1], risks, line)):
+            continue
         has_flags = has_flags or "flags" in line
         if "lsp" in line or "neighbour" in line:
             may_be_cut = True
@@ -206,6 +215,19 @@ def _lsp(line: Fields, headings: Fields, listing: int) -> Advertisement:
         is_overloaded=line.get("overload") == "1",
         is_border=line.get("attached", "0") != "0",
     )
+
+
+def _add_risks(lsp: Advertisement, risks: SharedRisks | None, line: Fields) -> SharedRisks | None:
+    """Return the list of shared risks that this line is a part of, if any. `risks` is that of the line before."""
+    if "at_risk" in line:
+        lsp.shared_risks.append(risks := SharedRisks(Node(line["neighbour"], _nonzero(line["its_circuit"]))))
+    elif risks and "srlgs" in line:
+        risks.srlgs += tuple(map(int, SRLG.findall(line["srlgs"])))
+    elif risks and not risks.srlgs and is_address(address := line.get("address") or line.get("interface", "")):
+        risks.address = risks.address or plain_address(address)
+    else:
+        return None
+    return risks
 
 
 def _add(lsp: Advertisement, line: Fields) -> None:

@@ -10,7 +10,7 @@ from itertools import groupby
 import numpy as np
 
 from cdsma.loader.formats.igp.isis import SYSTEM_ID
-from cdsma.loader.formats.igp.model import Advertisement, Dump, Node
+from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node, SharedRisks
 from cdsma.model.errors import CdsmaError
 
 IS_SYSTEM_ID = re.compile(SYSTEM_ID, re.IGNORECASE).fullmatch
@@ -61,7 +61,8 @@ def _rename(systems: list[_System], origin: str) -> None:
         name = ids[system] or id_of(system.printed)
         for lsp in system.lsps:
             lsp.node, lsp.hostname, lsp.system_id = Node(name, lsp.node.circuit), system.hostname, system.system_id
-            for link in lsp.adjacencies:
+            links: list[Adjacency | SharedRisks] = [*lsp.adjacencies, *lsp.shared_risks]
+            for link in links:
                 link.neighbour = Node(id_of(link.neighbour.name), link.neighbour.circuit)
 
 

@@ -28,6 +28,16 @@ class Adjacency:
     is_narrow: bool = False
     costs: dict[str, float] | None = None
     configured: float | None = None
+    srlgs: tuple[int, ...] = ()
+
+
+@dataclass(slots=True)
+class SharedRisks:
+    """The shared risk link groups of a link, which IS-IS lists apart from it (RFC 5307, 1.3)."""
+
+    neighbour: Node
+    address: str | None = None
+    srlgs: tuple[int, ...] = ()
 
 
 @dataclass(slots=True)
@@ -55,6 +65,7 @@ class Advertisement:
     hostname: str | None = None
     system_id: str | None = None
     adjacencies: list[Adjacency] = field(default_factory=list)
+    shared_risks: list[SharedRisks] = field(default_factory=list)
     addresses: list[str] = field(default_factory=list)
     prefixes: list[str] = field(default_factory=list)
     properties: dict[str, Any] | None = None

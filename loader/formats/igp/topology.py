@@ -181,6 +181,8 @@ def _link(link: Link) -> Row | None:
     if forth.configured or (reverse and reverse.configured):
         ways = forth, reverse or forth
         row[CONFIGURED_METRIC], row[back(CONFIGURED_METRIC)] = (way.configured or way.metric for way in ways)
+    if srlgs := sorted({*forth.srlgs, *(reverse or forth).srlgs}):
+        row["srlg"] = ";".join(map(str, srlgs))
     return row
 
 

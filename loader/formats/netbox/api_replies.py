@@ -92,6 +92,7 @@ def _add_device(cabling: Cabling, record: Record) -> None:
         "status": [_choice(record.get("status")) or "active"],
     }
     properties: Record = {key: next(iter(labels[key]), None) for key in ("site", "role")} | coordinates(record)
+    properties["location"] = next(iter(_names(record.get("location"))), None)
     properties |= addresses(*((record.get(f"primary_ip{version}") or {}).get("address") for version in ("", 4, 6)))
     custom = record.get("custom_fields") or {}
     properties |= {key: custom[key] for key in CUSTOM_FIELDS if key in custom}

@@ -121,6 +121,7 @@ class CsvReader:
         labels = {"site": [row["site"]], "role": [role], "tag": listed(row.get("tags", ""))}
         labels["status"] = [row.get("status", "").lower() or "active"]
         properties = {"site": row["site"] or None, "role": role or None} | coordinates(_given(row))
+        properties["location"] = row.get("location") or None
         properties |= addresses(*map(row.get, PRIMARY_ADDRESSES))
         properties |= {field: row[field] or None for field in CUSTOM_FIELDS if field in row}
         self._cabling.devices[key] = Device(labels, properties, row.get("virtual_chassis") or None)

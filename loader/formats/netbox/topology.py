@@ -37,7 +37,7 @@ def topology(exports: Sequence[Export], reading: Reading) -> Dataset:
     ids = _ids(cabling, _routers(cabling, chosen, connections))
     return Dataset(
         cabling.origin,
-        table(_router(cabling, key, router) for key, router in ids.items()),
+        _router_table(cabling, ids),
         _links(connections, ids),
         unit="entry",
         name=exports[0].name,
@@ -50,7 +50,7 @@ def additions(exports: Sequence[Export], reading: Reading) -> Dataset:
     """Beside a link-state database, a device needs no cable."""
     cabling, chosen = _chosen_cabling(exports, reading)
     connections, ids = Connections(cabling, chosen).find(), _ids(cabling, list(chosen))
-    routers = table(_router(cabling, key, router) for key, router in ids.items())
+    routers = _router_table(cabling, ids)
     return Dataset(cabling.origin, routers, _links(connections, ids) if connections else None, unit="entry")
 
 
@@ -130,6 +130,16 @@ def _former_ids(cabling: Cabling, ids: dict[str, str]) -> dict[str, str]:
     for key in sorted(ids, key=lambda key: (len(key), key), reverse=True):
         former |= dict.fromkeys([cabling.names[key], _long_id(cabling, key)], ids[key])
     return former
+
+
+def _router_table(cabling: Cabling, ids: dict[str, str]) -> pd.DataFrame:
+    """Two sites may each have a "Hall 1". Those do not fail together, so each gets its site's name in front."""
+    rows = [_router(cabling, key, router) for key, router in ids.items()]
+    sites_with = Counter(name for _, name in {(row.get("site"), row.get("location")) for row in rows} if name)
+    for row in rows:
+        if sites_with[row.get("location")] > 1:
+            row["location"] = f"{row['site']} / {row['location']}"
+    return table(rows)
 
 
 def _router(cabling: Cabling, key: str, router: str) -> Record:
