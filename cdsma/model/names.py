@@ -32,6 +32,11 @@ class Labels(dict[str, str]):
     def all(self, routers: Sequence[str]) -> str:
         return self.some(routers, len(routers))
 
+    def failure(self, what: str, name: str) -> str:
+        """Such as "the link Paris - Lyon" or "the duct A7". A link is named by the ids of its ends."""
+        ends = name.split(" - ") if what == "link" else [name]
+        return f"the {what} {' - '.join(self[end] for end in ends) if what in ('link', 'router', 'site') else name}"
+
 
 def find_router(wanted: object, ids: Sequence[str], names: Sequence[str]) -> int:
     """Return the position of the router that has this id, or else this unique name."""
@@ -49,6 +54,11 @@ def find_router(wanted: object, ids: Sequence[str], names: Sequence[str]) -> int
 
 def not_found(kind: str, wanted: str, known: Sequence[str], otherwise: str = "") -> NotFoundError:
     return NotFoundError(f'There is no {kind} "{wanted}". {suggestion(wanted, known) or otherwise}'.strip())
+
+
+def letters(name: str) -> str:
+    """A spreadsheet's `Power feed` is stored as `power_feed`. Both have the same letters, so either finds it."""
+    return "".join(filter(str.isalnum, name.casefold()))
 
 
 def suggestion(wanted: str, known: Sequence[str]) -> str:

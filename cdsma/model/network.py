@@ -28,6 +28,9 @@ from cdsma.model.names import Labels, count, some, suggestion
 HOPS = "hops"
 LINK_CAPACITY = "capacity"
 EARTH_RADIUS_KM = 6371.0
+COORDINATES = ("latitude", "longitude")
+# Routers with the same value of one of these are likely to fail together.
+PLACES = ("pop", "site", "city")
 ROUTER_DEFAULTS: dict[str, float | bool] = {"demand": 1.0, "can_host": True, "drained": False}
 LINK_DEFAULTS: dict[str, float | bool] = {"oneway": False, "down": False}
 DEFAULTS = ROUTER_DEFAULTS | LINK_DEFAULTS
@@ -269,18 +272,23 @@ def _as_degrees(most: int) -> Typing:
     return typing
 
 
+def great_circle_km(routers: pd.DataFrame, one: np.ndarray, other: np.ndarray) -> np.ndarray:
+    """Between the routers in these rows. It is NaN where one lacks coordinates."""
+    latitude, longitude = np.radians(routers.reindex(columns=list(COORDINATES)).to_numpy(float).T)
+    haversine = (
+        np.sin((latitude[one] - latitude[other]) / 2) ** 2
+        + np.cos(latitude[one]) * np.cos(latitude[other]) * np.sin((longitude[one] - longitude[other]) / 2) ** 2
+    )
+    return np.asarray(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1))))
+
+
 def _with_lengths(links: pd.DataFrame, routers: pd.DataFrame) -> pd.DataFrame:
     """Give each link that has no length of its own the great-circle distance between its ends."""
     source, target = link_ends(routers, links)
     if not (_has_values(routers, "latitude") and _has_values(routers, "longitude")):
         return links
-    latitude, longitude = np.radians(routers[["latitude", "longitude"]].to_numpy().T)
-    haversine = (
-        np.sin((latitude[source] - latitude[target]) / 2) ** 2
-        + np.cos(latitude[source]) * np.cos(latitude[target]) * np.sin((longitude[source] - longitude[target]) / 2) ** 2
-    )
     # Rounded to millimetres, so that a reload on another processor changes nothing.
-    km = pd.Series(2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))).round(6)
+    km = pd.Series(great_circle_km(routers, source, target)).round(6)
     return links.assign(km=links["km"].fillna(km) if "km" in links else km)
 
 

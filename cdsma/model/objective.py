@@ -5,9 +5,12 @@ covered. `value` turns that into the figure that users see.
 """
 
 from abc import ABC, abstractmethod
+from math import inf
 from typing import TYPE_CHECKING, Literal
 
-from cdsma.model.units import distance, in_unit, percent, ratio
+from cdsma.model.errors import CdsmaError
+from cdsma.model.messages import Remedy
+from cdsma.model.units import distance, in_unit, parse_distance, parse_share, percent, ratio
 
 if TYPE_CHECKING:
     import numpy as np
@@ -27,7 +30,7 @@ class Objective(ABC):
 
     @abstractmethod
     def minimised(self, distances: "np.ndarray", demand: "np.ndarray", served: float, radius: float) -> float:
-        """Evaluate clients that all reach a site. `served` is the demand that a share is taken of."""
+        """`served` is the demand that a share is taken of. A client at an infinite distance is cut off."""
 
     def unscaled(self, minimised: float, scale: float) -> float:
         """Convert from the whole units in which a graph holds its distances."""
@@ -38,6 +41,24 @@ class Objective(ABC):
 
     def best(self, value: float, other: float) -> float:
         return min(value, other)
+
+    def of_all_demand(self, value: float, unserved_share: float) -> float:
+        """A value is about the served demand. This is what people are told."""
+        return value
+
+    def parse_target(self, target: float | str, measure: str) -> float:
+        if str(target).strip().endswith("%"):
+            coverage, within = Remedy("objective", "coverage"), Remedy("within")
+            raise CdsmaError(
+                f'The target is "{target}", but the objective is a distance. A share needs {coverage} and {within}.',
+                code="target_is_share",
+                remedies=[coverage, within],
+            )
+        return parse_distance(target, measure, "target")
+
+    def most_for(self, target: float, served_share: float) -> float:
+        """Return the most that may be minimised by sites that are to meet a target, and serve this share."""
+        return target
 
     def gain(self, before: float, after: float) -> float | None:
         """The share by which the distance falls."""
@@ -67,8 +88,13 @@ class Objective(ABC):
     def benefit(self, gain: float | None) -> str:
         return f"saves {percent(gain)}"
 
-    def gap(self, value: float, bound: float) -> str:
-        return f"the optimum is at most {percent(ratio(value - bound, value) or 0.0)} lower"
+    def gap(self, value: float, bound: float, measure: str) -> str:
+        """Say how much better other sites could be."""
+        if not bound:
+            return "how much better others could be is not known"
+        return (
+            f"none can beat {self.figure(bound, measure)}, so at most {percent(ratio(value - bound, value))} is to gain"
+        )
 
     def __reduce__(self) -> str:
         """Objectives are compared by identity, so a Dask worker must get this module's own."""
@@ -81,7 +107,7 @@ class Mean(Objective):
     name, word = "mean", "mean"
 
     def minimised(self, distances: "np.ndarray", demand: "np.ndarray", served: float, radius: float) -> float:
-        return float((demand * distances).sum()) / (served or 1.0)
+        return float((demand * distances).sum(where=distances < inf)) / (served or 1.0)
 
 
 class Max(Objective):
@@ -91,7 +117,7 @@ class Max(Objective):
     is_minimax = True
 
     def minimised(self, distances: "np.ndarray", demand: "np.ndarray", served: float, radius: float) -> float:
-        return float(distances.max(initial=0.0))
+        return float(distances.max(initial=0.0, where=distances < inf))
 
 
 class Coverage(Objective):
@@ -111,6 +137,20 @@ class Coverage(Objective):
 
     def best(self, value: float, other: float) -> float:
         return max(value, other)
+
+    def of_all_demand(self, value: float, unserved_share: float) -> float:
+        return value * (1 - unserved_share)
+
+    def parse_target(self, target: float | str, measure: str) -> float:
+        if not 0 <= (share := parse_share(str(target).strip())) <= 1:
+            raise CdsmaError(
+                f'The target is "{target}". For coverage, give a share of the demand, such as 95% or 0.95.'
+            )
+        return share
+
+    def most_for(self, target: float, served_share: float) -> float:
+        """A target is a share of all the demand, so what is unserved counts as not covered."""
+        return 1 - target / served_share if served_share else -target
 
     def gain(self, before: float, after: float) -> float | None:
         """The share of the demand that is won."""
@@ -137,8 +177,10 @@ class Coverage(Objective):
     def benefit(self, gain: float | None) -> str:
         return f"wins {percent(gain)}"
 
-    def gap(self, value: float, bound: float) -> str:
-        return f"the optimum is at most {percent(bound)}"
+    def gap(self, value: float, bound: float, measure: str) -> str:
+        if bound == 1:
+            return f"others might cover the other {percent(1 - value)}"
+        return f"none can beat {percent(bound)}, so at most {percent(bound - value)} of the demand is to win"
 
 
 MEAN, MAX, COVERAGE = Mean(), Max(), Coverage()

@@ -11,6 +11,7 @@ from cdsma.model.keywords import GOAL, OUTPUT, Option, declared, some_routers, w
 from cdsma.model.names import some
 from cdsma.model.objective import ObjectiveName
 from cdsma.model.question import (
+    FAMILY,
     OBJECTIVE,
     SERVE_ALL,
     SURVIVE,
@@ -19,6 +20,7 @@ from cdsma.model.question import (
     Metric,
     QuestionOptions,
     RoutingOptions,
+    failure_families,
 )
 from cdsma.model.search_settings import (
     Candidates,
@@ -101,6 +103,10 @@ class Workers(TypedDict, total=False):
 
 class FailureOptions(RoutingOptions, GoalOptions, ChangeOptions, TimeLimit, Workers, Top, total=False):
     at: GivenSites
+    by: Annotated[
+        Sequence[str],
+        Option("Fail all that has one value of this, such as a duct, together.", (), FAMILY, failure_families, most=8),
+    ]
     service: Annotated[str | None, Option("Keep this service where it is.", metavar="NAME")]
     sites: Annotated[
         int | None,

@@ -62,7 +62,7 @@ class Catchment:
 
 @dataclass(frozen=True)
 class LinkLoad:
-    """`load` is from source to target. `utilisation` is that of the fuller direction, if the link has a `capacity`."""
+    """`load` is from source to target. `utilisation` is that of the fuller direction, where there is a capacity."""
 
     id: str
     source: str
@@ -82,6 +82,18 @@ class WorstLoss:
 
 
 @dataclass(frozen=True)
+class WorstCase:
+    """`what` is link, router, site or a property. A link's `name` has the ids of its ends, as in "a - b".
+
+    There is no `value` where some demand is then cut off.
+    """
+
+    what: str
+    name: str
+    value: float | None
+
+
+@dataclass(frozen=True)
 class Ranked:
     id: str
     name: str
@@ -94,6 +106,8 @@ class Placement:
 
     Distances are in the `measure`, with all sites up. `value` is the objective's, and no sites are better than `bound`.
     `notes` has the text of each of the `messages`, and `warnings` that of those which suggest a misread network.
+
+    There is no `worst_case` where none is worse than all up. `unserved_share` is of all the demand.
     """
 
     network: str | None
@@ -126,6 +140,12 @@ class Placement:
     routing: RoutingName = "flat"
     catchment: list[Catchment] | None = None
     links: list[LinkLoad] | None = None
+    survive_any: list[str] = field(default_factory=list)
+    worst_case: WorstCase | None = None
+    busiest_link: LinkLoad | None = None
+    unserved_share: float = 0.0
+    target: float | None = None
+    meets_target: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -160,3 +180,5 @@ class SiteCount:
     unserved_demand: float | None = None
     reason: str | None = None
     warnings: list[str] = field(default_factory=list)
+    unserved_share: float | None = None
+    meets_target: bool | None = None

@@ -6,6 +6,7 @@ and a part of a stored service's goal. `evaluation/conditions.py` then says what
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any, TypedDict
@@ -14,20 +15,21 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.igp import RoutingName
 from cdsma.model.keywords import GOAL, Option, complete, declared, some_routers, whole_number
 from cdsma.model.objective import MEAN, OBJECTIVES, Objective, ObjectiveName
-from cdsma.model.units import parse_share, parse_within
+from cdsma.model.units import parse_distance, parse_share
 from cdsma.model.what_if import Change, WhatIfOptions
 
 # Every search handles these options. They shape the graph, the objective, or the sets of sites that may be tried.
 CLASSIC_OPTIONS = {
     *("metric", "estimate_km", "without", "without_link", "with_link", "with_router", "growth"),
-    *("sites", "objective", "within"),
+    *("sites", "objective", "within", "target", "max_unserved"),
     *("among", "exclude", "pin", "spread", "serve_all"),
 }
+MAX_UNSERVED = 0.01
 
 
 @dataclass(frozen=True)
 class Capacity:
-    """A site's most load: an `amount`, which may be a share of the served demand, or else a router `property`."""
+    """The most load of a site or a link: an `amount`, which may be a share of the served demand, or a `property`."""
 
     text: str
     amount: float = math.nan
@@ -53,6 +55,29 @@ def _capacity(_: str, capacity: float | str | None) -> float | str | None:
     return capacity
 
 
+def _link_capacity(_: str, capacity: float | str | None) -> float | str | None:
+    """A share is refused, since it would be taken for a utilisation."""
+    with suppress(CdsmaError):
+        if capacity is None or not Capacity.parse(capacity).is_share:
+            return capacity
+    raise CdsmaError(
+        f'The link capacity is "{capacity}". Give a number above 0, in the demand\'s unit, or a link property.'
+    )
+
+
+def failure_families(_: str, families: Sequence[str]) -> tuple[str, ...]:
+    names = [name.strip() for name in some_routers("", families)]
+    if not all(names):
+        raise CdsmaError("A kind of failure is blank. Give link, router, or a property such as duct.")
+    return tuple(dict.fromkeys(name.lower() if name.lower() in ("link", "router") else name for name in names))
+
+
+def _max_unserved(_: str, share: float | str | None) -> float | str | None:
+    if share is not None and not 0 <= parse_share(str(share).strip()) <= 1:
+        raise CdsmaError(f'The most unserved demand is "{share}". Give a share of all demand, such as 1% or 0.01.')
+    return share
+
+
 def _among(_: str, among: Any) -> dict[str, tuple[str, ...]]:
     """One value may stand for a list of one, and `city=Paris` for a mapping."""
     if not isinstance(among, Mapping):
@@ -70,6 +95,7 @@ Metric = Annotated[str | None, Option("hops, km, metric, or any numeric link pro
 EstimateKm = Annotated[bool, Option("Put routers that lack coordinates among their neighbours.", False)]
 OBJECTIVE = Option("The least mean distance, the least worst one, or the most demand within D.", "mean", panel=GOAL)
 SURVIVE = Option("Count the worst loss of one site.", False, flag="--survive/--no-survive", panel=GOAL)
+FAMILY = "link|router|PROPERTY"
 SERVE_ALL = Option("Give sites to small islands too.", False, flag="--serve-all/--no-serve-all", panel=GOAL)
 
 
@@ -94,6 +120,24 @@ class GoalTerms(TypedDict, total=False):
         float | str | None,
         Option("A site's most load: a number, a share, or a router property.", None, "C|40%", _capacity, panel=GOAL),
     ]
+    link_capacity: Annotated[
+        float | str | None,
+        Option("A link's most load: a number, or a link property.", None, "C", _link_capacity, panel=GOAL),
+    ]
+    survive_any: Annotated[
+        Sequence[str],
+        Option(
+            "Count the worst failure of this kind, such as a duct.", (), FAMILY, failure_families, most=8, panel=GOAL
+        ),
+    ]
+    target: Annotated[
+        float | str | None,
+        Option("The value to reach. With no count, the fewest sites that do.", None, "5ms|95%", panel=GOAL),
+    ]
+    max_unserved: Annotated[
+        float | str | None,
+        Option("The share of the demand that a target lets go unserved.", None, "1%", _max_unserved, panel=GOAL),
+    ]
     spread: Annotated[str | None, Option("No two sites share a value of this.", None, "PROPERTY", panel=GOAL)]
     among: Annotated[
         Mapping[str, str | Sequence[str]] | Sequence[str],
@@ -117,7 +161,7 @@ class QuestionOptions(RoutingOptions, GoalOptions, WhatIfOptions, total=False):
 
 @dataclass(frozen=True)
 class Question:
-    """Its fields are the options of `QuestionOptions`.
+    """Its fields are the options of `QuestionOptions`. One with a target and no count `wants_fewest_sites`.
 
     Until an `Instance` ties it to a network, `metric` may be None, and `measure` may name the metric. From then on
     `measure` is None where it is the metric, and `routing` where traffic just takes the metric's shortest paths.
@@ -131,7 +175,11 @@ class Question:
     objective: Objective
     within: float | str | None
     capacity: Capacity | None
+    link_capacity: Capacity | None
     survive: bool
+    survive_any: Sequence[str]
+    target: float | str | None
+    max_unserved: float | str | None
     spread: str | None
     among: Mapping[str, Sequence[str]]
     exclude: Sequence[str]
@@ -142,15 +190,16 @@ class Question:
     with_link: Sequence[Change]
     with_router: Sequence[Change]
     growth: float
+    wants_fewest_sites: bool
 
     @classmethod
     def of(cls, given: Mapping[str, object]) -> "Question":
         """Parse flags, keywords, a request or a service's goal. Options that are no part of a question are ignored."""
         values: dict[str, Any] = dict(complete(QuestionOptions, given))
         values["objective"] = OBJECTIVES[values["objective"]]
-        if values["capacity"] is not None:
-            values["capacity"] = Capacity.parse(values["capacity"])
-        return cls(**values)
+        for name in ("capacity", "link_capacity"):
+            values[name] = None if values[name] is None else Capacity.parse(values[name])
+        return cls(**values, wants_fewest_sites=values["target"] is not None and "sites" not in given)
 
     @cached_property
     def extensions(self) -> frozenset[str]:
@@ -195,6 +244,24 @@ class Question:
         return bool(self.spread or self.among or (self.capacity and self.capacity.property))
 
     @property
+    def has_cases(self) -> bool:
+        """Whether the value is the worst among several cases."""
+        return bool(self.survive or self.survive_any)
+
+    @property
     def coverage_radius(self) -> float | None:
         """`within`, in the measure's own unit."""
-        return None if self.within is None else parse_within(self.within, self.measure or self.metric or "")
+        return None if self.within is None else parse_distance(self.within, self._unit, "distance to be within")
+
+    @property
+    def target_value(self) -> float | None:
+        """`target`, as the objective's value."""
+        return None if self.target is None else self.objective.parse_target(self.target, self._unit)
+
+    @property
+    def unserved_limit(self) -> float:
+        return MAX_UNSERVED if self.max_unserved is None else parse_share(str(self.max_unserved).strip())
+
+    @property
+    def _unit(self) -> str:
+        return self.measure or self.metric or ""

@@ -26,15 +26,15 @@ def parse_share(text: str) -> float:
     return parse_number(text.removesuffix("%")) / 100 if text.endswith("%") else parse_number(text)
 
 
-def parse_within(within: float | str, measure: str) -> float:
+def parse_distance(given: float | str, measure: str, role: str) -> float:
     """Return a distance in the measure's own unit. It may have been given in another, as in `0.02 s`."""
-    text, units = str(within).strip(), UNITS.get(measure, {})
+    text, units = str(given).strip(), UNITS.get(measure, {})
     number, unit = re.split(r"\s*([^\W\d_]*)$", text, maxsplit=1)[:2]
     if not 0 <= parse_number(number) < math.inf:
-        raise CdsmaError(f'The distance to be within is "{text}". Give a number, 0 or more, such as 10.')
+        raise CdsmaError(f'The {role} is "{text}". Give a number, 0 or more, such as 10.')
     if unit and unit.lower() not in units:
         known = f"Its units are {', '.join(units)}." if units else "Give a bare number, or another measure."
-        raise CdsmaError(f'The distance to be within is "{text}", but "{unit}" is no unit of {measure}. {known}')
+        raise CdsmaError(f'The {role} is "{text}", but "{unit}" is no unit of {measure}. {known}')
     return parse_number(number) * units.get(unit.lower(), 1.0)
 
 
