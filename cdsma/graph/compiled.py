@@ -34,7 +34,17 @@ SMALL_TABLE = 10_000
 
 def kernel(function: Function) -> Function:
     """Once compiled it releases the GIL, so threads run kernels side by side."""
-    return cast(Function, update_wrapper(_Kernel(function), function))
+    return cast(Function, update_wrapper(_Kernel(function, set()), function))
+
+
+def summing_kernel(function: Function) -> Function:
+    """A kernel whose sums may be added up in any order, which lets the processor add several numbers at once."""
+    return cast(Function, update_wrapper(_Kernel(function, {"reassoc", "nnan", "nsz"}), function))
+
+
+def constant(number: int) -> int:
+    """For a number that kernels pass to each other. numba would compile a copy of a function for each literal."""
+    return cast(int, np.int64(number))
 
 
 def is_compiling() -> bool:
@@ -94,8 +104,9 @@ _process, _thread = _Process(), _Thread()
 
 
 class _Kernel:
-    def __init__(self, function: Callable[..., Any]) -> None:
+    def __init__(self, function: Callable[..., Any], fastmath: set[str]) -> None:
         self.function = function
+        self.settings = {"nogil": True, "error_model": "numpy", "fastmath": fastmath}
         self.may_be_cached = True
 
     def __call__(self, *arguments: Any, **named: Any) -> Any:
@@ -131,9 +142,9 @@ class _Kernel:
     @cached_property
     def compiled(self) -> Any:
         try:
-            return _numba().njit(cache=True, nogil=True, error_model="numpy")(self.function)
+            return _numba().njit(cache=True, **self.settings)(self.function)
         except RuntimeError:  # No folder can be written, so each process compiles for itself.
-            return _numba().njit(nogil=True, error_model="numpy")(self.function)
+            return _numba().njit(**self.settings)(self.function)
 
     @property
     def _numba_type_(self) -> Any:

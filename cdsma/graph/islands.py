@@ -19,12 +19,14 @@ UNSEEN, NOT_SMALL = -1, -2
 class Neighbours(NamedTuple):
     """Router r's links are `row[start[r]:start[r + 1]]`, and lead to the `other` routers.
 
-    `is_unused` marks the links that join nothing: those that are down, or lead only into a drained router.
+    `ends` is by link, and `is_unused` marks the links that join nothing: those that are down, or lead only into a
+    drained router.
     """
 
     start: np.ndarray
     other: np.ndarray
     row: np.ndarray
+    ends: np.ndarray
     is_unused: np.ndarray
     demand: np.ndarray
     all_demand: float
@@ -34,23 +36,23 @@ def neighbours_of(graph: Graph) -> Neighbours:
     is_unused = np.ones(len(graph.linked), dtype=bool)
     is_unused[graph.links.row[~graph.drained[graph.links.receiver]]] = False
     # Position 2 * row + i is the link's i-th end.
-    ends = graph.linked.ravel()
+    ends, all_demand = graph.linked.ravel(), float(graph.demand.sum())
     start, order = grouped_by(ends, len(graph.ids))
-    return Neighbours(start, ends[order ^ 1], order // 2, is_unused, graph.demand, float(graph.demand.sum()))
+    return Neighbours(start, ends[order ^ 1], order // 2, graph.linked, is_unused, graph.demand, all_demand)
 
 
 @kernel
-def small_islands(neighbours: Neighbours, is_down: np.ndarray, seeds: np.ndarray) -> np.ndarray:
+def small_islands(neighbours: Neighbours, is_down: np.ndarray, has_failed: np.ndarray, seeds: np.ndarray) -> np.ndarray:
     """Give the routers of each small island a number of its own, and all others a negative one.
 
-    `is_down` marks links, and each island must have one of the `seeds`. A search ends as soon as it has found too much
-    demand, so it covers little of a large network.
+    `is_down` marks links, and `has_failed` routers, which are on no island. Each island must have one of the `seeds`.
+    A search ends as soon as it has found too much demand, so it covers little of a large network.
     """
-    start, other, row, _, demand, all_demand = neighbours
+    start, other, row, _, _, demand, all_demand = neighbours
     enough, largest = SMALL_ISLAND_SHARE * all_demand * (1 - TIE), 0.0
     island, found, size = np.full(len(demand), UNSEEN), np.empty(len(demand), np.int64), np.zeros(len(seeds))
     for number in range(len(seeds)):
-        if island[seeds[number]] != UNSEEN:
+        if island[seeds[number]] != UNSEEN or has_failed[seeds[number]]:
             continue
         island[seeds[number]], found[0] = number, seeds[number]
         position, count = 0, 1

@@ -1,15 +1,14 @@
 """Dijkstra and breadth-first search. They can stop early, and share a scratch space so that a short one is cheap."""
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from cdsma.graph.arcs import Arcs
-from cdsma.graph.compiled import kernel
+from cdsma.graph.compiled import constant, kernel
 
-# The length of an empty queue. A literal 0 would make numba compile a second copy of each function that gets it.
-EMPTY = cast(int, np.int64(0))
-ONE_SOURCE = cast(int, np.int64(1))
+# The lengths of queues.
+EMPTY, ONE_SOURCE = constant(0), constant(1)
 
 
 class Scratch(NamedTuple):
