@@ -6,11 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from cdsma.evaluation import router_properties
+from cdsma.evaluation import properties
+from cdsma.evaluation.failure_cases import FailureCases
 from cdsma.graph.arrays import Graph
 from cdsma.graph.islands import neighbours_of, small_islands
 from cdsma.graph.reach import Reach
-from cdsma.model.errors import CdsmaError
+from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import count, some
 from cdsma.model.question import Question
@@ -18,6 +19,10 @@ from cdsma.routing.domain import Routing
 
 # Distances and loads may pass their limits by this share, which is rounding.
 ROUNDING = 1e-9
+# Each evaluation goes through all failures, and each of those through the network. Its limit is their product.
+MOST_FAILURE_WORK = 2_000_000_000
+# Across areas all routes are worked out anew after each failure, which takes about so many times as long.
+WORK_ACROSS_AREAS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +30,8 @@ class Instance:
     """`graph` has the question's failures, and in it only the routers that the question allows are eligible.
 
     `can_host` marks those that were eligible before `among` and `exclude`. `pinned` lists routers. `group` and
-    `capacity` are by router, and no two sites may have the same group.
+    `capacity` are by router, and no two sites may have the same group. `link_capacity` has a row for forth and one for
+    back.
     """
 
     question: Question
@@ -34,6 +40,8 @@ class Instance:
     pinned: np.ndarray
     group: np.ndarray
     capacity: np.ndarray | None
+    link_capacity: np.ndarray | None
+    failure_cases: FailureCases
 
     @classmethod
     def of(cls, graph: Graph, question: Question) -> "Instance":
@@ -51,10 +59,17 @@ class Instance:
                 code="within_missing",
                 remedies=[Remedy("within")],
             )
-        return cls(question, graph, can_host, pinned, group, _capacities(graph, question))
+        question.target_value  # noqa: B018, since a wrong one is to be refused before any search.
+        capacities = _capacities(graph, question), _link_capacities(graph, question)
+        return cls(question, graph, can_host, pinned, group, *capacities, _failure_cases(graph, question))
 
     def with_sites(self, sites: int) -> "Instance":
         return replace(self, question=replace(self.question, sites=sites))
+
+    def surviving(self, families: Sequence[str]) -> "Instance":
+        """The same question, but with these families of failures, and no loss of a site."""
+        question = replace(self.question, survive=False, survive_any=tuple(families))
+        return replace(self, question=question, failure_cases=_failure_cases(self.graph, question))
 
     def misplacement(self, sites: int, up: list[int]) -> str | None:
         """Say why this many `sites`, of which these are `up`, could not be an answer, whatever the demand."""
@@ -76,6 +91,14 @@ class Instance:
         radius = self.question.coverage_radius
         return np.inf if radius is None else radius * self.graph.measure_scale * (1 + ROUNDING)
 
+    def most_for_target(self, served: float) -> float:
+        """Return the highest objective that meets the target, for sites that serve this much."""
+        target = self.question.target_value
+        if target is None:
+            return np.inf
+        most = self.question.objective.most_for(target, served / float(self.graph.demand.sum()))
+        return most + ROUNDING * target
+
     def most_load(self, sites: Sequence[int] | np.ndarray, served: float) -> np.ndarray:
         """Return each site's capacity as an amount. A share is taken of the `served` demand."""
         if self.capacity is None or self.question.capacity is None:
@@ -95,8 +118,8 @@ class Instance:
         """Mark the routers of the islands that are too small to be given one of several sites, and have no pin."""
         if self.question.serve_all or not self.reach.component.any():
             return np.zeros(len(self.graph.ids), dtype=bool)
-        neighbours = neighbours_of(self.graph)
-        island = small_islands(neighbours, neighbours.is_unused, np.arange(len(self.graph.ids)))
+        neighbours, routers = neighbours_of(self.graph), len(self.graph.ids)
+        island = small_islands(neighbours, neighbours.is_unused, np.zeros(routers, dtype=bool), np.arange(routers))
         return np.asarray((island >= 0) & ~np.isin(island, island[self.pinned]))
 
     @cached_property
@@ -117,7 +140,7 @@ def _with_allowed_hosts(graph: Graph, question: Question, pinned: np.ndarray) ->
     if len(ineligible := pinned[~allowed[pinned]]):
         raise CdsmaError(f"The router {graph.ids[ineligible[0]]} is both pinned and excluded.")
     for name, values in question.among.items():
-        allowed &= router_properties.having(graph, name, values)
+        allowed &= properties.having(graph, name, values)
         if len(ineligible := pinned[~allowed[pinned]]):
             pin = graph.ids[ineligible[0]]
             raise CdsmaError(f"The pin {pin} does not have the {name} that {option_name('among')} asks for.")
@@ -130,7 +153,7 @@ def _with_allowed_hosts(graph: Graph, question: Question, pinned: np.ndarray) ->
 def _groups(graph: Graph, spread: str | None, pinned: np.ndarray) -> np.ndarray:
     if not spread:
         return np.arange(len(graph.ids))
-    group = router_properties.groups(graph, spread)
+    group = properties.groups(graph, spread)
     first_pin: dict[int, int] = {}
     for pin in pinned.tolist():
         if (other := first_pin.setdefault(group[pin], pin)) != pin:
@@ -145,5 +168,24 @@ def _capacities(graph: Graph, question: Question) -> np.ndarray | None:
     if question.capacity is None:
         return None
     if question.capacity.property:
-        return router_properties.capacities(graph, question.capacity.property)
+        return properties.capacities(graph, question.capacity.property)
     return np.full(len(graph.ids), question.capacity.amount)
+
+
+def _link_capacities(graph: Graph, question: Question) -> np.ndarray | None:
+    if question.link_capacity is None:
+        return None
+    if question.link_capacity.property:
+        return properties.link_capacities(graph, question.link_capacity.property)
+    return np.full((2, len(graph.linked)), question.link_capacity.amount)
+
+
+def _failure_cases(graph: Graph, question: Question) -> FailureCases:
+    cases = FailureCases.of(graph, question.survive_any)
+    work_of_one = (len(graph.ids) + len(graph.linked)) * (WORK_ACROSS_AREAS if graph.areas else 1)
+    if len(cases) * work_of_one > MOST_FAILURE_WORK:
+        raise TooLargeError(
+            f"{option_name('survive_any')} names {len(cases):,} failures, and on a network of this size the limit is "
+            f"{MOST_FAILURE_WORK // work_of_one:,}. Name a property that only the links or routers which matter have."
+        )
+    return cases
