@@ -1,15 +1,17 @@
 """The figures of one set of sites, from the traffic that routers forward to them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from cdsma.evaluation.conditions import Condition, conditions_of
+from cdsma.evaluation.conditions import Condition, conditions_of, utilisation
 from cdsma.evaluation.instance import ROUNDING, Instance
-from cdsma.graph.costs import is_less
+from cdsma.evaluation.screening import screen
+from cdsma.graph.costs import TIE, denoised, is_less
 from cdsma.model.objective import COVERAGE
+from cdsma.routing.domain import Routing
 from cdsma.routing.forwarding import Forwarding
 
 
@@ -46,20 +48,29 @@ def comes_before(figures: Sequence[float], others: Sequence[float]) -> bool:
     return False
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Case:
-    """What happens with one site `lost`, or with none.
+    """What happens with one site `lost`, after one of the instance's failure cases, or with neither.
 
-    `cut_off` is the served demand that then reaches no site. `fullest` is the site with the most load for its capacity,
-    and `overload` the share by which `its_load` passes that.
+    `demand` is that of the routers that count, and `cut_off` what of it reaches no site. `fullest` is the site with the
+    most load for its capacity, and `overload` the share by which `its_load` passes that. `link_overload` is the same
+    for the fullest link.
     """
 
     lost: int | None
+    failure: int | None
+    forwarding: Forwarding
+    demand: np.ndarray
     cut_off: float
     overload: float
+    link_overload: float
     objective: float
     fullest: int
     its_load: float
+
+    @property
+    def severity(self) -> list[float]:
+        return denoised(self.cut_off, self.objective)
 
 
 class Evaluation:
@@ -94,15 +105,50 @@ class Evaluation:
         return np.asarray(self.forwarding.catchment(site)[0] * self.graph.demand)
 
     @cached_property
+    def all_up(self) -> Case:
+        """To survive any failure, all routers that count must reach a site with none, too."""
+        case = self._case(self.forwarding, self._served_demand)
+        if not self.instance.question.survive_any or not self.unserved:
+            return case
+        is_cut_off = self.instance.failure_cases.counting(None) & np.isinf(self.distance)
+        return replace(case, cut_off=float(self.graph.demand[is_cut_off].sum()))
+
+    @cached_property
     def losses(self) -> list[Case]:
         """What the loss of each of several sites does. Its router still forwards, and keeps its demand."""
-        return [self._without(position) for position in range(len(self.sites))] if len(self.sites) > 1 else []
+        return [self._without(site) for site in self.sites] if len(self.sites) > 1 else []
+
+    @cached_property
+    def screened(self) -> np.ndarray:
+        """A row of `Figures` for each of the question's failures."""
+        return screen(self.instance, self.forwarding, self.served)
+
+    @cached_property
+    def failures(self) -> list[Case]:
+        """Of the question's failures, the worst by each figure. Of several that tie, it is the first."""
+        if not len(self.instance.failure_cases):
+            return []
+        worst = self.screened.max(axis=0)
+        firsts = (self.screened >= worst * (1 - TIE)).argmax(axis=0)
+        return [self.after(failure) for failure in dict.fromkeys(firsts[worst > 0].tolist())]
 
     @cached_property
     def cases(self) -> list[Case]:
-        """Those that the question asks about. The first has all sites up."""
-        all_up = self._case(None, self._distance, self.load)
-        return [all_up, *self.losses] if self.instance.question.survive else [all_up]
+        """Those that the question asks about, as far as they matter. The first has all up."""
+        return [self.all_up, *(self.losses if self.instance.question.survive else []), *self.failures]
+
+    def after(self, failure: int) -> Case:
+        cases = self.instance.failure_cases
+        counts = cases.counting(failure)
+        graph = replace(cases.graph_after(failure), demand=self.graph.demand * counts)
+        forwarding = Forwarding(Routing.of(graph), [site for site in self.sites if counts[site]])
+        return self._case(forwarding, graph.demand, failure=failure)
+
+    def named(self, case: Case) -> tuple[str, str] | None:
+        """Return what kind of thing has failed in a case, and its name."""
+        if case.failure is not None:
+            return self.instance.failure_cases.what[case.failure], self.instance.failure_cases.name(case.failure)
+        return None if case.lost is None else ("site", self.graph.ids[case.lost])
 
     @cached_property
     def score(self) -> Score:
@@ -127,6 +173,27 @@ class Evaluation:
     def value(self) -> float:
         return self.instance.question.objective.value(self.score.objective)
 
+    def value_in(self, case: Case) -> float | None:
+        return None if case.cut_off else self.instance.question.objective.value(case.objective)
+
+    @property
+    def unserved_share(self) -> float:
+        return self.unserved / (self.served + self.unserved or 1.0)
+
+    @property
+    def serves_enough(self) -> bool:
+        """For a target."""
+        return bool(self.served) and self.unserved_share <= self.instance.question.unserved_limit * (1 + ROUNDING)
+
+    @property
+    def meets_target(self) -> bool | None:
+        """A case that cuts demand off has no value, and so cannot meet it."""
+        if self.instance.question.target is None:
+            return None
+        if not self.serves_enough or any(case.cut_off for case in self.cases):
+            return False
+        return self.score.objective <= self.instance.most_for_target(self.served)
+
     @property
     def covered(self) -> float:
         """The share of the served demand that is within the question's distance, whatever its objective."""
@@ -150,28 +217,43 @@ class Evaluation:
         position = np.searchsorted(np.cumsum(demand[order]), share * self.served * (1 - ROUNDING))
         return float(distance[order[position]]) if len(order) else 0.0
 
-    def _without(self, position: int) -> Case:
-        after = Forwarding(self.instance.routing, [*self.sites[:position], *self.sites[position + 1 :]])
-        return self._case(self.sites[position], after.distance, np.insert(after.load, position, 0.0))
+    @cached_property
+    def _served_demand(self) -> np.ndarray:
+        return np.asarray(self.graph.demand * self.is_served)
 
-    def _case(self, lost: int | None, distance: np.ndarray, load: np.ndarray) -> Case:
-        if not self.sites:
-            return Case(None, cut_off=0.0, overload=0.0, objective=0.0, fullest=-1, its_load=0.0)
-        distance, demand = distance[self.is_served], self.graph.demand[self.is_served]
-        is_reached = np.isfinite(distance)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            utilisation = np.where(load > 0, load / self.instance.most_load(self.sites, self.served), 0.0)
-        fullest = int(np.argmax(load if self.instance.capacity is None else utilisation))
+    def _without(self, lost: int) -> Case:
+        forwarding = Forwarding(self.instance.routing, [site for site in self.sites if site != lost])
+        return self._case(forwarding, self._served_demand, lost=lost)
+
+    def _case(
+        self, forwarding: Forwarding, demand: np.ndarray, lost: int | None = None, failure: int | None = None
+    ) -> Case:
+        instance, sites, load = self.instance, forwarding.sites, forwarding.load
+        distance, counted = forwarding.distance[demand > 0], demand[demand > 0]
+        of_sites = utilisation(load, instance.most_load(sites, self.served))
+        fullest = int(np.argmax(load if instance.capacity is None else of_sites)) if len(sites) else None
+        of_links = np.zeros(0)
+        if instance.link_capacity is not None:
+            of_links = utilisation(forwarding.link_loads(), instance.link_capacity)
         return Case(
-            lost=lost,
-            cut_off=float(demand[~is_reached].sum()),
-            overload=float(utilisation[fullest]) - 1 if utilisation[fullest] > 1 + ROUNDING else 0.0,
-            objective=self._objective(distance[is_reached], demand[is_reached], self.served),
-            fullest=self.sites[fullest],
-            its_load=float(load[fullest]),
+            lost,
+            failure,
+            forwarding,
+            demand,
+            cut_off=float(counted[np.isinf(distance)].sum()),
+            overload=_overload(of_sites),
+            link_overload=_overload(of_links),
+            objective=self._objective(distance, counted, float(counted.sum())),
+            fullest=-1 if fullest is None else int(sites[fullest]),
+            its_load=0.0 if fullest is None else float(load[fullest]),
         )
 
     def _objective(self, distance: np.ndarray, demand: np.ndarray, served: float) -> float:
         objective = self.instance.question.objective
         minimised = objective.minimised(distance, demand, served, self.instance.coverage_radius)
         return objective.unscaled(minimised, self.graph.measure_scale)
+
+
+def _overload(utilisations: np.ndarray) -> float:
+    most = float(utilisations.max(initial=0.0))
+    return most - 1 if most > 1 + ROUNDING else 0.0
