@@ -8,6 +8,7 @@ WORKDIR /home/cdsma
 RUN cdsma place --file topohub:caida/2024-08/7018 --metric km \
  && cdsma place --file topohub:caida/2024-08/7018 --metric km --sites 6 \
  && cdsma place --file topohub:caida/2024-08/7018 --measure km --sites 3 --survive --capacity 100% --routers --links \
+ && cdsma place --file topohub:caida/2024-08/7018 --sites 12 --survive-any link --link-capacity 1e12 \
  && cdsma place --file ba:3000 \
  && cdsma place --file ba:3000 --sites 3 \
  && cdsma place --file ba:3000 --sites 3 --objective max \

@@ -1,11 +1,12 @@
 """Bounds a question by a classic problem, in which each client takes the site that is nearest by the measure.
 
-That drops four things, and each can only lower the objective:
+What that drops can only lower the objective:
 
     measure    no route is shorter in the measure than the path that is shortest by it
     routing    nor is a route through areas, or round a link that is costed out
-    capacity   without it, more sets fit
+    capacity   without that of the sites or of the links, more sets fit
     survive    after a loss the other sites serve all, so the best of one site fewer is a bound
+    failures   all up is among the cases of which the worst counts
 
 The classic problems leave out `spread` too. Where their sites break it, the problem can branch: either a host is no
 site, or it is one and no other of its group is. The least bound among all the branches holds for the whole.
@@ -29,7 +30,7 @@ from cdsma.exact.search_space import Incumbent
 from cdsma.graph.deadline import Deadline
 
 # Those of a question's extensions under which the bound is known to hold.
-EXTENSIONS = {"measure", "routing", "capacity", "survive"}
+EXTENSIONS = {"measure", "routing", "capacity", "link_capacity", "survive", "survive_any"}
 # With a wider gap than this, too many sets lie within it to go through them one at a time.
 NARROW_GAP = 0.01
 
@@ -45,7 +46,7 @@ def relax(incumbent: Incumbent, best_reach: MaxReach, deadline: Deadline, prove:
     arrival = count()
     waiting = [(0.0, next(arrival), _classic_problem(incumbent, best_reach))]
     least_finished = np.inf
-    while waiting and not incumbent.is_proved:
+    while waiting and not incumbent.is_settled:
         bound, _, problem = heapq.heappop(waiting)
         elsewhere = min(least_finished, waiting[0][0] if waiting else np.inf)
         hosts, bound = _solve_branch(incumbent, problem, bound, elsewhere, deadline, prove)
@@ -93,7 +94,7 @@ def _solve_branch(
         bound = max(bound, objective.unscaled(scaled_bound, instance.graph.measure_scale))
         incumbent.offer([*problem.pinned, *hosts, *incumbent.sites], min(bound, elsewhere))
         # With other branches waiting, one that cannot win is not worth solving to the end.
-        if elsewhere < np.inf and _cannot_win(incumbent, bound):
+        if incumbent.is_decided or (elsewhere < np.inf and _cannot_win(incumbent, bound)):
             raise _FathomedError
 
     with suppress(_FathomedError):

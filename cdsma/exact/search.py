@@ -5,13 +5,13 @@ condition, and then has the best objective. The first of the `STRATEGIES` that t
 made of three parts:
 
     `relaxation`    solves a classic problem. That gives good sites and a lower bound, which proves them if it is met
-    `enumeration`   swaps sites, and then tries every set that its bounds leave, in compiled loops over a table
-    `plain_search`  does the same with nothing but `Evaluation`, and so slowly, but for any question
+    `table`         swaps sites, bounds the worst case, and tries every set that its bounds leave, in compiled loops
+    `plain_search`  swaps and tries with nothing but `Evaluation`, and so slowly, but for any question
 
 Each client always takes its nearest site, so a capacity only rules sets out. This is not the capacitated p-median.
 
-The enumeration's table holds all hosts only up to about 2,000 routers. On a larger network only the relaxation can
-prove an answer, and so only where the extensions cost next to nothing. Otherwise the answer keeps a gap.
+One table holds all hosts up to 4 million pairs of a host and a client: 2,000 routers, or 40,000 with 100 hosts. Beyond
+that only the relaxation can prove an answer, and so only where the extensions cost next to nothing.
 """
 
 import math
@@ -22,10 +22,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cdsma.exact import enumeration, relaxation
+from cdsma.exact import relaxation
 from cdsma.exact.classic.max_reach import MaxReach, max_reach
 from cdsma.exact.plain_search import plain_search
 from cdsma.exact.search_space import Incumbent, SearchSpace
+from cdsma.exact.table import solver
 from cdsma.graph.arrays import Graph
 from cdsma.graph.deadline import Deadline
 from cdsma.model.question import Question
@@ -83,7 +84,7 @@ class Search:
 
     @property
     def fits_one_table(self) -> bool:
-        return self.distances <= enumeration.TABLE_CELLS
+        return self.distances <= solver.TABLE_CELLS
 
     @property
     def is_enumerable(self) -> bool:
@@ -93,7 +94,7 @@ class Search:
         relaxation.relax(self.incumbent, self.best_reach, self.deadline.share(share), self.prove, may_branch)
 
     def enumerate(self, even_if_proved: bool = False) -> None:
-        enumeration.swap_and_enumerate(self.incumbent, self.best_reach, self.deadline, self.prove, even_if_proved)
+        solver.search_tables(self.incumbent, self.best_reach, self.deadline, self.prove, even_if_proved)
 
 
 def _enumerate_at_once(search: Search) -> None:
@@ -107,7 +108,7 @@ def _solve_p_median(search: Search) -> None:
         search.relax(SHARE_BESIDE_ENUMERATION)
     else:
         search.relax(1.0, may_branch=search.prove)
-    if not search.incumbent.is_proved:
+    if not search.incumbent.is_settled:
         search.enumerate()
 
 
@@ -122,7 +123,12 @@ def _solve_p_center_or_covering(search: Search) -> None:
 
 def _bound_then_enumerate(search: Search) -> None:
     """The relaxation proves its own sites if they happen to meet the conditions. Otherwise it only gives the gap."""
-    if search.prove:
+    question = search.question
+    # The table has a better bound on the worst of several cases, but for the worst distance after the loss of a site.
+    is_outdone = (
+        search.fits_one_table and question.has_cases and not (question.survive and question.objective.is_minimax)
+    )
+    if search.prove and not is_outdone:
         search.relax(SHARE_FOR_BOUND)
     search.enumerate()
 
@@ -138,7 +144,7 @@ def _search_plainly(search: Search) -> None:
 
 
 def _can_be_tabulated(search: Search) -> bool:
-    return search.question.extensions <= enumeration.EXTENSIONS & relaxation.EXTENSIONS
+    return search.question.extensions <= solver.EXTENSIONS & relaxation.EXTENSIONS
 
 
 class Strategy(NamedTuple):
@@ -156,15 +162,20 @@ STRATEGIES = [
 ]
 
 
-def find_best_sites(space: SearchSpace, deadline: Deadline, prove: bool, start: Sequence[int] = ()) -> Incumbent:
-    """The answer is no worse than the sites of `start`."""
+def find_best_sites(
+    space: SearchSpace, deadline: Deadline, prove: bool, start: Sequence[int] = (), only_decide: bool = False
+) -> Incumbent:
+    """The answer is no worse than the sites of `start`.
+
+    If it is to `only_decide` whether any sites meet the target, it stops as soon as that is known.
+    """
     graph, component = space.instance.graph, space.instance.reach.component
     space = replace(space, candidates=_most_promising_first(graph, space.candidates))
     best_reach = max_reach(
         graph, component, space.candidates, space.pinned, space.to_open, deadline.share(SHARE_FOR_REACH)
     )
     most_served = float(graph.demand[best_reach.clients].sum()) - best_reach.unserved
-    incumbent = Incumbent(space, most_served, best_reach.hosts)
+    incumbent = Incumbent(space, most_served, best_reach.hosts, only_decide)
     if start:
         incumbent.offer(start)
     if space.to_open in (0, len(space.candidates)):  # There is only one set.

@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cdsma.evaluation.conditions import CONDITIONS, no_fit
+from cdsma.evaluation.conditions import CONDITIONS, beyond_any_sites, no_fit
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import ROUNDING, Instance
 from cdsma.exact.classic.problem import GAP
@@ -100,11 +100,21 @@ class SearchSpace:
         return replace(self, pinned=pinned, candidates=self.candidates[is_open])
 
     def refusal(self, nearest: Evaluation, is_exhaustive: bool) -> NoFitError:
-        """Say that no set fits. Without an exhaustive search, that is proved only of a capacity that is too small."""
-        capacity = CONDITIONS["capacity"]
-        if not is_exhaustive and capacity in nearest.broken and self._lacks_capacity(nearest.served):
+        return self.evident_refusal(nearest) or no_fit(nearest, nearest.broken[0], is_exhaustive)
+
+    def evident_refusal(self, nearest: Evaluation) -> NoFitError | None:
+        """Say why no set fits, where that takes no search to prove."""
+        survival, capacity = CONDITIONS["survive_any"], CONDITIONS["capacity"]
+        if survival in nearest.broken and survival.violation(self._everywhere):
+            return beyond_any_sites(self._everywhere)
+        if capacity in nearest.broken and self._lacks_capacity(nearest.served):
             return no_fit(nearest, capacity, is_proved=True)
-        return no_fit(nearest, nearest.broken[0], is_exhaustive)
+        return None
+
+    @cached_property
+    def _everywhere(self) -> Evaluation:
+        """A router that reaches no site when every host is one reaches none of fewer sites either."""
+        return Evaluation(self.instance, np.flatnonzero(self.instance.graph.eligible))
 
     def _lacks_capacity(self, served: float) -> bool:
         """Whether even its largest sites together are too small for this demand."""
@@ -121,8 +131,8 @@ class Incumbent:
     A search sets `is_exhaustive` once it has evaluated or ruled out every set.
     """
 
-    def __init__(self, space: SearchSpace, most_served: float, hosts: Iterable[int]) -> None:
-        self.space, self.most_served = space, most_served
+    def __init__(self, space: SearchSpace, most_served: float, hosts: Iterable[int], only_decide: bool) -> None:
+        self.space, self.most_served, self._only_decide = space, most_served, only_decide
         self.evaluation = Evaluation(space.instance, space.completed(hosts))
         self.is_exhaustive = False
         self._bound = 0.0
@@ -152,15 +162,51 @@ class Incumbent:
         score = self.evaluation.score
         return self.is_exhaustive or (self.serves_most and score.fits and self.lower_bound == score.objective)
 
+    @property
+    def meets_target(self) -> bool:
+        return self.evaluation.score.fits and bool(self.evaluation.meets_target)
+
+    @property
+    def rules_out_target(self) -> bool:
+        """Whether it is proved that the best sites do not meet it."""
+        if self.meets_target:
+            return False
+        instance, evaluation = self.space.instance, self.evaluation
+        is_bounded = self.lower_bound > instance.most_for_target(evaluation.served)
+        is_evident = self.space.evident_refusal(evaluation) is not None
+        return self.is_proved or is_evident or (self.serves_most and (is_bounded or not evaluation.serves_enough))
+
+    @property
+    def cutoff(self) -> float:
+        """Sets with a higher objective are of no interest, even if they beat these sites."""
+        is_set = self._only_decide and self.serves_most
+        return self.space.instance.most_for_target(self.evaluation.served) if is_set else np.inf
+
+    @property
+    def is_decided(self) -> bool:
+        return self._only_decide and (self.rules_out_target or (self.meets_target and self.serves_most))
+
+    @property
+    def is_settled(self) -> bool:
+        """Whether a search can stop."""
+        return self.is_proved or self.is_decided or self.space.evident_refusal(self.evaluation) is not None
+
     def offer(self, hosts: Iterable[int], lower_bound: float = 0.0) -> None:
-        """Take these hosts if they are better, or as good with smaller ids. Any that are missing are filled in."""
+        """Any hosts that are missing are filled in."""
         sites = self.space.completed(hosts)
         if sites not in (self._last_offered, self.sites):
             self._last_offered = sites
-            offered = Evaluation(self.space.instance, sites)
-            is_as_good = not self.evaluation.score.is_better_than(offered.score)
-            if offered.score.is_better_than(self.evaluation.score) or (is_as_good and sites < self.sites):
-                self.evaluation = offered
+            self.take_if_better(Evaluation(self.space.instance, sites))
+        self.raise_bound(lower_bound)
+
+    def take_if_better(self, offered: Evaluation) -> None:
+        """Or if it is as good, and has smaller ids."""
+        is_as_good = not self.evaluation.score.is_better_than(offered.score)
+        if offered.score.is_better_than(self.evaluation.score) or (is_as_good and offered.sites < self.sites):
+            self.evaluation = offered
+        self._report()
+
+    def raise_bound(self, lower_bound: float) -> None:
         self._bound = max(self._bound, float(lower_bound))
         self._report()
 

@@ -112,7 +112,7 @@ class PMedian:
         chosen: list[int] = []
         price = self.cost.max(axis=1)
         while len(chosen) < self.to_open:
-            saving = _site_savings(self.cost, self.order, price)
+            saving = site_savings(self.cost, self.order, price)
             saving[chosen] = -1
             at_once = self.to_open - len(chosen) if self._deadline.has_passed() else 1
             chosen += np.argsort(-saving, kind="stable")[:at_once].tolist()
@@ -144,7 +144,7 @@ class PMedian:
 
         # Closing a site that the relaxation takes puts the best of the others in its place, and opening one of those
         # displaces the last that it takes. The bound rises by the difference in savings, which fixes most sites.
-        saving = _site_savings(self.cost, self.order, price)[branch.free]
+        saving = site_savings(self.cost, self.order, price)[branch.free]
         ranked = np.sort(saving)[::-1]
         last_taken, first_left = ranked[to_open - 1], ranked[to_open]
         must_open = self.cannot_win(bound + (saving - first_left).clip(min=0))
@@ -193,7 +193,7 @@ class PMedian:
     def _relaxed(self, branch: Branch, price: np.ndarray) -> tuple[np.ndarray, float]:
         """Solve the relaxation at these prices: return the sites that save most, and the bound."""
         to_open = self.to_open - len(branch.opened)
-        saving = _site_savings(self.cost, self.order, price)
+        saving = site_savings(self.cost, self.order, price)
         picked = branch.free[np.argpartition(-saving[branch.free], to_open - 1)[:to_open]]
         chosen = np.concatenate([branch.opened, picked])
         return chosen, float(price.sum() - saving[chosen].sum())
@@ -236,7 +236,7 @@ def _best_swap(cost: np.ndarray, order: np.ndarray, chosen: np.ndarray) -> tuple
 
 
 @kernel
-def _site_savings(cost: np.ndarray, order: np.ndarray, price: np.ndarray) -> np.ndarray:
+def site_savings(cost: np.ndarray, order: np.ndarray, price: np.ndarray) -> np.ndarray:
     """Return s_j: what each site would save the clients, if each now pays its `price`."""
     saving = np.zeros(cost.shape[1])
     for client in range(len(cost)):
