@@ -48,9 +48,9 @@ from cdsma.placement.answer import Details
 from cdsma.placement.caveats import Answer, about_unused, add_messages, with_messages
 from cdsma.placement.centrality import centrality
 from cdsma.placement.failures import rank_failures
+from cdsma.placement.fewest_sites import place_sites
 from cdsma.placement.given_sites import assess, find_sites
 from cdsma.placement.site_counts import compare_counts
-from cdsma.placement.solve import solve
 from cdsma.store import backup, schema
 from cdsma.store.address import Address
 from cdsma.store.database import Database, Result, Transaction
@@ -211,7 +211,10 @@ class Inventory:
         return _described(scores[: complete(Top, options)["top"]], asked, graph.notes)
 
     def failures(self, network: str, **options: Unpack[FailureOptions]) -> pd.DataFrame:
-        """Rank every single router and link failure, the worst first. `time_limit` is for each one's proof."""
+        """Rank every single router and link failure, or those `by` a property, the worst first.
+
+        `time_limit` is for each one's proof.
+        """
         at = complete(FailureOptions, options)["at"]
         if "sites" in options and (at or "service" in options):
             other = option_name("at" if at else "service")
@@ -230,7 +233,8 @@ class Inventory:
             held = [asked.graph.find(host) for host in service.hosts if host not in service.lost]
             question = replace(question, sites=max(question.sites, len(service.hosts)))
         with open_cluster(**complete(Workers, options)) as cluster:
-            ranked = rank_failures(Instance.of(asked.graph, question), SearchSettings.of(options), held, cluster)
+            instance, by = Instance.of(asked.graph, question), complete(FailureOptions, options)["by"]
+            ranked = rank_failures(instance, SearchSettings.of(options), held, cluster, by)
         return _described(ranked[: complete(Top, options)["top"]], asked, about_unused(asked.snapshot.unused_numbers))
 
     def inspect(self, network: str, **options: Unpack[InspectOptions]) -> Inspection:
@@ -294,9 +298,10 @@ class Inventory:
         return backup.restore(self._database, Path(path), options.get("force", False))
 
     def _place(self, asked: Asked, settings: SearchSettings, details: Details) -> Placement:
-        work = partial(solve, asked.instance, settings, details=details, today=asked.today)
+        work = partial(place_sites, asked.instance, settings, details=details, today=asked.today)
         with collecting_notes() as notes:
-            if asked.instance.question.is_1_median:  # Only cDSMA's steps can run in the database.
+            # Only cDSMA's steps can run in the database.
+            if asked.instance.question.is_1_median and not asked.question.wants_fewest_sites:
                 answer = self._engines.run(asked.snapshot, asked.question, settings, work)
             else:
                 answer = work()

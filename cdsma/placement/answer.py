@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cdsma.evaluation.conditions import utilisation
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.graph.costs import denoised
 from cdsma.model.column_types import to_values
 from cdsma.model.link_ids import link_ids
 from cdsma.model.messages import Message, message_fields
 from cdsma.model.network import LINK_CAPACITY, back
-from cdsma.model.placement import Catchment, LinkLoad, Placement, Site, WorstLoss
+from cdsma.model.placement import Catchment, LinkLoad, Placement, Site, WorstCase, WorstLoss
 from cdsma.model.units import ratio
 from cdsma.placement.caveats import about_sites
 
@@ -36,6 +37,7 @@ NO_DETAILS = Details()
 def describe(evaluation: Evaluation, details: Details, notes: Sequence[Message] = ()) -> Placement:
     """The answer claims nothing about other sites."""
     graph, question, nearest = evaluation.graph, evaluation.instance.question, evaluation.nearest
+    links = link_loads(evaluation) if details.links or question.link_capacity else []
 
     def routers_of(site: int) -> list[str] | None:
         return [graph.ids[router] for router in np.flatnonzero(nearest == site)] if details.routers else None
@@ -69,7 +71,13 @@ def describe(evaluation: Evaluation, details: Details, notes: Sequence[Message] 
         worst_loss=_worst_loss(evaluation),
         routing=graph.routing,
         catchment=_catchment(evaluation) if details.routers else None,
-        links=_link_loads(evaluation) if details.links else None,
+        links=links if details.links else None,
+        survive_any=list(question.survive_any),
+        worst_case=_worst_case(evaluation),
+        busiest_link=max(links, key=lambda link: denoised(link.utilisation or 0.0), default=None),
+        unserved_share=evaluation.unserved_share,
+        target=question.target_value,
+        meets_target=evaluation.meets_target,
         **message_fields([*graph.notes, *notes, *about_sites(evaluation)]),
     )
 
@@ -77,10 +85,15 @@ def describe(evaluation: Evaluation, details: Details, notes: Sequence[Message] 
 def _worst_loss(evaluation: Evaluation) -> WorstLoss | None:
     if not evaluation.losses:
         return None
-    worst = max(evaluation.losses, key=lambda case: denoised(case.cut_off, case.objective))
+    worst = max(evaluation.losses, key=lambda case: case.severity)
     assert worst.lost is not None
-    value = None if worst.cut_off else evaluation.instance.question.objective.value(worst.objective)
-    return WorstLoss(evaluation.graph.ids[worst.lost], value, worst.cut_off)
+    return WorstLoss(evaluation.graph.ids[worst.lost], evaluation.value_in(worst), worst.cut_off)
+
+
+def _worst_case(evaluation: Evaluation) -> WorstCase | None:
+    worst = max(evaluation.cases, key=lambda case: case.severity)
+    named = evaluation.named(worst)
+    return WorstCase(*named, evaluation.value_in(worst)) if named else None
 
 
 def _catchment(evaluation: Evaluation) -> list[Catchment]:
@@ -93,19 +106,21 @@ def _catchment(evaluation: Evaluation) -> list[Catchment]:
     return sorted(rows, key=lambda row: row.router)
 
 
-def _link_loads(evaluation: Evaluation) -> list[LinkLoad]:
+def link_loads(evaluation: Evaluation) -> list[LinkLoad]:
     """A row for every link, the busiest first."""
     links, loads = evaluation.graph.link_properties, evaluation.forwarding.link_loads()
     table = links[["source", "target"]].assign(id=link_ids(links), load=loads[0], load_back=loads[1])
-    table["utilisation"] = _utilisation(links, loads)
+    capacity = evaluation.instance.link_capacity
+    used = (loads / _stated_capacity(links) if capacity is None else utilisation(loads, capacity)).max(axis=0)
+    table["utilisation"] = np.where(used < np.inf, used, np.nan)
     table = table.assign(busier=-loads.max(axis=0)).sort_values(["busier", "id"])
     columns = (to_values(table[name]) for name in ("id", "source", "target", "load", "load_back", "utilisation"))
     return list(map(LinkLoad, *columns))
 
 
-def _utilisation(links: pd.DataFrame, loads: np.ndarray) -> np.ndarray:
-    """It is missing where a link's capacity is not a number above 0."""
+def _stated_capacity(links: pd.DataFrame) -> np.ndarray:
+    """Nobody has asked for it, so what is no number above 0 is only left out."""
     given = links.reindex(columns=[LINK_CAPACITY, back(LINK_CAPACITY)])
     forth, reverse = (pd.to_numeric(given[name], errors="coerce").astype(float) for name in given)
     capacity = np.array([forth, reverse.fillna(forth)])
-    return np.asarray((loads / np.where(capacity > 0, capacity, np.nan)).max(axis=0))
+    return np.where(capacity > 0, capacity, np.nan)

@@ -3,15 +3,17 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import combinations
 from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from cdsma.evaluation.evaluate import Evaluation
-from cdsma.model.messages import Message, Remedy, message_fields
+from cdsma.evaluation.properties import places_of
+from cdsma.model.messages import Message, Remedy, message_fields, option_name
 from cdsma.model.names import some
-from cdsma.model.network import Network
+from cdsma.model.network import Network, great_circle_km
 from cdsma.model.placement import Placement
 from cdsma.model.units import percent
 from cdsma.output.notes import note_all
@@ -19,6 +21,8 @@ from cdsma.output.notes import note_all
 Answer = TypeVar("Answer", bound=Placement)
 
 MUCH_UNSERVED = 0.05
+# Sites that are nearer than this are taken to be in one building, or on one campus.
+SAME_PLACE_KM = 1.0
 # Link properties that are numbers, and that nobody means as a cost.
 NO_COST = r"(?i)(.*[\W_])?(id|key|index|port|vlan|mtu|back)|graphics_.*|LabelGraphics_.*"
 
@@ -36,7 +40,7 @@ def add_messages(table: pd.DataFrame, more: Iterable[Message]) -> None:
 
 def about_sites(evaluation: Evaluation) -> list[Message]:
     """Return all that should be said beside an answer that has these sites."""
-    messages = [*evaluation.graph.notes, *_about_small_islands(evaluation)]
+    messages = [*evaluation.graph.notes, *_about_small_islands(evaluation), *_about_shared_fate(evaluation)]
     # What a failure cuts off is the answer to the question, and no sign of a misreading.
     return messages if evaluation.instance.question.has_failures else [*messages, *_about_reach(evaluation)]
 
@@ -65,7 +69,7 @@ def varying_numbers(network: Network) -> list[str]:
 
 def _about_reach(evaluation: Evaluation) -> list[Message]:
     graph, warnings = evaluation.graph, []
-    share = evaluation.unserved / (evaluation.unserved + evaluation.served or 1.0)
+    share = evaluation.unserved_share
     if evaluation.sites and share >= MUCH_UNSERVED:
         remedy = Remedy("routers", True)
         text = (
@@ -92,3 +96,24 @@ def _about_small_islands(evaluation: Evaluation) -> list[Message]:
     remedy, share = Remedy("serve_all", True), percent(demand / graph.demand.sum())
     text = f"{share} of the demand is on small islands, which get no site. {remedy} serves them first."
     return [Message("small_islands", text, [remedy])]
+
+
+def _about_shared_fate(evaluation: Evaluation) -> list[Message]:
+    """Sites that are to stand in for each other should not fail together, unless that is among the failures."""
+    graph, cases = evaluation.graph, evaluation.instance.failure_cases
+    if not evaluation.instance.question.survive or len(evaluation.sites) < 2:
+        return []
+    pairs = np.array(list(combinations(evaluation.sites, 2)))
+    places, apart = places_of(graph, evaluation.sites), great_circle_km(graph.properties, *pairs.T)
+    for (one, other), km in zip(pairs.tolist(), apart, strict=True):
+        shared = [place for place in places[one] if place in places[other]]
+        if (shared or km <= SAME_PLACE_KM) and not {*cases.with_any([one])} & {*cases.with_any([other])}:
+            remedy = Remedy("survive_any", shared[0][0] if shared else None)
+            where = "are both in the {} {}".format(*shared[0]) if shared else "lie within a kilometre"
+            how = f"{remedy}" if shared else f"{remedy}, with a property that they share,"
+            text = (
+                f"{graph.label(one)} and {graph.label(other)} {where}, so one failure could take both. "
+                f"{option_name('survive', True)} counts only the loss of one site. {how} plans for that too."
+            )
+            return [Message("sites_share_fate", text, [remedy], "warning")]
+    return []

@@ -1,19 +1,21 @@
 """What each single failure would do."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from cdsma.evaluation.conditions import CONDITIONS, NO_FIT_IN_TIME
 from cdsma.evaluation.evaluate import Evaluation
+from cdsma.evaluation.failure_cases import FailureCases
 from cdsma.evaluation.instance import Instance
 from cdsma.exact.one_host.after_failures import best_hosts
 from cdsma.exact.one_host.proof import prove
-from cdsma.graph.arrays import Graph
-from cdsma.graph.costs import denoised
+from cdsma.graph.costs import denoised, is_less
+from cdsma.graph.islands import SMALL_ISLAND_SHARE
 from cdsma.graph.repair import Effects
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Message
@@ -24,11 +26,15 @@ from cdsma.placement.caveats import about_sites, add_messages
 from cdsma.placement.solve import solve
 
 MOST_HINTS = 8
+# A failure that makes the value worse by under this share does next to no harm, as when a ring turns round.
+SLIGHT_HARM = 0.01
 
 
 @dataclass(frozen=True)
 class Failure:
-    """A router fails, or every link between `router` and `peer`. What the figures are for depends on the question:
+    """A router fails, or every link between `router` and `peer`, or all whose property `kind` is `name`.
+
+    What the figures are for depends on the question:
 
                             `best_host`, `cost`, `unserved_demand`    the other figures
         one site            the best host afterwards                  the best host, before and after
@@ -36,10 +42,13 @@ class Failure:
         several sites       no host, and those sites' own figures     those sites, which are always held
 
     `added_cost` is what the demand that is still served pays on top, and `harm` how much worse its objective gets.
+
+    `own_cut_off` is the part of `cut_off` that no other sites are expected to serve: that of the failed routers, and of
+    small islands. A failure is `own_users_only` if it cuts off those, and does next to no other harm.
     """
 
-    kind: Literal["router", "link"]
-    router: str
+    kind: str
+    router: str | None
     peer: str | None
     cut_off: float
     added_cost: float
@@ -50,17 +59,21 @@ class Failure:
     value: float | None
     harm: float
     fits: bool
+    name: str
+    own_cut_off: float
+    own_users_only: bool
 
 
 @dataclass(frozen=True)
 class _Today:
-    """`instance` is the question as it was asked. `best` and `held` are evaluated without the loss of a site.
+    """`instance` is the question as it was asked. `best` and `held` are evaluated with no further loss or failure.
 
     `runners_up` are the best few hosts, which a new proof tries first.
     """
 
     instance: Instance
     settings: SearchSettings
+    cases: FailureCases
     best: Evaluation
     held: Evaluation | None
     runners_up: list[int]
@@ -71,29 +84,60 @@ class _Today:
     def before(self) -> Evaluation:
         return self.held or self.best
 
+    @cached_property
+    def value(self) -> float:
+        return self.before.value
+
+    @cached_property
+    def all_demand(self) -> float:
+        return self.before.served + self.before.unserved
+
+    def failure(self, case: int, *, cut_off: float, harm: float, fits: bool, **figures: Any) -> Failure:
+        """Name a case, and tell whose users it cuts off."""
+        cases, own = self.cases, cut_off
+        router, peer = [*(cases.graph.ids[end] for end in cases.ends(case)), None, None][:2]
+        if cut_off >= SMALL_ISLAND_SHARE * self.all_demand:
+            left_out = self.before.is_served & ~cases.counting(case)
+            own = min(cut_off, float(cases.graph.demand[left_out].sum()))
+        is_own_only = cut_off > 0 and not is_less(own, cut_off) and fits and harm <= SLIGHT_HARM * self.value
+        return Failure(
+            cases.what[case],
+            router,
+            peer,
+            cut_off=cut_off,
+            harm=harm,
+            fits=fits,
+            name=cases.name(case),
+            own_cut_off=own,
+            own_users_only=bool(is_own_only),
+            **figures,
+        )
+
 
 def rank_failures(
-    instance: Instance, settings: SearchSettings, held: list[int] | Literal["best"] | None, cluster: Cluster
+    instance: Instance,
+    settings: SearchSettings,
+    held: list[int] | Literal["best"] | None,
+    cluster: Cluster,
+    by: Sequence[str] = (),
 ) -> pd.DataFrame:
-    """Return a row for each router, and for each pair of linked routers. The worst come first.
+    """Return a row for each case of these families, or else for each router and link. The worst come first.
 
     `held` are the sites that stay where they are. With none, the host is chosen anew after each failure.
     """
-    graph, today = instance.graph, _today(instance, settings, held)
-    arcs = np.column_stack([graph.inward.owners(), graph.inward.other])
-    # A failure is a pair of routers: the two ends of a link, or one router twice.
-    routers = np.arange(len(graph.ids)).repeat(2).reshape(-1, 2)
-    failed = np.concatenate([routers, np.unique(np.sort(arcs, axis=1), axis=0)])
-    found = dict(_assess_together(today, failed))
-    others = [row for row in range(len(failed)) if row not in found]
-    found |= zip(others, cluster.map(_assess, today, failed[others].tolist(), "Failures"), strict=True)
-    failures = sorted((found[row] for row in range(len(failed))), key=_severity, reverse=True)
+    graph, cases = instance.graph, FailureCases.of(instance.graph, by or ("router", "link"), "by")
+    today = _today(instance, settings, cases, held)
+    found = dict(_assess_together(today))
+    others = [case for case in range(len(cases)) if case not in found]
+    found |= zip(others, cluster.map(_assess, today, others, "Failures"), strict=True)
+    failures = sorted((found[case] for case in range(len(cases))), key=_severity, reverse=True)
     table = pd.DataFrame(map(vars, failures), columns=[field.name for field in fields(Failure)])
     table.attrs = {
         "hosts": today.before.hosts,
         "conditions": sorted(CONDITIONS.keys() & today.before.instance.question.extensions),
-        "is_held": held is not None,
+        "is_held": today.held is not None,
         "served_demand": today.before.served,
+        "demand": today.all_demand,
         "measure": graph.measure_name,
         "objective": instance.question.objective.name,
         "within": instance.question.coverage_radius,
@@ -103,17 +147,27 @@ def rank_failures(
     return table
 
 
+def avoidable_harm(row: Mapping[str, Any]) -> list[float]:
+    """The severity of a row, but for its own users. Text for people is sorted by it."""
+    others_cut_off = row["cut_off"] - row["own_cut_off"] if is_less(row["own_cut_off"], row["cut_off"]) else 0.0
+    return denoised(others_cut_off, not row["fits"], row["harm"], row["added_cost"])
+
+
 def _severity(failure: Failure) -> list[float]:
     return denoised(failure.cut_off, not failure.fits, failure.harm, failure.added_cost)
 
 
-def _today(instance: Instance, settings: SearchSettings, held: list[int] | Literal["best"] | None) -> _Today:
-    """A failure is evaluated with the other sites up, also where the sites were chosen to survive the loss of one."""
-    graph = instance.graph
-    all_up = replace(instance, question=replace(instance.question, survive=False))
-    if isinstance(held, list) and instance.question.sites > 1:
+def _today(
+    instance: Instance, settings: SearchSettings, cases: FailureCases, held: list[int] | Literal["best"] | None
+) -> _Today:
+    """Each failure is the only one, also where the sites were chosen to survive another."""
+    graph, all_up, is_one_host = instance.graph, instance.surviving(()), instance.question.sites == 1
+    if is_one_host and instance.question.survive_any and not isinstance(held, list):
+        # A site that was chosen to survive failures is meant to stay.
+        held = list(map(graph.number, solve(instance, settings).hosts))
+    if isinstance(held, list) and not is_one_host:
         sites = Evaluation(all_up, held)
-        return _Today(instance, settings, sites, sites, [], False, about_sites(sites))
+        return _Today(instance, settings, cases, sites, sites, [], False, about_sites(sites))
     # One given site cannot survive its own loss, but what else fails around it can still be ranked.
     answer = solve(all_up if isinstance(held, list) else instance, settings)
     best = Evaluation(all_up, map(graph.number, answer.hosts))
@@ -121,13 +175,14 @@ def _today(instance: Instance, settings: SearchSettings, held: list[int] | Liter
     if held and isinstance(held, list):
         staying = Evaluation(all_up, held)
     runners_up = [graph.number(row.id) for row in answer.ranking[:MOST_HINTS]]
-    return _Today(instance, settings, best, staying, runners_up, answer.optimal, answer.messages)
+    return _Today(instance, settings, cases, best, staying, runners_up, answer.optimal, answer.messages)
 
 
-def _assess_together(today: _Today, failed: np.ndarray) -> Iterator[tuple[int, Failure]]:
-    """Yield the rows that need no search of their own. For the p-median, that is nearly all."""
+def _assess_together(today: _Today) -> Iterator[tuple[int, Failure]]:
+    """Yield the cases that need no search of their own. For the p-median, that is nearly all routers and links."""
     instance, before = today.instance, today.before
-    if not before.instance.question.is_p_median or instance.graph.drained[before.sites].any():
+    singles, failed = today.cases.single_ends()
+    if not before.instance.question.is_p_median or instance.graph.drained[before.sites].any() or not len(singles):
         return
     graph, best = instance.graph, None
     effects = Effects.of(graph, before.sites, failed)
@@ -137,7 +192,7 @@ def _assess_together(today: _Today, failed: np.ndarray) -> Iterator[tuple[int, F
     cost = cost_after = effects.cost
     unserved = before.unserved + effects.cut_off
     if instance.question.sites == 1:
-        if today.is_proved and instance.question.is_1_median:
+        if today.is_proved and before.instance.question.is_1_median:
             best = best_hosts(graph, instance.reach, today.runners_up, failed, today.settings.time_limit)
         if best is None:
             return
@@ -148,8 +203,9 @@ def _assess_together(today: _Today, failed: np.ndarray) -> Iterator[tuple[int, F
             cost_after = cost
             added = np.where(best.host == before.sites[0], added, cost - effects.served_cost)
     for row in np.flatnonzero(is_settled).tolist():
-        failure = Failure(
-            *_named(graph, failed[row]),
+        case = int(singles[row])
+        failure = today.failure(
+            case,
             cut_off=effects.cut_off[row],
             added_cost=added[row],
             best_host=graph.ids[best.host[row]] if best else None,
@@ -160,29 +216,23 @@ def _assess_together(today: _Today, failed: np.ndarray) -> Iterator[tuple[int, F
             harm=added[row] / effects.served[row],
             fits=True,
         )
-        yield row, failure
+        yield case, failure
 
 
-def _assess(today: _Today, failed: list[int]) -> Failure:
+def _assess(today: _Today, case: int) -> Failure:
     if is_stopped():
         raise CdsmaError("The ranking of failures was stopped.", code="stopped")
-    before, whole = today.before, today.instance.graph
-    is_router, is_one_host = failed[0] == failed[1], today.instance.question.sites == 1
-    graph = (
-        whole.without(routers=failed)
-        if is_router
-        else whole.without(links=np.flatnonzero((whole.linked == failed).all(axis=1)))
-    )
+    before, graph, is_one_host = today.before, today.cases.graph_after(case), today.instance.question.sites == 1
     instance = replace(before.instance, graph=graph)
     best, is_proved = _best_after(today, instance) if is_one_host else (None, today.is_proved)
     after = best
     if today.held:
-        left = [site for site in before.sites if not is_router or site != failed[0]]
+        left = [site for site in before.sites if not graph.failed[site]]
         after = Evaluation(instance, left) if left else None
     costed = best if is_one_host else after
     still_served = before.is_served & (after.is_served if after else False)
-    return Failure(
-        *_named(graph, failed),
+    return today.failure(
+        case,
         cut_off=float(graph.demand[before.is_served & ~still_served].sum()),
         added_cost=after.added_cost(before, still_served) if after else 0.0,
         best_host=best.hosts[0] if best else None,
@@ -193,11 +243,6 @@ def _assess(today: _Today, failed: list[int]) -> Failure:
         harm=after.objective_among(still_served) - before.objective_among(still_served) if after else 0.0,
         fits=not after or after.score.fits,
     )
-
-
-def _named(graph: Graph, failed: Sequence[int]) -> tuple[Literal["router", "link"], str, str | None]:
-    router, peer = graph.ids[failed[0]], graph.ids[failed[1]]
-    return ("router", router, None) if router == peer else ("link", router, peer)
 
 
 def _best_after(today: _Today, instance: Instance) -> tuple[Evaluation | None, bool]:

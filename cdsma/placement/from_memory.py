@@ -19,9 +19,9 @@ from cdsma.model.question import Question
 from cdsma.model.search_settings import SearchSettings
 from cdsma.placement.answer import Details
 from cdsma.placement.caveats import Answer, about_unused, add_messages, varying_numbers
+from cdsma.placement.fewest_sites import place_sites
 from cdsma.placement.given_sites import assess, find_sites
 from cdsma.placement.site_counts import compare_counts
-from cdsma.placement.solve import solve
 
 
 @keywords
@@ -35,7 +35,7 @@ def place(network: Network, **options: Unpack[PlaceOptions]) -> Placement:
     question, settings = Question.of(options), SearchSettings.of(options)
     if settings.engine == "database":
         raise CdsmaError("The database engine needs a stored network. Load it first, or use the memory engine.")
-    answer = solve(instance_of(network, question), settings, details=Details.of(options))
+    answer = place_sites(instance_of(network, question), settings, details=Details.of(options))
     return _about(network, question, answer)
 
 

@@ -151,7 +151,7 @@ def _with_bound(answer: Placement, bound: float, is_proved: bool) -> Placement:
     """`lower_bound` is the same bound as a cost, where that is what was minimised."""
     objective = OBJECTIVES[answer.objective]
     bound = answer.value if is_proved else objective.best(bound, answer.value)
-    if objective is not MEAN or answer.survive:
+    if objective is not MEAN or answer.survive or answer.survive_any:
         return replace(answer, optimal=is_proved, bound=bound)
     cost = answer.cost if is_proved else min(bound * answer.served_demand, answer.cost)
     return replace(answer, optimal=is_proved, bound=bound, lower_bound=cost)

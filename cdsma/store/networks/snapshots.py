@@ -8,7 +8,7 @@ import random
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -18,7 +18,18 @@ from cdsma.graph.arrays import Graph
 from cdsma.model.addresses import LISTS
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.igp import AREA_PROPERTY, CAVEAT, CONFIGURED_METRIC, TOTALLY_STUBBY, RoutingName
-from cdsma.model.network import HOPS, LINK_CAPACITY, LINK_DEFAULTS, RESERVED, Network, back, with_demand_from
+from cdsma.model.names import letters
+from cdsma.model.network import (
+    COORDINATES,
+    HOPS,
+    LINK_CAPACITY,
+    LINK_DEFAULTS,
+    PLACES,
+    RESERVED,
+    Network,
+    back,
+    with_demand_from,
+)
 from cdsma.model.question import Question
 from cdsma.model.reports import Problem
 from cdsma.store.database import Database, Result, Transaction
@@ -32,7 +43,6 @@ from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 UNLOCKED_READS = 3
 # It gives up after this many tries.
 READS = 30
-COORDINATES = ("latitude", "longitude")
 # The cache holds this many routers and links: the largest network, or many small ones.
 KEPT_ROWS = 1_500_000
 # A snapshot counts as at least this many, for its overhead.
@@ -46,6 +56,7 @@ class View:
 
     `router_properties` adds those that a goal may name, and `unused_numbers` the names of those that could be a
     metric, where the network counts hops. `link_details` adds what a list of the links' loads shows.
+    `named` adds these properties of routers or links, however they are spelt, and `places` where the routers are.
     """
 
     network: str
@@ -58,10 +69,13 @@ class View:
     unused_numbers: bool = False
     routing: RoutingName | None = None
     link_details: bool = False
+    named: tuple[str, ...] = ()
+    places: bool = False
 
     @classmethod
     def of(cls, network: str, question: Question, demand: str = "demand") -> "View":
         """Return the view that a question needs."""
+        capacity = question.link_capacity
         return cls(
             network,
             question.metric,
@@ -72,7 +86,12 @@ class View:
             routing=question.routing,
             estimate_km=question.estimate_km,
             router_properties=question.needs_router_properties,
-        )
+            link_details=question.link_capacity is not None,
+            places=bool(question.survive),
+        ).naming([*question.survive_any, *([capacity.property] if capacity and capacity.property else [])])
+
+    def naming(self, names: Sequence[str]) -> "View":
+        return replace(self, named=(*self.named, *(name for name in names if name not in ("link", "router"))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,7 +180,14 @@ class Snapshot:
 
 def _keys(transaction: Transaction, view: View, header: catalog.Header) -> tuple[list[str], list[str]]:
     """Return the properties to read of routers, and of links."""
-    of_routers = ["name", view.demand, "can_host", "drained", CAVEAT, *(COORDINATES if view.estimate_km else ())]
+    of_routers = [
+        "name",
+        view.demand,
+        "can_host",
+        "drained",
+        CAVEAT,
+        *(COORDINATES if view.estimate_km or view.places else ()),
+    ]
     of_routers += [MARKS["demand"]] if view.demand == "demand" else []
     costs = [name for name in (view.metric or header.default_metric, view.measure) if name and name != HOPS]
     costs += ["km"] if "ms" in costs else []
@@ -171,14 +197,26 @@ def _keys(transaction: Transaction, view: View, header: catalog.Header) -> tuple
         costs += ["metric", CONFIGURED_METRIC]
         of_links += [*AREA_PROPERTY.values(), TOTALLY_STUBBY]
     of_links += [*costs, *map(back, costs)]
-    if view.everything or view.router_properties:
+    if view.everything or view.router_properties or view.named or view.places:
         stored = transaction.one("network/keys", network=view.network)
         others = [key for key in stored["routers"] if key not in (*RESERVED, *MARKS.values())]
         if view.everything:
             return others, [key for key in stored["links"] if key not in MARKS.values()]
         # With coordinates, links would get a `km` in memory that the database engine does not have.
-        of_routers += [key for key in others if key not in (*COORDINATES, *LISTS)]
+        others = [key for key in others if key not in (*COORDINATES, *LISTS)]
+        named = _named(view, [*others, *stored["links"]])
+        of_routers += [key for key in others if view.router_properties or key in named]
+        of_links += [key for key in stored["links"] if key in named and key not in MARKS.values()]
     return list(dict.fromkeys(of_routers)), list(dict.fromkeys(of_links))
+
+
+def _named(view: View, stored: list[str]) -> list[str]:
+    """Where one is missing all are read, so that the refusal can say what there is."""
+    wanted = set(map(letters, view.named))
+    if not wanted <= set(map(letters, stored)):
+        return stored
+    wanted |= {*map(letters, map(back, view.named)), *(PLACES if view.places else ())}
+    return [key for key in stored if letters(key) in wanted]
 
 
 def read_steadily(

@@ -9,7 +9,7 @@ from typing import Any
 from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph
 from cdsma.migration.state import usable_options
-from cdsma.model.question import Question
+from cdsma.model.question import Question, failure_families
 from cdsma.model.service import Service
 from cdsma.store.database import Database
 from cdsma.store.networks.snapshots import Snapshot, Snapshots, View
@@ -49,15 +49,18 @@ class Questions:
 
     def asked(self, network: str, given: Mapping[str, Any]) -> Asked:
         """What is given overrides the service's own."""
-        link_details = bool(given.get("links"))
         if given.get("service") is None:
             question = Question.of(given)
-            view = View.of(network, question)
-            view = replace(view, unused_numbers=question.takes_default_metric, link_details=link_details)
+            view = replace(_view(network, question, "demand", given), unused_numbers=question.takes_default_metric)
             return Asked(self.snapshots.read(view, asked_at.get()), question)
         service = self.database.transact(partial(records.find, network=network, name=given["service"]))
         given = {**given, "metric": given.get("metric") or service.metric}
         question = Question.of(service.goal | given)
-        view = replace(View.of(network, question, service.demand_property), link_details=link_details)
-        snapshot = self.snapshots.read(view)
+        snapshot = self.snapshots.read(_view(network, question, service.demand_property, given))
         return Asked(snapshot, Question.of(usable_options(service, snapshot.graph_for(question)) | given), service)
+
+
+def _view(network: str, question: Question, demand: str, given: Mapping[str, Any]) -> View:
+    """Add what the answer is to list."""
+    view = View.of(network, question, demand).naming(failure_families("by", given.get("by", ())))
+    return replace(view, link_details=True) if given.get("links") else view
