@@ -12,11 +12,22 @@ from cdsma.model.keywords import OUTPUT, Offer
 from cdsma.model.reading import Reading
 from cdsma.output.notes import collecting_notes, note_all
 
+
+def _html_file(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() not in (".html", ".htm"):
+        raise typer.BadParameter(
+            "The report is a web page, so its name must end in .html. A browser can print it to PDF."
+        )
+    return path
+
+
 NetworkName = Annotated[str, Argument(metavar="NETWORK", help="A stored network.", show_default=False)]
 ServiceName = Annotated[str, Argument(metavar="NAME", help="The service.", show_default=False)]
 Json = Annotated[bool, Option("--json", help="Print JSON.", rich_help_panel=OUTPUT)]
 Csv = Annotated[bool, Option("--csv", help="Print CSV.", rich_help_panel=OUTPUT)]
-Plot = Annotated[Path | None, Option(metavar="FILE.html", help="Save a picture.", rich_help_panel=OUTPUT)]
+Plot = Annotated[
+    Path | None, Option(metavar="FILE.html", help="Save a report.", callback=_html_file, rich_help_panel=OUTPUT)
+]
 Stored = Annotated[str | None, Argument(metavar="NETWORK", help="A stored network.")]
 Files = Annotated[list[str] | None, Option(metavar="PATH", help="Read this source, and use no database.")]
 ReadingFiles = Annotated[Reading, Offer(omit=["estimate_km", "routers_query", "links_query"])]

@@ -158,5 +158,9 @@ def _in_words(standing: Standing) -> str:
         return f"{searching} Nothing fits so far."
     value = standing.objective.phrase(standing.value, standing.measure)
     is_bounded = standing.bound != standing.objective.value(0.0)
-    bound = standing.objective.gap(standing.value, standing.bound) if is_bounded else "there is no bound yet"
+    bound = (
+        standing.objective.gap(standing.value, standing.bound, standing.measure)
+        if is_bounded
+        else "there is no bound yet"
+    )
     return f"{searching} Best so far: {value}, and {bound}."

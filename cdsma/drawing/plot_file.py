@@ -1,10 +1,11 @@
-"""`--plot`: the dashboard's picture and charts, as one HTML file that needs nothing else."""
+"""`--plot`: a report with the dashboard's picture and charts, as one HTML file that needs nothing else."""
 
 import base64
 import html
 import json
 from collections.abc import Hashable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from datetime import datetime
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
@@ -12,22 +13,25 @@ from typing import Any
 import pandas as pd
 
 from cdsma.drawing.curves import curve, curve_around, over_time
+from cdsma.drawing.handover import handover_tables
 from cdsma.drawing.report import PlanReport
 from cdsma.drawing.scene import scene
 from cdsma.evaluation.changes import changed
+from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph
 from cdsma.migration.state import usable_options
 from cdsma.model.names import Labels
 from cdsma.model.network import Network, with_demand_from
 from cdsma.model.options import PlaceOptions
-from cdsma.model.placement import Placement
+from cdsma.model.placement import Assessment, Placement
 from cdsma.model.question import Question
 from cdsma.model.search_settings import SearchSettings
 from cdsma.model.service import Service
 from cdsma.model.simulation import Simulation
 from cdsma.output.files import write_whole
 from cdsma.output.wording import ending, expense
+from cdsma.placement.answer import NO_DETAILS, describe
 
 STATIC = files("cdsma.drawing").joinpath("static")
 PAGE = """<!doctype html>
@@ -41,7 +45,10 @@ PAGE = """<!doctype html>
 
 
 def save_plot(path: Path, network: Network, given: PlaceOptions, answer: Placement, of: Service | None) -> None:
-    """`of` is the service that lent the question its demand and its goal."""
+    """`of` is the service that lent the question its demand and its goal.
+
+    An assessment has today's sites, and must have the best ones too, which are then the plan.
+    """
     asked = Question.of({**(of.goal if of else {}), **given})
     routers = with_demand_from(network.routers, of.demand_property if of else "demand")
     network = changed(network.with_tables(routers, network.links), asked)
@@ -53,7 +60,10 @@ def save_plot(path: Path, network: Network, given: PlaceOptions, answer: Placeme
         return [graph.ids[graph.find(router)] for router in typed]
 
     today = of.hosts if of else ids([settings.start] if settings.start else [])
-    report = PlanReport(instance, answer, today).as_data()
+    if isinstance(answer, Assessment):
+        today, answer = answer.hosts, _best_of(answer, instance)
+    plan = PlanReport(instance.with_sites(len(answer.hosts)), answer, today)
+    report = plan.as_data()
     marks = {
         "pin": ids(question.pin),
         "exclude": ids(question.exclude),
@@ -64,9 +74,22 @@ def save_plot(path: Path, network: Network, given: PlaceOptions, answer: Placeme
         "scene": scene(network),
         "report": report,
         "marks": marks,
-        "curve": asdict(curve_around(instance, settings)),
+        "curve": asdict(curve_around(plan.instance, settings, answer)),
+        "tables": {title: asdict(table) for title, table in handover_tables(plan).items()},
+        "made": _provenance(answer),
     }
     _save(path, answer.network, report["question"], report["headline"], data)
+
+
+def _best_of(given: Assessment, instance: Instance) -> Placement:
+    assert given.best_hosts is not None
+    best = describe(Evaluation(instance, map(instance.graph.number, given.best_hosts)), NO_DETAILS)
+    return replace(best, network=given.network, revision=given.revision, optimal=bool(given.best_optimal))
+
+
+def _provenance(answer: Placement) -> str:
+    revision = "" if answer.revision is None else f", from revision {answer.revision} of the network"
+    return f"Made by cdsma on {datetime.now().astimezone():%Y-%m-%d}{revision}."
 
 
 def save_site_counts(path: Path, table: pd.DataFrame, labels: Labels) -> None:

@@ -37,7 +37,7 @@ class PlanReport:
         return self.instance.graph
 
     def as_data(self) -> dict[str, Any]:
-        graph, answer, plan = self.graph, self.answer, self._plan
+        graph, answer, plan = self.graph, self.answer, self.plan
         unserved = {"routers": int((plan.nearest < 0).sum()), "demand": amount(plan.unserved)}
         return {
             "question": _in_words(self.instance.question, graph),
@@ -56,19 +56,19 @@ class PlanReport:
         }
 
     @cached_property
-    def _plan(self) -> Evaluation:
+    def plan(self) -> Evaluation:
         return Evaluation(self.instance, map(self.graph.number, self.answer.hosts))
 
     @cached_property
-    def _compared(self) -> dict[str, Evaluation]:
-        """Today's sites meet the question's failures too."""
-        graph, can_host = self.graph, self.instance.can_host
-        up = [graph.number(host) for host in self.today if host in graph and can_host[graph.number(host)]]
-        return ({"Today": Evaluation(self.instance, up)} if up else {}) | {"Plan": self._plan}
+    def compared(self) -> dict[str, Evaluation]:
+        """Today's sites meet the question's what-ifs too."""
+        graph = self.graph
+        up = [graph.number(host) for host in self.today if host in graph and not graph.failed[graph.number(host)]]
+        return ({"Today": Evaluation(self.instance, up)} if up else {}) | {"Plan": self.plan}
 
     def _about_unserved(self) -> str:
         """Cutting far users off lowers the mean, and that must not pass for a gain."""
-        graph, plan = self.graph, self._plan
+        graph, plan = self.graph, self.plan
         if not plan.unserved:
             return ""
         routers = np.flatnonzero((plan.nearest < 0) & (graph.demand > 0))
@@ -77,7 +77,7 @@ class PlanReport:
 
     def _site(self, site: int, load: float) -> dict[str, Any]:
         """Each of its `routes` is a link's two ends, and the share of all demand that crosses it to this site."""
-        graph, plan = self.graph, self._plan
+        graph, plan = self.graph, self.plan
         routers = np.flatnonzero(plan.nearest == site)
         hops, share = plan.forwarding.routes.hops, plan.forwarding.catchment(site)[0]
         flow = plan.forwarding.arc_load[hops.arc] * share[hops.receiver] / (plan.served or 1.0)
@@ -87,14 +87,14 @@ class PlanReport:
             "id": graph.ids[site],
             "label": graph.label(site),
             "load": amount(load),
-            "share": percent(ratio(load, plan.served)),
+            "share": percent(load / graph.demand.sum()),
             "routers": [graph.ids[router] for router in routers],
             "distances": plan.distance[routers].round(4).tolist(),
             "routes": [(graph.ids[one], graph.ids[other], round(share, 5)) for one, other, share in routes if share],
         }
 
     def _reach(self) -> Chart:
-        lines = [Line(name, _steps(evaluation), True, name == "Today") for name, evaluation in self._compared.items()]
+        lines = [Line(name, _steps(evaluation), True, name == "Today") for name, evaluation in self.compared.items()]
         return Chart(in_unit("Distance", self.answer.measure), "Demand within it (%)", lines, rule=self.answer.within)
 
     def _distances(self) -> Table:
@@ -102,34 +102,38 @@ class PlanReport:
 
         def row(name: str, evaluation: Evaluation) -> list[str]:
             figures = ratio(evaluation.cost, evaluation.served), evaluation.percentile(0.95), evaluation.percentile(1.0)
-            covered = [] if within is None else [percent(evaluation.covered)]
+            share = COVERAGE.of_all_demand(evaluation.covered, evaluation.unserved_share)
+            covered = [] if within is None else [percent(share)]
             return [name, *(distance(figure, measure) for figure in figures), *covered]
 
         header = ["", ">Mean", ">95% within", ">Worst"]
         header += [] if within is None else [f">{COVERAGE.heading(measure, within)}"]
-        return Table(header, [row(name, evaluation) for name, evaluation in self._compared.items()])
+        return Table(header, [row(name, evaluation) for name, evaluation in self.compared.items()])
 
     def _losses(self) -> Table:
-        graph, plan, answer = self.graph, self._plan, self.answer
-        objective = self.instance.question.objective
-
-        def row(lost: int, case: Case) -> list[str]:
-            value = objective.figure(objective.value(case.objective), answer.measure)
-            return [
-                graph.label(lost),
-                f"{percent(case.cut_off / plan.served)} cut off" if case.cut_off else value,
-                graph.label(case.fullest),
-                percent(ratio(case.its_load, plan.served)) + (", over capacity" if case.overload else ""),
-            ]
-
-        header = [
-            "Lost",
-            f">{objective.heading(answer.measure, answer.within)}",
-            "Fullest",
-            ">Share",
+        plan = self.plan
+        header = ["Lost", f">{self.heading}", "Fullest", ">Share"]
+        rows = [
+            [self.graph.label(site), *self.outcome(plan, case)]
+            for site, case in zip(plan.sites, plan.losses, strict=False)
         ]
-        rows = list(map(row, plan.sites, plan.losses))
         return Table(header, rows, "There is only one, so its loss cuts off all the demand.")
+
+    @property
+    def heading(self) -> str:
+        return self.instance.question.objective.heading(self.answer.measure, self.answer.within)
+
+    def outcome(self, evaluation: Evaluation, case: Case) -> list[str]:
+        """Return a case's value, its fullest site, and that site's share of all the demand."""
+        objective, all_demand = self.instance.question.objective, float(self.graph.demand.sum())
+        value = objective.of_all_demand(objective.value(case.objective), evaluation.unserved_share)
+        return [
+            f"{percent(case.cut_off / all_demand)} cut off"
+            if case.cut_off
+            else objective.figure(value, self.answer.measure),
+            self.graph.label(case.fullest) if case.fullest >= 0 else "-",
+            percent(case.its_load / all_demand) + (", over capacity" if case.overload else ""),
+        ]
 
 
 def _steps(evaluation: Evaluation) -> list[tuple[float, float]]:
@@ -152,6 +156,9 @@ def _in_words(question: Question, graph: Graph) -> str:
     parts += [f"on routes by {graph.metric}"] if graph.measure else []
     parts += [f"across {PARTS[graph.routing]}"] if graph.areas else []
     parts += [condition.phrase(question) for condition in conditions_of(question)]
+    parts += (
+        [f"to reach {question.objective.figure(question.target_value, graph.measure_name)}"] if question.target else []
+    )
     parts += [f"each with another {question.spread}"] if question.spread else []
     parts += [f"only where {name} is {' or '.join(values)}" for name, values in question.among.items()]
     parts += [f"with {routers(question.pin)} pinned"] if question.pin else []

@@ -1,5 +1,7 @@
 """Answers and figures in the operator's words and units."""
 
+from collections.abc import Sequence
+
 from cdsma.model.names import Labels, count
 from cdsma.model.objective import OBJECTIVES, Objective
 from cdsma.model.placement import Placement
@@ -8,17 +10,52 @@ from cdsma.model.units import amount, distance, percent, ratio
 
 
 def headline(answer: Placement, labels: Labels) -> str:
+    objective, unserved = OBJECTIVES[answer.objective], answer.unserved_share
+    value = value_of(answer, answer.value) + even_after(answer.survive, answer.survive_any)
+    proved = proof(objective, answer.value, answer.bound, answer.optimal, answer.measure, unserved)
+    return f"Host it at {labels.some(answer.hosts)}: {value}, {proved}."
+
+
+def value_of(answer: Placement, value: float | None) -> str:
+    """Word a value of the answer's sites. A share is one of all the demand."""
     objective = OBJECTIVES[answer.objective]
-    value = objective.phrase(answer.value, answer.measure, answer.within)
-    after = " even with a site lost" if answer.survive else ""
-    proved = proof(objective, answer.value, answer.bound, answer.optimal)
-    return f"Host it at {labels.some(answer.hosts)}: {value}{after}, {proved}."
+    value = None if value is None else objective.of_all_demand(value, answer.unserved_share)
+    return objective.phrase(value, answer.measure, answer.within)
 
 
-def proof(objective: Objective, value: float, bound: float | None, is_proved: bool) -> str:
-    if is_proved:
-        return "proved optimal"
-    return "not proved" if bound is None else f"not proved in time: {objective.gap(value, bound)}"
+def even_after(survive: bool, survive_any: Sequence[str]) -> str:
+    return f" even with {cases}" if (cases := cases_in_words(survive, survive_any)) else ""
+
+
+def cases_in_words(survive: bool, survive_any: Sequence[str]) -> str:
+    cases = ["a site lost"] * bool(survive) + [f"any {' or '.join(survive_any)} down"] * bool(survive_any)
+    return " or ".join(cases)
+
+
+def proof(
+    objective: Objective, value: float, bound: float | None, is_proved: bool, measure: str, unserved_share: float
+) -> str:
+    if is_proved or bound is None:
+        return "proved optimal" if is_proved else "not proved"
+    if bound == value:
+        return "the best of that many, but fewer are not ruled out"
+    value, bound = (objective.of_all_demand(figure, unserved_share) for figure in (value, bound))
+    return f"not proved: {objective.gap(value, bound, measure)}"
+
+
+def about_worst_case(answer: Placement, labels: Labels) -> str:
+    if not (worst := answer.worst_case):
+        return "No case is worse than all up."
+    outcome = "some demand is cut off" if worst.value is None else value_of(answer, worst.value)
+    return f"The worst case is to lose {labels.failure(worst.what, worst.name)}: {outcome}."
+
+
+def about_target(answer: Placement) -> str:
+    target = OBJECTIVES[answer.objective].figure(answer.target, answer.measure)
+    if answer.meets_target:
+        return f"This meets the target of {target}."
+    unserved = f", with {percent(answer.unserved_share)} of the demand unserved" if answer.unserved_share else ""
+    return f"This misses the target of {target}{unserved}."
 
 
 def mean_distance(cost: float | None, served_demand: float, metric: str) -> str:

@@ -48,7 +48,7 @@ def simulate(
         from cdsma.drawing.plot_file import save_simulation
 
         save_simulation(plot, run, labels)
-        remark(f"Saved the picture to {plot}.")
+        remark(f"Saved the chart to {plot}.")
     if as_json:
         print_json(run)
     else:

@@ -1,7 +1,8 @@
 """Commands that answer questions, and change nothing."""
 
 from dataclasses import dataclass
-from typing import Annotated, Any, cast
+from pathlib import Path
+from typing import Annotated, Any, Literal, cast
 
 from typer import BadParameter, Option
 
@@ -16,14 +17,8 @@ from cdsma.cli.terminal import (
     showing,
     watched_search,
 )
-from cdsma.cli.text.answers import (
-    print_assessment,
-    print_failures,
-    print_placement,
-    print_scores,
-    print_site_counts,
-    say_how_many,
-)
+from cdsma.cli.text.answers import print_assessment, print_placement
+from cdsma.cli.text.tables import print_failures, print_scores, print_site_counts, say_how_many
 from cdsma.model.messages import Message
 from cdsma.model.options import (
     CentralityOptions,
@@ -35,9 +30,17 @@ from cdsma.model.options import (
     StoredSitesOptions,
 )
 from cdsma.model.placement import Catchment, LinkLoad, Placement
+from cdsma.model.reading import Reading
 from cdsma.output.notes import collecting_notes, note
 
 SHOWN = 20
+
+
+@dataclass(frozen=True)
+class _Source:
+    stored: str | None
+    files: list[str] | None
+    reading: Reading
 
 
 @dataclass(frozen=True)
@@ -62,31 +65,7 @@ def place(
 
     Example: cdsma place geant --measure ms --sites 3 --survive
     """
-    from cdsma.model.network import labels_of
-
-    name, service, said = options.get("service"), None, []
-    arguments.check_source(network, file, name)
-    _check_one_table(options, as_csv)
-    with watched_search() as watch:
-        if network is None:
-            drawn = arguments.read_files(file or [], reading, options.get("metric"))
-            answer, labels = cdsma.place(drawn, **cast(PlaceOptions, options)), labels_of(drawn.routers)
-            said = drawn.messages_by(options.get("metric"))
-        else:
-            with cdsma.connect() as inventory:
-                answer, labels = inventory.place(network, **options), inventory.labels(network)
-                if plot:
-                    drawn = inventory.network(network)
-                    service = inventory.service(network, name) if name else None
-    with showing(_not_yet(said, answer)):
-        if plot:
-            from cdsma.drawing.plot_file import save_plot
-
-            save_plot(plot, drawn, options, answer, service)
-            remark(f"Saved the picture to {plot}.")
-        if not _print_for_programs(answer, as_json, as_csv):
-            print_placement(answer, labels)
-    exit_if_stopped(watch)
+    _answer(_Source(network, file, reading), "place", options, plot, as_json, as_csv)
 
 
 @with_flags
@@ -96,6 +75,7 @@ def evaluate(
     file: arguments.Files = None,
     options: EvaluateRequest,
     reading: arguments.ReadingFiles,
+    plot: arguments.Plot = None,
     as_json: arguments.Json = False,
     as_csv: arguments.Csv = False,
 ) -> None:
@@ -103,23 +83,9 @@ def evaluate(
 
     Example: cdsma evaluate geant --at uk1.uk --at it1.it --measure ms --compare
     """
-    from cdsma.model.network import labels_of
-
-    said = []
-    arguments.check_source(network, file, options.get("service"))
-    _check_one_table(options, as_csv)
-    with watched_search() as watch:
-        if network is None:
-            found = arguments.read_files(file or [], reading, options.get("metric"))
-            answer, labels = cdsma.evaluate(found, **cast(Any, options)), labels_of(found.routers)
-            said = found.messages_by(options.get("metric"))
-        else:
-            with cdsma.connect() as inventory:
-                answer, labels = inventory.evaluate(network, **options), inventory.labels(network)
-    with showing(_not_yet(said, answer)):
-        if not _print_for_programs(answer, as_json, as_csv):
-            print_assessment(answer, labels)
-    exit_if_stopped(watch)
+    if plot:  # A report sets the given sites beside the best ones.
+        options["compare"] = True
+    _answer(_Source(network, file, reading), "evaluate", options, plot, as_json, as_csv)
 
 
 @with_flags
@@ -153,7 +119,7 @@ def sites(
             from cdsma.drawing.plot_file import save_site_counts
 
             save_site_counts(plot, table, labels)
-            remark(f"Saved the picture to {plot}.")
+            remark(f"Saved the chart to {plot}.")
         if not print_data(table, as_json, as_csv):
             print_site_counts(to_rows(table), table.attrs, labels)
     exit_if_stopped(watch)
@@ -192,20 +158,54 @@ def failures(
     as_json: arguments.Json = False,
     as_csv: arguments.Csv = False,
 ) -> None:
-    """Rank every single router and link failure by the demand that it cuts off and the harm to the rest.
+    """Rank every router and link failure, or every duct or PoP, by what it cuts off and its harm to the rest.
 
     Example: cdsma failures geant --measure ms --sites 3 --top 5
     """
     from cdsma.model.column_types import to_rows
+    from cdsma.placement.failures import avoidable_harm
 
     top = options.pop("top", None)
     with cdsma.connect() as inventory, collecting_notes() as messages:
         ranked, labels = inventory.failures(network, **options), inventory.labels(network)
     with showing(messages):
         if not print_data(ranked[:top], as_json, as_csv):
-            shown = to_rows(ranked[: top or SHOWN])
-            print_failures(shown, ranked.attrs, labels)
-            say_how_many(len(shown), len(ranked))
+            print_failures(
+                sorted(to_rows(ranked), key=avoidable_harm, reverse=True), ranked.attrs, labels, top or SHOWN
+            )
+
+
+def _answer(
+    source: _Source, call: Literal["place", "evaluate"], options: Any, plot: Path | None, as_json: bool, as_csv: bool
+) -> None:
+    """Make the library's call of that name, on a file or on a stored network, and show its answer."""
+    from cdsma.model.network import labels_of
+
+    name, service, said = options.get("service"), None, []
+    arguments.check_source(source.stored, source.files, name)
+    _check_one_table(options, as_csv)
+    with watched_search() as watch:
+        if source.stored is None:
+            network = arguments.read_files(source.files or [], source.reading, options.get("metric"))
+            answer, labels = getattr(cdsma, call)(network, **options), labels_of(network.routers)
+            said = network.messages_by(options.get("metric"))
+        else:
+            with cdsma.connect() as inventory:
+                answer, labels = getattr(inventory, call)(source.stored, **options), inventory.labels(source.stored)
+                if plot:
+                    network = inventory.network(source.stored)
+                    service = inventory.service(source.stored, name) if name else None
+    with showing(_not_yet(said, answer)):
+        if plot and call == "evaluate" and answer.best_hosts is None:
+            remark("No report is saved, since no plan was found to set beside these sites.")
+        elif plot:
+            from cdsma.drawing.plot_file import save_plot
+
+            save_plot(plot, network, options, answer, service)
+            remark(f"Saved the report to {plot}.")
+        if not _print_for_programs(answer, as_json, as_csv):
+            (print_placement if call == "place" else print_assessment)(answer, labels)
+    exit_if_stopped(watch)
 
 
 def _not_yet(said: list[Message], answer: Placement) -> list[Message]:

@@ -13,6 +13,7 @@ from cdsma.model.options import ServiceGoal
 from cdsma.model.reports import Revision
 from cdsma.model.service import Migration, Move, Service, with_move
 from cdsma.model.units import percent, ratio
+from cdsma.output.wording import cases_in_words
 
 
 def print_services(services: list[Service], labels: Mapping[str, Labels]) -> None:
@@ -149,7 +150,8 @@ def _value(service: Service, value: float | None, sites: int) -> str:
     if value is None:
         return "no value"
     text = service.question.objective.phrase(value, service.measure, service.within)
-    return f"{text} with a site lost" if service.goal.get("survive") and sites > 1 else text
+    cases = cases_in_words(service.question.survive and sites > 1, service.question.survive_any)
+    return f"{text} with {cases}" if cases else text
 
 
 def _bare(service: Service, value: float | None) -> str:

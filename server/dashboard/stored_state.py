@@ -12,6 +12,7 @@ from cdsma.model.names import Labels
 from cdsma.model.objective import MEAN
 from cdsma.model.service import Service
 from cdsma.model.units import amount, in_unit, percent
+from cdsma.output.wording import cases_in_words
 from cdsma.server.dashboard.panels import panels
 from cdsma.server.inventory import ServerInventory
 from cdsma.store.database import Row
@@ -39,7 +40,8 @@ def of_network(inventory: ServerInventory, network: str) -> dict[str, Any]:
 
 def _card(inventory: ServerInventory, service: Service, labels: Labels) -> dict[str, Any]:
     objective, measure = service.question.objective, service.measure
-    heading = objective.heading(measure, service.within) + ", a site lost" * bool(service.goal.get("survive"))
+    cases = cases_in_words(service.question.survive, service.question.survive_any)
+    heading = objective.heading(measure, service.within) + (f", {cases}" if cases else "")
     facts = {"Host" if len(service.hosts) == 1 else "Sites": labels.all(service.hosts)}
     facts |= {"Lost": labels.all(service.lost)} if service.lost else {}
     facts |= {"Goal not met": service.unmet} if service.unmet else {}

@@ -1,0 +1,92 @@
+"""The tables that only a saved report has: the plan beside today's sites, the busiest links and the worst failures."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cdsma.drawing.figures import Table
+from cdsma.drawing.report import PlanReport
+from cdsma.evaluation.evaluate import Evaluation
+from cdsma.model.errors import TooLargeError
+from cdsma.model.units import amount, percent
+from cdsma.output.wording import cases_in_words
+from cdsma.placement.answer import link_loads
+
+ROWS = 6
+
+
+def handover_tables(report: PlanReport) -> dict[str, Table]:
+    """Return them by their titles."""
+    first = "The plan beside today's sites" if "Today" in report.compared else "The plan"
+    families = report.instance.question.survive_any or ("link", "router")
+    return {
+        first: _side_by_side(report),
+        f"The worst failures of any one {' or '.join(families)}": _worst_failures(report, families),
+        "The busiest links, with all up": _busiest_links(report),
+    }
+
+
+def _side_by_side(report: PlanReport) -> Table:
+    question, labels = report.instance.question, report.graph.labels
+    cases = cases_in_words(question.survive, question.survive_any)
+
+    def column(evaluation: Evaluation) -> dict[str, str]:
+        worst = max(evaluation.cases, key=lambda case: case.severity)
+        named = evaluation.named(worst)
+        # A plan may have another count of sites than today.
+        unmet = report.instance.with_sites(len(evaluation.sites)).misplacement(len(evaluation.sites), evaluation.sites)
+        cells = {
+            "Sites": labels.all(evaluation.hosts),
+            report.heading: report.outcome(evaluation, evaluation.all_up)[0],
+        }
+        if cases:
+            cells[f"With {cases}"] = report.outcome(evaluation, worst)[0]
+            cells["Worst case"] = labels.failure(*named) if named else "all up"
+        cells["Unserved"] = percent(evaluation.unserved_share)
+        if question.target is not None:
+            cells["Target"] = "met" if evaluation.meets_target else "missed"
+        return cells | {"Conditions": unmet or evaluation.breach or "all hold"}
+
+    columns = [column(evaluation) for evaluation in report.compared.values()]
+    return Table(["", *report.compared], [[name, *(cells[name] for cells in columns)] for name in columns[0]])
+
+
+def _worst_failures(report: PlanReport, families: Sequence[str]) -> Table:
+    """The plan's worst, whether or not it was made to survive them, and then those of today's sites."""
+    try:
+        instance = report.instance.surviving(families)
+    except TooLargeError:
+        return Table([], [], "This network has too many to go through here. `cdsma failures` ranks them.")
+    *today, plan = (Evaluation(instance, evaluation.sites) for evaluation in report.compared.values())
+    rows = []
+    for failure in dict.fromkeys(
+        [*_worst_first(plan), *(worst for sites in today for worst in _worst_first(sites)[:2])]
+    ):
+        named = instance.failure_cases.what[failure], instance.failure_cases.name(failure)
+        before = [report.outcome(evaluation, evaluation.after(failure))[0] for evaluation in today]
+        rows.append(
+            [
+                report.graph.labels.failure(*named).removeprefix("the "),
+                *before,
+                *report.outcome(plan, plan.after(failure)),
+            ]
+        )
+    values = [">Today", ">Plan"] if today else [f">{report.heading}"]
+    return Table(["Failure", *values, "Fullest", ">Share"], rows, "There is nothing to fail.")
+
+
+def _worst_first(evaluation: Evaluation) -> list[int]:
+    cut_off, _, _, objective = evaluation.screened.T
+    return list(map(int, np.lexsort([-objective, -cut_off])[:ROWS]))
+
+
+def _busiest_links(report: PlanReport) -> Table:
+    labels = report.graph.labels
+    links = sorted(link_loads(report.plan), key=lambda link: -(link.utilisation or 0.0))[:ROWS]
+    has_capacity = any(link.utilisation is not None for link in links)
+    rows = [
+        [labels[link.source], labels[link.target], amount(link.load), amount(link.load_back)]
+        + [percent(link.utilisation)] * has_capacity
+        for link in links
+    ]
+    return Table(["From", "To", ">Load", ">Load back", *[">Utilisation"] * has_capacity], rows, "There are no links.")
