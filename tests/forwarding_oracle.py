@@ -48,7 +48,8 @@ def drained_by_metric(links, routing):
 
 
 class Routers:
-    def __init__(self, routers, links, metric, measure=None, routing="flat", without=(), without_link=()):
+    def __init__(self, routers, links, metric, measure=None, routing="flat", without=(), without_link=(), cut=()):
+        """`cut` has the numbers of further links that have failed."""
         self.drained = {router["id"] for router in routers if router.get("drained")} | drained_by_metric(links, routing)
         self.member = {router["id"]: set() for router in routers}
         for link in links:
@@ -70,7 +71,7 @@ class Routers:
         self.ports = [
             Port(number, back, one, other, value(links[number], metric, back), distance(links[number], back), area)
             for number, back, one, other in directions(links)
-            if not {one, other} & set(without) and {one, other} not in map(set, without_link)
+            if not {one, other} & set(without) and {one, other} not in map(set, without_link) and number not in cut
             for area in areas_of(links[number], self.routing)
         ]
         self.table, self.within = cache(self._table), cache(self._within)

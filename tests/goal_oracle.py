@@ -1,17 +1,23 @@
 """An operator's goal in exact fractions, by enumeration. It shares no code with the product."""
 
 import random
+from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import combinations
 
-from tests.forwarding_oracle import COSTED_OUT, Routers, drained_by_metric
+from tests.forwarding_oracle import COSTED_OUT, Routers, drained_by_metric, value
 from tests.oracle import Oracle, random_case
 
 
 def exact(number):
     return Fraction(str(number))
+
+
+def groups(row, name):
+    found = row.get(name) or []
+    return [part.strip() for part in found.split(";")] if isinstance(found, str) else found
 
 
 @dataclass
@@ -24,6 +30,8 @@ class Judged:
     distance: dict
     load: dict
     losses: dict
+    link_load: dict
+    failures: dict
 
 
 class GoalOracle:
@@ -34,17 +42,60 @@ class GoalOracle:
         self.objective = goal.get("objective", "mean")
         failures = goal.get("without", ()), goal.get("without_link", ())
         routing = goal.get("routing", "flat")
+        self.links, self.failed = case.links, set(failures[0])
         self.routers = Routers(case.routers, case.links, case.metric, goal.get("measure"), routing, *failures)
         self.judge = cache(self._judge)
+        self.after = {}
+        for name, routers, cut in self.failures(goal.get("survive_any", ())):
+            down = [*failures[0], *routers]
+            left = Routers(case.routers, case.links, case.metric, goal.get("measure"), routing, down, failures[1], cut)
+            self.after[name] = left, self.counting(left, down)
+
+    def failures(self, families):
+        """Yield each one's kind and name, its routers, and the numbers of its links."""
+        for what in families:
+            if what == "router":
+                yield from ((("router", router), [router], []) for router in self.demand if router not in self.failed)
+            elif what == "link":
+                for pair in {tuple(sorted([port.sender, port.receiver])) for port in self.routers.ports}:
+                    between = [n for n, link in enumerate(self.links) if {link["source"], link["target"]} == {*pair}]
+                    yield ("link", " - ".join(pair)), [], between
+            else:
+                for name in {name for row in (*self.properties.values(), *self.links) for name in groups(row, what)}:
+                    routers = [router for router, row in self.properties.items() if name in groups(row, what)]
+                    yield (what, name), routers, [n for n, link in enumerate(self.links) if name in groups(link, what)]
+
+    def counting(self, routers, down):
+        island = {router: frozenset([router]) for router in self.demand if router not in down}
+        for port in routers.usable(()):
+            joined = island[port.sender] | island[port.receiver]
+            island |= dict.fromkeys(joined, joined)
+        size = {part: sum(self.demand[router] for router in part) for part in island.values()}
+        enough = min(sum(self.demand.values()) / 20, max(size.values(), default=0))
+        return {router for router, part in island.items() if size[part] >= enough}
 
     def assign(self, hosts):
-        distance, load = {}, dict.fromkeys(hosts, 0)
+        return self.forward(self.routers, hosts, self.demand)[:2]
+
+    def forward(self, routers, hosts, counting):
+        distance, load, link_load = {}, dict.fromkeys(hosts, 0), Counter()
         for router, demand in self.demand.items():
-            if demand and (ways := self.routers.ways(router, tuple(hosts))):
+            if demand and router in counting and (ways := routers.ways(router, tuple(hosts))):
                 distance[router] = sum(share * sum(port.measure for port in ports) for share, _, ports in ways)
-                for share, site, _ in ways:
+                for share, site, ports in ways:
                     load[site] += share * demand
-        return distance, load
+                    link_load.update({(port.link, port.is_back): share * demand for port in ports})
+        return distance, load, link_load
+
+    def link_room(self, number, is_back):
+        capacity = self.goal["link_capacity"]
+        return value(self.links[number], capacity, is_back) if isinstance(capacity, str) else exact(capacity)
+
+    def meets_target(self, judged):
+        unserved, target = judged.unserved / sum(self.demand.values()), exact(self.goal["target"])
+        if unserved > exact(self.goal.get("max_unserved", 0.01)) or not judged.served:
+            return False
+        return (1 - judged.loss) * (1 - unserved) >= target if self.objective == "coverage" else judged.loss <= target
 
     def loss(self, distance):
         served = sum(self.demand[router] for router in distance) or 1
@@ -73,17 +124,28 @@ class GoalOracle:
         return exact(capacity)
 
     def _judge(self, hosts):
-        distance, load = self.assign(hosts)
+        distance, load, link_load = all_up = self.forward(self.routers, hosts, self.demand)
         served = sum(self.demand[router] for router in distance)
-        without = {lost: self.assign([host for host in hosts if host != lost]) for lost in hosts}
-        cases = [(distance, load), *(without.values() if self.goal.get("survive") else [])]
-        fits = all(
-            far.keys() == distance.keys() and all(amount <= self.room(host, served) for host, amount in loads.items())
-            for far, loads in cases
+        without = {lost: self.forward(self.routers, [h for h in hosts if h != lost], distance) for lost in hosts}
+        # Each case has its figures, and the routers that must reach a site in it.
+        cases = {None: (all_up, self.counting(self.routers, self.failed) if self.goal.get("survive_any") else ())}
+        cases |= {("site", lost): (without[lost], distance) for lost in hosts if self.goal.get("survive")}
+        for name, (routers, counting) in self.after.items():
+            cases[name] = self.forward(routers, [host for host in hosts if host in counting], counting), counting
+        values = {
+            name: None if any(self.demand[router] and router not in far for router in counting) else self.loss(far)
+            for name, ((far, _, _), counting) in cases.items()
+        }
+        fits = None not in values.values() and all(
+            all(amount <= self.room(host, served) for host, amount in loads.items())
+            and all("link_capacity" not in self.goal or amount <= self.link_room(*way) for way, amount in on.items())
+            for (_, loads, on), _ in cases.values()
         )
-        losses = {lost: self.loss(far) if far.keys() == distance.keys() else None for lost, (far, _) in without.items()}
-        worst = max(self.loss(far) for far, _ in cases)
-        return Judged(hosts, sum(self.demand.values()) - served, served, fits, worst, distance, load, losses)
+        losses = {
+            lost: self.loss(far) if far.keys() == distance.keys() else None for lost, (far, *_) in without.items()
+        }
+        worst, unserved = max(self.loss(far) for (far, _, _), _ in cases.values()), sum(self.demand.values()) - served
+        return Judged(hosts, unserved, served, fits, worst, distance, load, losses, link_load, values)
 
     def possible_hosts(self):
         among = self.goal.get("among", {}).items()
@@ -185,3 +247,28 @@ def random_routed_goal(seed, most=10):
     case = Oracle(routers, links, case.metric)
     goal = {name: value for name, value in goal.items() if name != "pin" or set(value) <= set(case.eligible)}
     return case, goal | {"routing": routing}
+
+
+def random_failure_goal(seed, most=8):
+    """Either of those with more links, groups of routers and links that overlap, and capacities of links."""
+    (case, goal), rng = (random_goal, random_routed_goal)[seed % 3 == 0](seed, most), random.Random(f"failures {seed}")
+    ids, total = list(case.demand), float(sum(case.demand.values()))
+    ring = list(zip(ids, ids[1:] + ids[:1], strict=True)) if case.links and rng.random() < 0.7 else []
+    plain = {"down": False, "oneway": False, "metric": 2, "metric_back": 2}
+    links = case.links + [rng.choice(case.links) | plain | {"source": one, "target": other} for one, other in ring]
+    for router in case.routers:
+        router["risk"] = rng.choice([None, None, None, "a", "b; c"])
+    case.routers[0]["risk"] = "d"
+    for link in links:
+        link["risk"] = rng.choice([None, None, "a", "c", "e;f", ["b", "f"], "g"])
+        link["gbps"] = round(total * rng.uniform(0.2, 1) + 0.1, 1)
+        link |= {"gbps_back": rng.choice([0, total])} if rng.random() < 0.1 else {}
+    goal |= {"survive_any": rng.choice([["link"], ["router"], ["risk"], ["risk"], ["link", "city"], []])}
+    goal |= {"link_capacity": rng.choice(["gbps", round(total / 3, 1) + 0.1])} if links and rng.random() < 0.3 else {}
+    drained = drained_by_metric(links, goal.get("routing", "flat"))
+    case = Oracle(
+        [router | {"drained": router["drained"] or router["id"] in drained} for router in case.routers],
+        links,
+        case.metric,
+    )
+    return case, {name: value for name, value in goal.items() if name != "pin" or set(value) <= set(case.eligible)}

@@ -1,6 +1,7 @@
 """Every option of a goal, mixed, against an enumeration."""
 
 import itertools
+from contextlib import suppress
 
 import pytest
 from pytest import approx
@@ -9,9 +10,10 @@ import cdsma
 from cdsma.exact import relaxation, search
 from cdsma.exact.classic import column_generation
 from cdsma.exact.one_host import by_forwarding
+from cdsma.exact.table import solver, swaps
 from cdsma.graph.deadline import Deadline
 from cdsma.loader import read
-from tests.goal_oracle import GoalOracle, exact, random_goal, random_routed_goal
+from tests.goal_oracle import GoalOracle, exact, random_failure_goal, random_goal, random_routed_goal
 
 
 def check_figures(answer, oracle):
@@ -32,6 +34,14 @@ def check_figures(answer, oracle):
         assert answer.p95_distance == approx(min(limit for limit in far.values() if share_within(limit) >= exact(0.95)))
         within = oracle.goal.get("within")
         assert answer.covered == (None if within is None else approx(share_within(exact(within))))
+    if answer.worst_case:
+        worst = judged.failures[answer.worst_case.what, answer.worst_case.name]
+        assert worst == judged.loss > judged.failures[None] and answer.worst_case.value == approx(answer.value)
+    else:
+        assert judged.failures[None] == judged.loss
+    if "link_capacity" in oracle.goal:
+        fullest = max((load / oracle.link_room(*way) for way, load in judged.link_load.items()), default=0)
+        assert (answer.busiest_link.utilisation or 0) == approx(fullest)
     if len(answer.hosts) == 1:
         assert answer.worst_loss is None
     elif None in judged.losses.values():
@@ -54,7 +64,8 @@ def check_against_enumeration(seed, most=9, draw=random_goal):
     judged = check_figures(answer, oracle)
     assert (judged.unserved, judged.loss) == (fitting[0].unserved, fitting[0].loss), seed
     assert answer.optimal and answer.bound == answer.value
-    assert answer.lower_bound == (answer.cost if goal["objective"] == "mean" and not goal.get("survive") else None)
+    is_cost = goal["objective"] == "mean" and not goal.get("survive") and not goal.get("survive_any")
+    assert answer.lower_bound == (answer.cost if is_cost else None)
 
 
 @pytest.fixture
@@ -62,6 +73,8 @@ def as_if_large(monkeypatch):
     """Small networks take the ways of large ones: relaxations, with columns for only a few hosts."""
     monkeypatch.setattr(search, "SMALL_WORK", 0)
     monkeypatch.setattr(search, "ENUMERABLE_WORK", 0)
+    monkeypatch.setattr(solver, "QUICK_WORK", 0)
+    monkeypatch.setattr(swaps, "PATIENCE", 1)
     for name, value in {"WHOLE_TABLE": 0, "FIRST_HOSTS": 0, "NEW_HOSTS": 1}.items():
         monkeypatch.setattr(column_generation, name, value)
 
@@ -92,15 +105,50 @@ def test_and_by_the_ways_for_large_networks(first, as_if_large, monkeypatch):
         check_against_enumeration(seed, draw=random_routed_goal)
 
 
+@pytest.mark.parametrize("first", range(6000, 6300, 100))
+def test_so_does_a_goal_with_failures_and_capacities_of_links(first):
+    for seed in range(first, first + 100):
+        check_against_enumeration(seed, most=8, draw=random_failure_goal)
+
+
+@pytest.mark.parametrize("first", range(7000, 7200, 100))
+def test_also_with_shakes_and_the_bound_on_the_worst_case(first, as_if_large):
+    for seed in range(first, first + 100):
+        check_against_enumeration(seed, most=8, draw=random_failure_goal)
+
+
+def test_the_bound_on_the_worst_case_never_passes_the_optimum(as_if_large, monkeypatch):
+    """With no swaps and no enumeration the sites stay poor, so they cannot hide a bound that is too high."""
+    monkeypatch.setattr(solver, "descend", lambda *_: True)
+    monkeypatch.setattr(solver, "shake_and_descend", lambda *_: None)
+    monkeypatch.setattr(solver.Enumeration, "run", lambda *_: None)
+    raised = 0
+    for seed in range(8000, 8200):
+        case, goal = random_failure_goal(seed)
+        goal = {name: value for name, value in goal.items() if "capacity" not in name}
+        oracle = GoalOracle(case, goal)
+        with suppress(cdsma.NoFitError):
+            if (fitting := oracle.fitting(goal["sites"])) and (
+                answer := cdsma.place(case.network(), **goal)
+            ).worst_case:
+                assert oracle.value(answer.bound) <= fitting[0].loss + 1e-9, seed
+                raised += oracle.value(answer.bound) > fitting[0].failures[None]
+    assert raised > 15
+
+
 def plain_routed_goal(seed, most):
     case, goal = random_routed_goal(seed, most)
     return case, {"routing": goal["routing"], "objective": "mean", "sites": 1 + seed % 3}
 
 
+def small_failure_goal(seed, most):
+    return random_failure_goal(seed, most=8)
+
+
 def test_the_mean_across_areas_is_proved_with_no_enumeration(as_if_large, monkeypatch):
     monkeypatch.setattr(relaxation, "NARROW_GAP", 1)
     monkeypatch.setattr(by_forwarding, "FIRST_LENGTH", 2)
-    monkeypatch.setattr(search.enumeration, "swap_and_enumerate", lambda *_: None)
+    monkeypatch.setattr(solver, "search_tables", lambda *_: None)
     proved = 0
     for seed in range(5000, 5200):
         case, goal = plain_routed_goal(seed, most=10)
@@ -121,7 +169,14 @@ def test_the_plain_search_does_too(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("first", "draw"), [(2000, random_goal), (2100, random_goal), (2200, random_routed_goal), (2300, plain_routed_goal)]
+    ("first", "draw"),
+    [
+        (2000, random_goal),
+        (2100, random_goal),
+        (2200, random_routed_goal),
+        (2300, plain_routed_goal),
+        (2400, small_failure_goal),
+    ],
 )
 def test_no_bound_passes_the_optimum_whenever_the_time_runs_out(first, draw, as_if_large, monkeypatch):
     unproved = 0
@@ -155,6 +210,10 @@ def test_no_bound_passes_the_optimum_whenever_the_time_runs_out(first, draw, as_
         ({"capacity": 2400000}, 733.3044, 818.4322),
         ({"survive": True}, 822.443, 1013.3102),
         ({"survive": True, "capacity": 3600000}, 929.5765, 1013.3102),
+        ({"survive_any": "link"}, 533.3074, 773.32),
+        ({"survive_any": "router"}, 737.7568, 1016.9077),
+        ({"survive_any": ["link", "router"], "objective": "max"}, 3293.78, 3995.68),
+        ({"link_capacity": 1000000}, 719.5562, 818.4322),
     ],
 )
 def test_three_sites_on_geant(options, by_km, by_hops):

@@ -7,6 +7,7 @@ from pytest import approx
 
 import cdsma
 from cdsma.evaluation.evaluate import Evaluation
+from cdsma.evaluation.failure_cases import FailureCases
 from cdsma.evaluation.instance import Instance
 from cdsma.exact.search_space import SearchSpace
 from cdsma.graph.arrays import Graph
@@ -83,9 +84,9 @@ def test_no_host_after_a_failure_is_not_proved_when_the_time_ran_out():
     grid = read("grid:3x3")
     grid.routers["room"] = [100, *[1] * 8]
     instance = Instance.of(Graph.of(grid), Question.of({"objective": "max", "capacity": "room"}))
-    today = failures._today(instance, DEFAULT_SEARCH, None)
+    today = failures._today(instance, DEFAULT_SEARCH, FailureCases.of(instance.graph, ["link"]), None)
     hurried = replace(today, settings=replace(DEFAULT_SEARCH, time_limit=0))
-    link = [0, 1]
+    link = 0
     assert failures._assess(today, link).best_host == "0"
     late = failures._assess(hurried, link)
     assert (late.best_host, late.optimal) == (None, False)
