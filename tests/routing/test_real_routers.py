@@ -7,7 +7,7 @@ import random
 import subprocess
 import time
 from collections import Counter
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import combinations
 
@@ -31,6 +31,7 @@ class AreaLab(Namespaces):
         super().__init__(*place)
         self.protocol, self.rng = protocol, random.Random(f"{protocol} {SEED}")
         self.ports, self.owner, self.addresses = {router: {} for router in ROUTERS}, {}, {}
+        self.wires, self.lans = {}, []
 
     def id(self, router):
         return f"10.0.0.{router}" if self.protocol == "ospf" else f"r{router}"
@@ -45,9 +46,11 @@ class AreaLab(Namespaces):
             for one, other, *costs in [*wires, wires[0], wires[2], (*wires[1][:2], *self._costs(2))]:
                 number += 1
                 self.wire(f"r{one}", f"e{number}", f"r{other}", f"e{number}")
+                self.wires[f"e{number}"] = frozenset([one, other])
                 for end, (router, cost) in enumerate(zip((one, other), costs, strict=True), 1):
                     self._port(router, f"e{number}", f"10.1.{number}.{end}/30", cost, area, is_point=True)
             on_lan = [ring[0], ring[2], ring[3]]
+            self.lans.append(set(on_lan))
             self.lan(f"lan{area}", [f"r{router}" for router in on_lan])
             for router, cost in zip(on_lan, self._costs(3), strict=True):
                 self._port(router, f"lan{area}", f"10.2.{area}.{router}/24", cost, area, is_point=False)
@@ -83,6 +86,16 @@ class AreaLab(Namespaces):
     def network(self):
         commands = DATABASES[self.protocol] + ["show ip ospf database summary"] * (self.protocol == "ospf")
         return read(*(io.BytesIO(self.ask(border, *commands)) for border in ("r1", "r3")))
+
+    @contextmanager
+    def failing(self, ports):
+        """Take these pairs of a router and its interface down, until the kernels have followed."""
+        for router, port in ports:
+            self.ip(f"r{router}", f"link set {port} down")
+        self._settle(lambda: True)
+        yield
+        for router, port in ports:
+            self.ip(f"r{router}", f"link set {port} up")
 
     def ways(self, router, sites):
         """Walk the kernels' tables. Each way has its share, its site, and its hops with their costs."""
@@ -126,7 +139,7 @@ class AreaLab(Namespaces):
         for _ in range(100):
             time.sleep(2)
             before, self.tables = self.tables, {router: self._table(router) for router in ROUTERS}
-            quiet = quiet + 1 if self.tables == before and all(before.values()) else 0
+            quiet = quiet + 1 if self.tables == before and any(before.values()) else 0
             with suppress(cdsma.CdsmaError):  # They are still meeting.
                 if quiet >= 6 and is_whole():
                     return
@@ -170,3 +183,26 @@ def test_real_routers_forward_as_evaluate_says(protocol):
     best = cdsma.place(network, sites=2)
     assert best.optimal and best.cost == approx(min(totals[pair] for pair in pairs))
     assert differ_from_flat > 5
+
+
+@pytest.mark.system
+def test_after_the_worst_case_of_a_plan_real_routers_forward_as_it_said():
+    with running_lab(partial(AreaLab, "ospf")) as lab:
+        lab.announce([])
+        network, number = lab.network(), {lab.id(router): router for router in ROUTERS}
+        # A LAN cannot be cut between two of its routers alone, so only the other pairs lie in ducts.
+        pairs = [pair for pair in dict.fromkeys(lab.wires.values()) if not any(pair <= lan for lan in lab.lans)]
+        duct = {pair: f"d{position % 4}" for position, pair in enumerate(pairs)}
+        ends = network.links[["source", "target"]].map(number.get).to_numpy()
+        network.links["duct"] = [duct.get(frozenset(pair)) for pair in ends]
+        plans = {what: cdsma.place(network, sites=3, survive_any=what) for what in ("duct", "router")}
+        lab.announce([tuple(map(number.get, plan.hosts)) for plan in plans.values()])
+        for what, plan in plans.items():
+            sites, name = tuple(map(number.get, plan.hosts)), plan.worst_case.name
+            ports = [(router, port) for port, pair in lab.wires.items() for router in pair if duct.get(pair) == name]
+            if what == "router":
+                ports = [(number[name], port) for port in lab.ports[number[name]]]
+            with lab.failing(ports):
+                ways = [lab.ways(router, sites) for router in ROUTERS if lab.id(router) != name]
+            travelled = sum(share * cost for way in ways for share, _, hops in way for *_, cost in hops)
+            assert plan.optimal and travelled / len(ways) == approx(plan.value) and plan.value > plan.mean_distance
