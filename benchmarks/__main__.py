@@ -20,6 +20,7 @@ RELEASES = {release.commit: release for release in released.RELEASES}
 PARTS = [
     "proof",
     "goals",
+    "hard_goals",
     "routing",
     "command",
     "database",
