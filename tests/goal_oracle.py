@@ -156,13 +156,16 @@ class GoalOracle:
             and all(self.properties[host][key] in wanted for key, wanted in among)
         ]
 
-    def crumbs(self):
+    def islands(self):
         island = {router: frozenset([router]) for router in self.demand}
         for receiver, senders in self.case.senders.items():
             for sender in senders:
                 joined = island[receiver] | island[sender]
                 island |= dict.fromkeys(joined, joined)
-        size = {part: sum(self.demand[router] for router in part) for part in island.values()}
+        return set(island.values())
+
+    def crumbs(self):
+        size = {part: sum(self.demand[router] for router in part) for part in self.islands()}
         small = [part for part in size if size[part] < min(sum(size.values()) / 20, max(size.values()))]
         return {router for part in small if not part & set(self.goal.get("pin", ())) for router in part}
 
