@@ -6,7 +6,8 @@ import numpy as np
 
 from cdsma.drawing.figures import Table
 from cdsma.drawing.report import PlanReport
-from cdsma.evaluation.evaluate import Evaluation
+from cdsma.evaluation.evaluate import Case, Evaluation
+from cdsma.graph.costs import is_less
 from cdsma.model.errors import TooLargeError
 from cdsma.model.units import amount, percent
 from cdsma.output.wording import cases_in_words
@@ -62,22 +63,25 @@ def _worst_failures(report: PlanReport, families: Sequence[str]) -> Table:
     for failure in dict.fromkeys(
         [*_worst_first(plan), *(worst for sites in today for worst in _worst_first(sites)[:2])]
     ):
-        named = instance.failure_cases.what[failure], instance.failure_cases.name(failure)
-        before = [report.outcome(evaluation, evaluation.after(failure))[0] for evaluation in today]
+        named, case = (instance.failure_cases.what[failure], instance.failure_cases.name(failure)), plan.after(failure)
+        own = percent(max(1 - case.demand.sum() / report.graph.demand.sum(), 0.0))
+        values = [_value_after(report, sites, sites.after(failure)) for sites in (*today, plan)]
         rows.append(
-            [
-                report.graph.labels.failure(*named).removeprefix("the "),
-                *before,
-                *report.outcome(plan, plan.after(failure)),
-            ]
+            [report.graph.labels.failure(*named).removeprefix("the "), own, *values, *report.outcome(plan, case)[1:]]
         )
-    values = [">Today", ">Plan"] if today else [f">{report.heading}"]
-    return Table(["Failure", *values, "Fullest", ">Share"], rows, "There is nothing to fail.")
+    headings = [">Today", ">Plan"] if today else [f">{report.heading}"]
+    return Table(["Failure", ">Users down with it", *headings, "Fullest", ">Share"], rows, "There is nothing to fail.")
+
+
+def _value_after(report: PlanReport, sites: Evaluation, case: Case) -> str:
+    """To lose far users lowers the value, which must not read as a gain."""
+    is_lower = not case.cut_off and is_less(case.objective, sites.all_up.objective)
+    return "no worse" if is_lower else report.outcome(sites, case)[0]
 
 
 def _worst_first(evaluation: Evaluation) -> list[int]:
-    cut_off, _, _, objective = evaluation.screened.T
-    return list(map(int, np.lexsort([-objective, -cut_off])[:ROWS]))
+    screened = evaluation.screened
+    return list(map(int, np.lexsort([-screened.objective, -screened.cut_off])[:ROWS]))
 
 
 def _busiest_links(report: PlanReport) -> Table:

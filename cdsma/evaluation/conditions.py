@@ -52,7 +52,7 @@ class Condition(ABC):
 
     def remedies(self, nearest: "Evaluation") -> list[Remedy]:
         """Name the options that could help, where no sites fit."""
-        return [Remedy("sites", len(nearest.sites) + 1)]
+        return [Remedy("sites")] if len(nearest.sites) < nearest.instance.most_sites else []
 
 
 class Survival(Condition):
@@ -69,7 +69,7 @@ class Survival(Condition):
             return "one site cannot survive its own loss"
         worst = max(evaluation.losses, key=lambda case: (case.cut_off, case.overload))
         assert worst.lost is not None
-        share = percent(worst.cut_off / evaluation.served)
+        share = percent(worst.cut_off / evaluation.graph.demand.sum())
         return f"losing {evaluation.graph.label(worst.lost)} cuts off {share} of the demand"
 
     def phrase(self, question: Question) -> str:
@@ -119,7 +119,8 @@ class WithinCapacity(Condition):
         worst = max(evaluation.cases, key=lambda case: case.overload)
         capacity = instance.capacity[worst.fullest]
         if instance.question.capacity.is_share:
-            load = f"{percent(worst.its_load / evaluation.served)} of the demand, against {percent(capacity)}"
+            demand = "served demand" if evaluation.unserved else "demand"
+            load = f"{percent(worst.its_load / evaluation.served)} of the {demand}, against {percent(capacity)}"
         else:
             load = f"{amount(worst.its_load)}, against {amount(capacity)}"
         return f"{_when(evaluation, worst)}{label(worst.fullest)} carries {load}"
@@ -184,7 +185,7 @@ def no_fit(nearest: "Evaluation", broken: Condition, is_proved: bool) -> NoFitEr
     remedies = broken.remedies(nearest) if is_proved else [Remedy("time_limit"), *broken.remedies(nearest)]
     return NoFitError(
         f"{refusal} The nearest found is {nearest.graph.labels.some(nearest.hosts)}: {broken.breach(nearest)}. "
-        f"{what_may_help(remedies)}",
+        f"{what_may_help(remedies)}".strip(),
         code=None if is_proved else NO_FIT_IN_TIME,
         remedies=remedies,
     )
@@ -203,7 +204,7 @@ def beyond_any_sites(everywhere: "Evaluation") -> NoFitError:
 
 def what_may_help(remedies: list[Remedy]) -> str:
     ways = [REMEDY_WORDS.get(remedy.option) or str(remedy) for remedy in remedies]
-    return f"Try {' or '.join(filter(None, [', '.join(ways[:-1]), ways[-1]]))}."
+    return f"Try {' or '.join(filter(None, [', '.join(ways[:-1]), ways[-1]]))}." if ways else ""
 
 
 def utilisation(load: np.ndarray, capacity: np.ndarray) -> np.ndarray:

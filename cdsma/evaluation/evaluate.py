@@ -8,7 +8,7 @@ import numpy as np
 
 from cdsma.evaluation.conditions import Condition, conditions_of, utilisation
 from cdsma.evaluation.instance import ROUNDING, Instance
-from cdsma.evaluation.screening import screen
+from cdsma.evaluation.screening import Screened, screen
 from cdsma.graph.costs import TIE, denoised, is_less
 from cdsma.model.objective import COVERAGE
 from cdsma.routing.domain import Routing
@@ -20,7 +20,7 @@ class Score:
     """Sets of sites compare by these in turn, and less is better.
 
     `violations` has a figure for each condition of the question. `objective` is as it is minimised, in the worst case
-    that the question asks about. The `mean` distance, with all sites up, only breaks ties.
+    that the question asks about and that cuts nobody off. The `mean` distance, with all sites up, only breaks ties.
     """
 
     unserved: float
@@ -119,8 +119,7 @@ class Evaluation:
         return [self._without(site) for site in self.sites] if len(self.sites) > 1 else []
 
     @cached_property
-    def screened(self) -> np.ndarray:
-        """A row of `Figures` for each of the question's failures."""
+    def screened(self) -> Screened:
         return screen(self.instance, self.forwarding, self.served)
 
     @cached_property
@@ -128,9 +127,10 @@ class Evaluation:
         """Of the question's failures, the worst by each figure. Of several that tie, it is the first."""
         if not len(self.instance.failure_cases):
             return []
-        worst = self.screened.max(axis=0)
-        firsts = (self.screened >= worst * (1 - TIE)).argmax(axis=0)
-        return [self.after(failure) for failure in dict.fromkeys(firsts[worst > 0].tolist())]
+        cut_off, overload, link_overload, objective, _ = self.screened
+        figures = cut_off, overload, link_overload, objective * (cut_off == 0)
+        firsts = (int(np.argmax(figure >= figure.max() * (1 - TIE))) for figure in figures if figure.any())
+        return [self.after(failure) for failure in dict.fromkeys(firsts)]
 
     @cached_property
     def cases(self) -> list[Case]:
@@ -155,7 +155,7 @@ class Evaluation:
         return Score(
             unserved=self.unserved,
             violations=tuple(condition.violation(self) for condition in conditions_of(self.instance.question)),
-            objective=max(case.objective for case in self.cases),
+            objective=max(case.objective for case in self.cases if case is self.all_up or not case.cut_off),
             mean=self.cost / (self.served or 1.0),
         )
 
@@ -181,16 +181,20 @@ class Evaluation:
         return self.unserved / (self.served + self.unserved or 1.0)
 
     @property
+    def is_ever_cut_off(self) -> bool:
+        """Such a case has no value. So the sites' own is too good, and compares with no other."""
+        return any(case.cut_off for case in self.cases)
+
+    @property
     def serves_enough(self) -> bool:
         """For a target."""
         return bool(self.served) and self.unserved_share <= self.instance.question.unserved_limit * (1 + ROUNDING)
 
     @property
     def meets_target(self) -> bool | None:
-        """A case that cuts demand off has no value, and so cannot meet it."""
         if self.instance.question.target is None:
             return None
-        if not self.serves_enough or any(case.cut_off for case in self.cases):
+        if not self.serves_enough or self.is_ever_cut_off:
             return False
         return self.score.objective <= self.instance.most_for_target(self.served)
 

@@ -13,7 +13,7 @@ from cdsma.graph.compiled import kernel
 from cdsma.graph.deadline import Deadline, in_threads
 from cdsma.graph.shortest_paths import EMPTY
 from cdsma.routing.domain import Domain, Routing
-from cdsma.routing.forwarding import Forwarding, Routes, Traffic
+from cdsma.routing.forwarding import Forwarding, Routed, Traffic
 from cdsma.routing.rerouting import ArcIndex, index_arcs, reroute
 
 CASES_A_CALL = 500
@@ -44,12 +44,26 @@ class InstanceArrays(NamedTuple):
 
 
 class Figures(NamedTuple):
-    """Those of a `Case`, but with the objective in the graph's own units."""
+    """Those of a `Case`, but with the objective in the graph's own units. `counted` is the sum of its demand."""
 
     cut_off: float
     overload: float
     link_overload: float
     objective: float
+    counted: float
+
+
+class Screened(NamedTuple):
+    """The `Figures` of each of a question's failures."""
+
+    cut_off: np.ndarray
+    overload: np.ndarray
+    link_overload: np.ndarray
+    objective: np.ndarray
+    counted: np.ndarray
+
+
+FIGURES = len(Figures._fields)
 
 
 def as_arrays(instance: Instance, routing: Routing) -> InstanceArrays:
@@ -70,31 +84,28 @@ def as_arrays(instance: Instance, routing: Routing) -> InstanceArrays:
     return InstanceArrays(terms, routing.domain, index_arcs(routing), cases, demand, capacity, arc_capacity)
 
 
-def screen(instance: Instance, all_up: Forwarding, served: float) -> np.ndarray:
-    """Return a row of `Figures` for each of the question's failures."""
+def screen(instance: Instance, all_up: Forwarding, served: float) -> Screened:
     arrays, cases = as_arrays(instance, all_up.routing), np.arange(len(instance.failure_cases))
     batches = np.array_split(cases, len(cases) // CASES_A_CALL + 1)
 
     def of_batch(batch: np.ndarray) -> np.ndarray:
         return _screen(arrays, all_up.routes, all_up.sites, served, batch)
 
-    if len(batches) == 1:
-        return of_batch(cases)
-    return np.concatenate(in_threads(of_batch, batches, Deadline(0), least=len(batches)))
+    rows = in_threads(of_batch, batches, Deadline(0), least=len(batches)) if len(batches) > 1 else [of_batch(cases)]
+    return Screened(*np.concatenate(rows).T)
 
 
 @kernel
-def _screen(arrays: InstanceArrays, all_up: Routes, sites: np.ndarray, served: float, cases: np.ndarray) -> np.ndarray:
-    rows = np.empty((len(cases), 4))
+def _screen(arrays: InstanceArrays, all_up: Routed, sites: np.ndarray, served: float, cases: np.ndarray) -> np.ndarray:
+    rows = np.empty((len(cases), FIGURES))
     for row in range(len(cases)):
-        rows[row, 0], rows[row, 1], rows[row, 2], rows[row, 3] = after_failure(
-            arrays, all_up, sites, served, cases[row]
-        )
+        for column, figure in enumerate(after_failure(arrays, all_up, sites, served, cases[row])):
+            rows[row, column] = figure
     return rows
 
 
 @kernel
-def after_failure(arrays: InstanceArrays, all_up: Routes, sites: np.ndarray, served: float, case: int) -> Figures:
+def after_failure(arrays: InstanceArrays, all_up: Routed, sites: np.ndarray, served: float, case: int) -> Figures:
     routers, links = arrays.cases.routers, arrays.cases.links
     down, counts = take_down(
         arrays.cases,
@@ -118,7 +129,7 @@ def after_failure(arrays: InstanceArrays, all_up: Routes, sites: np.ndarray, ser
 @kernel
 def after_loss(
     arrays: InstanceArrays,
-    all_up: Routes,
+    all_up: Routed,
     sites: np.ndarray,
     up: int,
     down: np.ndarray,
@@ -156,7 +167,7 @@ def figures_of(
         if traffic.arc_load[arc] > of_links * arrays.arc_capacity[arc]:
             of_links = traffic.arc_load[arc] / arrays.arc_capacity[arc]
     objective = worst if terms.is_minimax else (uncovered if terms.counts_coverage else total) / (counted or 1.0)
-    return Figures(cut_off, overload_of(of_sites), overload_of(of_links), objective)
+    return Figures(cut_off, overload_of(of_sites), overload_of(of_links), objective, counted)
 
 
 @kernel

@@ -5,6 +5,7 @@ and a part of a stored service's goal. `evaluation/conditions.py` then says what
 """
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -56,9 +57,11 @@ def _capacity(_: str, capacity: float | str | None) -> float | str | None:
 
 
 def _link_capacity(_: str, capacity: float | str | None) -> float | str | None:
-    """A share is refused, since it would be taken for a utilisation."""
+    """A share would be taken for a utilisation, and `10G` for a property. Demand has no unit to convert that to."""
     with suppress(CdsmaError):
-        if capacity is None or not Capacity.parse(capacity).is_share:
+        if capacity is None or not (
+            Capacity.parse(capacity).is_share or re.fullmatch(r"[\d.,]+ ?[kMGT].*", str(capacity))
+        ):
             return capacity
     raise CdsmaError(
         f'The link capacity is "{capacity}". Give a number above 0, in the demand\'s unit, or a link property.'

@@ -11,16 +11,17 @@ from cdsma.model.units import amount, distance, percent, ratio
 
 def headline(answer: Placement, labels: Labels) -> str:
     objective, unserved = OBJECTIVES[answer.objective], answer.unserved_share
-    value = value_of(answer, answer.value) + even_after(answer.survive, answer.survive_any)
+    value = value_of(answer, answer.value, bool(answer.survive_any)) + even_after(answer.survive, answer.survive_any)
     proved = proof(objective, answer.value, answer.bound, answer.optimal, answer.measure, unserved)
     return f"Host it at {labels.some(answer.hosts)}: {value}, {proved}."
 
 
-def value_of(answer: Placement, value: float | None) -> str:
-    """Word a value of the answer's sites. A share is one of all the demand."""
+def value_of(answer: Placement, value: float | None, is_after_failure: bool = False) -> str:
+    """Word a value of the answer's sites. A share is one of all the demand, but for what a failure takes with it."""
     objective = OBJECTIVES[answer.objective]
     value = None if value is None else objective.of_all_demand(value, answer.unserved_share)
-    return objective.phrase(value, answer.measure, answer.within)
+    text = objective.phrase(value, answer.measure, answer.within)
+    return text.replace(" of the demand ", " of the surviving demand ") if is_after_failure else text
 
 
 def even_after(survive: bool, survive_any: Sequence[str]) -> str:
@@ -46,14 +47,14 @@ def proof(
 def about_worst_case(answer: Placement, labels: Labels) -> str:
     if not (worst := answer.worst_case):
         return "No case is worse than all up."
-    outcome = "some demand is cut off" if worst.value is None else value_of(answer, worst.value)
+    outcome = "some demand is cut off" if worst.value is None else value_of(answer, worst.value, True)
     return f"The worst case is to lose {labels.failure(worst.what, worst.name)}: {outcome}."
 
 
-def about_target(answer: Placement) -> str:
+def about_target(answer: Placement, fits: bool) -> str:
     target = OBJECTIVES[answer.objective].figure(answer.target, answer.measure)
     if answer.meets_target:
-        return f"This meets the target of {target}."
+        return f"{'This meets' if fits else 'Its value alone would meet'} the target of {target}."
     unserved = f", with {percent(answer.unserved_share)} of the demand unserved" if answer.unserved_share else ""
     return f"This misses the target of {target}{unserved}."
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.properties import places_of
+from cdsma.graph.costs import is_less
 from cdsma.model.messages import Message, Remedy, message_fields, option_name
 from cdsma.model.names import some
 from cdsma.model.network import Network, great_circle_km
@@ -21,6 +22,8 @@ from cdsma.output.notes import note_all
 Answer = TypeVar("Answer", bound=Placement)
 
 MUCH_UNSERVED = 0.05
+# A failure that takes more of the demand with it than this was hardly meant to be survived.
+MOST_OF_THE_DEMAND = 0.5
 # Sites that are nearer than this are taken to be in one building, or on one campus.
 SAME_PLACE_KM = 1.0
 # Link properties that are numbers, and that nobody means as a cost.
@@ -41,6 +44,7 @@ def add_messages(table: pd.DataFrame, more: Iterable[Message]) -> None:
 def about_sites(evaluation: Evaluation) -> list[Message]:
     """Return all that should be said beside an answer that has these sites."""
     messages = [*evaluation.graph.notes, *_about_small_islands(evaluation), *_about_shared_fate(evaluation)]
+    messages += _about_own_users(evaluation)
     # What a failure cuts off is the answer to the question, and no sign of a misreading.
     return messages if evaluation.instance.question.has_failures else [*messages, *_about_reach(evaluation)]
 
@@ -117,3 +121,21 @@ def _about_shared_fate(evaluation: Evaluation) -> list[Message]:
             )
             return [Message("sites_share_fate", text, [remedy], "warning")]
     return []
+
+
+def _about_own_users(evaluation: Evaluation) -> list[Message]:
+    """A failure's value is only about the routers that count in it."""
+    graph, cases = evaluation.graph, evaluation.instance.failure_cases
+    if not len(cases) or not evaluation.served:
+        return []
+    counted = evaluation.screened.counted
+    worst = int(np.argmin(counted))
+    if not is_less(counted[worst], evaluation.served):
+        return []
+    share = float(1 - counted[worst] / graph.demand.sum())
+    failure = graph.labels.failure(cases.what[worst], cases.name(worst))
+    text = (
+        "The value leaves out the users who are down with a failure, or on a small island after it. "
+        f"That is up to {percent(share)} of the demand, with {failure}."
+    )
+    return [Message("own_users_left_out", text, level="warning" if share > MOST_OF_THE_DEMAND else "note")]

@@ -66,7 +66,7 @@ def _compared(given: Assessment, evaluation: Evaluation, settings: SearchSetting
         message = Message(refusal.code, str(refusal), refusal.remedies)
         return replace(given, **message_fields([*given.messages, message]))
     gain = None
-    if given.value is not None and isclose(given.served_demand, best.served_demand):
+    if given.value is not None and not evaluation.is_ever_cut_off and isclose(given.served_demand, best.served_demand):
         gain = evaluation.instance.question.objective.gain(given.value, best.value) or 0.0
     return replace(
         given,

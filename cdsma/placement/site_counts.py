@@ -2,15 +2,21 @@
 
 from dataclasses import asdict
 
+import numpy as np
 import pandas as pd
 
+from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import Instance
+from cdsma.exact.search_space import SearchSpace
 from cdsma.model.errors import NoFitError
 from cdsma.model.placement import Placement, SiteCount
 from cdsma.model.search_settings import SearchSettings
 from cdsma.output.progress import is_stopped
 from cdsma.placement.caveats import add_messages
 from cdsma.placement.solve import solve
+
+# So many hosts are tried as the further site, even with no time at all.
+FURTHER_HOSTS = 20
 
 
 def compare_counts(
@@ -31,7 +37,7 @@ def compare_counts(
             answer = (
                 known
                 if known and len(known.hosts) == sites
-                else solve(instance.with_sites(sites), settings, today=start)
+                else solve(instance.with_sites(sites), settings, today=_one_more(instance, start))
             )
         except NoFitError as error:
             meets_target = None if question.target is None else False
@@ -68,3 +74,13 @@ def compare_counts(
     }
     add_messages(table, messages)
     return table
+
+
+def _one_more(instance: Instance, sites: list[int]) -> list[int]:
+    """Under a measure or a capacity, a further site can do harm. Add one that does none, if that is soon found."""
+    if not sites or not instance.question.extensions:
+        return sites
+    space, before = SearchSpace.of(instance, len(sites) + 1), Evaluation(instance, sites)
+    hosts = np.random.default_rng(0).permutation(np.setdiff1d(space.candidates, sites))[:FURTHER_HOSTS]
+    longer = (space.completed([*sites, host]) for host in hosts)
+    return next((more for more in longer if not before.score.is_better_than(Evaluation(instance, more).score)), sites)

@@ -38,8 +38,8 @@ class Traffic(NamedTuple):
     arc_load: np.ndarray
 
 
-class Routes(NamedTuple):
-    """`cost` is that of each router's route, by the metric."""
+class Routed(NamedTuple):
+    """All that is known of the routes to some sites. `cost` is that of each router's route, by the metric."""
 
     hops: Hops
     cost: np.ndarray
@@ -73,7 +73,7 @@ class Forwarding:
 
 
 @kernel
-def forward(domain: Domain, sites: np.ndarray, demand: np.ndarray) -> Routes:
+def forward(domain: Domain, sites: np.ndarray, demand: np.ndarray) -> Routed:
     """Distances are worked out from the sites outwards, and loads on the way back."""
     is_next_hop, cost = next_hops(domain, sites)
     other, routers, count = domain.inward.other, len(demand), 0
@@ -113,7 +113,7 @@ def forward(domain: Domain, sites: np.ndarray, demand: np.ndarray) -> Routes:
             arc_load[arcs[hop]] = carried[senders[hop]] * share[hop]
             carried[receivers[hop]] += arc_load[arcs[hop]]
     hops = Hops(arcs[:count], senders[:count], receivers[:count], share)
-    return Routes(hops, cost, Traffic(distance, carried, arc_load))
+    return Routed(hops, cost, Traffic(distance, carried, arc_load))
 
 
 @kernel

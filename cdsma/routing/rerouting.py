@@ -14,7 +14,7 @@ from cdsma.graph.areas import IN_BACKBONE, IN_BOTH_LEVELS
 from cdsma.graph.compiled import kernel
 from cdsma.graph.shortest_paths import EMPTY, Scratch, Targets, dijkstra, enqueue, span
 from cdsma.routing.domain import Domain, Routing
-from cdsma.routing.forwarding import Hops, Routes, Traffic, forward
+from cdsma.routing.forwarding import Hops, Routed, Traffic, forward
 
 
 class ArcIndex(NamedTuple):
@@ -42,7 +42,7 @@ def index_arcs(routing: Routing) -> ArcIndex:
 def reroute(
     domain: Domain,
     index: ArcIndex,
-    before: Routes,
+    before: Routed,
     sites: np.ndarray,
     up: int,
     down: np.ndarray,

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from cdsma.cli.terminal import print_table, say
 from cdsma.model.names import Labels, count
-from cdsma.model.objective import COVERAGE, MEAN
+from cdsma.model.objective import COVERAGE, MEAN, OBJECTIVES
 from cdsma.model.placement import Assessment, LinkLoad, Placement, Walk
 from cdsma.model.simulation import Simulation
 from cdsma.model.units import amount, distance, percent
@@ -39,7 +39,7 @@ def print_assessment(answer: Assessment, labels: Labels) -> None:
     if answer.value is None:
         say(f"At {at}: no demand is served.")
     else:
-        say(f"At {at}: {value_of(answer, answer.value)}{after}.")
+        say(f"At {at}: {value_of(answer, answer.value, bool(answer.survive_any))}{after}.")
     if answer.lost:
         say(f"Lost, and serving nothing: {labels.all(answer.lost)}.")
     if answer.unmet:
@@ -54,19 +54,21 @@ def print_assessment(answer: Assessment, labels: Labels) -> None:
 
 def _comparison(answer: Assessment, best_hosts: list[str], labels: Labels) -> str:
     share = (answer.best_unserved_demand or 0.0) / _all_demand(answer)
-    value = value_of(replace(answer, unserved_share=share), answer.best_value)
+    value = value_of(replace(answer, unserved_share=share), answer.best_value, bool(answer.survive_any))
     best = "The best" if answer.best_optimal else "The best found, which is not proved,"
     if answer.gain is None:
-        return f"{best} would be {labels.some(best_hosts)}: {value}, with {percent(share)} of the demand cut off."
+        outcome = f"with {percent(share)} of the demand cut off" if share else "with no demand cut off"
+        return f"{best} would be {labels.some(best_hosts)}: {value}, {outcome}."
     if answer.fits and not answer.gain:
         return "No sites are better, which is proved." if answer.best_optimal else "No better sites were found."
-    gain = f"a gain of {percent(answer.gain)}" if answer.gain >= 0 else "which is worse, but meets the goal"
+    of_all = OBJECTIVES[answer.objective].of_all_demand(answer.gain, answer.unserved_share)
+    gain = f"a gain of {percent(of_all)}" if answer.gain >= 0 else "which is worse, but meets the goal"
     return f"{best} would be {labels.some(best_hosts)}: {value}, {gain}."
 
 
 def _print_figures(answer: Placement, labels: Labels) -> None:
     if answer.target is not None:
-        say(about_target(answer))
+        say(about_target(answer, not isinstance(answer, Assessment) or answer.fits))
     if answer.survive_any:
         say(about_worst_case(answer, labels))
     say(_distances(answer))

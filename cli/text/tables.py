@@ -1,6 +1,7 @@
 """Answers that are tables: counts of sites, failures and centralities."""
 
 from collections.abc import Callable, Mapping
+from math import isclose
 from typing import Any
 
 from cdsma.cli.terminal import print_table, say
@@ -20,6 +21,15 @@ def print_site_counts(rows: Rows, about: Mapping[Any, Any], labels: Labels) -> N
     def of_all(row: Row, key: str) -> float:
         return objective.of_all_demand(row[key], row["unserved_share"])
 
+    def gain(row: Row) -> str:
+        """Distances compare only where the same demand is served."""
+        before = rows[row["sites"] - 2]
+        if row["gain"] is None or not (
+            objective.counts_coverage or isclose(before["unserved_share"], row["unserved_share"])
+        ):
+            return "-"
+        return percent(objective.gain(of_all(before, "value"), of_all(row, "value")) or 0.0)
+
     def proof(row: Row) -> str:
         if row["optimal"] or row["bound"] is None:
             return "proved" if row["optimal"] else "-" if row["reason"] else "none"
@@ -30,7 +40,7 @@ def print_site_counts(rows: Rows, about: Mapping[Any, Any], labels: Labels) -> N
     columns: dict[str, Callable[[Row], object]] = {
         ">Sites": lambda row: row["sites"],
         f">{heading}": lambda row: "-" if row["reason"] else objective.figure(of_all(row, "value"), measure),
-        ">Gain": lambda row: percent(row["gain"]),
+        ">Gain": gain,
     }
     if any(row["unserved_demand"] for row in rows):
         columns[">Unserved"] = lambda row: percent(row["unserved_share"])

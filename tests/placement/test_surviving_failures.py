@@ -73,7 +73,7 @@ def test_a_refusal_names_the_case_and_what_would_help():
         cdsma.NoFitError, match=r"1 site cannot .* without the duct north, 50\.0% .* Try more sites"
     ) as few:
         cdsma.place(two_pops(), survive_any="duct")
-    assert [(remedy.option, remedy.value) for remedy in few.value.remedies] == [("sites", 2)]
+    assert [(remedy.option, remedy.value) for remedy in few.value.remedies] == [("sites", None)]
     with pytest.raises(
         cdsma.NoFitError, match=r"however many.* the duct north.*\(b1, b2\)\. Try more hosts or another"
     ):
@@ -98,6 +98,15 @@ def test_a_refusal_names_the_case_and_what_would_help():
 def test_what_cannot_be_used_is_refused_by_name(options, says):
     with pytest.raises(cdsma.CdsmaError, match=says):
         cdsma.place(two_pops(), **options)
+
+
+def test_the_users_who_fail_with_their_routers_are_not_hidden(cli, file):
+    answer = cdsma.place(two_pops(role="core"), sites=2, survive_any="role")
+    assert "up to 100.0% of the demand, with the role core" in answer.warnings[0]
+    given = cdsma.evaluate(two_pops(), ["a1", "a2"], survive_any="pop", compare=True)
+    assert (given.fits, given.value, given.gain) == (False, given.mean_distance, None)
+    text = cli("place --file ring:6 --sites 2 --objective coverage --within 9 --survive-any router")
+    assert "100.0% of the surviving demand" in text.out and "up to 16.7% of the demand" in text.err
 
 
 def test_too_many_failures_are_refused_at_once(monkeypatch):

@@ -18,7 +18,10 @@ def test_a_refusal_of_advice_keeps_its_remedies_when_it_is_remembered(serve, inv
     http = serve().http
     for _ in range(2):
         refusal = http.get(f"{NET}/services/dns/advice").json()
-        assert (refusal["code"], refusal["remedies"]) == ("no_fit", [{"option": "sites", "value": None}])
+        assert (refusal["code"], refusal["remedies"]) == (
+            "no_fit",
+            [{"option": name, "value": None} for name in ("sites", "capacity")],
+        )
 
 
 def test_the_whole_job_over_http(serve, inventory, cypher):

@@ -64,7 +64,7 @@ def shows_what_the_api_says(page, service, asked):
             site["name"],
             str(len(site["routers"])),
             f"{site['load']:,.0f}",
-            f"{site['load'] / answer['served_demand']:.1%}",
+            f"{site['load'] / (answer['served_demand'] + answer['unserved_demand']):.1%}",
         ]
         for site in answer["sites"]
     ]

@@ -233,9 +233,9 @@ def test_a_long_search_shows_its_best_and_ctrl_c_prints_it():
     listening = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
     with subprocess.Popen(command, stdout=PIPE, stderr=PIPE, text=True, preexec_fn=listening) as process:
         try:
-            assert any("Best so far: mean distance" in line and "lower" in line for line in process.stderr)
+            assert any("Best so far: mean distance" in line and "is to gain" in line for line in process.stderr)
             process.send_signal(signal.SIGINT)
             out, err = process.communicate(timeout=60)
         finally:
             process.kill()
-    assert (process.returncode, "not proved in time" in out, "Traceback" in err) == (130, True, False)
+    assert (process.returncode, "not proved: " in out, "Traceback" in err) == (130, True, False)

@@ -132,7 +132,7 @@ def _score(
 def _add_case(case: Figures, score: np.ndarray) -> None:
     score[CUT_OFF] = max(score[CUT_OFF], case.cut_off)
     score[OVERLOAD] = max(score[OVERLOAD], case.overload, case.link_overload)
-    score[OBJECTIVE] = max(score[OBJECTIVE], case.objective)
+    score[OBJECTIVE] = max(score[OBJECTIVE], 0.0 if case.cut_off else case.objective)
 
 
 @kernel

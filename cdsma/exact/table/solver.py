@@ -16,7 +16,7 @@ from cdsma.exact.table.distances import build_table
 from cdsma.exact.table.enumeration import Enumeration
 from cdsma.exact.table.swaps import descend, shake_and_descend
 from cdsma.exact.table.trials import Trials
-from cdsma.exact.table.worst_case_bound import bound_worst_case
+from cdsma.exact.table.worst_case_bound import bound_by_all_hosts, bound_worst_case
 from cdsma.graph.deadline import Deadline
 
 # Those of a question's extensions that the kernels can score.
@@ -48,6 +48,8 @@ def search_tables(
         trials = Trials(table, incumbent, best_reach, deadline)
         has_converged = descend(trials, deadline)
         if len(table.host) == len(space.pinned) + len(space.candidates):
+            if prove:
+                bound_by_all_hosts(trials)
             if prove and even_if_proved and not incumbent.is_decided:
                 Enumeration(trials).run(deadline)
             elif prove:

@@ -24,9 +24,10 @@ import numpy as np
 from cdsma.exact.classic.p_median import site_savings
 from cdsma.exact.classic.problem import GAP
 from cdsma.exact.classic.set_cover import GaveUpError, find_cover
-from cdsma.exact.table.scores import OBJECTIVE
+from cdsma.exact.table.scores import OBJECTIVE, objective_scale
 from cdsma.exact.table.trials import Trials
 from cdsma.graph.compiled import kernel
+from cdsma.graph.costs import TIE
 from cdsma.graph.deadline import Deadline
 
 # Cuts are added until none is broken by this share of the bound.
@@ -36,6 +37,16 @@ MOST_ROUNDS = 400
 CUTS_A_ROUND = 4
 # HiGHS's own tolerances are a tenth of this.
 SOLVER_ERROR = 1e-6
+
+
+def bound_by_all_hosts(trials: Trials) -> None:
+    """No sites do better than all hosts together. That is weak, but takes no time."""
+    if not trials.best.least_unserved:
+        columns, all_up = trials.table.columns, trials.table.blocks()[0]
+        least, demand = trials.costs(all_up)[0].min(axis=0), columns.demand[all_up]
+        worst, mean = (least + columns.farthest[all_up]).max(initial=0), least @ demand / (demand.sum() or 1.0)
+        bound = (worst if trials.terms.is_minimax else mean) / objective_scale(trials.incumbent.evaluation)
+        trials.incumbent.raise_bound(bound * (1 - TIE))
 
 
 def bound_worst_case(trials: Trials, deadline: Deadline) -> None:
