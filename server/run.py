@@ -16,7 +16,7 @@ from cdsma.server.app import create_app
 from cdsma.server.background import in_background
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher, WatchSettings
-from cdsma.server.watch.webhooks import Delivery, Receiver
+from cdsma.server.watch.webhooks import Delivery, Receiver, dismiss_other_receivers
 from cdsma.store.address import Address
 from cdsma.store.database import Database
 
@@ -44,6 +44,8 @@ def run(
         watcher = Watcher(inventory, settings) if settings else None
         if watcher:
             threading.Thread(target=watcher.run, name="watch", daemon=True).start()
+        if watcher or receivers:  # A copy that only answers requests says nothing about receivers.
+            threading.Thread(target=dismiss_other_receivers, args=(inventory.outbox, receivers), daemon=True).start()
         for receiver in {receiver.name: receiver for receiver in receivers}.values():
             threading.Thread(target=Delivery(inventory.outbox, receiver, receivers).run, daemon=True).start()
         shown = f"[{host}]" if ":" in host else host

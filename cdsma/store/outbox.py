@@ -2,18 +2,29 @@
 
 import json
 import uuid
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Literal
+from typing import Literal, NamedTuple
 
+from cdsma.model.watch import ReceiverStatus
 from cdsma.store.database import Database, Transaction
-from cdsma.store.node_properties import from_node, wrong_properties
+from cdsma.store.node_properties import from_node, usable, wrong_properties
 
-EventType = Literal["service.recommended", "service.moved", "service.degraded", "service.stranded", "source.failing"]
+EventType = Literal[
+    "service.recommended",
+    "service.moved",
+    "service.degraded",
+    "service.stranded",
+    "service.alarm",
+    "service.healthy",
+    "source.failing",
+]
 MOST_WAITING = 10_000
 # A receiver that no replica of `cdsma serve` has tried for this long holds no event back any more.
 FORGOTTEN_AFTER_DAYS = 7
+# Nor does one that a replica has started without, unless another that has it says so within this time.
+GRACE_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -33,24 +44,35 @@ class Event:
 
 @dataclass(frozen=True)
 class Backlog:
-    """`waiting` counts the events that some receiver lacks. The others are by receiver."""
+    """`waiting` counts the events that some receiver lacks."""
 
     waiting: int
     dropped: int
-    waiting_for: dict[str, int]
-    errors: dict[str, str | None]
+    receivers: list[ReceiverStatus]
 
 
-def add(transaction: Transaction, type: EventType, network: str, subject: str, data: Mapping[str, object]) -> None:
-    """Events about one `subject` stay in order, since their writers hold the network's lock."""
-    event = {
-        "id": f"msg_{uuid.uuid4().hex}",
-        "type": type,
-        "network": network,
-        "stream": f"{network}/{subject}",
-        "data": json.dumps({"network": network, **data}),
-    }
-    if transaction.one("outbox/add", event=event)["waiting"] > MOST_WAITING:
+class NewEvent(NamedTuple):
+    type: EventType
+    network: str
+    subject: str
+    data: Mapping[str, object]
+
+
+def add(transaction: Transaction, events: Sequence[NewEvent]) -> None:
+    """They are all of one network. Those about one `subject` stay in order, since their writers hold its lock."""
+    if not events:
+        return
+    rows = [
+        {
+            "id": f"msg_{uuid.uuid4().hex}",
+            "type": event.type,
+            "network": event.network,
+            "stream": f"{event.network}/{event.subject}",
+            "data": json.dumps({"network": event.network, **event.data}),
+        }
+        for event in events
+    ]
+    if transaction.batched("outbox/add", rows, network=events[0].network)[-1]["waiting"] > MOST_WAITING:
         transaction.run("outbox/drop_oldest", most=MOST_WAITING)
 
 
@@ -64,16 +86,28 @@ class Outbox:
 
     def backlog(self) -> Backlog:
         (row,) = self.database.run("outbox/backlog")
-        waiting_for, errors = (
-            {found["name"]: found[key] for found in row["receivers"]} for key in ("waiting", "error")
-        )
-        return Backlog(row["waiting"], row["dropped"], waiting_for, errors)
+        return Backlog(row["waiting"], row["dropped"], usable(ReceiverStatus, row["receivers"], "A receiver"))
 
-    def register(self, receivers: Collection[str]) -> None:
-        """From now on each event waits for all of these."""
+    def register(self, receivers: Collection[str]) -> list[str]:
+        """Make each event wait for all of these, and return those that are stopped. It seldom has to write."""
+
+        def store(transaction: Transaction) -> list[str]:
+            found = transaction.one("outbox/register", receivers=list(receivers))
+            if _forget_receivers(transaction) or found["is_changed"]:
+                transaction.run("outbox/sweep")
+            return list(found["stopped"])
+
+        return self.database.transact(store)
+
+    def dismiss_all_but(self, receivers: Collection[str]) -> None:
+        """The others go from the lists at once, and hold events back only for a little longer."""
+        self.database.run("outbox/dismiss", receivers=list(receivers))
+
+    def stop(self, receiver: str) -> None:
+        """It gets no more events, and holds none back."""
 
         def store(transaction: Transaction) -> None:
-            transaction.run("outbox/register", receivers=list(receivers))
+            transaction.run("outbox/stop", receiver=receiver)
             transaction.run("outbox/sweep")
 
         self.database.transact(store)
@@ -109,7 +143,12 @@ class Outbox:
             transaction.run("outbox/release", receiver=receiver, holder=holder, error=error)
             if error is None:
                 transaction.run("outbox/delivered", receiver=receiver, id=event.id)
-                if transaction.one("outbox/forget_receivers", days=FORGOTTEN_AFTER_DAYS)["forgotten"]:
+                if _forget_receivers(transaction):
                     transaction.run("outbox/sweep")
 
         self.database.transact(store)
+
+
+def _forget_receivers(transaction: Transaction) -> bool:
+    found = transaction.one("outbox/forget_receivers", days=FORGOTTEN_AFTER_DAYS, seconds=GRACE_SECONDS)
+    return bool(found["forgotten"])

@@ -4,5 +4,6 @@ SET event._lock = true
 REMOVE event._lock
 WITH event
 SET event.delivered_to = event.delivered_to + $receiver
-WITH event WHERE NOT EXISTS { (receiver:CdsmaReceiver) WHERE NOT receiver.name IN event.delivered_to }
+WITH event
+WHERE NOT EXISTS { (receiver:CdsmaReceiver) WHERE receiver.stopped_at IS NULL AND NOT receiver.name IN event.delivered_to }
 DETACH DELETE event

@@ -1,2 +1,2 @@
 CALL () { MATCH (event:CdsmaEvent {network: $network}) DETACH DELETE event }
-CALL () { MATCH (source:CdsmaFailingSource {network: $network}) DETACH DELETE source }
+CALL () { MATCH (source:CdsmaSource|CdsmaFailingSource {network: $network}) DETACH DELETE source }

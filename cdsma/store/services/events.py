@@ -39,4 +39,6 @@ def announce_recommendation(transaction: Transaction, advice: Advice) -> None:
 
 def _announce(transaction: Transaction, type: EventType, service: Service, /, **data: object) -> None:
     about = {name: getattr(service, name) for name in ("revision", "metric", "measure", "objective")}
-    outbox.add(transaction, type, service.network, service.name, {"service": service.name, **about, **data})
+    outbox.add(
+        transaction, [outbox.NewEvent(type, service.network, service.name, {"service": service.name, **about, **data})]
+    )

@@ -1,0 +1,1 @@
+MATCH (receiver:CdsmaReceiver {name: $receiver}) SET receiver.stopped_at = datetime()

@@ -1,1 +1,0 @@
-MATCH (source:CdsmaFailingSource {network: $network, name: $name}) DETACH DELETE source
