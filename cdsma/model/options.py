@@ -151,10 +151,17 @@ class SimulationOptions(RoutingOptions, ProtocolOptions, TimeLimit, total=False)
     seed: Annotated[int, Option("The same seed gives the same run.", 0, "N", _seed, least=0)]
 
 
+IfRevision = Annotated[
+    int | None,
+    Option("Write only if the network is still at the revision that a dry run gave.", None, "N", _as_int, least=0),
+]
+
+
 class LoadOptions(TypedDict, total=False):
     metric: Annotated[str | None, Option("Make this the network's default metric.", metavar="M")]
     routing: Annotated[RoutingName | None, Option("Make this its default routing, by the links' area or level.")]
     dry_run: DryRun
+    if_revision: IfRevision
     force: Annotated[bool, Option("Take a snapshot that is empty, or removes over half.", False)]
 
 
@@ -166,6 +173,7 @@ class DemandOptions(TypedDict, total=False):
 
 class SetDemandOptions(DemandOptions, total=False):
     dry_run: DryRun
+    if_revision: IfRevision
 
 
 class RouterOptions(TypedDict, total=False):

@@ -47,7 +47,7 @@ def print_changes(changes: Changes) -> None:
     if not changes.routers and not changes.links:
         say(f"Nothing changed: {changes.network} stays at revision {changes.revision}.")
     elif changes.dry_run:
-        say(f"Dry run. This would change {changes.network}:")
+        say(f"Dry run. This would change {changes.network}, which is at revision {changes.revision}:")
     else:
         say(f"{changes.network} is now at revision {changes.revision}.")
     for kind, delta in (("router", changes.routers), ("link", changes.links)):

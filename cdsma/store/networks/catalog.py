@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from cdsma.model.errors import ConflictError
 from cdsma.model.igp import RoutingName
+from cdsma.model.messages import Remedy
 from cdsma.model.names import check_name, not_found, some
 from cdsma.model.reports import Delta, Problem, Revision, Summary
 from cdsma.output.progress import waiting_for
@@ -56,6 +57,16 @@ def lock_or_create(transaction: Transaction, name: str, metric: str) -> Header:
             check_unclaimed(transaction, name)
             departed.forget(transaction, name)
     return lock(transaction, name)
+
+
+def check_revision(name: str, revision: int, expected: int | None) -> None:
+    """A network that is not stored yet is at revision 0."""
+    if expected not in (None, revision):
+        raise ConflictError(
+            f'The network "{name}" is at revision {revision}, not {expected}. Nothing was changed. Preview it again.',
+            code="revision_changed",
+            remedies=[Remedy("dry_run", True)],
+        )
 
 
 def check_unclaimed(transaction: Transaction, name: str) -> None:

@@ -33,9 +33,11 @@ class DemandUpdate:
     options: DemandOptions
     source: str
     watched: bool = False
+    if_revision: int | None = None
 
     def apply(self, transaction: Transaction) -> Changes:
         header = catalog.lock(transaction, self.network)
+        catalog.check_revision(self.network, header.revision, self.if_revision)
         service, keep = self.options["service"], self.options["keep"]
         key = "demand" if service is None else _own_demand(transaction, self.network, service, keep)
         stored = _routers(transaction, self.network, with_marks(["name", "addresses", key]))

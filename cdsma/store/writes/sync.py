@@ -77,6 +77,7 @@ class Sync:
     force: bool = False
     watched: bool = False
     routing: RoutingName | None = None
+    if_revision: int | None = None
 
     def preview(self, database: Database) -> Changes:
         """Say what `apply` would do. It only reads."""
@@ -92,6 +93,7 @@ class Sync:
 
     def apply(self, transaction: Transaction) -> Changes:
         header = catalog.lock_or_create(transaction, self.name, self.metric or self.network.default_metric)
+        catalog.check_revision(self.name, header.revision, self.if_revision)
         found = self._compare(transaction, only_warn=False)
         if self._changes_metric(header):
             transaction.run("network/set_metric", uid=header.uid, metric=self.metric)
@@ -129,6 +131,7 @@ class Sync:
 
     def _predict(self, transaction: Transaction) -> Changes:
         header = catalog.headers(transaction).get(self.name)
+        catalog.check_revision(self.name, header.revision if header else 0, self.if_revision)
         if header is None:
             catalog.check_unclaimed(transaction, self.name)
         found = self._compare(transaction, only_warn=True)
