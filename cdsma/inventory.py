@@ -42,6 +42,7 @@ from cdsma.model.placement import Assessment, Placement
 from cdsma.model.reports import Changes, Inspection, Problem, Revision, Summary, with_notes
 from cdsma.model.search_settings import SearchSettings, TimeLimit
 from cdsma.model.service import Advice, Migration, Move, Service
+from cdsma.model.watch import WatchStatus
 from cdsma.output.notes import collecting_notes, keeping_notes
 from cdsma.parallel import open_cluster
 from cdsma.placement.answer import Details
@@ -64,6 +65,7 @@ from cdsma.store.services import edits as service_edits
 from cdsma.store.services import records
 from cdsma.store.services.hops import Migrator
 from cdsma.store.services.questions import Asked, Questions
+from cdsma.store.watch_log import WatchLog
 from cdsma.store.writes import edits
 from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.sync import Sync
@@ -123,7 +125,7 @@ class Inventory:
             )
         options = complete(LoadOptions, options)
         sync = Sync(name, network.rechecked(), options["metric"], options["force"], routing=options["routing"])
-        return self._load(sync, options["dry_run"])
+        return self._load(replace(sync, if_revision=options["if_revision"]), options["dry_run"])
 
     def networks(self) -> list[Summary]:
         return self._database.transact(catalog.summaries)
@@ -158,7 +160,7 @@ class Inventory:
     ) -> Changes:
         """Set demand by router. `source` names it in the network's revisions."""
         options = complete(SetDemandOptions, options)
-        update = DemandUpdate(network, demand, options, source)
+        update = DemandUpdate(network, demand, options, source, if_revision=options["if_revision"])
         return self._write(update.preview if options["dry_run"] else update.apply)
 
     def set_router(self, network: str, router: Hashable, **options: Unpack[RouterOptions]) -> Changes:
@@ -288,6 +290,10 @@ class Inventory:
         options = complete(MigrateOptions, options)
         policy = MigrationPolicy(parse_gain(options["min_gain"]), options["cooldown"])
         return self._migrator.migrate(network, name, options, policy)
+
+    def watch_status(self) -> WatchStatus:
+        """Tell when a watch loop last ended a round, and how its sources and the receivers of webhooks are doing."""
+        return WatchLog(self._database).status()
 
     def backup(self, path: str | Path) -> list[str]:
         """Save all networks, services and history, and return the networks' names."""

@@ -36,7 +36,7 @@ POLL_SECONDS = 0.005
 def create_app(inventory: ServerInventory, host: str, token: str | None, watcher: Watcher | None = None) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from a CDN, so only the OpenAPI document is served.
     app = FastAPI(title="cdsma", version=version("cdsma"), docs_url=None, redoc_url=None)
-    app.state.inventory, app.state.heavy_requests = inventory, HeavyRequests()
+    app.state.inventory, app.state.heavy_requests, app.state.watcher = inventory, HeavyRequests(), watcher
     probe, gathering = Probe(inventory), SharedCall(metrics.InventoryMetrics(inventory).text)
     app.add_middleware(Guard, host=host, token=token)
     errors: dict[int | str, dict[str, Any]] = {status: {"model": ErrorReply} for status in (401, 422, *STATUS.values())}

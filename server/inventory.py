@@ -23,13 +23,13 @@ from cdsma.model.search_settings import EngineName, SearchSettings, TimeLimit
 from cdsma.model.service import Advice, Migration, Service
 from cdsma.placement.answer import NO_DETAILS, Details
 from cdsma.store.database import Database, Row
-from cdsma.store.networks.failing_sources import FailingSources
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.node_properties import native
 from cdsma.store.outbox import Outbox
 from cdsma.store.services import records
 from cdsma.store.services.advice import store_advice, store_state
 from cdsma.store.services.questions import Asked
+from cdsma.store.watch_log import WatchLog
 from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.sync import Sync
 
@@ -46,7 +46,7 @@ class ServerInventory(Inventory):
         self._projections.keep, self._engines.default = PROJECTIONS_KEPT, engine
         self._plans: dict[tuple[str, str], tuple[object, Plan | NoFitError]] = {}
         self._answers: WeakKeyDictionary[Snapshot, dict[str, Placement]] = WeakKeyDictionary()
-        self.outbox, self.failing_sources = Outbox(database), FailingSources(database)
+        self.outbox, self.watch_log = Outbox(database), WatchLog(database)
 
     def change_token(self) -> str:
         """It differs after any commit, by the product or by plain Cypher."""

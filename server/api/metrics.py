@@ -21,6 +21,12 @@ FIGURES = {
     "degraded": "Whether some of its sites are.",
     "goal_unmet": "Whether its sites break a condition of its goal.",
 }
+OF_RECEIVERS = {
+    "waiting": "Events that wait for this receiver.",
+    "failing": "Whether the last attempt failed.",
+    "stopped": "Whether it has answered 410, and so is sent nothing more.",
+}
+OF_SOURCES = {"failures": "Its syncs that have failed in a row.", "last_success_seconds": "When it last synced."}
 
 # The counter is read from the database, so the time at which this process made it says nothing.
 disable_created_metrics()  # type: ignore[no-untyped-call]
@@ -38,7 +44,7 @@ class InventoryMetrics:
         if self._latest is None or self._latest[0] != token:
             registry = CollectorRegistry()
             with collecting_notes():
-                for add in (_add_networks, _add_services, _add_events):
+                for add in (_add_networks, _add_services, _add_events, _add_sources):
                     add(self._inventory, registry)
             self._latest = token, generate_latest(registry)
         return self._latest[1]
@@ -68,7 +74,7 @@ def _add_networks(inventory: ServerInventory, registry: CollectorRegistry) -> No
 
 
 def _add_services(inventory: ServerInventory, registry: CollectorRegistry) -> None:
-    gauges = {name: Gauge(f"cdsma_service_{name}", text, SERVICE, registry=registry) for name, text in FIGURES.items()}
+    gauges = _gauges("service", FIGURES, SERVICE, registry)
     about = [*SERVICE, "host", "metric"]
     hosts = Gauge("cdsma_service_info", "Each of its hosts, and its metric.", about, registry=registry)
     for service in inventory.services():
@@ -111,8 +117,23 @@ def _add_events(inventory: ServerInventory, registry: CollectorRegistry) -> None
     backlog = inventory.outbox.backlog()
     Gauge("cdsma_events_waiting", "Events that are not delivered yet.", registry=registry).set(backlog.waiting)
     Counter("cdsma_events_dropped", "Events dropped because too many waited.", registry=registry).inc(backlog.dropped)
-    waiting = Gauge("cdsma_webhook_waiting", "Events that wait for this receiver.", ["receiver"], registry=registry)
-    failing = Gauge("cdsma_webhook_failing", "Whether the last attempt failed.", ["receiver"], registry=registry)
-    for receiver, events in backlog.waiting_for.items():
-        waiting.labels(receiver).set(events)
-        failing.labels(receiver).set(backlog.errors[receiver] is not None)
+    gauges = _gauges("webhook", OF_RECEIVERS, ["receiver"], registry)
+    for receiver in backlog.receivers:
+        figures = receiver.waiting, receiver.error is not None, receiver.stopped_at is not None
+        for gauge, figure in zip(gauges.values(), figures, strict=True):
+            gauge.labels(receiver.name).set(figure)
+
+
+def _add_sources(inventory: ServerInventory, registry: CollectorRegistry) -> None:
+    status, gauges = inventory.watch_status(), _gauges("source", OF_SOURCES, ["network", "source"], registry)
+    for source in status.sources:
+        gauges["failures"].labels(source.network, source.name).set(source.failures)
+        if source.last_success:
+            gauges["last_success_seconds"].labels(source.network, source.name).set(source.last_success.timestamp())
+    if status.last_round:
+        text = "When any copy's watch loop last stored a sign of life."
+        Gauge("cdsma_watch_heartbeat_seconds", text, registry=registry).set(status.last_round.timestamp())
+
+
+def _gauges(subject: str, texts: dict[str, str], labels: list[str], registry: CollectorRegistry) -> dict[str, Gauge]:
+    return {name: Gauge(f"cdsma_{subject}_{name}", text, labels, registry=registry) for name, text in texts.items()}

@@ -2,7 +2,8 @@
 
 import io
 import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from datetime import UTC, datetime
 from typing import Annotated, Any
 
 import pandas as pd
@@ -31,6 +32,7 @@ from cdsma.model.reading import FileReading, TableReading
 from cdsma.model.reports import Changes, Problem, Revision, Summary, with_notes
 from cdsma.model.search_settings import WalkOptions, candidate_count
 from cdsma.model.service import Advice, Migration, Move, Service
+from cdsma.model.watch import WatchStatus
 from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
 from cdsma.server.api import models
@@ -187,6 +189,14 @@ def demo(_: NoBody, inventory: Heavy) -> Migration:
 def list_problems(inventory: Heavy, network: str | None = None) -> list[Problem]:
     """Stored values that cannot be used, and services that cannot be evaluated."""
     return inventory.problems(network)
+
+
+@router.get("/watch")
+def watch_status(request: Request, inventory: Light) -> WatchStatus:
+    """When the watch loop last ended a round, and how its sources and the receivers of events are doing."""
+    status, watcher = inventory.watch_status(), request.app.state.watcher
+    own = datetime.fromtimestamp(watcher.last_round, UTC) if watcher and watcher.last_round else None
+    return replace(status, last_round=max(filter(None, [own, status.last_round]), default=None))
 
 
 @router.get("/services")

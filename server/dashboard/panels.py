@@ -23,6 +23,7 @@ STATEMENTS = [
     "dashboard/revisions",
     "dashboard/events",
     "dashboard/failing_sources",
+    "dashboard/watch",
 ]
 # NeoDash and Neo4j Browser cut a result off at 1,000 rows, with a warning.
 MOST_ROWS = 999

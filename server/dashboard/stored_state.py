@@ -102,7 +102,12 @@ class _Words:
             "failing_sources": (
                 ["Source", "@Since", "Error"],
                 lambda row: [row["source"], row["since"], row["error"]],
-                "No source keeps failing.",
+                "No source is failing.",
+            ),
+            "watch": (
+                ["", "@Last success", "@Last failure", "Its error"],
+                lambda row: [row["what"], *(row[key] or "-" for key in ("last_success", "last_failure", "error"))],
+                "No watch loop has run. `cdsma serve --watch` starts one.",
             ),
         }
 

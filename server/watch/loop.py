@@ -18,10 +18,11 @@ from cdsma.server.watch.feed import Feed, sync
 from cdsma.server.watch.sources_file import ScheduledSource
 
 NOTES_KEPT = 10_000
-# A source is announced as failing after this many failed syncs in a row.
-FAILURES_TO_ANNOUNCE = 3
+# Any commit makes every reader look at its network again. So the time of a round is stored only this often.
+HEARTBEAT_SECONDS = 30.0
 # A problem's kind, network and name.
 Subject = tuple[Kind, str | None, str | None]
+DATABASE: Subject = ("database", None, None)
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Watcher:
         self._noted: set[str] = set()
         self._advised: dict[tuple[str, str], Plan] = {}
         self._failures: dict[Feed, int] = {}
+        self._has_begun, self._last_heartbeat = False, 0.0
 
     def run(self) -> None:
         while True:
@@ -52,15 +54,22 @@ class Watcher:
             time.sleep(self.settings.interval)
 
     def round(self) -> None:
+        if not self._has_begun:
+            with self._surviving(DATABASE, "The inventory"):
+                self.inventory.watch_log.keep_only([[feed.source.network, feed.name] for feed in self._feeds])
+                self._has_begun = True
         for feed in self._feeds:
             if feed.has_fetched():
                 self._sync(feed, is_new=True)
-                self._count_failure(feed)
-        with self._surviving(("database", None, None), "The inventory"):
+                self._record_outcome(feed)
+        with self._surviving(DATABASE, "The inventory"):
             token = self.inventory.change_token()
             if token != self._seen:
                 self._evaluate_all(token)
             self.last_round = time.time()
+            if self.last_round - self._last_heartbeat >= HEARTBEAT_SECONDS:
+                self.inventory.watch_log.record_round()
+                self._last_heartbeat = self.last_round
 
     def _sync(self, feed: Feed, is_new: bool) -> None:
         network, changes = feed.source.network, None
@@ -82,17 +91,15 @@ class Watcher:
                 else:
                     self._sync(other, is_new=False)
 
-    def _count_failure(self, feed: Feed) -> None:
-        network, stored, before = feed.source.network, self.inventory.failing_sources, self._failures.get(feed)
+    def _record_outcome(self, feed: Feed) -> None:
+        network, watch_log = feed.source.network, self.inventory.watch_log
         problem = self.problems.get(("source", network, feed.name))
-        with self._surviving(("database", None, None), "The inventory"):
-            if not self._failures:
-                stored.keep_only([[other.source.network, other.name] for other in self._feeds])
-            failures = (before or 0) + 1 if problem else 0
-            if problem and failures >= FAILURES_TO_ANNOUNCE:
-                stored.add(network, feed.name, failures, problem.message)
-            elif not problem and before != 0:
-                stored.remove(network, feed.name)
+        failures = self._failures.get(feed, 0) + 1 if problem else 0
+        with self._surviving(DATABASE, "The inventory"):
+            if problem:
+                watch_log.record_failure(network, feed.name, failures, problem.message)
+            else:
+                watch_log.record_success(network, feed.name)
             # Only now, since a sync that failed for want of the database says nothing about its source.
             self._failures[feed] = failures
 

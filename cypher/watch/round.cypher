@@ -1,0 +1,1 @@
+MERGE (watch:CdsmaWatch) SET watch.last_round = datetime()
