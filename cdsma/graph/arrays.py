@@ -20,6 +20,7 @@ from cdsma.graph.costs import (
     with_latencies,
 )
 from cdsma.graph.shortest_paths import search_all
+from cdsma.model.addresses import plain_prefix
 from cdsma.model.column_types import to_values
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.igp import RoutingName
@@ -158,6 +159,18 @@ class Graph:
 
     def label(self, router: int) -> str:
         return self.labels[self.ids[router]]
+
+    def announcing(self, address: str) -> list[str] | None:
+        """List the routers that have exactly this address among their `prefixes`. It is None if none has any."""
+        return self._routers_by_prefix.get(plain_prefix(address), []) if self._routers_by_prefix else None
+
+    @cached_property
+    def _routers_by_prefix(self) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for router, prefixes in zip(self.ids, self.properties.get("prefixes", ()), strict=False):
+            for prefix in prefixes if isinstance(prefixes, list) else ():
+                found.setdefault(prefix, []).append(router)
+        return found
 
     @property
     def measure_name(self) -> str:

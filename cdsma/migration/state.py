@@ -2,7 +2,9 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from functools import cached_property
+from itertools import chain, repeat
 from math import isclose
 from typing import Any
 
@@ -11,9 +13,10 @@ from cdsma.evaluation.instance import Instance
 from cdsma.exact.search_space import SearchSpace
 from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.graph.costs import is_less
+from cdsma.migration.alarms import OF_FIGURES, alarms_of_figures, alarms_of_sites
 from cdsma.model.errors import NoFitError
 from cdsma.model.question import Question
-from cdsma.model.service import Move, Service, Status, question_options, with_move
+from cdsma.model.service import ROLLOUT_TIME, Move, Service, Status, question_options, with_move
 
 
 def usable_options(service: Service, graph: Graph) -> dict[str, Any]:
@@ -30,14 +33,17 @@ class State:
     service: Service
     graph: Graph
     instance: Instance
+    rollout_time: float = ROLLOUT_TIME
 
     @classmethod
-    def of(cls, service: Service, graph: Graph, only: Collection[str] | None = None) -> "State":
+    def of(
+        cls, service: Service, graph: Graph, only: Collection[str] | None = None, rollout_time: float = ROLLOUT_TIME
+    ) -> "State":
         """`only` names the options of its goal that count, where the network cannot tell about the others."""
         options = usable_options(service, graph)
         if only is not None:
             options = {name: value for name, value in options.items() if name in ("sites", *only)}
-        return cls(service, graph, Instance.of(graph, Question.of(options)))
+        return cls(service, graph, Instance.of(graph, Question.of(options)), rollout_time)
 
     def moved_to(self, hosts: list[str]) -> "State":
         return replace(self, service=self.service.moved_to(hosts))
@@ -69,7 +75,9 @@ class State:
         """Return the service with its status and figures up to date. Those of a stand-in network are left out."""
         status: Status = "placed" if self.service.status in ("stranded", "degraded") else self.service.status
         evaluation = self.evaluation if is_evaluated else None
-        return replace(
+        unserved = evaluation.unserved_share if evaluation and evaluation.served else None
+        shares = [share for share in (unserved, self.service.least_unserved_share) if share is not None]
+        at_hosts = replace(
             self.service,
             status=status if not self.lost else "degraded" if self.up else "stranded",
             cost=evaluation.cost if evaluation else None,
@@ -77,7 +85,10 @@ class State:
             lost=self.lost,
             unmet=self.unmet if is_evaluated else None,
             revision=revision,
+            hosts_unserved_share=unserved,
+            least_unserved_share=min(shares, default=None),
         )
+        return self._where_it_runs(at_hosts, is_evaluated and bool(self.graph.demand.any()))
 
     def is_as_left_by(self, move: Move, revision: int) -> bool:
         """An edit in plain Cypher raises no revision, but it shows in what the sites cost before and after the move."""
@@ -89,6 +100,33 @@ class State:
                 (self.moved_to(before).evaluation, move.cost_before),
             )
         )
+
+    def _where_it_runs(self, service: Service, is_evaluated: bool) -> Service:
+        """Add the alarms. Those that cannot be judged stay as they were, since nothing says that they have ended."""
+        announcing = self.graph.announcing(service.address) if service.address else None
+        running = service.running if announcing is None else announcing
+        differs = running is not None and set(running) != set(service.hosts)
+        since = (service.differs_since or datetime.now(UTC)) if differs else None
+        service = replace(service, running=running, differs_since=since, running_value=None, unserved_share=None)
+
+        before = zip(service.alarms, chain(service.alarm_details, repeat("")), strict=False)
+        alarms = {alarm: detail for alarm, detail in before if alarm in OF_FIGURES}
+        if is_evaluated:
+            evaluation = self._evaluated_at(running)
+            alarms, value = alarms_of_figures(evaluation), evaluation.value if running and evaluation.served else None
+            service = replace(service, running_value=value, unserved_share=evaluation.unserved_share)
+        lost = self.lost
+        if differs:
+            lost = self.moved_to(running).lost if running else []
+        alarms |= alarms_of_sites(service, lost, service.is_overdue(self.rollout_time), self.graph.labels)
+        return replace(service, alarms=list(alarms), alarm_details=list(alarms.values()))
+
+    def _evaluated_at(self, running: list[str] | None) -> Evaluation:
+        """A site that really runs takes its catchment, even on a router that is drained."""
+        sites = self.up if running is None else [self.graph.number(site) for site in running if site in self.graph]
+        if self.evaluation and sorted(sites) == self.evaluation.sites:
+            return self.evaluation
+        return Evaluation(self.instance, sites)
 
     def _is_cut_off(self, site: int) -> bool:
         """A lone site is cut off if another host serves more. One of several is if it lies on a small island."""

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Annotated, Any, TypedDict, get_args
 
+from cdsma.model.addresses import BITS, is_address, plain_address, prefix_range
 from cdsma.model.errors import CdsmaError
 from cdsma.model.igp import RoutingName
 from cdsma.model.keywords import GOAL, OUTPUT, Option, declared, some_routers, whole_number
@@ -207,7 +208,7 @@ def _cleared(_: str, names: Sequence[str]) -> tuple[str, ...]:
     """An option may be named as its flag."""
     cleared = tuple(name.lstrip("-").replace("-", "_") for name in some_routers("", names))
     for name in cleared:
-        if name not in (known := list(declared(ServiceGoal))):
+        if name not in (known := [*declared(ServiceGoal), "address", "running"]):
             raise CdsmaError(f'A goal has no option "{name}" to clear. It has {some(known, len(known))}.')
     return cleared
 
@@ -228,21 +229,46 @@ class ServiceGoal(GoalOptions, total=False):
     sites: WantedSites
 
 
+def _address(_: str, address: str | None) -> str | None:
+    if address is None:
+        return None
+    if not is_address(text := address.strip()) or prefix_range(text)[1] != BITS:
+        raise CdsmaError(f'The address is "{address}". Give one IP address, such as 192.0.2.53.')
+    return plain_address(text)
+
+
+Address = Annotated[str | None, Option("It runs at the routers that announce this address.", None, "IP", _address)]
+
+
 class NewServiceOptions(ServiceGoal, total=False):
     metric: Metric
+    address: Address
     automatic: Annotated[bool, Option(AUTOMATIC, False)]
 
 
 class ServiceOptions(GoalTerms, total=False):
     """What is not given stays as it is, so no option here has a default."""
 
+    at: Annotated[
+        Sequence[str], Option("Move it here by hand: one for each site.", (), "ROUTER", some_routers, most=100)
+    ]
     metric: Metric
+    address: Address
     automatic: Annotated[bool | None, Option(AUTOMATIC, flag="--automatic/--manual")]
     objective: Annotated[ObjectiveName | None, replace(OBJECTIVE, default=None)]
     survive: Annotated[bool | None, replace(SURVIVE, default=None)]
     serve_all: Annotated[bool | None, replace(SERVE_ALL, default=None)]
     sites: WantedSites
-    clear: Annotated[Sequence[str], Option("Take this option out of the goal.", (), "OPTION", _cleared, panel=GOAL)]
+    clear: Annotated[
+        Sequence[str],
+        Option(
+            "Take this option out of the goal, or forget its address or where it is running.",
+            (),
+            "OPTION",
+            _cleared,
+            panel=GOAL,
+        ),
+    ]
 
 
 def goal_of(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -275,3 +301,6 @@ class MigrateOptions(ProofOptions, WalkOptions, total=False):
     cooldown: Annotated[float, Option("Start only this many seconds after the last move.", 0.0, "S", least=0)]
     metric: Annotated[str | None, Option("Make this the service's metric.", metavar="M")]
     dry_run: DryRun
+    plan: Annotated[
+        str | None, Option("Make exactly the moves of the dry run that gave this, or none.", metavar="PLAN")
+    ]

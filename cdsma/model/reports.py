@@ -26,7 +26,8 @@ class Delta:
 class Changes:
     """`revision` is the network's afterwards. Its services that now lack all sites are `stranded`.
 
-    Those that lack some are `degraded`. `notes` has the text of each of the `messages`.
+    Those that lack some are `degraded`. `alarms` has those of each service that has any. `notes` has the text of
+    each of the `messages`.
     """
 
     network: str
@@ -38,6 +39,7 @@ class Changes:
     notes: list[str] = field(default_factory=list, compare=False)
     degraded: list[str] = field(default_factory=list)
     messages: list[Message] = field(default_factory=list, compare=False)
+    alarms: dict[str, list[str]] = field(default_factory=dict)
 
 
 def with_notes(changes: Changes, messages: Iterable[Message]) -> Changes:

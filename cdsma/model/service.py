@@ -10,8 +10,12 @@ from cdsma.model.objective import ObjectiveName
 from cdsma.model.question import Question
 
 Status = Literal["placed", "migrating", "converged", "stranded", "degraded"]
-Reason = Literal["cdsma", "proof", "rescue", "add", "retire"]
-Held = Literal["min_gain", "cooldown", "manual"]
+Reason = Literal["cdsma", "proof", "rescue", "add", "retire", "manual"]
+Held = Literal["min_gain", "cooldown", "manual", "outage", "rollout"]
+Alarm = Literal["unserved", "target", "capacity", "lost", "rollout"]
+
+# The seconds for which a service may run elsewhere than it should, unless the watch loop has been given others.
+ROLLOUT_TIME = 900.0
 
 
 @dataclass(frozen=True)
@@ -19,7 +23,8 @@ class Move:
     """One site's hop. One that is added has no `source`, and one that is retired no `target`.
 
     The figures are the whole service's, so moves that are made together share them. `at` is missing while a move is
-    only planned. The values are missing for a service that `is_plain`, whose costs tell all.
+    only planned. The values are by the `measure`, `objective` and `within` of its own time, and about the demand that
+    was served then. Moves of format version 2 or earlier lack those, and may have only costs.
     """
 
     hop: int
@@ -36,6 +41,21 @@ class Move:
     at: datetime | None = None
     value_before: float | None = None
     value_after: float | None = None
+    measure: str | None = None
+    objective: ObjectiveName | None = None
+    within: float | None = None
+    unserved_share_before: float | None = None
+    unserved_share_after: float | None = None
+
+
+@dataclass(frozen=True)
+class GoalChange:
+    """A mark in a service's history, after this many `hops`. Each goal is given as the flags that would set it."""
+
+    at: datetime
+    hops: int
+    before: str
+    after: str
 
 
 @dataclass(frozen=True)
@@ -51,8 +71,13 @@ class Origin:
 class Service:
     """`host` is the first of `hosts`, and `path` is where that site has been. `goal` has the options that were set.
 
-    `value` is the objective's, on the sites that are not `lost`. That and `cost` are missing while it is stranded.
-    `unmet` says which condition of the goal its sites break, if any.
+    `hosts` is where it should run. `value` is the objective's there, on the sites that are not `lost`, which leave
+    `hosts_unserved_share` of the demand out. That value and `cost` are missing while it is stranded. `unmet` says which
+    condition of the goal those sites break, if any.
+
+    `running` is where it does run, by a report or by who announces its `address`. It has differed from `hosts` since
+    `differs_since`. `unserved_share` and the `alarms`, each with one of the `alarm_details`, are judged there once that
+    is known. `least_unserved_share` is the least that it has ever left unserved.
     """
 
     network: str
@@ -73,6 +98,15 @@ class Service:
     lost: list[str] = field(default_factory=list)
     unmet: str | None = None
     origin: Origin | None = None
+    address: str | None = None
+    running: list[str] | None = None
+    running_value: float | None = None
+    differs_since: datetime | None = None
+    alarms: list[Alarm] = field(default_factory=list)
+    alarm_details: list[str] = field(default_factory=list)
+    unserved_share: float | None = None
+    hosts_unserved_share: float | None = None
+    least_unserved_share: float | None = None
 
     def __post_init__(self) -> None:
         # `host` counts: a new one moves the first site.
@@ -103,13 +137,17 @@ class Service:
 
     @property
     def is_plain(self) -> bool:
-        """One site and no goal, which is all that format version 1 can hold."""
+        """One site and no goal, as in the paper."""
         return len(self.hosts) == 1 and not self.goal
 
-    def is_cooling_down(self, seconds: float) -> bool:
-        return (
-            seconds > 0 and self.moved_at is not None and (datetime.now(UTC) - self.moved_at).total_seconds() < seconds
-        )
+    @property
+    def is_in_outage(self) -> bool:
+        """Whether more demand is cut off than its goal allows, beyond islands that it has never served."""
+        unserved, least = self.hosts_unserved_share or 0.0, self.least_unserved_share or 0.0
+        return unserved - least > self.question.unserved_limit + 1e-9
+
+    def is_overdue(self, rollout_time: float) -> bool:
+        return self.differs_since is not None and not is_within(rollout_time, self.differs_since)
 
     def moved_to(self, hosts: list[str]) -> "Service":
         return replace(self, host=hosts[0], hosts=hosts)
@@ -121,7 +159,7 @@ class Service:
             return [ids.get(router, router) for router in routers]
 
         goal = self.goal | {key: new(self.goal[key]) for key in ("pin", "exclude") if key in self.goal}
-        return replace(self.moved_to(new(self.hosts)), goal=goal)
+        return replace(self.moved_to(new(self.hosts)), goal=goal, running=self.running and new(self.running))
 
 
 @dataclass(frozen=True)
@@ -129,7 +167,8 @@ class Advice:
     """A service beside the sites that `migrate` would give it.
 
     `gain` is the share by which its value would fall, or for coverage the share of the demand that would be won.
-    `notes`, `warnings` and `messages` are as in a `Placement`.
+    There is none during an outage. Where those sites miss its target, `sites_for_target` is a count that was found to
+    meet it, if any. `notes`, `warnings` and `messages` are as in a `Placement`.
     """
 
     service: Service
@@ -142,6 +181,8 @@ class Advice:
     notes: list[str] = field(default_factory=list, compare=False)
     warnings: list[str] = field(default_factory=list, compare=False)
     messages: list[Message] = field(default_factory=list, compare=False)
+    meets_target: bool | None = None
+    sites_for_target: int | None = None
 
 
 @dataclass(frozen=True)
@@ -160,7 +201,7 @@ class MoveCount:
 class Migration:
     """What one call of `migrate` did, or on a dry run would do. `held` says why better sites were not taken.
 
-    `move_counts` is for a dry run of several sites.
+    A dry run has a `plan`, with which a later call makes exactly its moves. For several sites it has `move_counts`.
     """
 
     service: Service
@@ -178,6 +219,9 @@ class Migration:
     notes: list[str] = field(default_factory=list, compare=False)
     warnings: list[str] = field(default_factory=list, compare=False)
     messages: list[Message] = field(default_factory=list, compare=False)
+    meets_target: bool | None = None
+    sites_for_target: int | None = None
+    plan: str | None = field(default=None, compare=False)
 
 
 def question_options(service: Service) -> dict[str, Any]:
@@ -189,3 +233,8 @@ def with_move(hosts: list[str], source: str | None, target: str | None) -> list[
     """A site that moves keeps its place in the list."""
     moved = [*hosts, target] if source is None else [target if host == source else host for host in hosts]
     return [host for host in moved if host is not None]
+
+
+def is_within(seconds: float, moment: datetime | None) -> bool:
+    """Whether less than this has passed since then."""
+    return moment is not None and (datetime.now(UTC) - moment).total_seconds() < seconds and seconds > 0
