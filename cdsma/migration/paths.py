@@ -22,6 +22,11 @@ def in_one_hop(state: State, final: Evaluation) -> list[list[PlannedMove]]:
     return [moves] if moves else []
 
 
+def by_hand(state: State, hosts: list[str]) -> list[list[PlannedMove]]:
+    final = Evaluation(state.instance, map(state.graph.number, hosts))
+    return [[replace(move, reason="manual") for move in hop] for hop in in_one_hop(state, final)]
+
+
 def by_walks(
     state: State, final: Evaluation, settings: SearchSettings, engine_for: EngineFor
 ) -> list[list[PlannedMove]]:

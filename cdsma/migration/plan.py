@@ -1,6 +1,7 @@
 """A migration as it is planned: a list of hops, each of which is stored whole."""
 
 from dataclasses import dataclass, field, replace
+from datetime import datetime
 
 from cdsma.migration.state import State
 from cdsma.model.messages import Message, message_fields
@@ -36,7 +37,8 @@ class Plan:
 
     Unless it `is_evaluated`, its figures are by hops, even demand or the mean, since its own cannot be had. A plan that
     `is_under_way` carries on a migration in an unchanged network. It `follows_a_sync` if a source has been synced since
-    the last move.
+    the last move, which was no rescue. If links have changed since then and it goes back to a former host, it
+    `undoes` the move of that time. `meets_target` is about its end, and it `mends_target` if today's sites do not.
     """
 
     service: Service
@@ -52,6 +54,10 @@ class Plan:
     is_evaluated: bool = True
     is_under_way: bool = False
     follows_a_sync: bool = False
+    undoes: datetime | None = None
+    meets_target: bool | None = None
+    mends_target: bool = False
+    sites_for_target: int | None = None
 
     @classmethod
     def of(
@@ -67,7 +73,16 @@ class Plan:
         end = state.evaluation
         assert end is not None
         notes = about_sites(end) if is_evaluated else list(start.graph.notes)
-        return cls(first, hops, end.cost, end.value, end.served, optimal, None, notes, is_evaluated=is_evaluated)
+        plan = cls(first, hops, end.cost, end.value, end.served, optimal, None, notes, is_evaluated=is_evaluated)
+        if not is_evaluated:
+            return plan
+        mends_target = bool(end.meets_target) and not (start.evaluation and start.evaluation.meets_target)
+        return replace(plan, meets_target=end.meets_target, mends_target=mends_target)
+
+    @property
+    def hosts(self) -> list[str]:
+        """At its end."""
+        return (self.hops[-1].service if self.hops else self.service).hosts
 
     @property
     def is_pending(self) -> bool:
@@ -76,12 +91,15 @@ class Plan:
 
     @property
     def advice(self) -> Advice:
-        service = self.service
-        hosts = (self.hops[-1].service if self.hops else service).hosts
+        service, hosts = self.service, self.hosts
         before, after = (service.cost, self.cost) if service.is_plain else (service.value, self.value)
         gain = None if before is None else service.question.objective.gain(before, after)
-        said = message_fields(self.notes)
-        return Advice(service, hosts[0], self.cost, gain, self.optimal, hosts, self.value, **said)
+        # What the survivors of an outage would gain is no gain.
+        gain = None if service.is_in_outage and self.optional_gain is not None else gain
+        advice = Advice(
+            service, hosts[0], self.cost, gain, self.optimal, hosts, self.value, **message_fields(self.notes)
+        )
+        return replace(advice, meets_target=self.meets_target, sites_for_target=self.sites_for_target)
 
 
 def applied(moves: list[PlannedMove], hosts: list[str]) -> list[str]:
@@ -117,8 +135,13 @@ def _hop(before: State, after: State, moves: list[PlannedMove], is_evaluated: bo
                 candidates=[candidate.id for candidate in candidates],
                 wcbc=[candidate.wcbc or 0.0 for candidate in candidates],
                 effective_demand=[candidate.effective_demand for candidate in candidates],
-                value_before=None if was.is_plain else was.value,
-                value_after=None if was.is_plain else service.value,
+                value_before=was.value,
+                value_after=service.value,
+                measure=after.graph.measure_name if is_evaluated else None,
+                objective=service.objective if is_evaluated else None,
+                within=service.within,
+                unserved_share_before=was.hosts_unserved_share,
+                unserved_share_after=service.hosts_unserved_share,
             )
         )
     return Hop(records, service)

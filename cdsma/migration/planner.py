@@ -14,18 +14,23 @@ from cdsma.method.walk import EngineFor
 from cdsma.migration.paths import by_walks, in_one_hop
 from cdsma.migration.plan import Plan, PlannedMove
 from cdsma.migration.state import State
-from cdsma.model.errors import CdsmaError
-from cdsma.model.messages import Message
+from cdsma.model.errors import CdsmaError, NoFitError
+from cdsma.model.messages import Message, Remedy
 from cdsma.model.options import MigrateOptions
 from cdsma.model.placement import Step
-from cdsma.model.search_settings import SearchSettings
+from cdsma.model.search_settings import DEFAULT_SEARCH, SearchSettings
 from cdsma.model.service import MoveCount
+from cdsma.model.units import percent
+from cdsma.placement.answer import NO_DETAILS
+from cdsma.placement.fewest_sites import place_sites
 from cdsma.placement.solve import solve
 
 # The share of the time that is left for the best sites of all.
 SHARE_FOR_THE_BEST = 0.75
 # And that for the best within a number of moves.
 SHARE_FOR_A_LIMIT = 0.5
+# The search for a count of sites that meets a target comes on top of the time limit.
+SECONDS_FOR_TARGET = 2.0
 
 
 def plan_migration(
@@ -39,9 +44,29 @@ def plan_migration(
         raise CdsmaError("A service migrates by the safe rule only, which never raises its cost.")
     planner = _Planner(state, revision, options, engine_for, is_evaluated)
     question = state.instance.question
-    if len(state.service.hosts) == 1 and question.is_1_median and not question.capacity:
-        return planner.by_cdsma()
-    return planner.by_search()
+    is_the_papers = len(state.service.hosts) == 1 and question.is_1_median and not question.capacity
+    plan = planner.by_cdsma() if is_the_papers else planner.by_search()
+    if plan.service.is_in_outage and plan.hops and plan.optional_gain is not None:
+        share = percent(plan.service.hosts_unserved_share)
+        text = f"{share} of the demand is cut off. Other sites would only suit those who are left, so that is no gain."
+        plan = replace(plan, notes=[*plan.notes, Message("outage", text, [Remedy("max_unserved")], "warning")])
+    return _with_count_for_target(plan, state, options) if plan.meets_target is False else plan
+
+
+def _with_count_for_target(plan: Plan, state: State, options: MigrateOptions) -> Plan:
+    """A quick search says whether more sites would meet the target."""
+    instance, seconds = state.instance, min(options["time_limit"], SECONDS_FOR_TARGET)
+    any_count = replace(instance, question=replace(instance.question, wants_fewest_sites=True))
+    try:
+        sites = len(place_sites(any_count, replace(DEFAULT_SEARCH, time_limit=seconds), details=NO_DETAILS).hosts)
+    except NoFitError:
+        message = Message("target_missed", "These sites miss the target, and no other count was found to meet it.")
+        return replace(plan, notes=[*plan.notes, message])
+    if sites == len(plan.hosts):  # A rescue, or a limit on the moves, has left other sites alone.
+        return plan
+    remedy = Remedy("sites", sites)
+    message = Message("target_needs_sites", f"These sites miss the target, but {sites} would meet it.", [remedy])
+    return replace(plan, sites_for_target=sites, notes=[*plan.notes, message])
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
-"""When a service may move: the minimum gain, the cool-down, and manual services."""
+"""When a service may move: the minimum gain, the cool-down, outages, rollouts, and manual services."""
 
 from dataclasses import dataclass, replace
 
 from cdsma.migration.plan import Plan
-from cdsma.model.service import Held
+from cdsma.model.service import Held, is_within
 
 # A gain this large skips the cool-down if a sync brought it, since the last move was then made on stale data.
 URGENT_GAIN = 0.5
@@ -11,28 +11,40 @@ URGENT_GAIN = 0.5
 
 @dataclass(frozen=True)
 class MigrationPolicy:
-    """A migration starts only with this gain, and this many seconds after the last move."""
+    """A migration starts only with this gain, and this many seconds after the last move.
+
+    `only_automatic` is for the watch loop, whose moves nobody looks at first.
+    """
 
     min_gain: float = 0.0
     cooldown: float = 0.0
     only_automatic: bool = False
 
     def choose(self, plan: Plan) -> tuple[Plan, Held | None]:
-        """Return the plan to follow, and what holds it back, if anything does. Forced moves never wait."""
+        """Return the plan to follow, and what holds it back, if anything does."""
         is_manual = self.only_automatic and not plan.service.automatic
         held = self._restraint(plan)
-        if held == "cooldown" and is_manual:  # A manual service only gets advice, which need not cool down.
+        if held in ("cooldown", "rollout") and is_manual:  # A manual service only gets advice, which need not wait.
             held = None
         if held and plan.forced:
             plan, held = replace(plan.forced, move_counts=plan.move_counts), None
+        # Forced moves wait only for this, so that a link which flaps does not drag the service to and fro.
+        if not is_manual and plan.hops and is_within(self.cooldown, plan.undoes):
+            held = held or "cooldown"
         return plan, held or ("manual" if is_manual and plan.is_pending else None)
 
     def _restraint(self, plan: Plan) -> Held | None:
+        """What holds its optional moves back."""
         service, gain = plan.service, plan.optional_gain
         if gain is None or not plan.hops:
             return None
-        if gain < self.min_gain and not plan.is_under_way:
+        if service.is_in_outage and (self.only_automatic or self.min_gain):
+            return "outage"
+        if gain < self.min_gain and not plan.is_under_way and not plan.mends_target:
             return "min_gain"
+        if service.status == "migrating":
+            return None
+        if self.only_automatic and service.differs_since:
+            return "rollout"
         is_urgent = plan.follows_a_sync and gain >= URGENT_GAIN
-        may_hurry = service.status == "migrating" or is_urgent
-        return "cooldown" if not may_hurry and service.is_cooling_down(self.cooldown) else None
+        return "cooldown" if is_within(self.cooldown, service.moved_at) and not is_urgent else None
