@@ -41,7 +41,7 @@ from cdsma.model.options import (
 from cdsma.model.placement import Assessment, Placement
 from cdsma.model.reports import Changes, Inspection, Problem, Revision, Summary, with_notes
 from cdsma.model.search_settings import SearchSettings, TimeLimit
-from cdsma.model.service import Advice, Migration, Move, Service
+from cdsma.model.service import Advice, GoalChange, Migration, Move, Service
 from cdsma.model.watch import WatchStatus
 from cdsma.output.notes import collecting_notes, keeping_notes
 from cdsma.parallel import open_cluster
@@ -257,6 +257,11 @@ class Inventory:
         options = complete(ServiceOptions, options)
         return self._database.transact(partial(service_edits.change, network=network, name=name, options=options))
 
+    def report_service(self, network: str, name: str, at: str | Sequence[str]) -> Service:
+        """Record where a service really runs. Its alarms are then judged there."""
+        routers = some_routers("at", at)
+        return self._database.transact(partial(service_edits.report, network=network, name=name, at=routers))
+
     def remove_service(self, network: str, name: str) -> None:
         self._database.transact(partial(service_edits.remove, network=network, name=name))
 
@@ -280,6 +285,10 @@ class Inventory:
 
     def history(self, network: str, name: str) -> list[Move]:
         return self._read(network, partial(records.history, network=network, name=name))
+
+    def goal_changes(self, network: str, name: str) -> list[GoalChange]:
+        """The oldest first."""
+        return self._read(network, partial(records.goal_changes, network=network, name=name))
 
     def advise(self, network: str, name: str, **options: Unpack[TimeLimit]) -> Advice:
         """Compare a service's sites with those that `migrate` would give it, and change nothing."""

@@ -13,9 +13,14 @@ def _list_hosts(transaction: Transaction, network: str) -> None:
     transaction.run("schema/list_hosts", network=network)
 
 
+def _note_units(transaction: Transaction, network: str) -> None:
+    """From version 3 a history keeps its units. A service may also have alarms, running sites and further goals."""
+    transaction.run("schema/note_units", network=network)
+
+
 # MIGRATIONS[n] takes a network from version n + 1 to n + 2, in the transaction that holds its lock.
 # A change to the stored graph adds one here, and a fixture of the old version to tests/fixtures.
-MIGRATIONS: list[Callable[[Transaction, str], None]] = [_list_hosts]
+MIGRATIONS: list[Callable[[Transaction, str], None]] = [_list_hosts, _note_units]
 
 
 def current_version() -> int:

@@ -6,5 +6,6 @@ RETURN network.name AS name, network.uid AS uid,
        CASE WHEN network.revision IS :: INTEGER NOT NULL THEN network.revision ELSE COUNT { (network)-[:REVISED]->() } END AS revision,
        coalesce(toIntegerOrNull(network.schema_version), 1) AS schema_version,
        coalesce(toStringOrNull(network.default_metric), 'hops') AS default_metric,
-       CASE WHEN network.routing IN ['ospf', 'isis'] THEN network.routing ELSE 'flat' END AS routing
+       CASE WHEN network.routing IN ['ospf', 'isis'] THEN network.routing ELSE 'flat' END AS routing,
+       coalesce(toFloatOrNull(network.rollout_time), $rollout_time) AS rollout_time
 ORDER BY name

@@ -1,13 +1,13 @@
-// Runs under the network's lock, which makes the MERGE safe. Returns how the service stood before.
-MERGE (service:Service {network: $network, name: $name})
-WITH service, service {.status, .lost} AS was,
-     [coalesce(service.goal_measure, service.metric), coalesce(service.goal_objective, 'mean')] = $unit AS is_same_unit
-SET service += $properties
-// The watch loop's advice was for the service as it was.
-REMOVE service.best_host, service.best_hosts, service.best_cost, service.best_value, service.gain
-FOREACH (_ IN CASE WHEN is_same_unit THEN [] ELSE [1] END | REMOVE service.value_history, service.value_history_at)
-WITH service, was
-
+// Runs under the network's lock, which makes the MERGE safe. Returns the values that each service had for the $keys.
+UNWIND $rows AS row
+CALL (row) {
+  MERGE (service:Service {network: $network, name: row.properties.name})
+  WITH service, [key IN $keys | service[key]] AS was
+  SET service += row.properties
+  // The watch loop's advice was for the service as it was.
+  REMOVE service.best_host, service.best_hosts, service.best_cost, service.best_value, service.gain
+  RETURN service, was
+}
 CALL (service) {
   MATCH (service)-[hosted:HOSTED_AT]->(router) WHERE NOT router.id IN service.hosts
   DELETE hosted
@@ -18,15 +18,23 @@ CALL (service) {
   MERGE (service)-[:HOSTED_AT]->(router)
 }
 // The newest 500 changes of cost and of value, for the dashboards. A history that is invalid starts anew.
-CALL (service) {
+// Each of its notes, such as the measure, is a list of the same length. What is not known there is '' or 0.
+CALL (service, row) {
   UNWIND ['cost', 'value'] AS figure
-  WITH service, figure, service[figure] AS now,
-       [] + service[figure + '_history'] AS past, [] + service[figure + '_history_at'] AS times
+  WITH service, service[figure] AS now, figure + '_history' AS history, row.history[figure] AS notes
+  WITH *, [] + service[history] AS past, [] + service[history + '_at'] AS times
   WITH *, all(number IN past WHERE number IS :: INTEGER | FLOAT) AND all(at IN times WHERE at IS :: ZONED DATETIME)
           AND size(past) = size(times) AS is_whole
-  WITH service, figure, now, CASE WHEN is_whole THEN past ELSE [] END AS past, CASE WHEN is_whole THEN times ELSE [] END AS times
-  WHERE abs(now - coalesce(past[-1], -1)) > 1e-11 * now
-  SET service[figure + '_history'] = toFloatList(past[-499..]) + toFloat(now),
-      service[figure + '_history_at'] = times[-499..] + datetime()
+  WITH service, now, history, notes, CASE WHEN is_whole THEN past ELSE [] END AS past, CASE WHEN is_whole THEN times ELSE [] END AS times
+  WHERE now IS NOT NULL AND (abs(now - coalesce(past[-1], -1)) > 1e-11 * now
+    OR any(note IN keys(notes) WHERE NOT coalesce(([] + service[history + '_' + note])[-1] = notes[note], false)))
+  SET service[history] = toFloatList(past[-499..]) + toFloat(now), service[history + '_at'] = times[-499..] + datetime()
+  WITH *
+  UNWIND keys(notes) AS note
+  WITH service, past, history + '_' + note AS key, notes[note] AS new
+  WITH *, [] + service[key] AS old
+  SET service[key] = CASE
+    WHEN size(old) = size(past) AND all(item IN old WHERE valueType(item) = valueType(new)) THEN old
+    ELSE [_ IN past | CASE WHEN new IS :: STRING THEN '' ELSE 0.0 END] END[-499..] + new
 }
 RETURN was

@@ -8,6 +8,7 @@ from cdsma.model.igp import RoutingName
 from cdsma.model.messages import Remedy
 from cdsma.model.names import check_name, not_found, some
 from cdsma.model.reports import Delta, Problem, Revision, Summary
+from cdsma.model.service import ROLLOUT_TIME
 from cdsma.output.progress import waiting_for
 from cdsma.store import outbox, schema
 from cdsma.store.database import PATIENCE_TO_BEGIN, Transaction
@@ -23,11 +24,12 @@ class Header:
     schema_version: int
     default_metric: str
     routing: RoutingName = "flat"
+    rollout_time: float = ROLLOUT_TIME
 
 
 def headers(transaction: Transaction) -> dict[str, Header]:
     """Every use of the database starts here, so a newer schema is refused before anything is touched."""
-    found = {row["name"]: Header(**row) for row in transaction.run("network/headers")}
+    found = {row["name"]: Header(**row) for row in transaction.run("network/headers", rollout_time=ROLLOUT_TIME)}
     for header in found.values():
         schema.check_version(header.schema_version, f'The stored network "{header.name}"')
     return found

@@ -57,6 +57,7 @@ class View:
     `router_properties` adds those that a goal may name, and `unused_numbers` the names of those that could be a
     metric, where the network counts hops. `link_details` adds what a list of the links' loads shows.
     `named` adds these properties of routers or links, however they are spelt, and `places` where the routers are.
+    `prefixes` adds what they announce.
     """
 
     network: str
@@ -71,6 +72,7 @@ class View:
     link_details: bool = False
     named: tuple[str, ...] = ()
     places: bool = False
+    prefixes: bool = False
 
     @classmethod
     def of(cls, network: str, question: Question, demand: str = "demand") -> "View":
@@ -188,6 +190,7 @@ def _keys(transaction: Transaction, view: View, header: catalog.Header) -> tuple
         CAVEAT,
         *(COORDINATES if view.estimate_km or view.places else ()),
     ]
+    of_routers += ["prefixes"] if view.prefixes else []
     of_routers += [MARKS["demand"]] if view.demand == "demand" else []
     costs = [name for name in (view.metric or header.default_metric, view.measure) if name and name != HOPS]
     costs += ["km"] if "ms" in costs else []

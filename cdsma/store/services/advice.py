@@ -1,6 +1,7 @@
 """The watch loop's advice, kept on `Service` nodes for the Cypher dashboards."""
 
 from cdsma.model.service import Advice, Service
+from cdsma.store import outbox
 from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.tables import Values
@@ -35,7 +36,7 @@ def store_advice(database: Database, advice: Advice, is_recommended: bool, is_ne
         transaction.run("service/advise", network=service.network, name=service.name, advice=wanted(stored))
         is_news = is_recommended and stored.get("recommended") != wanted(stored)["recommended"]
         if is_news:
-            events.announce_recommendation(transaction, advice)
+            outbox.add(transaction, [events.about_recommendation(advice)])
         return is_news
 
     return not database.transact(is_stored) and database.transact(store)

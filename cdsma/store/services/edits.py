@@ -1,20 +1,24 @@
-"""What an operator does to a service: add it, change it, remove it."""
+"""What an operator does to a service: add it, change it, move it, say where it runs, remove it."""
 
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from cdsma.exact.search_space import SearchSpace
 from cdsma.graph.arrays import Graph
+from cdsma.migration.paths import by_hand
+from cdsma.migration.plan import Plan
 from cdsma.migration.state import State
 from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.keywords import declared, some_routers
 from cdsma.model.messages import Remedy, option_name
-from cdsma.model.names import check_name
+from cdsma.model.names import check_name, count
 from cdsma.model.options import NewServiceOptions, ServiceGoal, ServiceOptions, goal_of
 from cdsma.model.question import Question
 from cdsma.model.service import Service
+from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, View
@@ -27,13 +31,11 @@ def add(
     header = catalog.lock(transaction, network)
     if any(node.name == name for node in nodes.all_of(transaction, network)):
         raise ConflictError(f'The network "{network}" already has a service "{name}".')
-    graph = Snapshot.read(transaction, View.of(network, Question.of({**options, "sites": 1}))).graph
-    hosts = [graph.ids[graph.find_host(router)] for router in some_routers("at", at)]
-    if not hosts:
+    view = replace(View.of(network, Question.of({**options, "sites": 1})), prefixes=bool(options["address"]))
+    graph = Snapshot.read(transaction, view).graph
+    if not (hosts := _hosts(graph, some_routers("at", at))):
         remedy = Remedy("at")
         raise CdsmaError(f"Say where it runs today, with {remedy}.", code="sites_missing", remedies=[remedy])
-    if twice := [host for host in hosts if hosts.count(host) > 1]:
-        raise CdsmaError(f"The router {twice[0]} is given twice. It can hold one site of a service.")
     service = Service(
         network=network,
         name=check_name("service", name),
@@ -47,24 +49,50 @@ def add(
         revision=header.revision,
         hosts=hosts,
         goal=({"sites": len(hosts)} if len(hosts) > 1 else {}) | _by_ids(goal_of(options), graph),
+        address=options["address"],
     )
-    return records.save(transaction, _checked(service, graph, header.revision))
+    return records.save(transaction, _checked(service, graph, header).assessed(header.revision))
 
 
 def change(transaction: Transaction, network: str, name: str, options: ServiceOptions) -> Service:
     header = catalog.lock(transaction, network)
     nodes.find(transaction, network, name).repair(transaction, header)
-    service = records.find(transaction, network, name)
+    service = stored = records.find(transaction, network, name)
     if options["automatic"] is not None:
         service = replace(service, automatic=options["automatic"])
+    service = _with_address(service, options)
+    if options["at"] and options["sites"] is None and len(options["at"]) != service.sites:
+        options = options | {"sites": len(options["at"])}
     given, kept = _goal_after(service, options)
-    if options["metric"] or given | kept != service.goal:
-        # A migration towards another goal has ended.
-        status = "placed" if service.status == "migrating" and given | kept != service.goal else service.status
-        service = replace(service, metric=options["metric"] or service.metric, goal=given | kept, status=status)
-        graph = Snapshot.read(transaction, records.view_of(service)).graph
-        service = _checked(replace(service, goal=kept | _by_ids(given, graph)), graph, header.revision)
-    return records.save(transaction, service)
+    has_new_goal = given | kept != service.goal
+    if service.status == "migrating" and (has_new_goal or options["at"]):  # That migration has ended.
+        service = replace(service, status="placed")
+    if not (has_new_goal or options["metric"] or options["at"] or options["address"]):
+        is_same = (service.address, service.running) == (stored.address, stored.running)
+        return records.save(transaction, service if is_same else _as_of_now(transaction, service))
+
+    service = replace(service, metric=options["metric"] or service.metric, goal=given | kept)
+    graph = Snapshot.read(transaction, records.view_of(service)).graph
+    state = _checked(replace(service, goal=kept | _by_ids(given, graph)), graph, header)
+    service = records.save(transaction, state.assessed(header.revision))
+    return _move(transaction, replace(state, service=service), options["at"]) if options["at"] else service
+
+
+def report(transaction: Transaction, network: str, name: str, at: Sequence[str]) -> Service:
+    """Record where it really runs, which may be nowhere, or on a router that could not be chosen."""
+    catalog.lock(transaction, network)
+    service = records.find(transaction, network, name)
+    if service.address:
+        remedy = Remedy("clear", "address")
+        raise ConflictError(
+            f"The routers that announce {service.address} tell where {name} runs. To report it, first set {remedy}.",
+            code="has_address",
+            remedies=[remedy],
+        )
+    graph = records.state_in(Snapshot.read(transaction, records.view_of(service)), service)[0].graph
+    running = sorted({graph.ids[graph.find(router)] for router in at})
+    reported = _as_of_now(transaction, replace(service, running=running))
+    return service if reported == service else records.save(transaction, reported)
 
 
 def remove(transaction: Transaction, network: str, name: str) -> None:
@@ -98,9 +126,47 @@ def _by_ids(goal: dict[str, Any], graph: Graph) -> dict[str, Any]:
     }
 
 
-def _checked(service: Service, graph: Graph, revision: int) -> Service:
+def _with_address(service: Service, options: ServiceOptions) -> Service:
+    """What told where it runs goes with its address."""
+    if options["address"] and "address" in options["clear"]:
+        raise CdsmaError(f"Give either {option_name('address')} or {option_name('clear', 'address')}.")
+    address = None if "address" in options["clear"] else options["address"] or service.address
+    is_forgotten = address != service.address or "running" in options["clear"]
+    return replace(service, address=address, running=None if is_forgotten else service.running)
+
+
+def _as_of_now(transaction: Transaction, service: Service) -> Service:
+    return records.as_of_now(service, partial(Snapshot.read, transaction))
+
+
+def _hosts(graph: Graph, at: Sequence[str]) -> list[str]:
+    hosts = [graph.ids[graph.find_host(router)] for router in at]
+    if twice := [host for host in hosts if hosts.count(host) > 1]:
+        raise CdsmaError(f"The router {twice[0]} is given twice. It can hold one site of a service.")
+    return hosts
+
+
+def _move(transaction: Transaction, state: State, at: Sequence[str]) -> Service:
+    hosts, service = _hosts(state.graph, at), state.service
+    if len(hosts) != service.sites:
+        raise CdsmaError(f"It should have {count(service.sites, 'site')}, so give {option_name('at')} as often.")
+    if not state.moved_to(hosts).up:
+        raise CdsmaError(f"It would be stranded at {state.graph.labels.some(hosts)}, which is cut off.")
+    if not (hops := Plan.of(state, by_hand(state, hosts), service.revision, False, is_evaluated=True).hops):
+        return service
+    moved = hops[0].service
+    placed = replace(moved, status="placed") if moved.status == "converged" else moved
+    return records.record_hops(transaction, [replace(hops[0], service=placed)])[0].service
+
+
+def _checked(service: Service, graph: Graph, header: catalog.Header) -> State:
     """Today's sites may break the goal, but one that too few hosts, its pins or its spread rule out is refused."""
-    state = State.of(service, graph)
+    state = State.of(service, graph, rollout_time=header.rollout_time)
     if service.goal and graph.demand.any():
         SearchSpace.of(state.instance, service.sites)
-    return state.assessed(revision)
+    if service.address and graph.announcing(service.address) is None:
+        note(
+            "no_prefixes",
+            f"No router of {service.network} has prefixes, so nothing tells yet where {service.name} runs.",
+        )
+    return state

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from cdsma.method.memory_engine import MemoryEngine
+from cdsma.migration.confirmation import confirmed_plan, name_plan, with_details
 from cdsma.migration.plan import Hop, Plan
 from cdsma.migration.planner import plan_migration
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.migration.state import State
-from cdsma.model.errors import CdsmaError
+from cdsma.model.errors import CdsmaError, ConflictError
 from cdsma.model.messages import Message
 from cdsma.model.options import MigrateOptions
 from cdsma.model.search_settings import SearchSettings
@@ -48,17 +49,21 @@ class Migrator:
         return stored, snapshot, self.database.transact(partial(_with_history, plan, state))
 
     def migrate(self, network: str, name: str, options: MigrateOptions, policy: MigrationPolicy) -> Migration:
-        steps = options["steps"]
+        """A confirmed plan is stored in one transaction, so that it is carried out wholly or not at all."""
+        steps = None if options["plan"] else options["steps"]
         made: list[Hop] = []
         for _ in range(REPLANS):
             stored, snapshot, plan = self.plan(network, name, options)
-            plan, held = policy.choose(plan)
+            plan, held = (plan, None) if options["plan"] else policy.choose(plan)
             steps_left = None if steps is None else steps - len(made)
             hops = [] if held else plan.hops[:steps_left]
             if options["dry_run"]:
                 return _report(plan, held, plan.service, hops, dry_run=True)
             with suppress(_OvertakenError):
-                return _report(plan, held, self._store(_at_rest(plan, held), stored, snapshot, hops, made), made)
+                batches = [hops] if options["plan"] and hops else [[hop] for hop in hops]
+                return _report(plan, held, self._store(_at_rest(plan, held), stored, snapshot, batches, made), made)
+        if options["plan"]:
+            raise ConflictError(f'The network "{network}" keeps changing. Nothing was moved.', code="plan_changed")
 
         # The network changes faster than a plan can be made. So each further hop is planned under its lock.
         for _ in range(LOCKED_HOPS):
@@ -69,9 +74,9 @@ class Migrator:
         return _report(plan, held, last.service, made)
 
     def _store(
-        self, service: Service, stored: Service, snapshot: Snapshot, hops: list[Hop], made: list[Hop]
+        self, service: Service, stored: Service, snapshot: Snapshot, batches: list[list[Hop]], made: list[Hop]
     ) -> Service:
-        """Each hop is one transaction, and joins `made` once it is committed."""
+        """Each batch of hops is one transaction, and joins `made` once it is committed."""
 
         def if_unchanged(write: Callable[[Transaction], Result], transaction: Transaction) -> Result:
             if (
@@ -81,10 +86,10 @@ class Migrator:
                 raise _OvertakenError
             return write(transaction)
 
-        if not hops and service != stored:
+        if not batches and service != stored:
             return self.database.transact(partial(if_unchanged, partial(records.save, service=service)))
-        for hop in hops:
-            made.append(self.database.transact(partial(if_unchanged, partial(records.record_hop, hop=hop))))
+        for hops in batches:
+            made += self.database.transact(partial(if_unchanged, partial(records.record_hops, hops=hops)))
             stored = made[-1].service
         return stored
 
@@ -101,20 +106,29 @@ def _plan(stored: Service, snapshot: Snapshot, options: MigrateOptions, engines:
         graph = replace(
             graph, notes=[Message("rescue_without_costs", f"The rescue of {service.name} goes by {basis}. {why}")]
         )
-        state = State.of(service, graph, only=WHO_MAY_HOST)
-        return state, plan_migration(state, revision, options, is_evaluated=False)
-    work = partial(plan_migration, state, revision, options)
-    if engines and state.instance.question.is_p_median:
-        return state, engines.run(snapshot, state.instance.question, SearchSettings.of(options), work)
-    return state, work(MemoryEngine)
+        state = State.of(service, graph, WHO_MAY_HOST, state.rollout_time)
+    confirmed = confirmed_plan(options["plan"], state, revision, not why) if options["plan"] else None
+    work = partial(plan_migration, state, revision, options, is_evaluated=not why)
+    if engines and state.instance.question.is_p_median and not why:
+        plan = engines.run(snapshot, state.instance.question, SearchSettings.of(options), work)
+    else:
+        plan = work(MemoryEngine)
+    return state, with_details(confirmed, plan) if confirmed else plan
 
 
 def _with_history(plan: Plan, state: State, transaction: Transaction) -> Plan:
-    move, is_synced = records.last_move(transaction, plan.service)
-    if move is None:
+    if (past := records.recent_past(transaction, plan.service)) is None:
         return plan
-    is_under_way = plan.service.status == "migrating" and state.is_as_left_by(move, plan.service.revision)
-    return replace(plan, is_under_way=is_under_way, follows_a_sync=is_synced)
+    is_under_way = plan.service.status == "migrating" and state.is_as_left_by(past.move, plan.service.revision)
+
+    def with_undoing(plan: Plan) -> Plan:
+        """A site that is lost or misplaced has to go, wherever to."""
+        times = [past.left_at[host] for host in plan.hosts if host in past.left_at and host not in plan.service.hosts]
+        is_by_links = past.has_new_links and not state.lost and not state.misplaced
+        return replace(plan, undoes=max(times, default=None) if is_by_links else None)
+
+    plan = replace(with_undoing(plan), forced=plan.forced and with_undoing(plan.forced))
+    return replace(plan, is_under_way=is_under_way, follows_a_sync=past.is_synced and past.move.reason != "rescue")
 
 
 def _locked_hop(
@@ -126,12 +140,12 @@ def _locked_hop(
     plan, held = policy.choose(_with_history(plan, state, transaction))
     if held or not plan.hops:
         return plan, held, Hop([], records.save(transaction, _at_rest(plan, held)))
-    return plan, held, records.record_hop(transaction, plan.hops[0])
+    return plan, held, records.record_hops(transaction, plan.hops[:1])[0]
 
 
 def _at_rest(plan: Plan, held: Held | None) -> Service:
     """A migration has ended when no hop is left, or when those that are left are no longer worth it."""
-    has_ended = not plan.hops or (held == "min_gain" and plan.service.status == "migrating")
+    has_ended = not plan.hops or (held in ("min_gain", "outage") and plan.service.status == "migrating")
     return replace(plan.service, status="converged") if has_ended else plan.service
 
 
@@ -144,4 +158,5 @@ def _report(plan: Plan, held: Held | None, service: Service, hops: list[Hop], dr
         dry_run=dry_run,
         held=held,
         move_counts=plan.move_counts,
+        plan=name_plan(plan.service, hops) if dry_run else None,
     )

@@ -3,14 +3,16 @@
 A property such as `goal_sites` stands for the `sites` of the service's `goal`.
 """
 
+import shlex
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
+from cdsma.model.addresses import is_address
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.keywords import complete, declared, is_repeated
+from cdsma.model.keywords import as_flags, complete, declared, is_repeated
 from cdsma.model.names import not_found, some
 from cdsma.model.options import ServiceGoal, goal_of
 from cdsma.model.reports import Problem
@@ -22,6 +24,7 @@ from cdsma.store.networks.tables import Values
 from cdsma.store.node_properties import from_node, usable, wrong_properties, wrong_value
 
 GOAL = declared(ServiceGoal)
+GOAL_KEYS = ["metric", *(f"goal_{name}" for name in GOAL)]
 
 
 @dataclass(frozen=True)
@@ -103,10 +106,11 @@ def find(transaction: Transaction, network: str, name: str) -> ServiceNode:
 
 
 def usable_moves(found: Iterable[Values], service: str) -> list[Move]:
-    """Only a move that adds a site lacks a source, and only one that retires a site a target."""
+    """A move that adds a site lacks a source, and one that retires a site a target. One by hand may do either."""
     moves = []
     for move in usable(Move, found, f"A move of {service}"):
-        if (move.source is None, move.target is None) == (move.reason == "add", move.reason == "retire"):
+        lacks = move.source is None, move.target is None
+        if lacks == (move.reason == "add", move.reason == "retire") or (move.reason == "manual" and not all(lacks)):
             moves.append(move)
         else:
             note(
@@ -129,6 +133,12 @@ def to_properties(service: Service) -> Values:
     return properties | {"lost": service.lost or None}
 
 
+def goal_text(properties: Values) -> str:
+    """Return the flags that would set a node's metric and goal."""
+    goal = {name: value for name, value in _starting("goal_", properties).items() if value is not None}
+    return shlex.join(["--metric", to_text(properties["metric"]), *as_flags(ServiceGoal, goal)])
+
+
 def from_properties(properties: Values) -> Service:
     """For a node of which nothing is `wrong`."""
     origin = _starting("origin_", properties)
@@ -142,6 +152,8 @@ def from_properties(properties: Values) -> Service:
 def wrong(properties: Values) -> dict[str, str]:
     """Say what is wrong with each property that a service cannot do without, or that must not be ignored."""
     found: dict[str, str | None] = {"hosts": wrong_value("hosts", properties.get("hosts"), list[str] | None)}
+    if (address := properties.get("address")) is not None and not (isinstance(address, str) and is_address(address)):
+        found["address"] = f"its address is {address!r}. It must be an IP address."
     found |= {f"goal_{name}": _wrong_option(name, value) for name, value in _starting("goal_", properties).items()}
     return wrong_properties(Service, properties) | {key: text for key, text in found.items() if text}
 

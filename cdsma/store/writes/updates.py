@@ -57,4 +57,5 @@ def with_losses(changes: Changes, services: list[Service]) -> Changes:
     stranded, degraded = (
         [service.name for service in services if service.status == status] for status in ("stranded", "degraded")
     )
-    return replace(changes, stranded=stranded, degraded=degraded)
+    alarms = {service.name: list[str](service.alarms) for service in services if service.alarms}
+    return replace(changes, stranded=stranded, degraded=degraded, alarms=alarms)

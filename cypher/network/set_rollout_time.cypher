@@ -1,0 +1,1 @@
+MATCH (network:Network {uid: $uid}) SET network.rollout_time = $seconds
