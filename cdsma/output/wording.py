@@ -1,10 +1,12 @@
 """Answers and figures in the operator's words and units."""
 
 from collections.abc import Sequence
+from math import isclose
 
 from cdsma.model.names import Labels, count
-from cdsma.model.objective import OBJECTIVES, Objective
+from cdsma.model.objective import MEAN, OBJECTIVES, Objective
 from cdsma.model.placement import Placement
+from cdsma.model.service import Move, Service
 from cdsma.model.simulation import Simulation
 from cdsma.model.units import amount, distance, percent, ratio
 
@@ -100,3 +102,37 @@ def expense(run: Simulation, labels: Labels) -> str:
     busiest = f" The busiest link, {ends}, carried {control.busiest_link_bytes:,} bytes." if ends else ""
     messages = count(control.messages, "control message")
     return f"It took {amount(run.seconds)} simulated seconds, {messages}{lost} and {control.bytes:,} bytes.{busiest}"
+
+
+def service_value(service: Service, value: float | None, unserved_share: float | None, sites: int) -> str:
+    """A lone site is valued as it stands, whatever the goal. A value never comes without those whom it leaves out."""
+    if value is None:
+        return "no value"
+    question, unserved = service.question, unserved_share or 0.0
+    text = question.objective.phrase(question.objective.of_all_demand(value, unserved), service.measure, service.within)
+    cases = cases_in_words(question.survive and sites > 1, question.survive_any)
+    return text + f" with {cases}" * bool(cases) + f", and {percent(unserved)} unserved" * bool(unserved)
+
+
+def after_move(move: Move) -> str:
+    """Its value in the unit of its own time. One that an older cdsma stored has no unit, or only a cost."""
+    if move.value_after is None:
+        return f"cost {amount(move.cost_after)}"
+    if move.objective is None or move.measure is None:
+        return amount(move.value_after)
+    objective, unserved = OBJECTIVES[move.objective], move.unserved_share_after or 0.0
+    figure = objective.figure(objective.of_all_demand(move.value_after, unserved), move.measure)
+    return f"{figure}, {percent(unserved)} unserved" if unserved else figure
+
+
+def gain_of_move(move: Move) -> float | None:
+    """There is none where the objective is not known, or where other demand was served before."""
+    if move.value_after is None:
+        return None if move.cost_before is None else MEAN.gain(move.cost_before, move.cost_after)
+    unserved = move.unserved_share_after or 0.0
+    if move.value_before is None or move.objective is None or not isclose(move.unserved_share_before or 0.0, unserved):
+        return None
+    objective = OBJECTIVES[move.objective]
+    return objective.gain(
+        *(objective.of_all_demand(value, unserved) for value in (move.value_before, move.value_after))
+    )

@@ -3,13 +3,13 @@
 from dataclasses import asdict
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Exit, Option
 
 import cdsma
 from cdsma.cli import arguments
 from cdsma.cli.flags import App, with_flags
 from cdsma.cli.terminal import print_data, print_json, say
-from cdsma.cli.text.services import print_demo, print_migration, print_service, print_services
+from cdsma.cli.text.services import print_demo, print_migration, print_service, print_services, print_watch_status
 from cdsma.model.keywords import Offer
 from cdsma.model.options import MigrateOptions, NewServiceOptions, ServiceOptions
 
@@ -43,7 +43,7 @@ def change(
     options: ServiceOptions,
     as_json: arguments.Json = False,
 ) -> None:
-    """Change a service's goal, its metric, or whether it moves by itself. What is not given stays.
+    """Change a service's goal, its sites, its metric, or whether it moves by itself. What is not given stays.
 
     Example: cdsma service set geant cache --sites 3 --clear survive --automatic
     """
@@ -51,9 +51,28 @@ def change(
         _print_state(inventory, inventory.set_service(network, name, **options), as_json)
 
 
+@app.command()
+def report(
+    network: arguments.NetworkName,
+    name: arguments.ServiceName,
+    at: Annotated[list[str] | None, Option(metavar="ROUTER", help="It runs here: one for each site.")] = None,
+    nowhere: Annotated[bool, Option("--nowhere", help="It does not run at all.")] = False,
+    as_json: arguments.Json = False,
+) -> None:
+    """Say where a service really runs. Its alarms are then judged there.
+
+    Example: cdsma service report geant cache --at uk1.uk --at gr1.gr
+    """
+    if bool(at) == nowhere:
+        raise BadParameter("Give either --at or --nowhere.")
+    with cdsma.connect() as inventory:
+        _print_state(inventory, inventory.report_service(network, name, at or []), as_json)
+
+
 @app.command("list")
 def list_all(
     network: Annotated[str | None, Argument(metavar="NETWORK", help="Only those of this network.")] = None,
+    check: Annotated[bool, Option("--check", help="Exit with 1 if any has an alarm, or cannot be judged.")] = False,
     as_json: arguments.Json = False,
     as_csv: arguments.Csv = False,
 ) -> None:
@@ -64,8 +83,13 @@ def list_all(
     with cdsma.connect() as inventory:
         found = inventory.services(network)
         labels = {name: inventory.labels(name) for name in {service.network for service in found}}
+        status, problems = inventory.watch_status(), inventory.problems(network) if check else []
     if not print_data(found, as_json, as_csv, cdsma.Service):
         print_services(found, labels)
+        print_watch_status(status)
+    is_unjudged = any(problem.kind in ("service", "pricing") for problem in problems)
+    if check and (is_unjudged or any(service.alarms for service in found)):
+        raise Exit(1)
 
 
 @app.command()
@@ -82,11 +106,11 @@ def show(
     with cdsma.connect() as inventory:
         service = inventory.service(network, name)
         moves = inventory.history(network, name)[: service.hops]
-        labels = inventory.labels(network)
+        changes, labels = inventory.goal_changes(network, name), inventory.labels(network)
     if as_json:
-        print_json(asdict(service) | {"moves": moves})
+        print_json(asdict(service) | {"moves": moves, "goal_changes": changes})
     elif not print_data(moves, False, as_csv, cdsma.Move):
-        print_service(service, moves, labels)
+        print_service(service, moves, labels, changes)
 
 
 @app.command()

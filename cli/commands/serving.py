@@ -10,6 +10,7 @@ from cdsma.cli import arguments
 from cdsma.cli.terminal import print_json, say
 from cdsma.model.options import parse_gain
 from cdsma.model.search_settings import EngineName
+from cdsma.model.service import ROLLOUT_TIME
 
 WATCH = "Watch loop"
 
@@ -30,6 +31,9 @@ def serve(
     cooldown: Annotated[
         float, Option(min=0, metavar="S", help="Seconds between migrations.", rich_help_panel=WATCH)
     ] = 300,
+    rollout_time: Annotated[
+        float, Option(min=0, metavar="S", help="Seconds that a deployment may take.", rich_help_panel=WATCH)
+    ] = ROLLOUT_TIME,
     sources: Annotated[
         Path | None, Option(metavar="FILE.toml", help="Sources to re-sync, and webhooks.", rich_help_panel=WATCH)
     ] = None,
@@ -48,9 +52,16 @@ def serve(
     from cdsma.server.watch.webhooks import Receiver
 
     file = read_sources_file(sources) if sources else SourcesFile()
-    settings = WatchSettings(interval, parse_gain(min_gain), cooldown, file.sources) if watch or sources else None
+    settings = WatchSettings(interval, parse_gain(min_gain), cooldown, file.sources, rollout_time)
     receivers = [*map(Receiver.at, webhook or []), *(Receiver.at(hook.url, hook.secret_env) for hook in file.webhooks)]
-    run(host, port, os.environ.get("CDSMA_TOKEN", "").strip() or None, settings, engine, receivers)
+    run(
+        host,
+        port,
+        os.environ.get("CDSMA_TOKEN", "").strip() or None,
+        settings if watch or sources else None,
+        engine,
+        receivers,
+    )
 
 
 def dashboard(

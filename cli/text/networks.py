@@ -57,3 +57,6 @@ def print_changes(changes: Changes) -> None:
     for status, services in (("stranded", changes.stranded), ("degraded", changes.degraded)):
         for name in services:
             say(f"The service {name} {'would be' if changes.dry_run else 'is'} {status}. `cdsma migrate` rescues it.")
+    if others := {name: alarms for name, alarms in changes.alarms.items() if "lost" not in alarms}:
+        listed = some(f"{name} ({', '.join(alarms)})" for name, alarms in others.items())
+        say(f"{'There would be alarms' if changes.dry_run else 'There are alarms'} for {listed}.")
