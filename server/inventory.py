@@ -23,6 +23,7 @@ from cdsma.model.search_settings import EngineName, SearchSettings, TimeLimit
 from cdsma.model.service import Advice, Migration, Service
 from cdsma.placement.answer import NO_DETAILS, Details
 from cdsma.store.database import Database, Row
+from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.node_properties import native
 from cdsma.store.outbox import Outbox
@@ -76,6 +77,13 @@ class ServerInventory(Inventory):
         read = self._snapshots.read
         return [found for name in self._names(None) for found in records.service_problems(self._database, read, name)]
 
+    def set_rollout_time(self, seconds: float, done: set[str]) -> None:
+        """Store it where every reader finds it. `done` has the networks, by uid, for which this process has."""
+        for header in self._database.transact(catalog.headers).values():
+            if header.uid not in done and header.rollout_time != seconds:
+                self._database.run("network/set_rollout_time", uid=header.uid, seconds=seconds)
+            done.add(header.uid)
+
     def load_watched(self, name: str, network: Network) -> Changes:
         return self._load(Sync(name, network, watched=True))
 
@@ -87,7 +95,8 @@ class ServerInventory(Inventory):
 
     def plan(self, network: str, name: str, **options: Unpack[TimeLimit]) -> Plan:
         stored = self._database.transact(partial(records.find, network=network, name=name))
-        basis = stored, self._snapshots.read(records.view_of(stored)).digest, options
+        snapshot = self._snapshots.read(records.view_of(stored))
+        basis = stored, stored.is_overdue(snapshot.header.rollout_time), snapshot.digest, options
         known = self._plans.get((network, name))
         if known is None or known[0] != basis:
             if len(self._plans) > PLANS_KEPT:

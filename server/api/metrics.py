@@ -1,9 +1,11 @@
 """Prometheus metrics. They are read from the inventory at each scrape, so every copy of the service agrees."""
 
+from typing import get_args
+
 from prometheus_client import CollectorRegistry, Counter, Gauge, disable_created_metrics, generate_latest
 
 from cdsma.model.errors import CdsmaError, UnavailableError
-from cdsma.model.service import Service
+from cdsma.model.service import Alarm, Service
 from cdsma.output.notes import collecting_notes
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher
@@ -15,6 +17,8 @@ FIGURES = {
     "value": "Its objective's value at today's sites.",
     "best_value": "The same at the sites that a migration would give it.",
     "gain_ratio": "The share by which moving would lower the value, or the share of the demand that it would cover.",
+    "running_value": "Its objective's value where it really runs.",
+    "unserved_ratio": "The share of all its demand that reaches no site.",
     "moves": "The hops that it has made.",
     "sites": "Its sites that are up.",
     "stranded": "Whether all its sites are gone or unusable.",
@@ -44,9 +48,12 @@ class InventoryMetrics:
         if self._latest is None or self._latest[0] != token:
             registry = CollectorRegistry()
             with collecting_notes():
-                for add in (_add_networks, _add_services, _add_events, _add_sources):
+                _add_services(self._inventory, services := self._inventory.services(), registry)
+                for add in (_add_networks, _add_events, _add_sources):
                     add(self._inventory, registry)
-            self._latest = token, generate_latest(registry)
+            # Time alone can raise the alarm of a rollout.
+            may_change = any(service.differs_since and "rollout" not in service.alarms for service in services)
+            self._latest = "" if may_change else token, generate_latest(registry)
         return self._latest[1]
 
 
@@ -73,12 +80,15 @@ def _add_networks(inventory: ServerInventory, registry: CollectorRegistry) -> No
             gauge.labels(network.name).set(getattr(network, name))
 
 
-def _add_services(inventory: ServerInventory, registry: CollectorRegistry) -> None:
+def _add_services(inventory: ServerInventory, services: list[Service], registry: CollectorRegistry) -> None:
     gauges = _gauges("service", FIGURES, SERVICE, registry)
     about = [*SERVICE, "host", "metric"]
     hosts = Gauge("cdsma_service_info", "Each of its hosts, and its metric.", about, registry=registry)
-    for service in inventory.services():
+    alarms = Gauge("cdsma_service_alarm", "Whether this is wrong with it.", [*SERVICE, "reason"], registry=registry)
+    for service in services:
         labels = service.network, service.name
+        for reason in get_args(Alarm):
+            alarms.labels(*labels, reason).set(reason in service.alarms)
         for host in service.hosts:
             hosts.labels(*labels, host, service.metric).set(1)
         for name, figure in _figures(inventory, service).items():
@@ -96,6 +106,8 @@ def _figures(inventory: ServerInventory, service: Service) -> dict[str, float | 
     figures = {
         "cost": service.cost,
         "value": service.value,
+        "running_value": service.running_value,
+        "unserved_ratio": service.unserved_share,
         "moves": service.hops,
         "sites": len(service.hosts) - len(service.lost),
         "stranded": service.status == "stranded",

@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from typing import Annotated
+from typing import Annotated, TypedDict
 
 from pydantic import BaseModel
 from starlette.responses import Response
@@ -33,6 +33,10 @@ class LinkEdit(LinkOptions):
 class NewService(NewServiceOptions):
     name: Annotated[str, _required("The service's name.")]
     at: Annotated[str | list[str], _required("The router where it runs today, or a list of them.")]
+
+
+class Running(TypedDict):
+    at: Annotated[str | list[str], _required("The routers where it runs now. An empty list says that it runs nowhere.")]
 
 
 class CentralityRow(BaseModel):

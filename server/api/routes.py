@@ -31,7 +31,7 @@ from cdsma.model.placement import Assessment, Placement, SiteCount
 from cdsma.model.reading import FileReading, TableReading
 from cdsma.model.reports import Changes, Problem, Revision, Summary, with_notes
 from cdsma.model.search_settings import WalkOptions, candidate_count
-from cdsma.model.service import Advice, Migration, Move, Service
+from cdsma.model.service import Advice, GoalChange, Migration, Move, Service
 from cdsma.model.watch import WatchStatus
 from cdsma.output.notes import collecting_notes
 from cdsma.placement.failures import Failure
@@ -226,6 +226,13 @@ def set_service(name: str, service: str, edit: ServiceOptions, inventory: Heavy)
     return inventory.set_service(name, service, **edit)
 
 
+@router.put(SERVICE + "/running")
+@from_body("Running")
+def report_service(name: str, service: str, report: models.Running, inventory: Heavy) -> Service:
+    """Say where the service really runs."""
+    return inventory.report_service(name, service, **report)
+
+
 @router.delete(SERVICE, status_code=204)
 def remove_service(name: str, service: str, inventory: Light) -> None:
     inventory.remove_service(name, service)
@@ -240,6 +247,11 @@ def advise(name: str, service: str, inventory: Heavy) -> Advice:
 @router.get(SERVICE + "/history")
 def history(name: str, service: str, inventory: Light) -> list[Move]:
     return inventory.history(name, service)
+
+
+@router.get(SERVICE + "/goal-changes")
+def goal_changes(name: str, service: str, inventory: Light) -> list[GoalChange]:
+    return inventory.goal_changes(name, service)
 
 
 @router.post(SERVICE + "/migrate")

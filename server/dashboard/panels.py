@@ -18,6 +18,7 @@ STATEMENTS = [
     "dashboard/value_history",
     "dashboard/cost_history",
     "dashboard/moves",
+    "dashboard/goal_changes",
     "dashboard/demand",
     "dashboard/out_of_service",
     "dashboard/revisions",

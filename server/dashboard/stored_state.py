@@ -3,25 +3,28 @@
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
+from itertools import groupby
 from pathlib import PureWindowsPath
 from typing import Any
 
 from cdsma.drawing.figures import Chart, Dot, Line, Table
 from cdsma.model.errors import CdsmaError, UnavailableError
-from cdsma.model.names import Labels
-from cdsma.model.objective import MEAN
-from cdsma.model.service import Service
+from cdsma.model.names import Labels, count
+from cdsma.model.objective import OBJECTIVES
+from cdsma.model.service import Move, Service
 from cdsma.model.units import amount, in_unit, percent
-from cdsma.output.wording import cases_in_words
+from cdsma.output.wording import after_move, cases_in_words, gain_of_move, service_value
 from cdsma.server.dashboard.panels import panels
 from cdsma.server.inventory import ServerInventory
 from cdsma.store.database import Row
+from cdsma.store.node_properties import from_node, wrong_properties
 
 REASONS = {
     "rescue": "Rescue: its host was lost, drained, ineligible or cut off.",
     "add": "It should have more sites.",
     "retire": "It should have fewer sites.",
     "proof": "It is part of the best plan.",
+    "manual": "It was moved by hand.",
 }
 
 
@@ -43,10 +46,15 @@ def _card(inventory: ServerInventory, service: Service, labels: Labels) -> dict[
     cases = cases_in_words(service.question.survive, service.question.survive_any)
     heading = objective.heading(measure, service.within) + (f", {cases}" if cases else "")
     facts = {"Host" if len(service.hosts) == 1 else "Sites": labels.all(service.hosts)}
+    facts |= {f"Alarm: {alarm}": detail for alarm, detail in zip(service.alarms, service.alarm_details, strict=False)}
+    if service.differs_since:
+        running = service.running or []
+        value = service_value(service, service.running_value, service.unserved_share, len(running))
+        facts["Really runs"] = f"At {labels.all(running)}: {value}" if running else "Nowhere"
     facts |= {"Lost": labels.all(service.lost)} if service.lost else {}
     facts |= {"Goal not met": service.unmet} if service.unmet else {}
-    facts |= {heading: objective.figure(service.value, measure)}
-    card = {"name": service.name, "status": service.status, "automatic": service.automatic, "facts": facts}
+    facts |= {heading: _figure(service, service.value)}
+    card = {name: getattr(service, name) for name in ("name", "status", "automatic", "alarms")} | {"facts": facts}
     try:
         advice = inventory.advise(service.network, service.name)
     except UnavailableError:
@@ -57,10 +65,24 @@ def _card(inventory: ServerInventory, service: Service, labels: Labels) -> dict[
     facts["Best"] = f"{'As it is' if is_best else labels.all(advice.best_hosts)}, {proof}"
     if not is_best:
         gain = f", a gain of {percent(advice.gain)}" if (advice.gain or 0) > 0 else ""
-        facts["If moved"] = objective.figure(advice.best_value, measure) + gain
+        facts["If moved"] = _figure(service, advice.best_value, is_today=False) + gain
+    if advice.sites_for_target:
+        facts["To meet the target"] = count(advice.sites_for_target, "site")
     if advice.warnings:
         facts["Warning"] = " ".join(advice.warnings)
     return card | {"can_move": not is_best}
+
+
+def _figure(service: Service, value: float | None, is_today: bool = True) -> str:
+    """Other sites may serve those whom today's do not."""
+    objective, unserved = service.question.objective, service.hosts_unserved_share or 0.0
+    if value is None or not unserved:
+        return objective.figure(value, service.measure)
+    if not is_today:
+        return f"{objective.figure(value, service.measure)}, for the demand that is served"
+    return (
+        f"{objective.figure(objective.of_all_demand(value, unserved), service.measure)}, {percent(unserved)} unserved"
+    )
 
 
 @dataclass(frozen=True)
@@ -71,12 +93,12 @@ class _Words:
     labels: Labels
 
     def body(self, panel: str, rows: list[Row]) -> dict[str, Any] | None:
-        """A table, or for a history a chart for each service. The services' own panel shows their cards."""
+        """A table, or for a history each service's charts. The services' own panel shows their cards."""
         if panel == "services":
             return None
         if (figure := panel.removesuffix("_history")) != panel:
-            charts = {name: _history(service, figure, rows) for name, service in self.services.items()}
-            return {name: asdict(chart) for name, chart in charts.items() if chart.dots}
+            charts = {name: _histories(name, figure, rows) for name in self.services}
+            return {name: list(map(asdict, found)) for name, found in charts.items() if found}
         header, cells, empty = self._tables()[panel]
         return asdict(Table(header, [list(map(str, cells(row))) for row in rows], empty))
 
@@ -86,6 +108,11 @@ class _Words:
                 ["@Time", "Service", ">Hop", "Move", ">Afterwards", ">Gain", "Why"],
                 self._move,
                 "No service has moved yet.",
+            ),
+            "goal_changes": (
+                ["@Time", "Service", "From", "To"],
+                lambda row: [row[key] for key in ("at", "service", "before", "after")],
+                "No goal has changed.",
             ),
             "demand": (
                 ["Router", ">Demand"],
@@ -112,20 +139,15 @@ class _Words:
         }
 
     def _move(self, row: Row) -> list[object]:
-        service, has_values = self.services.get(row["service"]), row["value_after"] is not None
-        before, after = (_number(row[f"{'value' if has_values else 'cost'}_{when}"]) for when in ("before", "after"))
-        objective = service.question.objective if service and has_values else MEAN
-        gain = None if before is None or after is None else objective.gain(before, after)
-        if service and not has_values:
-            after = _as_mean(after, service) if row["revision"] == service.revision else None
+        move = None if wrong_properties(Move, row) else from_node(Move, row | {"at": None})
         candidates = row["candidates"] if isinstance(row["candidates"], list) else []
         return [
             row["at"],
             row["service"],
             row["hop"],
             " → ".join("" if row[end] is None else self._label(row[end]) for end in ("source", "target")).strip(),
-            objective.figure(after, service.measure) if service else "-",
-            percent(gain),
+            after_move(move) if move else "-",
+            percent(gain_of_move(move) if move else None),
             REASONS.get(str(row["reason"]), f"cDSMA: the cheapest of {self.labels.some(map(str, candidates), 4)}."),
         ]
 
@@ -133,23 +155,36 @@ class _Words:
         return self.labels[str(router)]
 
 
-def _history(service: Service, figure: str, rows: list[Row]) -> Chart:
-    title, factor = service.question.objective.axis(service.measure, service.within)
-    if figure == "cost":
-        title, factor = in_unit("Demand times distance", service.measure), 1.0
-    dots = [
-        Dot(1000 * row["at"].timestamp(), factor * value, amount(factor * value))
-        for row in reversed(rows)
-        if row["service"] == service.name and isinstance(row["at"], datetime)
-        if (value := _number(row[figure])) is not None
-    ]
-    now = [(max(1000 * datetime.now(UTC).timestamp(), last.x), last.y) for last in dots[-1:]]
-    return Chart("Time", title, [Line("", [*((dot.x, dot.y) for dot in dots), *now], is_stepped=True)], dots)
+def _histories(name: str, figure: str, rows: list[Row]) -> list[Chart]:
+    """Return a chart for each stretch of time in one unit, the newest first."""
+    own = [row for row in rows if row["service"] == name and isinstance(row["at"], datetime)]
+    points = [row for row in own if _number(row[figure]) is not None]
+    charts, end = [], datetime.now(UTC)
+    for _, found in groupby(points, lambda row: (row["measure"] or None, row.get("objective"))):
+        stretch = list(found)[::-1]
+        charts.append(_history(figure, stretch, end))
+        end = stretch[0]["at"]
+    return charts
 
 
-def _as_mean(cost: float | None, service: Service) -> float | None:
-    """A plain service's move has only its cost, which today's demand turns into a distance."""
-    return cost * service.value / service.cost if cost is not None and service.value and service.cost else None
+def _history(figure: str, rows: list[Row], end: datetime) -> Chart:
+    measure, objective = str(rows[0]["measure"] or ""), OBJECTIVES.get(str(rows[0].get("objective")))
+    title, factor = "Demand times distance" if figure == "cost" else "Value", 1.0
+    if objective and objective.counts_coverage:
+        title, factor = "Demand covered (%)", 100.0
+    elif measure:
+        title = objective.axis(measure, None)[0] if objective else in_unit(title, measure)
+
+    def dot(row: Row) -> Dot:
+        unserved = _number(row.get("unserved_share")) or 0.0
+        value = factor * (objective.of_all_demand(row[figure], unserved) if objective else row[figure])
+        text = amount(value) + f", with {percent(unserved)} of the demand unserved" * bool(unserved)
+        return Dot(1000 * row["at"].timestamp(), value, text, is_hollow=bool(unserved))
+
+    dots = list(map(dot, rows))
+    steps = [*((found.x, found.y) for found in dots), (max(1000 * end.timestamp(), dots[-1].x), dots[-1].y)]
+    remark = "At a hollow point, some demand was unserved." * any(found.is_hollow for found in dots)
+    return Chart("Time", title, [Line("", steps, is_stepped=True)], dots, remark=remark)
 
 
 def _revision(row: Row) -> list[object]:

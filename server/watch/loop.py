@@ -1,5 +1,6 @@
 """The watch loop: re-sync the sources, and re-evaluate each service when anything changes."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,7 +12,7 @@ from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.messages import texts
 from cdsma.model.names import some
 from cdsma.model.reports import Kind, Problem
-from cdsma.model.service import Service
+from cdsma.model.service import ROLLOUT_TIME, Service
 from cdsma.output.notes import collecting_notes, log
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.feed import Feed, sync
@@ -31,6 +32,7 @@ class WatchSettings:
     min_gain: float = 0.02
     cooldown: float = 300.0
     sources: Sequence[ScheduledSource] = ()
+    rollout_time: float = ROLLOUT_TIME
 
 
 class Watcher:
@@ -46,6 +48,8 @@ class Watcher:
         self._noted: set[str] = set()
         self._advised: dict[tuple[str, str], Plan] = {}
         self._failures: dict[Feed, int] = {}
+        self._timed_networks: set[str] = set()
+        self._next_overdue = math.inf
         self._has_begun, self._last_heartbeat = False, 0.0
 
     def run(self) -> None:
@@ -64,7 +68,7 @@ class Watcher:
                 self._record_outcome(feed)
         with self._surviving(DATABASE, "The inventory"):
             token = self.inventory.change_token()
-            if token != self._seen:
+            if token != self._seen or time.time() > self._next_overdue:
                 self._evaluate_all(token)
             self.last_round = time.time()
             if self.last_round - self._last_heartbeat >= HEARTBEAT_SECONDS:
@@ -104,7 +108,11 @@ class Watcher:
             self._failures[feed] = failures
 
     def _evaluate_all(self, token: str) -> None:
+        self.inventory.set_rollout_time(self.settings.rollout_time, self._timed_networks)
         services = self.inventory.services()
+        waiting = (found.differs_since for found in services if "rollout" not in found.alarms)
+        self._next_overdue = min((since.timestamp() for since in waiting if since), default=math.inf)
+        self._next_overdue += self.settings.rollout_time
         invalid: dict[Subject, Problem] = {
             (found.kind, found.network, found.name): found
             for found in self.inventory.service_problems()
@@ -133,7 +141,7 @@ class Watcher:
         if self.inventory.store_advice(chosen.advice, held == "manual", is_new=self._advised.get(key) is not plan):
             log.info("Recommendation: move %s to %s: %s.", subject, some(chosen.advice.best_hosts, 8), _why(chosen))
         self._advised[key] = plan
-        is_left_halfway = held == "min_gain" and service.status == "migrating" and service.automatic
+        is_left_halfway = held in ("min_gain", "outage") and service.status == "migrating" and service.automatic
         if held == "cooldown":
             self._seen = None  # Time alone will change the answer, so look again next round.
         elif is_left_halfway or (not held and chosen.is_pending):

@@ -15,7 +15,8 @@ export async function ask(path, parameters = {}, { method = "GET", body, signal 
   signal?.throwIfAborted();
   if (reply?.ok && found !== undefined) return found;
   const message = found?.detail ?? (reply ? `The service answered ${reply.status}.` : "The service does not answer.");
-  throw Object.assign(new Error(message), { status: reply?.status ?? 503, remedies: found?.remedies ?? [] });
+  const about = { status: reply?.status ?? 503, code: found?.code, remedies: found?.remedies ?? [] };
+  throw Object.assign(new Error(message), about);
 }
 
 export const apiPath = (network, ...rest) => `api/v1/networks/${[network, ...rest].map(encodeURIComponent).join("/")}`;

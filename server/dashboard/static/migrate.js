@@ -13,7 +13,6 @@ const REASONS = {
   add: "one more site",
   retire: "one site fewer",
 };
-const ends = ({ moves }) => JSON.stringify(moves.map(({ source, target }) => [source, target]));
 
 function movesOf({ service, moves, served_demand }, label) {
   const value = (move) => {
@@ -38,12 +37,13 @@ export async function offerMigration(network, name, label) {
   const remark = quiet("This records the moves, and announces them to other systems. It does not move software.");
 
   const { confirm, problem } = openDialog(`Migrate ${name}`, [moves, remark], "Migrate", async () => {
-    const confirmed = ends(seen);
-    await rehearse();
-    if (ends(seen) !== confirmed) {
-      throw new Error("The network has changed, and so have the moves. Look at them again.");
+    try {
+      await migrate({ plan: seen.plan });
+    } catch (error) {
+      if (error.code !== "plan_changed") throw error;
+      await rehearse();
+      throw new Error("The network or the service has changed, and nothing was moved. Look at the moves again.");
     }
-    await migrate({});
     return {};
   });
   confirm.disabled = true;

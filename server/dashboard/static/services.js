@@ -11,7 +11,7 @@ import { offerMigration } from "./migrate.js";
 const STATE = new Resource();
 const TONES = { converged: "good", migrating: "doubtful", degraded: "bad", stranded: "bad", invalid: "bad" };
 
-function card({ name, status, automatic, facts, problem, can_move }, service, label) {
+function card({ name, status, automatic, alarms = [], facts, problem, can_move }, service, label) {
   const pairs = Object.entries({ ...facts, ...(problem && { Problem: problem }) });
   const plan = () => go({ ...questionOf(service), view: null });
   const migrate = () => offerMigration(service.network, name, label);
@@ -19,7 +19,12 @@ function card({ name, status, automatic, facts, problem, can_move }, service, la
     "article",
     { className: "card" },
     element("h3", {}, name),
-    element("span", { className: `badge ${TONES[status] ?? ""}` }, status),
+    ...alarms.map((alarm) => element("span", { className: "badge bad" }, `alarm: ${alarm}`)),
+    element(
+      "span",
+      { className: `badge ${alarms.length && status === "converged" ? "" : TONES[status] ?? ""}` },
+      status,
+    ),
     element("span", { className: "badge" }, automatic ? "automatic" : "manual"),
     element("dl", {}, ...pairs.flatMap(([term, fact]) => [element("dt", {}, term), element("dd", {}, fact)])),
     service && element(
@@ -32,7 +37,9 @@ function card({ name, status, automatic, facts, problem, can_move }, service, la
 }
 
 function histories(charts, width) {
-  const drawn = Object.entries(charts).flatMap(([name, found]) => [element("h3", {}, name), chart(found, width)]);
+  const drawn = Object.entries(charts).flatMap((
+    [name, found],
+  ) => [element("h3", {}, name), ...found.map((stretch) => chart(stretch, width))]);
   return drawn.length ? drawn : [quiet("A service's value is recorded whenever it changes.")];
 }
 
