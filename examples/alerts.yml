@@ -1,7 +1,28 @@
 # Prometheus alert rules for `cdsma serve`. All copies of the service give the same figures, hence the `max by`.
+# `promtool test rules alerts_test.yml` tests them.
 groups:
   - name: cdsma
     rules:
+      - alert: CdsmaDown
+        # Change the job to the one that scrapes cdsma.
+        expr: up{job="cdsma"} == 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} does not answer."
+      - alert: CdsmaMetricsAbsent
+        # Every other rule is silent without them.
+        expr: absent(cdsma_database_up)
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "There are no metrics from any copy of cdsma."
+      - alert: CdsmaServiceAlarm
+        expr: max by (network, service, reason) (cdsma_service_alarm) == 1
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.service }} on {{ $labels.network }} has the alarm {{ $labels.reason }}."
       - alert: CdsmaServiceStranded
         expr: max by (network, service) (cdsma_service_stranded) == 1
         for: 1m
@@ -38,6 +59,16 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "{{ $value }} events wait for {{ $labels.receiver }}."
+      - alert: CdsmaWebhookStopped
+        expr: max by (receiver) (cdsma_webhook_stopped) == 1
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.receiver }} has answered 410, and is sent nothing more."
+      - alert: CdsmaSourceFailing
+        expr: max by (network, source) (cdsma_source_failures) >= 3
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.source }} of {{ $labels.network }} keeps failing, so the inventory is growing old."
       - alert: CdsmaEventsDropped
         expr: max(increase(cdsma_events_dropped_total[1h])) > 0 and on () count(cdsma_webhook_waiting) > 0
         labels: {severity: warning}
