@@ -11,10 +11,13 @@ from playwright.sync_api import expect
 
 import cdsma
 from cdsma.cli.main import main
+from cdsma.server.inventory import ServerInventory
+from cdsma.store.address import Address
+from cdsma.store.database import Database
 from tests.browser import CHROMIUM, chromium, new_page
 from tests.labs import neo4j_2026
 from tests.processes import Service
-from tests.support import ROOT, throwaway_server
+from tests.support import ROOT, line, throwaway_server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
@@ -89,6 +92,14 @@ def cypher(login, monkeypatch):
 def inventory(cypher):
     with cdsma.connect() as opened:
         yield opened
+
+
+@pytest.fixture
+def live(cypher):
+    """The inventory of a server, with a line of ten routers as `net`."""
+    with ServerInventory(Database(Address.chosen())) as inventory:
+        inventory.load(line(10), "net")
+        yield inventory
 
 
 @pytest.fixture

@@ -4,6 +4,8 @@ import shutil
 import subprocess
 import sys
 import threading
+import time
+from email.utils import formatdate
 
 import pytest
 
@@ -37,26 +39,26 @@ def delivered(live):
 
 
 def flap(live, name, times):
-    """Each time makes one event."""
-    host = live.service("net", name).host
+    """Each time makes one event: an alarm or a recovery."""
     for _ in range(times):
-        live.set_router("net", host, can_host=False), live.set_router("net", host, can_host=True)
+        live.set_service("net", name, **{"clear": "target"} if live.service("net", name).alarms else {"target": 0})
 
 
 def test_each_kind_of_event_has_the_body_that_the_docs_show(live):
     watcher = Watcher(live, WatchSettings(sources=[ScheduledSource(network="net", demand="gone.csv", every=0.001)]))
     live.add_service("net", "dns", ["r00", "r01"])
-    eventually(lambda: watcher.round() or live.panel("dashboard/failing_sources"))
+    eventually(lambda: watcher.round() or any(found.failures > 2 for found in live.watch_status().sources))
     live.migrate("net", "dns", candidates=1, steps=1), live.migrate("net", "dns", candidates=1)
     watcher.round()
     live.set_router("net", "r02", can_host=False), live.set_router("net", "r03", demand=2)
-    live.set_router("net", "r07", can_host=False)
+    live.set_router("net", "r07", can_host=False), live.migrate("net", "dns")
     events = delivered(live)
-    kinds = ["service.recommended", "source.failing", "service.moved", "service.degraded", "service.stranded"]
+    kinds = ["service.recommended", "source.failing", "service.moved", "service.degraded", "service.alarm"]
+    kinds += ["service.stranded", "service.alarm", "service.moved", "service.healthy"]
     assert [event["type"] for event in events] == kinds
     moved = events[2]["data"]
     assert moved["before"] == {"hosts": ["r00", "r01"], "value": 3.6} and moved["after"]["value"] == 1.2
-    assert (moved["first_hop"], moved["last_hop"]) == (1, live.service("net", "dns").hops)
+    assert (moved["first_hop"], moved["last_hop"]) == (1, 2)
     shown = {(body := json.loads(text))["type"]: body for _, text in blocks(ROOT / "docs/webhooks.md", "json")}
     assert {event["type"]: [list(event), list(event["data"])] for event in events} == {
         kind: [list(body), list(body["data"])] for kind, body in shown.items()
@@ -95,12 +97,12 @@ def test_a_refused_event_keeps_its_id_and_holds_back_only_its_own_service(live, 
     flap(live, "bad", 2), flap(live, "good", 2)
     with Hooks(lambda event: 500 if event["data"]["service"] == "bad" else 204) as hooks:
         (sending,) = deliveries(live, hooks.url)
-        eventually(lambda: sending.deliver_next() is None or len(hooks.attempts) > 3)
+        eventually(lambda: sending.deliver_next() is None or (len(hooks.attempts) > 3 and len(hooks.events()) > 1))
         assert [event["data"]["service"] for event in hooks.events()] == ["good", "good"]
         assert len({id for id, _, status in hooks.attempts if status == 500}) == 1
         hooks.answer = lambda _: 204
         eventually(lambda: sending.deliver_next() is None or len(hooks.events()) == 4)
-    assert [event["data"]["revision"] for event in hooks.events()] == [6, 8, 2, 4]
+    assert [event["type"] for event in hooks.events()] == ["service.alarm", "service.healthy"] * 2
 
 
 def test_an_event_waits_for_each_receiver_and_a_forgotten_one_lets_go(live, cypher):
@@ -108,11 +110,11 @@ def test_an_event_waits_for_each_receiver_and_a_forgotten_one_lets_go(live, cyph
     with Hooks() as hooks:
         alive, dead = deliveries(live, hooks.url, f"http://127.0.0.1:{free_port()}/")
         assert [sending.deliver_next() for sending in (alive, dead)] == [True, False]
-        assert sorted(live.outbox.backlog().waiting_for.values()) == [1, 2]
+        assert sorted(found.waiting for found in live.outbox.backlog().receivers) == [1, 2]
         assert "cannot be reached" in live.panel("dashboard/events")[0]["waits_for"][0]
         cypher("""MATCH (n:CdsmaEvent|CdsmaReceiver)
                   SET n.at = n.at - duration('P8D'), n.tried_at = n.tried_at - duration('P8D')""")
-        assert alive.deliver_next() and live.outbox.backlog().waiting == 0
+        assert deliveries(live, hooks.url)[0].deliver_next() and live.outbox.backlog().waiting == 0
 
 
 def test_a_second_copy_waits_for_the_first_ones_attempt(live):
@@ -136,12 +138,65 @@ def test_a_redirect_is_not_followed_and_a_silent_receiver_times_out(live, monkey
     assert "redirects are not followed" in caplog.text and "did not answer within 0.3 seconds" in caplog.text
 
 
-def test_it_waits_as_long_as_the_receiver_asks(live, monkeypatch):
+@pytest.mark.parametrize(
+    ("asked", "attempts"),
+    [("120", 1), (formatdate(time.time() + 3000, usegmt=True), 1), ("soon", 2)],
+    ids=["seconds", "date", "neither"],
+)
+def test_it_waits_as_long_as_the_receiver_asks(live, monkeypatch, asked, attempts):
     monkeypatch.setattr(webhooks, "FIRST_WAIT", 0.0)
     live.add_service("net", "dns", "r00"), flap(live, "dns", 1)
-    with Hooks(lambda _: 429, {"retry-after": "120"}) as hooks:
+    with Hooks(lambda _: 429, {"retry-after": asked}) as hooks:
         (sending,) = deliveries(live, hooks.url)
-        assert not sending.deliver_next() and not sending.deliver_next() and len(hooks.attempts) == 1
+        assert not sending.deliver_next() and not sending.deliver_next() and len(hooks.attempts) == attempts
+
+
+def test_a_410_stops_that_receiver_alone_until_its_node_is_deleted(live, cypher, cli, caplog):
+    live.add_service("net", "dns", "r00"), flap(live, "dns", 2)
+    with Hooks(lambda _: 410) as gone, Hooks() as hooks:
+        for sending in deliveries(live, gone.url, hooks.url) * 3 + deliveries(live, gone.url, hooks.url):
+            sending.deliver_next()
+        assert (len(gone.attempts), len(hooks.events()), live.outbox.backlog().waiting) == (1, 2, 0)
+        assert "410 Gone" in caplog.text and "410 Gone" in cli("service list").out
+        cypher("MATCH (r:CdsmaReceiver) WHERE r.stopped_at IS NOT NULL DELETE r"), flap(live, "dns", 1)
+        sending.deliver_next(), deliveries(live, gone.url)[0].deliver_next()
+        assert len(gone.attempts) == 2
+
+
+def test_a_receiver_that_is_no_longer_configured_goes_unless_another_copy_has_it(live, cypher):
+    live.add_service("net", "dns", "r00"), flap(live, "dns", 1)
+    with Hooks() as hooks, Hooks(lambda _: 500) as other:
+        kept, *_ = deliveries(live, hooks.url, other.url, f"http://127.0.0.1:{free_port()}/")
+        kept.deliver_next()
+        webhooks.dismiss_other_receivers(live.outbox, [Receiver.at(hooks.url)])
+        assert [found.name for found in live.watch_status().receivers] == [Receiver.at(hooks.url).name]
+        deliveries(live, other.url)[0].deliver_next()
+        cypher("MATCH (r:CdsmaReceiver) SET r.dismissed_at = r.dismissed_at - duration('PT1M')")
+        deliveries(live, hooks.url)[0].deliver_next()
+    assert len(cypher("MATCH (r:CdsmaReceiver) RETURN r")) == 2 and live.outbox.backlog().waiting == 1
+
+
+def test_an_event_is_signed_with_each_secret_and_a_short_one_gets_a_warning(live, monkeypatch, caplog):
+    Receiver.at("http://127.0.0.1/")
+    assert not caplog.text
+    monkeypatch.setenv("CDSMA_WEBHOOK_SECRET", f"whsec_aHVudGVyNQ== {SECRET}")
+    live.add_service("net", "dns", "r00"), flap(live, "dns", 1)
+    assert len(delivered(live)) == 1 and "has 7 bytes, and should have 24 to 64" in caplog.text
+
+
+def test_a_source_shows_at_its_first_failure_and_goes_when_it_is_not_configured(live, file, serve, tmp_path):
+    source = ScheduledSource(network="net", demand=str(tmp_path / "users.csv"), every=3600, settle=0)
+    failing = Watcher(live, WatchSettings(sources=[source]))
+    (status,) = eventually(lambda: failing.round() or live.watch_status().sources)
+    assert (status.failures, status.last_success, live.outbox.backlog().waiting) == (1, None, 0)
+    assert live.panel("dashboard/failing_sources")[0]["error"] == status.error
+    file("users.csv", "id,demand\nr00,1\nr01,1\nr02,1\nr03,1\nr04,1\nr05,1\n")
+    working = Watcher(live, WatchSettings(sources=[source]))
+    eventually(lambda: working.round() or not live.panel("dashboard/failing_sources"))
+    served = serve().http.get("/api/v1/watch").json()
+    assert served["last_round"] and served["sources"][0]["last_success"] > served["sources"][0]["last_failure"]
+    Watcher(live, WatchSettings()).round()
+    assert [row["what"] for row in live.panel("dashboard/watch")] == ["The watch loop"]
 
 
 def test_past_the_limit_the_oldest_are_dropped_and_counted(live, cypher, serve):
@@ -197,7 +252,10 @@ def test_promtool_accepts_the_alerts_and_they_use_metrics_that_exist(live, serve
     if not shutil.which("promtool"):
         pytest.skip("promtool is not on PATH")
     rules = ROOT / "examples/alerts.yml"
-    subprocess.run(["promtool", "check", "rules", rules], check=True)
+    subprocess.run(["promtool", "test", "rules", tests := rules.with_name("alerts_test.yml")], check=True)
+    assert set(re.findall(r"alert: (\w+)", rules.read_text())) == set(
+        re.findall(r'alertname="(\w+)', tests.read_text())
+    )
     metrics = serve("--watch").http.get("/metrics").text
     used = set(re.findall(r"cdsma_\w+", rules.read_text()))
     assert used and used <= set(re.findall(r"# TYPE (\w+)", metrics))

@@ -166,6 +166,7 @@ def check_announcements(inventory, name, first_hosts, events):
         states.append((states[-1] | {move.target}) - {move.source, None})
     assert states[-1] == set(inventory.service("net", name).hosts)
     sources, hop = {revision.number: revision.source for revision in inventory.revisions("net")}, 0
+    has_alarm, losses = False, 0
     for event in (event for event in events if event["data"]["service"] == name):
         data = event["data"]
         if event["type"] == "service.moved":
@@ -174,11 +175,18 @@ def check_announcements(inventory, name, first_hosts, events):
             assert set(data["after"]["hosts"]) == states[hop]
         elif event["type"] == "service.degraded":
             assert (set(data["hosts"]), data["lost"]) == (states[hop], sources[data["revision"]].split()[1:])
+            losses += 1
+        elif event["type"] in ("service.alarm", "service.healthy"):
+            # Only a lost site raises one here, so alarms and recoveries must take turns.
+            assert (event["type"] == "service.alarm") != has_alarm and set(data["hosts"]) in states[hop:]
+            has_alarm = not has_alarm
         else:
             assert (event["type"], name) == ("service.recommended", "manual") and set(
                 data["before"]["hosts"]
             ) in states[hop:]
-    assert hop == len(moves) > 0
+    assert hop == len(moves) > 0 and not has_alarm
+    alarms = sum(event["type"] == "service.alarm" and event["data"]["service"] == name for event in events)
+    assert bool(losses) <= alarms <= losses
     return len(moves)
 
 
@@ -217,6 +225,9 @@ def test_every_migration_of_several_sites_is_announced_whatever_is_killed(
             inventory.migrate("net", service.name), inventory.migrate("net", service.name)  # A rescue, and the rest.
         hooks.answer = lambda _: 204
         eventually(lambda: not cypher("MATCH (event:CdsmaEvent) RETURN 1 LIMIT 1"), 600)
+        steady = len(hooks.events())
+        time.sleep(2)
+        assert not [event for event in hooks.events()[steady:] if event["type"] != "service.recommended"]
     events = hooks.events()
     hops = {name: check_announcements(inventory, name, first_hosts, events) for name in ("dns", "ntp", "manual")}
     assert len(acknowledged) == len(set(acknowledged)) and all(hop <= hops[name] for name, hop in acknowledged)

@@ -93,7 +93,7 @@ def test_a_network_is_upgraded_whole_by_the_first_write_that_needs_it(inventory,
 
     inventory.add_service("old", "ntp", ["a", "b"])
     assert cypher("MATCH (n:Network), (s:Service {name: 'dns'}) RETURN n.schema_version AS v, s.hosts AS hosts") == [
-        {"v": 2, "hosts": ["b"]}
+        {"v": 3, "hosts": ["b"]}
     ]
     check_version_1(inventory)
 
@@ -123,6 +123,13 @@ def runner(release, folder):
     )
 
 
+def as_released(ours, theirs):
+    """Leave out the fields that have been added."""
+    if isinstance(theirs, dict):
+        return {name: as_released(ours[name], value) for name, value in theirs.items()}
+    return [as_released(*pair) for pair in zip(ours, theirs, strict=True)] if isinstance(theirs, list) else ours
+
+
 def with_goals(release):
     return release.schema_version >= 2
 
@@ -132,26 +139,25 @@ def with_goals(release):
 def test_what_a_release_itself_stored_is_carried_on(cli, inventory, cypher, tmp_path, which):
     release = runner(which, tmp_path)
 
-    def as_released(services):
-        return [{name: service[name] for name in listed[0]} for service in services]
-
     assert release("-c", RELEASED_PROGRAM).returncode == 0
     listed = json.loads(release("-m", "cdsma", "service", "list", "--json").stdout)
     assert [service["status"] for service in listed] == ["migrating", "placed"]
-    assert as_released(cli("service list --json").json) == [row | {"cost": approx(row["cost"])} for row in listed]
+    assert as_released(cli("service list --json").json, listed) == [
+        row | {"cost": approx(row["cost"])} for row in listed
+    ]
     assert content(read("released.graphml")) == content(inventory.network("geant"))
 
     carried_on = inventory.migrate("geant", "halfway", min_gain="99%")
     assert (carried_on.moves[0].hop, carried_on.service.host) == (2, "fr1.fr")
-    assert "fr1.fr" in release("-m", "cdsma", "service", "list").stdout
+    assert "schema version 3" in release("-m", "cdsma", "service", "list").stderr
 
     inventory.set_service("geant", "own", sites=2)
     assert sorted(inventory.migrate("geant", "own").service.hosts) == ["ie1.ie", "pt1.pt"]
-    listing = release("-m", "cdsma", "service", "list")
-    assert "pt1.pt" in listing.stdout if with_goals(which) else "schema version 2" in listing.stderr
 
     inventory.restore("released.gz", force=True)
-    assert as_released(cli("service list --json").json) == [row | {"cost": approx(row["cost"])} for row in listed]
+    assert as_released(cli("service list --json").json, listed) == [
+        row | {"cost": approx(row["cost"])} for row in listed
+    ]
 
 
 # By km no sites tie. Where they do, 2d5187d shared a router evenly, so its figures are not those that routers give.
@@ -181,7 +187,7 @@ def test_so_is_a_service_with_a_goal(cli, inventory, tmp_path, which):
     assert all(found["moves"] for found in expected)
     for _ in ("as it was left", "from its backup"):
         for command, theirs in zip(commands, expected, strict=True):
-            assert theirs.items() <= cli(command).json.items()
+            assert as_released(cli(command).json, theirs) == theirs
         inventory.restore("released.gz", force=True)
 
 
