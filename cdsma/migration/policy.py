@@ -47,4 +47,4 @@ class MigrationPolicy:
         if self.only_automatic and service.differs_since:
             return "rollout"
         is_urgent = plan.follows_a_sync and gain >= URGENT_GAIN
-        return "cooldown" if is_within(self.cooldown, service.moved_at) and not is_urgent else None
+        return "cooldown" if service.is_cooling_down(self.cooldown) and not is_urgent else None

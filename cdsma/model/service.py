@@ -146,6 +146,9 @@ class Service:
         unserved, least = self.hosts_unserved_share or 0.0, self.least_unserved_share or 0.0
         return unserved - least > self.question.unserved_limit + 1e-9
 
+    def is_cooling_down(self, seconds: float) -> bool:
+        return is_within(seconds, self.moved_at)
+
     def is_overdue(self, rollout_time: float) -> bool:
         return self.differs_since is not None and not is_within(rollout_time, self.differs_since)
 

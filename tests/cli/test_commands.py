@@ -99,7 +99,7 @@ def test_the_dashboards_are_exported_and_run_unchanged(cli, cypher):
     queries = [report["query"] for report in neodash["pages"][0]["reports"]]
     with zipfile.ZipFile(written["favourites"]) as archive:
         assert [archive.read(name).decode() for name in archive.namelist()] == queries
-    assert neodash["version"] == "2.4" and len(queries) == 9
+    assert neodash["version"] == "2.4" and len(queries) == 11
     cypher("CREATE (:CdsmaFailingSource {network: 'geant', name: 'Source 1'})")
     assert all(cypher(query)[0]["network"] == "geant" for query in queries)
 

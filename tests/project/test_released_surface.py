@@ -51,7 +51,6 @@ def test_no_part_of_a_webhook_or_of_the_stored_graph_is_lost(cli, cypher, serve,
     sources = file("sources.toml", '[[source]]\nnetwork = "geant"\nload = "missing.csv"\nevery = 0.05\n')
     with Hooks() as hooks:
         serve("--interval", 0.05, "--sources", sources, "--webhook", hooks.url, CDSMA_WEBHOOK_SECRET=SECRET)
-        eventually(lambda: len({event["type"] for event in hooks.events()}) >= 5)
-        assert lost("webhook", surface.webhooks(hooks.events())) == []
+        eventually(lambda: lost("webhook", surface.webhooks(hooks.events())) == [])
     eventually(lambda: cypher("MATCH (service:Service) WHERE service.best_hosts IS NULL RETURN service") == [])
     assert lost("graph", surface.stored_graph(cypher)) == []

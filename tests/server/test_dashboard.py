@@ -186,7 +186,7 @@ def test_refusals_are_shown_in_the_products_own_words(page, serve, inventory):
     expect(page.locator("dialog")).to_contain_text("gr1.gr")
     inventory.set_demand("geant", {"se1.se": 1})
     press(page, "Migrate")
-    expect(page.locator("dialog [role=alert]")).to_contain_text("The network has changed")
+    expect(page.locator("dialog [role=alert]")).to_contain_text("has changed, and nothing was moved")
     assert inventory.service("geant", "resolver").host == "fr1.fr"
     press(page, "Cancel")
     inventory.set_router("geant", "fr1.fr", drained=True)
