@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from cdsma.evaluation.conditions import Condition, conditions_of, utilisation
-from cdsma.evaluation.instance import ROUNDING, Instance
+from cdsma.evaluation.instance import Instance
 from cdsma.evaluation.screening import Screened, screen
-from cdsma.graph.costs import TIE, denoised, is_less
+from cdsma.graph.costs import ROUNDING, TIE, denoised, is_less
 from cdsma.model.objective import COVERAGE
 from cdsma.routing.domain import Routing
 from cdsma.routing.forwarding import Forwarding

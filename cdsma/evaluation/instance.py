@@ -8,17 +8,17 @@ import numpy as np
 
 from cdsma.evaluation import properties
 from cdsma.evaluation.failure_cases import FailureCases
+from cdsma.evaluation.room import Room
 from cdsma.graph.arrays import Graph
+from cdsma.graph.costs import ROUNDING
 from cdsma.graph.islands import neighbours_of, small_islands
 from cdsma.graph.reach import Reach
-from cdsma.model.errors import CdsmaError, TooLargeError
+from cdsma.model.errors import CdsmaError, NoFitError, TooLargeError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import count, some
 from cdsma.model.question import Question
 from cdsma.routing.domain import Routing
 
-# Distances and loads may pass their limits by this share, which is rounding.
-ROUNDING = 1e-9
 # Each evaluation goes through all failures, and each of those through the network. Its limit is their product.
 MOST_FAILURE_WORK = 2_000_000_000
 # Across areas all routes are worked out anew after each failure, which takes about so many times as long.
@@ -31,7 +31,7 @@ class Instance:
 
     `can_host` marks those that were eligible before `among` and `exclude`. `pinned` lists routers. `group` and
     `capacity` are by router, and no two sites may have the same group. `link_capacity` has a row for forth and one for
-    back.
+    back. `room` is as the other services leave it.
     """
 
     question: Question
@@ -42,16 +42,24 @@ class Instance:
     capacity: np.ndarray | None
     link_capacity: np.ndarray | None
     failure_cases: FailureCases
+    room: Room | None = None
 
     @classmethod
     def of(cls, graph: Graph, question: Question) -> "Instance":
         """The graph must have been made with the question's metric, measure and routing."""
+        return cls.with_full_hosts(graph, question).within_room()
+
+    @classmethod
+    def with_full_hosts(cls, graph: Graph, question: Question) -> "Instance":
+        """A host that is full is still eligible here. That is for judging given sites, and not for a search."""
         routing = None if graph.is_flat else graph.routing
         question = replace(question, metric=graph.metric, measure=graph.measure, routing=routing)
         graph = _after_failures(graph, question)
         pinned = np.array(sorted({graph.find_host(router) for router in question.pin}), dtype=np.int64)
         can_host = graph.eligible
         graph = _with_allowed_hosts(graph, question, pinned)
+        if (room := Room.of(graph, question.room) if question.room else None) and room.total[graph.eligible].any():
+            graph = replace(graph, eligible=graph.eligible & (room.total > 0))
         group = _groups(graph, question.spread, pinned)
         if question.coverage_radius is None and question.objective.counts_coverage:
             raise CdsmaError(
@@ -61,7 +69,38 @@ class Instance:
             )
         question.target_value  # noqa: B018, since a wrong one is to be refused before any search.
         capacities = _capacities(graph, question), _link_capacities(graph, question)
-        return cls(question, graph, can_host, pinned, group, *capacities, _failure_cases(graph, question))
+        return cls(question, graph, can_host, pinned, group, *capacities, _failure_cases(graph, question), room)
+
+    def within_room(self) -> "Instance":
+        """Leave only the hosts that have room for the service."""
+        if self.room is None:
+            return self
+        graph, size = self.graph, self.question.size
+        if full := self.lack_of_room(self.pinned.tolist()):
+            raise NoFitError(f"A pin has no room: with it, {full}.", code="no_room")
+        has_room = self.room.free >= size
+        # A host that its users cannot reach is no way out.
+        useful = self.reach.serves_most if graph.demand.any() else graph.eligible
+        if not (useful & has_room).any():
+            most = max((self.room.total - self.room.taken)[useful].max(initial=0.0), 0.0)
+            raise NoFitError(
+                f"No host has room for a size of {size:.10g}. By its {self.room.name}, the emptiest has {most:.10g} "
+                f"left, which is {size - most:.10g} too little.",
+                code="no_room",
+            )
+        return replace(self, graph=replace(graph, eligible=graph.eligible & has_room))
+
+    def lack_of_room(self, sites: Sequence[int]) -> str | None:
+        """Describe the first of these sites that has no room for the service."""
+        if self.room is None:
+            return None
+        free, size = self.room.free, self.question.size
+        return next((self.room.shortage(self.graph, site, size) for site in sites if free[site] < size), None)
+
+    def for_service(self, demand: np.ndarray, size: float, room: Room | None) -> "Instance":
+        """The same goal for another service."""
+        graph, question = replace(self.graph, demand=demand), replace(self.question, size=size)
+        return replace(self, question=question, graph=graph, failure_cases=_failure_cases(graph, question), room=room)
 
     def with_sites(self, sites: int) -> "Instance":
         return replace(self, question=replace(self.question, sites=sites))
@@ -76,6 +115,8 @@ class Instance:
         label = self.graph.label
         if sites != self.question.sites:
             return f"it has {count(sites, 'site')}, and should have {self.question.sites}"
+        if full := self.lack_of_room(up):
+            return full
         if ineligible := [label(site) for site in up if not self.graph.eligible[site]]:
             return f"{some(ineligible)} may not host it"
         if missing := [label(pin) for pin in self.pinned if pin not in up]:

@@ -35,7 +35,15 @@ def groups(graph: Graph, name: str) -> np.ndarray:
 
 
 def capacities(graph: Graph, name: str) -> np.ndarray:
-    column = _of_all_hosts(graph, name, "capacity").where(graph.eligible)
+    return _amounts(graph, name, _of_all_hosts(graph, name, "capacity").where(graph.eligible))
+
+
+def rooms(graph: Graph, name: str) -> np.ndarray:
+    return _amounts(graph, name, _column(graph, name, "room"))
+
+
+def _amounts(graph: Graph, name: str, column: "pd.Series[Any]") -> np.ndarray:
+    """A blank is 0."""
     try:
         numbers = as_numbers(column)
         refuse_first(numbers < 0, "It cannot be negative")

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cdsma.evaluation.failure_cases import CaseArrays, take_down
-from cdsma.evaluation.instance import ROUNDING, Instance
+from cdsma.evaluation.instance import Instance
 from cdsma.graph.compiled import kernel
+from cdsma.graph.costs import ROUNDING
 from cdsma.graph.deadline import Deadline, in_threads
 from cdsma.graph.shortest_paths import EMPTY
 from cdsma.routing.domain import Domain, Routing

@@ -12,9 +12,9 @@ import numpy as np
 
 from cdsma.evaluation.conditions import CONDITIONS, beyond_any_sites, no_fit
 from cdsma.evaluation.evaluate import Evaluation
-from cdsma.evaluation.instance import ROUNDING, Instance
+from cdsma.evaluation.instance import Instance
 from cdsma.exact.classic.problem import GAP
-from cdsma.graph.costs import is_less
+from cdsma.graph.costs import ROUNDING, is_less
 from cdsma.model.errors import NoFitError, TooLargeError
 from cdsma.model.messages import Remedy
 from cdsma.model.names import count

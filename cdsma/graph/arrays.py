@@ -1,8 +1,8 @@
 """A network as arrays, under one metric and one demand."""
 
 from bisect import bisect_left
-from collections.abc import Hashable, Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -54,6 +54,7 @@ class Graph:
     drained router, and parallel links are one. Routers forward over the `links`, by the rules of the `areas`.
 
     `measure` is None where it is the metric. `is_derived` says that some costs may not be on the links as they stand.
+    `room_taken` has, by id, what other services take of the room that the question names.
     """
 
     ids: list[str]
@@ -74,6 +75,7 @@ class Graph:
     areas: Areas | None = None
     has_costed_out: bool = False
     is_derived: bool = False
+    room_taken: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def of(
@@ -137,7 +139,8 @@ class Graph:
         )
 
     def __contains__(self, router_id: str) -> bool:
-        return self.ids[self.number(router_id) :][:1] == [router_id]
+        number = self.number(router_id)
+        return self.ids[number : number + 1] == [router_id]
 
     @cached_property
     def symmetric(self) -> bool:
@@ -193,6 +196,14 @@ class Graph:
     def number(self, router_id: str) -> int:
         """For an id that is known to be here. `find` takes what a user typed."""
         return bisect_left(self.ids, router_id)
+
+    def by_router(self, amounts: Iterable[tuple[str, float]]) -> np.ndarray:
+        """Add up amounts that are given by id. Those of routers that are gone are left out."""
+        found = np.zeros(len(self.ids))
+        for router, amount in amounts:
+            if router in self:
+                found[self.number(router)] += amount
+        return found
 
     def find(self, router: Hashable) -> int:
         return find_router(router, self.ids, self.names)

@@ -19,6 +19,8 @@ from cdsma.model.network import HOPS, Network, as_costs, back, link_ends, link_l
 DIGITS = 9
 # Sums of demand that agree this closely differ by float noise only.
 TIE = 1e-11
+# Distances, loads and sizes may pass their limits by this share, which is rounding.
+ROUNDING = 1e-9
 # Light covers about this much fibre in a millisecond.
 KM_A_MS = 200
 

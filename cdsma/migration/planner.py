@@ -42,6 +42,7 @@ def plan_migration(
 ) -> Plan:
     if options["rule"] != "safe":
         raise CdsmaError("A service migrates by the safe rule only, which never raises its cost.")
+    state = replace(state, instance=state.instance.within_room())
     planner = _Planner(state, revision, options, engine_for, is_evaluated)
     question = state.instance.question
     is_the_papers = len(state.service.hosts) == 1 and question.is_1_median and not question.capacity
@@ -197,10 +198,13 @@ class _Planner:
         return replace(plan, notes=[*plan.notes, Message("no_fit", text)])
 
     def _move_counts(self) -> list[MoveCount]:
-        objective, rows = self.state.instance.question.objective, list[MoveCount]()
+        """Values compare only where the same demand is served."""
+        objective, rows, served = self.state.instance.question.objective, list[MoveCount](), 0.0
         for moves in range(max(self._best.moves - self._forced_moves, 0) + 1):
             selection = self._at_most(self._forced_moves + moves)
             hosts, value = selection.evaluation.hosts, selection.evaluation.value
-            gain = (objective.gain(rows[-1].value, value) or 0.0) if rows else None
+            is_comparable = rows and not is_less(served, selection.evaluation.served)
+            gain = (objective.gain(rows[-1].value, value) or 0.0) if is_comparable else None
+            served = selection.evaluation.served
             rows.append(MoveCount(moves, hosts, value, gain, selection.fits, selection.is_proved))
         return rows

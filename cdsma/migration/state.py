@@ -26,9 +26,14 @@ def usable_options(service: Service, graph: Graph) -> dict[str, Any]:
     return question_options(service) | {"pin": pins, "exclude": excluded}
 
 
+def running_sites(service: Service, graph: Graph) -> list[str] | None:
+    announcing = graph.announcing(service.address) if service.address else None
+    return service.running if announcing is None else announcing
+
+
 @dataclass(frozen=True, eq=False)
 class State:
-    """`graph` is the network's own, and that of `instance` has only the hosts that the goal allows."""
+    """`graph` is the network's own, and that of `instance` has the service's demand and the hosts that its goal allows."""
 
     service: Service
     graph: Graph
@@ -43,7 +48,7 @@ class State:
         options = usable_options(service, graph)
         if only is not None:
             options = {name: value for name, value in options.items() if name in ("sites", *only)}
-        return cls(service, graph, Instance.of(graph, Question.of(options)), rollout_time)
+        return cls(service, graph, Instance.with_full_hosts(graph, Question.of(options)), rollout_time)
 
     def moved_to(self, hosts: list[str]) -> "State":
         return replace(self, service=self.service.moved_to(hosts))
@@ -52,7 +57,7 @@ class State:
     def up(self) -> list[int]:
         """The sites that are not lost: gone, ineligible, drained or cut off."""
         there = [self.graph.number(host) for host in self.service.hosts if _can_host(self.graph, host)]
-        return [site for site in there if not self._is_cut_off(site)] if self.graph.demand.any() else there
+        return [site for site in there if not self._is_cut_off(site)] if self.instance.graph.demand.any() else there
 
     @property
     def lost(self) -> list[str]:
@@ -88,7 +93,7 @@ class State:
             hosts_unserved_share=unserved,
             least_unserved_share=min(shares, default=None),
         )
-        return self._where_it_runs(at_hosts, is_evaluated and bool(self.graph.demand.any()))
+        return self._where_it_runs(at_hosts, is_evaluated and bool(self.instance.graph.demand.any()))
 
     def is_as_left_by(self, move: Move, revision: int) -> bool:
         """An edit in plain Cypher raises no revision, but it shows in what the sites cost before and after the move."""
@@ -103,8 +108,7 @@ class State:
 
     def _where_it_runs(self, service: Service, is_evaluated: bool) -> Service:
         """Add the alarms. Those that cannot be judged stay as they were, since nothing says that they have ended."""
-        announcing = self.graph.announcing(service.address) if service.address else None
-        running = service.running if announcing is None else announcing
+        running = running_sites(service, self.graph)
         differs = running is not None and set(running) != set(service.hosts)
         since = (service.differs_since or datetime.now(UTC)) if differs else None
         service = replace(service, running=running, differs_since=since, running_value=None, unserved_share=None)
@@ -115,6 +119,10 @@ class State:
             evaluation = self._evaluated_at(running)
             alarms, value = alarms_of_figures(evaluation), evaluation.value if running and evaluation.served else None
             service = replace(service, running_value=value, unserved_share=evaluation.unserved_share)
+        if full := self.instance.lack_of_room(self.up):
+            alarms["capacity"] = full
+        elif self.instance.room and not is_evaluated and not self.instance.question.capacity:
+            alarms.pop("capacity", None)
         lost = self.lost
         if differs:
             lost = self.moved_to(running).lost if running else []

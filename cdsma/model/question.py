@@ -15,6 +15,7 @@ from typing import Annotated, Any, TypedDict
 from cdsma.model.errors import CdsmaError
 from cdsma.model.igp import RoutingName
 from cdsma.model.keywords import GOAL, Option, complete, declared, some_routers, whole_number
+from cdsma.model.limits import MAX_DEMAND
 from cdsma.model.objective import MEAN, OBJECTIVES, Objective, ObjectiveName
 from cdsma.model.units import parse_distance, parse_share
 from cdsma.model.what_if import Change, WhatIfOptions
@@ -23,7 +24,7 @@ from cdsma.model.what_if import Change, WhatIfOptions
 CLASSIC_OPTIONS = {
     *("metric", "estimate_km", "without", "without_link", "with_link", "with_router", "growth"),
     *("sites", "objective", "within", "target", "max_unserved"),
-    *("among", "exclude", "pin", "spread", "serve_all"),
+    *("among", "exclude", "pin", "spread", "serve_all", "room", "size"),
 }
 MAX_UNSERVED = 0.01
 
@@ -79,6 +80,12 @@ def _max_unserved(_: str, share: float | str | None) -> float | str | None:
     if share is not None and not 0 <= parse_share(str(share).strip()) <= 1:
         raise CdsmaError(f'The most unserved demand is "{share}". Give a share of all demand, such as 1% or 0.01.')
     return share
+
+
+def _size(_: str, size: float | None) -> float | None:
+    if size is not None and not 0 < size <= MAX_DEMAND:
+        raise CdsmaError(f"The size is {size}. It must be a number above 0.")
+    return size
 
 
 def _among(_: str, among: Any) -> dict[str, tuple[str, ...]]:
@@ -150,6 +157,10 @@ class GoalTerms(TypedDict, total=False):
     pin: Annotated[
         Sequence[str], Option("Keep this among the sites.", (), "ROUTER", some_routers, most=100, panel=GOAL)
     ]
+    room: Annotated[
+        str | None, Option("The sizes of the services at a host add up to at most this.", None, "PROPERTY", panel=GOAL)
+    ]
+    size: Annotated[float | None, Option("The room that each site takes. By default, 1.", None, "N", _size, panel=GOAL)]
 
 
 class GoalOptions(GoalTerms, total=False):
@@ -187,6 +198,8 @@ class Question:
     among: Mapping[str, Sequence[str]]
     exclude: Sequence[str]
     pin: Sequence[str]
+    room: str | None
+    size: float
     serve_all: bool
     without: Sequence[str]
     without_link: Sequence[Sequence[str]]
@@ -200,6 +213,7 @@ class Question:
         """Parse flags, keywords, a request or a service's goal. Options that are no part of a question are ignored."""
         values: dict[str, Any] = dict(complete(QuestionOptions, given))
         values["objective"] = OBJECTIVES[values["objective"]]
+        values["size"] = float(values["size"] or 1)
         for name in ("capacity", "link_capacity"):
             values[name] = None if values[name] is None else Capacity.parse(values[name])
         return cls(**values, wants_fewest_sites=values["target"] is not None and "sites" not in given)
@@ -228,6 +242,12 @@ class Question:
         """
         is_plain = self.extensions <= {"capacity"} or self.extensions == {"routing"}
         return self.sites == 1 and not self.pin and self.objective is MEAN and is_plain
+
+    @property
+    def is_lone_median(self) -> bool:
+        """One site by the mean, with no condition on its load or on failures. Its cost is then linear in the demand."""
+        is_one_site = self.sites == 1 and not self.wants_fewest_sites and not self.pin
+        return is_one_site and self.objective is MEAN and self.extensions <= {"measure", "routing"}
 
     @property
     def has_failures(self) -> bool:

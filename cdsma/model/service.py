@@ -1,9 +1,11 @@
 """A service and its history, as stored on `Service` and `Move` nodes."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from typing import Any, Literal
+from functools import lru_cache
+from typing import Any, Literal, NamedTuple
 
 from cdsma.model.messages import Message
 from cdsma.model.objective import ObjectiveName
@@ -56,6 +58,20 @@ class GoalChange:
     hops: int
     before: str
     after: str
+
+
+class OwnDemand(NamedTuple):
+    """A service's own demand, which names only the routers that have some."""
+
+    routers: list[str]
+    values: list[float]
+
+    def by_id(self) -> dict[str, float]:
+        """Routers that a sync has merged into one come twice."""
+        found = dict.fromkeys(self.routers, 0.0)
+        for router, value in zip(self.routers, self.values, strict=True):
+            found[router] += value
+        return found
 
 
 @dataclass(frozen=True)
@@ -120,7 +136,16 @@ class Service:
 
     @property
     def question(self) -> Question:
-        return Question.of(question_options(self))
+        return _parsed(json.dumps(question_options(self), default=float))
+
+    @property
+    def room(self) -> str | None:
+        return self.goal.get("room")
+
+    @property
+    def size(self) -> float:
+        """Of each site."""
+        return float(self.goal.get("size", 1))
 
     @property
     def measure(self) -> str:
@@ -230,6 +255,12 @@ class Migration:
 def question_options(service: Service) -> dict[str, Any]:
     """Return the options of the question that a service's sites should be the answer to."""
     return service.goal | {"metric": service.metric, "sites": service.sites}
+
+
+@lru_cache(maxsize=1024)
+def _parsed(options: str) -> Question:
+    """Thousands of services share a few goals."""
+    return Question.of(json.loads(options))
 
 
 def with_move(hosts: list[str], source: str | None, target: str | None) -> list[str]:

@@ -16,10 +16,10 @@ from math import ceil
 import numpy as np
 
 from cdsma.evaluation.conditions import NO_FIT_IN_TIME, what_may_help
-from cdsma.evaluation.instance import ROUNDING, Instance
+from cdsma.evaluation.instance import Instance
 from cdsma.exact.search import find_best_sites
 from cdsma.exact.search_space import MOST_SITES_TIMES_ROUTERS, Incumbent, SearchSpace
-from cdsma.graph.costs import denoised
+from cdsma.graph.costs import ROUNDING, denoised
 from cdsma.graph.deadline import Deadline
 from cdsma.graph.reach import components
 from cdsma.graph.shortest_paths import search_from_many

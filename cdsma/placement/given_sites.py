@@ -61,7 +61,7 @@ def assess(
 def _compared(given: Assessment, evaluation: Evaluation, settings: SearchSettings) -> Assessment:
     """Add the best sites. There is a gain only where both serve the same demand, since only then do values compare."""
     try:
-        best = solve(evaluation.instance, settings, today=evaluation.sites)
+        best = solve(evaluation.instance.within_room(), settings, today=evaluation.sites)
     except NoFitError as refusal:
         message = Message(refusal.code, str(refusal), refusal.remedies)
         return replace(given, **message_fields([*given.messages, message]))
@@ -81,4 +81,4 @@ def _compared(given: Assessment, evaluation: Evaluation, settings: SearchSetting
 def _instance(graph: Graph, question: Question, failed: set[int]) -> Instance:
     """A pin is lifted while its router has failed or cannot host, as that of a stored service is."""
     pins = [pin for pin in question.pin if graph.eligible[graph.find(pin)] and graph.find(pin) not in failed]
-    return Instance.of(graph, replace(question, pin=tuple(pins)))
+    return Instance.with_full_hosts(graph, replace(question, pin=tuple(pins)))

@@ -9,13 +9,13 @@ import numpy as np
 
 from cdsma.evaluation.conditions import CONDITIONS, no_fit
 from cdsma.evaluation.evaluate import Evaluation
-from cdsma.evaluation.instance import ROUNDING, Instance
+from cdsma.evaluation.instance import Instance
 from cdsma.exact.one_host.by_forwarding import prove_by_forwarding
 from cdsma.exact.one_host.proof import Proof, prove
 from cdsma.exact.search import find_best_sites
 from cdsma.exact.search_space import SearchSpace
 from cdsma.graph.arrays import Graph
-from cdsma.graph.costs import is_less
+from cdsma.graph.costs import ROUNDING, is_less
 from cdsma.graph.deadline import Deadline
 from cdsma.graph.reach import Reach
 from cdsma.method.memory_engine import MemoryEngine
