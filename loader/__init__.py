@@ -5,6 +5,17 @@ Imports `store`, `synthetic` and what lies below them.
 
 from cdsma.loader.export import write
 from cdsma.loader.objects import from_frames, from_networkx, from_py2neo, to_networkx, to_py2neo
+from cdsma.loader.services import read_services
 from cdsma.loader.sources import read, read_demand
 
-__all__ = ["from_frames", "from_networkx", "from_py2neo", "read", "read_demand", "to_networkx", "to_py2neo", "write"]
+__all__ = [
+    "from_frames",
+    "from_networkx",
+    "from_py2neo",
+    "read",
+    "read_demand",
+    "read_services",
+    "to_networkx",
+    "to_py2neo",
+    "write",
+]

@@ -72,6 +72,10 @@ class DemandReading(TableReading, total=False):
     ]
     query: Annotated[str | None, Option("PromQL, for a prometheus: source.", metavar="PROMQL", panel=CLIENTS)]
     label: Annotated[str | None, Option("Its label that names the router.", metavar="NAME", panel=CLIENTS)]
+    service_label: Annotated[
+        str | None,
+        Option("Its label that names the service, to set the demand of each.", metavar="NAME", panel=CLIENTS),
+    ]
 
 
 class FileReading(TableReading, total=False):

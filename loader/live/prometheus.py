@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from typing import Any
 
+import pandas as pd
 import requests
 
 from cdsma.loader.live.http import Endpoint
@@ -25,7 +26,26 @@ SAMPLE = Scalar("a sample", lambda pair: isinstance(pair, list) and len(pair) ==
 
 
 def fetch(url: str, reading: Reading) -> Dataset:
-    endpoint, origin = Endpoint("Prometheus", url), f"prometheus:{url}"
+    if reading["service_label"]:
+        raise CdsmaError(f"{option_name('service_label')} gives many services' demand. Use {option_name('each')}.")
+    rows = table({"id": router, "demand": value} for (_, router), value in _values(url, reading).items())
+    return Dataset(f"prometheus:{url}", rows, unit="series", meanings={"demand": str(reading["query"])})
+
+
+def fetch_services(url: str, reading: Reading) -> pd.DataFrame:
+    if not reading["service_label"]:
+        remedy = Remedy("service_label")
+        problem = f"prometheus:{url} needs {remedy}, to tell which service a series is about."
+        raise CdsmaError(problem, code="service_label_missing", remedies=[remedy])
+    values = _values(url, reading).items()
+    rows = table({"service": service, "router": router, "demand": value} for (service, router), value in values)
+    rows.attrs |= {"origin": f"prometheus:{url}", "unit": "series"}
+    return rows
+
+
+def _values(url: str, reading: Reading) -> dict[tuple[str, str], float]:
+    """Add the series up by service, which is blank where no label names one, and by router."""
+    endpoint, origin, of_service = Endpoint("Prometheus", url), f"prometheus:{url}", reading["service_label"]
     if not reading["query"]:
         example = option_name("query", EXAMPLE)
         raise CdsmaError(
@@ -33,19 +53,21 @@ def fetch(url: str, reading: Reading) -> Dataset:
         )
     with endpoint.asking():
         series = _series(endpoint, reading["query"])
+        if of_service and any(of_service not in found["metric"] for found in series):
+            raise CdsmaError(f'{origin}: not every series has the label "{of_service}". Keep it in the query\'s `by`.')
+        services = [found["metric"].pop(of_service, "") for found in series]
         label, values = _label(series, reading["label"], origin), defaultdict(list)
-        for found in series:
+        for service, found in zip(services, series, strict=True):
             if "value" not in found:
                 raise CdsmaError(f"{origin}: the query gives histograms. Take histogram_count() of them.")
             require(found["value"], SAMPLE)
-            values[_router(found["metric"][label], label)].append(float(found["value"][1]))
-    known = {router: [value for value in found if not math.isnan(value)] for router, found in values.items()}
+            values[service, _router(found["metric"][label], label)].append(float(found["value"][1]))
+    known = {key: [value for value in found if not math.isnan(value)] for key, found in values.items()}
     if not any(known.values()):
         raise CdsmaError(f"{origin}: every value is NaN, so there is no demand.")
-    if unknown := [router for router, found in known.items() if not found]:
+    if unknown := list(dict.fromkeys(router for (_, router), found in known.items() if not found)):
         note("nan_demand", f"{origin}: left out {count(len(unknown), 'router')} whose value is NaN: {some(unknown)}.")
-    rows = table({"id": router, "demand": sum(found)} for router, found in known.items() if found)
-    return Dataset(origin, rows, unit="series", meanings={"demand": reading["query"]})
+    return {key: sum(found) for key, found in known.items() if found}
 
 
 def _series(endpoint: Endpoint, query: str) -> list[dict[str, Any]]:
