@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from cdsma.model.errors import CdsmaError, ConflictError, NoFitError, NotFoundError, TooLargeError, UnavailableError
-from cdsma.model.placement import Assessment, Placement
+from cdsma.model.placement import Assessment, JointPlacement, Placement
 from cdsma.model.reports import Changes, Problem
 from cdsma.model.service import Advice, Migration, Move, Service
 from cdsma.model.simulation import Simulation
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from cdsma.experiments.protocol.simulation import simulate
     from cdsma.inventory import Inventory, connect
     from cdsma.model.network import Network
-    from cdsma.placement.from_memory import evaluate, place, sites
+    from cdsma.questions import evaluate, place, sites
 
 __all__ = [
     "Advice",
@@ -25,6 +25,7 @@ __all__ = [
     "Changes",
     "ConflictError",
     "Inventory",
+    "JointPlacement",
     "Migration",
     "Move",
     "Network",
@@ -46,9 +47,9 @@ __all__ = [
 # These pull in pandas, numba or the driver, which `cdsma --help` should not wait for.
 _LATE = {
     "Network": "cdsma.model.network",
-    "evaluate": "cdsma.placement.from_memory",
-    "place": "cdsma.placement.from_memory",
-    "sites": "cdsma.placement.from_memory",
+    "evaluate": "cdsma.questions",
+    "place": "cdsma.questions",
+    "sites": "cdsma.questions",
     "simulate": "cdsma.experiments.protocol.simulation",
     "Inventory": "cdsma.inventory",
     "connect": "cdsma.inventory",

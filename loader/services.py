@@ -69,13 +69,16 @@ def service_table(each: Each) -> ServiceTable:
 def _table(sheet: Sheet) -> pd.DataFrame | None:
     if (row := sheet.find_header(lambda cells: all(_headers(cells, ours, sheet) for ours in COLUMNS))) is None:
         return None
-    given, header_of = sheet.below(row), {}
+    given, header_of = sheet.below(row), dict[str, str]()
     for ours in HEADERS:
-        found = _headers(list(given), ours, sheet)
+        found = _headers(list(given.columns), ours, sheet)
         if len(found) > 1:
             raise located(sheet.origin, ambiguous_column(ours, *found[:2]))
-        header_of |= dict.fromkeys([ours], found[0]) if found else {}
-    _about_other_columns([header for header in given if header not in header_of.values()], "size" in header_of, sheet)
+        if found:
+            header_of[ours] = found[0]
+    _about_other_columns(
+        [header for header in given.columns if header not in header_of.values()], "size" in header_of, sheet
+    )
 
     table = pd.DataFrame({ours: trimmed(given[header]) for ours, header in header_of.items()})
     totals = [line for line, name in table["service"][table["router"].isna()].dropna().items() if is_total(name)]

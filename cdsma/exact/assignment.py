@@ -158,7 +158,7 @@ def _transport(cost: np.ndarray, size: np.ndarray, room: np.ndarray) -> tuple[np
     """
     services, hosts = cost.shape
     amount, price, free = np.zeros((services, hosts)), np.zeros(hosts), room.copy()
-    step, mover = np.full((hosts, hosts), np.inf), np.zeros((hosts, hosts), np.int32)
+    step, mover = np.full((hosts, hosts), np.inf), np.zeros((hosts, hosts), np.int64)
     hosted = [list(range(0)) for _ in range(hosts)]
     crumb = TIE * size.min()
 
@@ -195,7 +195,7 @@ def _transport(cost: np.ndarray, size: np.ndarray, room: np.ndarray) -> tuple[np
             for position in range(1, len(path)):
                 flow = min(flow, amount[mover[path[position], path[position - 1]], path[position]])
             for position in range(1, len(path)):
-                moved = np.int64(mover[path[position], path[position - 1]])
+                moved = int(mover[path[position], path[position - 1]])
                 add(moved, path[position - 1], flow)
                 remove(moved, path[position], flow)
             add(service, path[-1], flow)

@@ -33,7 +33,7 @@ def running_sites(service: Service, graph: Graph) -> list[str] | None:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """`graph` is the network's own, and that of `instance` has the service's demand and the hosts that its goal allows."""
+    """`graph` is the network's own, and that of `instance` has the service's demand, and only its goal's hosts."""
 
     service: Service
     graph: Graph
@@ -121,8 +121,6 @@ class State:
             service = replace(service, running_value=value, unserved_share=evaluation.unserved_share)
         if full := self.instance.lack_of_room(self.up):
             alarms["capacity"] = full
-        elif self.instance.room and not is_evaluated and not self.instance.question.capacity:
-            alarms.pop("capacity", None)
         lost = self.lost
         if differs:
             lost = self.moved_to(running).lost if running else []

@@ -182,3 +182,52 @@ class SiteCount:
     warnings: list[str] = field(default_factory=list)
     unserved_share: float | None = None
     meets_target: bool | None = None
+
+
+@dataclass(frozen=True)
+class PlacedService:
+    """`cost_alone` is what it would cost if the table's other services took no room."""
+
+    name: str
+    hosts: list[str]
+    cost: float
+    value: float | None
+    size: float
+    cost_alone: float
+    unserved_demand: float
+
+
+@dataclass(frozen=True)
+class HostUse:
+    """How many of the table's `services` a host gets. Its `room` is `taken` by those, and by any other stored ones."""
+
+    id: str
+    name: str
+    services: int
+    taken: float
+    room: float | None
+
+
+@dataclass(frozen=True)
+class JointPlacement:
+    """Where each service of a table should run. `cost` is the sum of theirs, and `hosts` has the fullest first.
+
+    There is a `lower_bound` on that sum where the cost is what was minimised.
+    """
+
+    network: str | None
+    revision: int | None
+    metric: str
+    measure: str
+    objective: ObjectiveName
+    room: str | None
+    cost: float
+    lower_bound: float | None
+    optimal: bool
+    served_demand: float
+    unserved_demand: float
+    services: list[PlacedService]
+    hosts: list[HostUse]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    messages: list[Message] = field(default_factory=list)

@@ -15,11 +15,11 @@ from cdsma.graph.costs import is_less
 from cdsma.model.messages import Message, Remedy, message_fields, option_name
 from cdsma.model.names import some
 from cdsma.model.network import Network, great_circle_km
-from cdsma.model.placement import Placement
+from cdsma.model.placement import JointPlacement, Placement
 from cdsma.model.units import percent
 from cdsma.output.notes import note_all
 
-Answer = TypeVar("Answer", bound=Placement)
+Answer = TypeVar("Answer", bound=Placement | JointPlacement)
 
 MUCH_UNSERVED = 0.05
 # A failure that takes more of the demand with it than this was hardly meant to be survived.

@@ -13,8 +13,8 @@ import cdsma
 from cdsma.drawing.report import PlanReport
 from cdsma.loader import read
 from cdsma.model.question import Question
-from cdsma.placement.from_memory import instance_of
 from cdsma.placement.solve import solve
+from cdsma.questions import instance_of
 from tests.goal_oracle import GoalOracle, random_routed_goal
 from tests.support import network
 

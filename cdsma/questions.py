@@ -2,31 +2,40 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import Unpack
+from typing import Unpack, overload
 
 import pandas as pd
 
 from cdsma.evaluation.changes import graph_of
 from cdsma.evaluation.instance import Instance
 from cdsma.graph.areas import about_unused_areas
+from cdsma.loader.services import service_table
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords import complete, keywords, some_routers
 from cdsma.model.messages import Message, message_fields
 from cdsma.model.network import HOPS, Network
 from cdsma.model.options import EvaluateOptions, PlaceOptions, SitesOptions
-from cdsma.model.placement import Assessment, Placement
+from cdsma.model.placement import Assessment, JointPlacement, Placement
 from cdsma.model.question import Question
 from cdsma.model.search_settings import SearchSettings
 from cdsma.placement.answer import Details
 from cdsma.placement.caveats import Answer, about_unused, add_messages, varying_numbers
 from cdsma.placement.fewest_sites import place_sites
 from cdsma.placement.given_sites import assess, find_sites
+from cdsma.placement.joint import place_table
+from cdsma.placement.service_table import Each
 from cdsma.placement.site_counts import compare_counts
 
 
+@overload
+def place(network: Network, *, each: None = None, **options: Unpack[PlaceOptions]) -> Placement: ...
+@overload
+def place(network: Network, *, each: Each, **options: Unpack[PlaceOptions]) -> JointPlacement: ...
 @keywords
-def place(network: Network, **options: Unpack[PlaceOptions]) -> Placement:
-    """Find where a service should run, with no database.
+def place(
+    network: Network, *, each: "Each | None" = None, **options: Unpack[PlaceOptions]
+) -> Placement | JointPlacement:
+    """Find where a service should run, with no database. `each` is a table of many, or the file that holds one.
 
     >>> from cdsma.loader import read
     >>> place(read("grid:3x3")).hosts
@@ -35,6 +44,10 @@ def place(network: Network, **options: Unpack[PlaceOptions]) -> Placement:
     question, settings = Question.of(options), SearchSettings.of(options)
     if settings.engine == "database":
         raise CdsmaError("The database engine needs a stored network. Load it first, or use the memory engine.")
+    if each is not None:
+        return _about(
+            network, question, place_table(graph_of(network, question), question, service_table(each), options)
+        )
     answer = place_sites(instance_of(network, question), settings, details=Details.of(options))
     return _about(network, question, answer)
 
