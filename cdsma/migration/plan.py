@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
+from cdsma.evaluation.evaluate import Evaluation
 from cdsma.migration.state import State
 from cdsma.model.messages import Message, message_fields
 from cdsma.model.placement import Step
@@ -67,9 +68,10 @@ class Plan:
         first = start.assessed(revision, is_evaluated)
         state, hops = replace(start, service=first), []
         for moves in path:
-            after = state.moved_to(applied(moves, state.service.hosts))
-            hops.append(_hop(state, after, moves, is_evaluated, is_last=moves is path[-1]))
-            state = replace(after, service=hops[-1].service)
+            after = replace(state, service=after_moves(state.service, moves, is_last=moves is path[-1]))
+            service = after.assessed(revision, is_evaluated)
+            hops.append(hop_between(state.service, service, moves, None if is_evaluated else after.evaluation))
+            state = replace(after, service=service)
         end = state.evaluation
         assert end is not None
         notes = about_sites(end) if is_evaluated else list(start.graph.notes)
@@ -108,17 +110,20 @@ def applied(moves: list[PlannedMove], hosts: list[str]) -> list[str]:
     return hosts
 
 
-def _hop(before: State, after: State, moves: list[PlannedMove], is_evaluated: bool, is_last: bool) -> Hop:
-    was, host = before.service, after.service.host
-    moved = replace(
-        after.service,
+def after_moves(was: Service, moves: list[PlannedMove], is_last: bool = True) -> Service:
+    """Its figures are still the old ones."""
+    hosts = applied(moves, was.hosts)
+    return replace(
+        was.moved_to(hosts),
         status="converged" if is_last else "migrating",
         hops=was.hops + len(moves),
-        path=was.path if host == was.host else [*was.path, host],
+        path=was.path if hosts[0] == was.host else [*was.path, hosts[0]],
         origin=was.origin or Origin(was.hosts, was.hops, was.value),
     )
-    service = replace(after, service=moved).assessed(was.revision, is_evaluated)
-    assert after.evaluation is not None
+
+
+def hop_between(was: Service, service: Service, moves: list[PlannedMove], stand_in: Evaluation | None = None) -> Hop:
+    """A `stand_in` gives the cost where the service's own cannot be had."""
     records = []
     for hop, move in enumerate(moves, was.hops + 1):
         candidates = move.step.candidates[1:] if move.step else []
@@ -128,8 +133,8 @@ def _hop(before: State, after: State, moves: list[PlannedMove], is_evaluated: bo
                 source=move.source,
                 target=move.target,
                 reason=move.reason,
-                metric=after.graph.metric,
-                cost_after=after.evaluation.cost,
+                metric=stand_in.graph.metric if stand_in else service.metric,
+                cost_after=stand_in.cost if stand_in else service.cost or 0.0,
                 revision=was.revision,
                 cost_before=was.cost,
                 candidates=[candidate.id for candidate in candidates],
@@ -137,8 +142,8 @@ def _hop(before: State, after: State, moves: list[PlannedMove], is_evaluated: bo
                 effective_demand=[candidate.effective_demand for candidate in candidates],
                 value_before=was.value,
                 value_after=service.value,
-                measure=after.graph.measure_name if is_evaluated else None,
-                objective=service.objective if is_evaluated else None,
+                measure=None if stand_in else service.measure,
+                objective=None if stand_in else service.objective,
                 within=service.within,
                 unserved_share_before=was.hosts_unserved_share,
                 unserved_share_after=service.hosts_unserved_share,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from cdsma.migration.plan import Plan
-from cdsma.model.service import Held, is_within
+from cdsma.model.service import Held, Service, is_within
 
 # A gain this large skips the cool-down if a sync brought it, since the last move was then made on stale data.
 URGENT_GAIN = 0.5
@@ -32,6 +32,17 @@ class MigrationPolicy:
         if not is_manual and plan.hops and is_within(self.cooldown, plan.undoes):
             held = held or "cooldown"
         return plan, held or ("manual" if is_manual and plan.is_pending else None)
+
+    def may_move(self, service: Service) -> bool:
+        return service.automatic or not self.only_automatic
+
+    def may_choose(self, service: Service) -> bool:
+        """Whether a service that is moved together with others may make a move that is not forced."""
+        if not self.may_move(service) or service.is_cooling_down(self.cooldown):
+            return False
+        if self.only_automatic and service.differs_since:
+            return False
+        return not ((self.only_automatic or self.min_gain) and service.is_in_outage)
 
     def _restraint(self, plan: Plan) -> Held | None:
         """What holds its optional moves back."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Annotated, Any, TypedDict, get_args
+from typing import Annotated, Any, Literal, TypedDict, get_args
 
 from cdsma.model.addresses import BITS, is_address, plain_address, prefix_range
 from cdsma.model.errors import CdsmaError
@@ -32,6 +32,7 @@ from cdsma.model.search_settings import (
     TimeLimit,
     WalkOptions,
 )
+from cdsma.model.service import Alarm, Status
 from cdsma.model.units import parse_share
 from cdsma.model.what_if import ChangeOptions, WhatIfOptions
 
@@ -219,6 +220,12 @@ def _moves(_: str, moves: int | None) -> int | None:
     return moves if moves is None else int(moves)
 
 
+def _offset(_: str, offset: int) -> int:
+    if not (offset >= 0 and offset % 1 == 0):
+        raise CdsmaError(f"The offset must be a whole number, 0 or more, not {offset}.")
+    return int(offset)
+
+
 WantedSites = Annotated[
     int | None,
     Option("The next migrate leaves it with K sites.", None, "K", whole_number, least=1, most=100, panel=GOAL),
@@ -290,14 +297,45 @@ def _plain(value: Any, may_be_number: bool = False) -> Any:
     return list(value) if isinstance(value, tuple) else value
 
 
+MinGain = Annotated[float | str, Option("Start only if the whole migration saves this, such as 2%.", "0%", "2%")]
+MaxMoves = Annotated[
+    int | None, Option("At most N sites end up elsewhere, besides those that must.", None, "N", _moves, least=0)
+]
+
+
+class MigrateAllOptions(TimeLimit, total=False):
+    max_moves: MaxMoves
+    min_gain: MinGain
+    dry_run: DryRun
+
+
+class ApplyOptions(TypedDict, total=False):
+    dry_run: DryRun
+    prune: Annotated[bool, Option("Remove its networks' services that the file does not name.", False)]
+
+
+Order = Literal["name", "value", "cost", "gain", "hops", "unserved_share"]
+
+
+class ServiceFilter(TypedDict, total=False):
+    search: Annotated[str | None, Option("Only those whose name has this in it.", metavar="TEXT")]
+    host: Annotated[str | None, Option("Only those with a site at the router of this id.", metavar="ID")]
+    status: Annotated[Status | None, Option("Only those with this status.")]
+    alarm: Annotated[Literal["any", Alarm] | None, Option("Only those with this alarm.")]
+
+
+class ServiceListing(ServiceFilter, total=False):
+    sort: Annotated[Order, Option("By name, or else the highest first.", "name")]
+    limit: Annotated[int | None, Option("Give only N services.", None, "N", whole_number, least=1)]
+    offset: Annotated[int, Option("Leave out the first N.", 0, "N", _offset, least=0)]
+
+
 class MigrateOptions(ProofOptions, WalkOptions, total=False):
     steps: Annotated[
         int | None, Option("Stop after N hops. The next call carries on.", None, "N", whole_number, least=1)
     ]
-    max_moves: Annotated[
-        int | None, Option("At most N sites end up elsewhere, besides those that must.", None, "N", _moves, least=0)
-    ]
-    min_gain: Annotated[float | str, Option("Start only if the whole migration saves this, such as 2%.", "0%", "2%")]
+    max_moves: MaxMoves
+    min_gain: MinGain
     cooldown: Annotated[float, Option("Start only this many seconds after the last move.", 0.0, "S", least=0)]
     metric: Annotated[str | None, Option("Make this the service's metric.", metavar="M")]
     dry_run: DryRun

@@ -169,7 +169,7 @@ class Service:
     def is_in_outage(self) -> bool:
         """Whether more demand is cut off than its goal allows, beyond islands that it has never served."""
         unserved, least = self.hosts_unserved_share or 0.0, self.least_unserved_share or 0.0
-        return unserved - least > self.question.unserved_limit + 1e-9
+        return unserved > least and unserved - least > self.question.unserved_limit + 1e-9
 
     def is_cooling_down(self, seconds: float) -> bool:
         return is_within(seconds, self.moved_at)
@@ -250,6 +250,36 @@ class Migration:
     meets_target: bool | None = None
     sites_for_target: int | None = None
     plan: str | None = field(default=None, compare=False)
+
+
+@dataclass(frozen=True)
+class JointMigration:
+    """What `migrate_all` did, or on a dry run would do. `moves` has them by service, in the order of their gain.
+
+    It is `optimal` if it is proved that no further moves would gain. `held` counts the services that a limit or the
+    minimum gain kept from better sites. `refusals` says why a service was not planned, or stays where it may not be.
+    """
+
+    network: str
+    revision: int
+    services: int
+    moves: dict[str, list[Move]]
+    optimal: bool
+    dry_run: bool
+    held: int
+    refusals: dict[str, str]
+
+
+@dataclass(frozen=True)
+class ServiceChanges:
+    """The names of the services that were added, changed and removed. `changed` has each one's options that differ."""
+
+    network: str
+    added: list[str]
+    changed: dict[str, list[str]]
+    removed: list[str]
+    unchanged: int
+    dry_run: bool = False
 
 
 def question_options(service: Service) -> dict[str, Any]:
