@@ -65,6 +65,10 @@ def _read(name: str) -> tuple[str, Path]:
     raise CdsmaError("That is no plan. Give the whole of what a dry run gave.")
 
 
+def _arrivals(state: State, hop: list[PlannedMove]) -> list[int]:
+    return [state.graph.number(move.target) for move in hop if move.target and move.target in state.graph]
+
+
 def _can_follow(state: State, path: Path) -> bool:
     hosts = state.service.hosts
     for hop in path:
@@ -72,6 +76,6 @@ def _can_follow(state: State, path: Path) -> bool:
             if move.source not in (None, *hosts) or move.target in hosts or not isinstance(move.target, str | None):
                 return False
             hosts = applied([move], hosts)
-        if not hosts or not state.moved_to(hosts).up:
+        if not hosts or not state.moved_to(hosts).up or state.instance.lack_of_room(_arrivals(state, hop)):
             return False
     return bool(path or state.up)

@@ -111,8 +111,8 @@ def keywords(function: Callable[Parameters, Returned]) -> Callable[Parameters, R
                 raise KeywordError(f'{function.__qualname__}() has no keyword "{name}". {hint}')
         given = {name: value for name, value in given.items() if value is not None or name not in options}
         for name, value in [*zip(positional, arguments, strict=False), *given.items()]:
-            if name in hints:
-                _check_type(function.__qualname__, name, value, hints[name])
+            if name in hints and (wrong := wrong_type(value, hints[name])):
+                raise KeywordError(f"The {name} of {function.__qualname__}() {wrong}")
         return function(*arguments, **given)
 
     shown = [
@@ -145,13 +145,12 @@ def some_routers(_: str, routers: Iterable[Hashable]) -> tuple[str, ...]:
     return (routers,) if isinstance(routers, str) else tuple(map(str, routers))
 
 
-def _check_type(function: str, name: str, value: object, hint: Any) -> None:
-    kinds = _kinds(hint)
-    if not any(_is_of(value, kind) for kind in kinds):
-        wanted = (TYPE_NAMES.get(kind) or f"a {kind.__name__}" for kind in kinds if kind is not NoneType)
-        raise KeywordError(
-            f"The {name} of {function}() is {reprlib.repr(value)}. It must be {' or '.join(dict.fromkeys(wanted))}."
-        )
+def wrong_type(value: object, hint: Any) -> str | None:
+    """Say what the value is and should be, unless it is of that type."""
+    if any(_is_of(value, kind) for kind in _kinds(hint)):
+        return None
+    wanted = (TYPE_NAMES.get(kind) or f"a {kind.__name__}" for kind in _kinds(hint) if kind is not NoneType)
+    return f"is {reprlib.repr(value)}. It must be {' or '.join(dict.fromkeys(wanted))}."
 
 
 def _kinds(hint: Any) -> list[Any]:

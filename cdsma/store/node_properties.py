@@ -1,12 +1,13 @@
 """From a node's properties to our dataclasses. People edit nodes with plain Cypher, so each value is checked."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import MISSING, fields
 from datetime import datetime
-from functools import cache
+from functools import cache, reduce
+from operator import or_
 from types import NoneType, UnionType
-from typing import Any, Literal, TypeVar, Union, get_args, get_origin, get_type_hints
+from typing import Any, Literal, NamedTuple, TypeVar, Union, get_args, get_origin, get_type_hints
 
 import neo4j.time
 
@@ -20,22 +21,23 @@ WORDS = {str: "text", int: "a whole number", float: "a number", bool: "true or f
 def wrong_properties(kind: type, properties: dict[str, Any]) -> dict[str, str]:
     """Say what is wrong with each property that the dataclass cannot do without."""
     return {
-        name: text
-        for name, (hint, is_required) in _fields(kind).items()
-        if is_required and (text := wrong_value(name, properties.get(name), hint))
+        name: str(wrong_value(name, properties.get(name), field.hint))
+        for name, field in _fields(kind).items()
+        if field.is_required and not field.fits(native(properties.get(name)))
     }
 
 
 def wrong_value(name: str, value: object, hint: Any) -> str | None:
-    if _fits(native(value), hint):
+    if _fits(hint)(native(value)):
         return None
     return f"its {name} is {'missing' if value is None else repr(value)[:80]}. It must be {_in_words(hint)}."
 
 
-def from_node(kind: type[Record], properties: dict[str, Any]) -> Record:
+def from_node(kind: type[Record], properties: dict[str, Any], **others: Any) -> Record:
     """Fill a dataclass from a node with no `wrong_properties`. Any other property is left alone on the node."""
-    values = ((name, native(properties.get(name)), hint) for name, (hint, _) in _fields(kind).items())  # type: ignore[arg-type]
-    return kind(**{name: value for name, value, hint in values if _fits(value, hint)})
+    found = _fields(kind)  # type: ignore[arg-type]
+    values = {name: value for name, field in found.items() if field.fits(value := native(properties.get(name)))}
+    return kind(**values | others)
 
 
 def usable(kind: type[Record], nodes: Iterable[dict[str, Any]], subject: str) -> list[Record]:
@@ -53,26 +55,38 @@ def native(value: Any) -> Any:
     return value.to_native() if isinstance(value, neo4j.time.DateTime) else value
 
 
+class _Field(NamedTuple):
+    hint: Any
+    fits: Callable[[Any], bool]
+    is_required: bool
+
+
 @cache
-def _fields(kind: type) -> dict[str, tuple[Any, bool]]:
+def _fields(kind: type) -> dict[str, _Field]:
     hints = get_type_hints(kind)
     return {
-        field.name: (hints[field.name], field.default is MISSING and field.default_factory is MISSING)
+        field.name: _Field(
+            hints[field.name], _fits(hints[field.name]), field.default is field.default_factory is MISSING
+        )
         for field in fields(kind)
     }
 
 
-def _fits(value: Any, hint: Any) -> bool:
+@cache
+def _fits(hint: Any) -> Callable[[Any], bool]:
+    """Each type is looked into once, since thousands of nodes are checked against it."""
     origin, parts = get_origin(hint), get_args(hint)
     if origin is Literal:
-        return value in parts
+        return lambda value: value in parts
     if origin in (Union, UnionType):
-        return any(_fits(value, part) for part in parts)
+        one, other = _fits(parts[0]), _fits(reduce(or_, parts[1:]))
+        return lambda value: one(value) or other(value)
     if origin is list:
-        return isinstance(value, list) and all(_fits(item, parts[0]) for item in value)
+        item_fits = _fits(parts[0])
+        return lambda value: isinstance(value, list) and all(map(item_fits, value))
     if hint is float:
-        return type(value) in (int, float) and math.isfinite(value)
-    return type(value) is hint and (hint is not datetime or value.tzinfo is not None)
+        return lambda value: type(value) in (int, float) and math.isfinite(value)
+    return lambda value: type(value) is hint and (hint is not datetime or value.tzinfo is not None)
 
 
 def _in_words(hint: Any) -> str:

@@ -20,11 +20,14 @@ EventType = Literal[
     "service.healthy",
     "source.failing",
 ]
-MOST_WAITING = 10_000
+# This many events may wait, or ten for each service if that is more.
+MOST_WAITING, MOST_WAITING_A_SERVICE = 10_000, 10
 # A receiver that no replica of `cdsma serve` has tried for this long holds no event back any more.
 FORGOTTEN_AFTER_DAYS = 7
 # Nor does one that a replica has started without, unless another that has it says so within this time.
 GRACE_SECONDS = 30
+# To find the next event is a search through all, so several are taken at once.
+TAKEN_AT_ONCE = 200
 
 
 @dataclass(frozen=True)
@@ -72,8 +75,9 @@ def add(transaction: Transaction, events: Sequence[NewEvent]) -> None:
         }
         for event in events
     ]
-    if transaction.batched("outbox/add", rows, network=events[0].network)[-1]["waiting"] > MOST_WAITING:
-        transaction.run("outbox/drop_oldest", most=MOST_WAITING)
+    counts = transaction.batched("outbox/add", rows, network=events[0].network)[-1]
+    if counts["waiting"] > (most := max(MOST_WAITING, MOST_WAITING_A_SERVICE * counts["services"])):
+        transaction.run("outbox/drop_oldest", most=most)
 
 
 def forget(transaction: Transaction, network: str) -> None:
@@ -112,37 +116,37 @@ class Outbox:
 
         self.database.transact(store)
 
-    def take(self, receiver: str, resting: Collection[str], holder: str, seconds: float) -> Event | None:
-        """Return a receiver's next event, but of no stream that is `resting`.
+    def take(self, receiver: str, resting: Collection[str], holder: str, seconds: float) -> list[Event]:
+        """Return a receiver's next events, but of no stream that is `resting`.
 
         The `holder` then has the receiver to itself for some `seconds`, so that two copies keep to one order.
         """
 
-        def oldest(transaction: Transaction) -> Event | None:
-            for row in transaction.run("outbox/next", receiver=receiver, resting=list(resting)):
-                if not wrong_properties(Event, row["event"]):
-                    return from_node(Event, row["event"])
-                transaction.run("edit/delete_nodes", rows=[row["element"]])  # Plain Cypher has made it invalid.
-            return None
+        def oldest(transaction: Transaction, most: int) -> list[Event]:
+            rows = transaction.run("outbox/next", receiver=receiver, resting=list(resting), most=most)
+            # Plain Cypher may have made one invalid.
+            invalid = [row["element"] for row in rows if wrong_properties(Event, row["event"])]
+            transaction.batched("edit/delete_nodes", invalid)
+            return [from_node(Event, row["event"]) for row in rows if row["element"] not in invalid]
 
-        def lease(transaction: Transaction) -> Event | None:
-            is_ours = oldest(transaction) and transaction.run(
+        def lease(transaction: Transaction) -> list[Event]:
+            is_ours = oldest(transaction, 1) and transaction.run(
                 "outbox/lease", receiver=receiver, holder=holder, seconds=seconds
             )
-            event = oldest(transaction) if is_ours else None
-            if is_ours and event is None:
+            events = oldest(transaction, TAKEN_AT_ONCE) if is_ours else []
+            if is_ours and not events:
                 transaction.run("outbox/release", receiver=receiver, holder=holder, error=None)
-            return event
+            return events
 
         return self.database.transact(lease)
 
-    def settle(self, receiver: str, event: Event, holder: str, error: str | None) -> None:
-        """Record that the event was delivered, or else the `error`."""
+    def settle(self, receiver: str, delivered: list[str], holder: str, error: str | None) -> None:
+        """Record the ids of the events that were `delivered`, and the `error` of the one after them."""
 
         def store(transaction: Transaction) -> None:
             transaction.run("outbox/release", receiver=receiver, holder=holder, error=error)
-            if error is None:
-                transaction.run("outbox/delivered", receiver=receiver, id=event.id)
+            if delivered:
+                transaction.run("outbox/delivered", receiver=receiver, ids=delivered)
                 if _forget_receivers(transaction):
                     transaction.run("outbox/sweep")
 

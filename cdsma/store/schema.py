@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 
 from cdsma.model.errors import ConflictError
+from cdsma.model.limits import MAX_DEMAND
 from cdsma.store.database import Database, Transaction
 from cdsma.store.driver_errors import StatementError
 
@@ -13,14 +14,18 @@ def _list_hosts(transaction: Transaction, network: str) -> None:
     transaction.run("schema/list_hosts", network=network)
 
 
-def _note_units(transaction: Transaction, network: str) -> None:
-    """From version 3 a history keeps its units. A service may also have alarms, running sites and further goals."""
+def _note_units_and_list_demand(transaction: Transaction, network: str) -> None:
+    """From version 3 a history keeps its units, and a service its own demand.
+
+    A service may also have alarms, running sites and further goals.
+    """
     transaction.run("schema/note_units", network=network)
+    transaction.run("schema/list_own_demand", network=network, most=MAX_DEMAND)
 
 
 # MIGRATIONS[n] takes a network from version n + 1 to n + 2, in the transaction that holds its lock.
 # A change to the stored graph adds one here, and a fixture of the old version to tests/fixtures.
-MIGRATIONS: list[Callable[[Transaction, str], None]] = [_list_hosts, _note_units]
+MIGRATIONS: list[Callable[[Transaction, str], None]] = [_list_hosts, _note_units_and_list_demand]
 
 
 def current_version() -> int:
@@ -45,6 +50,8 @@ def install_constraints(database: Database) -> None:
     installed = {row["name"] for row in database.run("schema/installed")}
     if "cdsma_network" not in installed:
         _create(database, "schema/network_constraint")
+    if "cdsma_service" not in installed:
+        _create(database, "schema/service_index")
     if not installed & {"cdsma_router", "cdsma_router_index"}:
         try:
             _create(database, "schema/router_constraint")

@@ -1,5 +1,5 @@
 // Shortest-path counts and wCBC towards $host, the $candidates routers that rank highest, and their effective demand.
-// $ineligible lists those that the question does not let host. For one of several sites, $served maps ids to its own demand.
+// $ineligible lists those that the question does not let host. $served maps ids to a service's or a site's own demand.
 // With $within, those routers are the candidates. With neither, all routers are returned. docs/method.md has the terms.
 MATCH (host:Router {network: $network, id: $host})
 CALL gds.allShortestPaths.dijkstra.stream($graph, {sourceNode: host, relationshipWeightProperty: 'cost', logProgress: false})

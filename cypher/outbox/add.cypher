@@ -6,4 +6,4 @@ FOREACH (position IN range(0, size($rows) - 1) |
   CREATE (event:CdsmaEvent)
   SET event = $rows[position], event.number = CASE WHEN network IS NULL THEN 0 ELSE before + position + 1 END,
       event.at = datetime.realtime(), event.delivered_to = [])
-RETURN COUNT { (:CdsmaEvent) } AS waiting
+RETURN COUNT { (:CdsmaEvent) } AS waiting, COUNT { (:Service) } AS services

@@ -1,5 +1,6 @@
 // The event goes once every receiver has it. network/lock.cypher explains the first write.
-MATCH (event:CdsmaEvent {id: $id})
+MATCH (event:CdsmaEvent) WHERE event.id IN $ids
+WITH event ORDER BY event.id
 SET event._lock = true
 REMOVE event._lock
 WITH event

@@ -1,3 +1,4 @@
-// Other people's Service nodes have neither of these properties.
+// The values of the $keys, which leave the long histories out. Other people's Service nodes have neither of these properties.
 MATCH (service:Service {network: $network}) WHERE coalesce(service.demand_property, service.cost_history_at) IS NOT NULL
-RETURN elementId(service) AS element, properties(service) AS service ORDER BY service.name
+WITH elementId(service) AS element, properties(service) AS found ORDER BY found.name
+RETURN collect([element, [key IN $keys | found[key]]]) AS nodes

@@ -1,7 +1,7 @@
 // The newest 500 changes of its goal, as lists of one length. Lists that are invalid start anew.
 UNWIND $rows AS row
-MATCH (service:Service {network: $network, name: row.name})
-WITH service, row.change AS given
+MATCH (service) WHERE elementId(service) = row[0]
+WITH service, row[1] AS given
 WITH service, given {.*, at: datetime()} AS change
 WITH *, all(key IN keys(change) WHERE size([] + service['changes_' + key]) = size([] + service.changes_at)
             AND all(item IN [] + service['changes_' + key] WHERE valueType(item) = valueType(change[key]))) AS is_whole

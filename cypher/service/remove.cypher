@@ -1,3 +1,4 @@
-MATCH (service) WHERE elementId(service) = $element
+UNWIND $rows AS element
+MATCH (service) WHERE elementId(service) = element
 CALL (service) { MATCH (service)-[:MOVED]->(move:Move) DETACH DELETE move }
 DETACH DELETE service

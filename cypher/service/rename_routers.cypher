@@ -3,7 +3,7 @@ MATCH (service:Service {network: $network}) WHERE coalesce(service.demand_proper
 SET service.host = coalesce($ids[toStringOrNull(service.host)], service.host)
 WITH service
 CALL (service) {
-  UNWIND ['hosts', 'path', 'lost', 'goal_pin', 'goal_exclude', 'origin_hosts', 'recommended', 'running'] AS key
+  UNWIND ['hosts', 'path', 'lost', 'goal_pin', 'goal_exclude', 'origin_hosts', 'recommended', 'running', 'demand_routers'] AS key
   WITH * WHERE service[key] IS :: LIST<STRING NOT NULL> NOT NULL
   SET service[key] = [id IN service[key] | coalesce($ids[id], id)]
 }

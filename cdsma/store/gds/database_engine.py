@@ -15,11 +15,12 @@ from cdsma.store.database import Row
 
 
 class DatabaseEngine:
-    def __init__(self, run: Callable[..., list[Row]], stored: Graph, graph: Graph) -> None:
+    def __init__(self, run: Callable[..., list[Row]], stored: Graph, has_shared_demand: bool, graph: Graph) -> None:
+        """Any demand but the routers' shared one is sent with each statement."""
         self._run, self._routers, self._scale = run, len(graph.ids), graph.scale
         self._ineligible = [graph.ids[router] for router in np.flatnonzero(stored.eligible & ~graph.eligible)]
         self._cannot_host, self._served = int((~graph.eligible).sum()), None
-        if graph.demand is not stored.demand:
+        if not has_shared_demand or graph.demand is not stored.demand:
             self._served = {graph.ids[router]: float(graph.demand[router]) for router in np.flatnonzero(graph.demand)}
 
     def subgraph(self, host: str, settings: SearchSettings) -> Subgraph:
@@ -39,7 +40,7 @@ class DatabaseEngine:
         return Subgraph(list(members), eligible, distances, found["cost"] / self._scale)
 
     def centrality(self, target: str, settings: SearchSettings) -> pd.DataFrame:
-        found, by_unit_demand = self._towards(target), self._towards(target, demand=None)
+        found, by_unit_demand = self._towards(target), self._towards(target, demand=None, served=None)
         ids = pd.Series(found["ids"], dtype="str")
         cbc = pd.Series(by_unit_demand["wcbc"], by_unit_demand["ids"])[ids].to_numpy() - 1
         distance = np.array(found["distance"]) / self._scale
@@ -48,8 +49,14 @@ class DatabaseEngine:
         )
         return scores[1:].reset_index(drop=True)
 
-    def _towards(self, host: str, **choice: Any) -> Row:
-        choice = {"candidates": None, "within": None, "ineligible": self._ineligible, "served": self._served} | choice
+    def _towards(self, host: str, **given: Any) -> Row:
+        choice: dict[str, Any] = {
+            "candidates": None,
+            "within": None,
+            "ineligible": self._ineligible,
+            "served": self._served,
+        }
+        choice = choice | {"demand": "demand", "no_demand": 1.0} | given
         found = self._run("engine/wcbc", host=host, cannot_host=self._cannot_host, grain=GRAIN, shift=SHIFT, **choice)[
             0
         ]

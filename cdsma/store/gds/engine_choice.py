@@ -8,7 +8,7 @@ from typing import Any
 from cdsma.method.memory_engine import MemoryEngine
 from cdsma.method.walk import EngineFor
 from cdsma.model.errors import TooLargeError, UnavailableError
-from cdsma.model.network import HOPS, back, default_demand
+from cdsma.model.network import HOPS, back
 from cdsma.model.question import Question
 from cdsma.model.search_settings import EngineName, SearchSettings
 from cdsma.output.notes import note
@@ -98,14 +98,13 @@ class Engines:
             "without": [graph.ids[graph.find(router)] for router in question.without],
             "without_links": [*failed_pairs, *(pair[::-1] for pair in failed_pairs)],
         }
-        demand = {"demand": snapshot.view.demand, "no_demand": default_demand(snapshot.view.demand)}
         with self._projections.project("engine/project", snapshot, **routing) as projection:
 
             def run(name: str, **parameters: Any) -> list[Row]:
-                rows = projection.run(name, **routing | demand | parameters)
+                rows = projection.run(name, **routing | parameters)
                 # The statements read the live graph, so their results count only if it is still the snapshot.
                 if not self._snapshots.is_current(snapshot):
                     raise _ChangedError
                 return rows
 
-            return work(partial(DatabaseEngine, run, graph))
+            return work(partial(DatabaseEngine, run, graph, snapshot.view.demand == "demand"))

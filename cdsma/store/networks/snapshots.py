@@ -8,8 +8,8 @@ import random
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -32,11 +32,13 @@ from cdsma.model.network import (
 )
 from cdsma.model.question import Question
 from cdsma.model.reports import Problem
+from cdsma.model.service import OwnDemand, Service
 from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.driver_errors import StatementError
 from cdsma.store.networks import catalog
 from cdsma.store.networks.invalid import Recovered, wrong_types
 from cdsma.store.networks.provenance import MARKS, about_default_demand
+from cdsma.store.networks.shares import read_own_demand, read_room_taken
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 
 # A read that commits keep disturbing is tried this often, and then takes the lock where it may.
@@ -57,7 +59,10 @@ class View:
     `router_properties` adds those that a goal may name, and `unused_numbers` the names of those that could be a
     metric, where the network counts hops. `link_details` adds what a list of the links' loads shows.
     `named` adds these properties of routers or links, however they are spelt, and `places` where the routers are.
-    `prefixes` adds what they announce.
+    `prefixes` adds their addresses, and what they announce.
+
+    It may be about some stored `services`. The `room` is then as the others leave it, and the first lends its own
+    demand wherever a router lacks the property.
     """
 
     network: str
@@ -73,15 +78,16 @@ class View:
     named: tuple[str, ...] = ()
     places: bool = False
     prefixes: bool = False
+    services: tuple[str, ...] = ()
+    room: str | None = None
 
     @classmethod
-    def of(cls, network: str, question: Question, demand: str = "demand") -> "View":
+    def of(cls, network: str, question: Question) -> "View":
         """Return the view that a question needs."""
         capacity = question.link_capacity
         return cls(
             network,
             question.metric,
-            demand,
             # A what-if may name any property.
             everything=bool(question.with_link or question.with_router),
             measure=question.measure,
@@ -90,7 +96,13 @@ class View:
             router_properties=question.needs_router_properties,
             link_details=question.link_capacity is not None,
             places=bool(question.survive),
-        ).naming([*question.survive_any, *([capacity.property] if capacity and capacity.property else [])])
+            room=question.room,
+        ).naming([*question.survive_any, *filter(None, [capacity.property if capacity else None, question.room])])
+
+    def of_service(self, service: Service) -> "View":
+        """Services that differ in neither demand nor room share a view."""
+        is_its_own = service.demand_property != "demand" or self.room
+        return replace(self, demand=service.demand_property, services=(service.name,) if is_its_own else ())
 
     def naming(self, names: Sequence[str]) -> "View":
         return replace(self, named=(*self.named, *(name for name in names if name not in ("link", "router"))))
@@ -103,6 +115,7 @@ class Snapshot:
     routers: StoredTable
     links: StoredTable
     unused_numbers: tuple[str, ...] = ()
+    room_taken: Mapping[str, float] = field(default_factory=dict)
 
     @classmethod
     def read(
@@ -116,7 +129,14 @@ class Snapshot:
         links, numbers = read_links(transaction, view.network, link_keys, link_elements), []
         if view.unused_numbers and header.default_metric == HOPS:
             numbers = transaction.run("network/varying_numbers", network=view.network)
-        return cls(view, header, routers, links, tuple(row["key"] for row in numbers))
+        if view.services and view.demand != "demand":
+            routers = _with_own_demand(
+                routers, view.demand, read_own_demand(transaction, view.network, view.services[0])
+            )
+        taken = (
+            read_room_taken(transaction, view.network, view.services).get(letters(view.room), {}) if view.room else {}
+        )
+        return cls(view, header, routers, links, tuple(row["key"] for row in numbers), taken)
 
     def lock_if_current(self, transaction: Transaction) -> bool:
         """Lock the network for a write that is based on this snapshot, and say whether it is still the same."""
@@ -126,7 +146,13 @@ class Snapshot:
     @cached_property
     def digest(self) -> bytes:
         """Equal digests mean equal content, whether the product or plain Cypher did the last edit."""
-        return hashlib.sha256(repr((self.header, self.routers, self.links, self.unused_numbers)).encode()).digest()
+        return hashlib.sha256(repr((self.header, self.graph_digest, self.room_taken)).encode()).digest()
+
+    @cached_property
+    def graph_digest(self) -> bytes:
+        """It stays the same through a revision that changes nothing in this view."""
+        content = replace(self.header, revision=0), self.routers, self.links, self.unused_numbers
+        return hashlib.sha256(repr(content).encode()).digest()
 
     @cached_property
     def problems(self) -> list[Problem]:
@@ -151,11 +177,11 @@ class Snapshot:
     @cached_property
     def graph(self) -> Graph:
         view = self.view
-        return self._with_notes(Graph.of(self._usable, view.metric, view.measure, view.estimate_km, view.routing))
+        return self._completed(Graph.of(self._usable, view.metric, view.measure, view.estimate_km, view.routing))
 
     def graph_for(self, question: Question) -> Graph:
         """The question must be one that the view was made for."""
-        return self._with_notes(graph_of(self._usable, question)) if question.has_changes else self.graph
+        return self._completed(graph_of(self._usable, question)) if question.has_changes else self.graph
 
     @property
     def _usable(self) -> Network:
@@ -163,8 +189,8 @@ class Snapshot:
             raise CdsmaError(self.problems[0].message)
         return self.network
 
-    def _with_notes(self, graph: Graph) -> Graph:
-        return replace(graph, notes=[*graph.notes, *about_default_demand(self.routers)])
+    def _completed(self, graph: Graph) -> Graph:
+        return replace(graph, notes=[*graph.notes, *about_default_demand(self.routers)], room_taken=self.room_taken)
 
     @cached_property
     def why_unusable(self) -> str | None:
@@ -177,7 +203,14 @@ class Snapshot:
 
     @cached_property
     def recovered(self) -> Recovered:
-        return Recovered.of(self.routers, self.links, self.view.metric or self.header.default_metric, self.view.demand)
+        found = Recovered.of(self.routers, self.links, self.view.metric or self.header.default_metric, self.view.demand)
+        return replace(found, graph=replace(found.graph, room_taken=self.room_taken))
+
+
+def _with_own_demand(routers: StoredTable, key: str, own: OwnDemand | None) -> StoredTable:
+    listed, given = own.by_id() if own else {}, routers.columns.get(key, [None] * len(routers.ids))
+    demand = [listed.get(router) if value is None else value for router, value in zip(routers.ids, given, strict=True)]
+    return replace(routers, columns=routers.columns | {key: demand})
 
 
 def _keys(transaction: Transaction, view: View, header: catalog.Header) -> tuple[list[str], list[str]]:
@@ -190,7 +223,7 @@ def _keys(transaction: Transaction, view: View, header: catalog.Header) -> tuple
         CAVEAT,
         *(COORDINATES if view.estimate_km or view.places else ()),
     ]
-    of_routers += ["prefixes"] if view.prefixes else []
+    of_routers += list(LISTS) if view.prefixes else []
     of_routers += [MARKS["demand"]] if view.demand == "demand" else []
     costs = [name for name in (view.metric or header.default_metric, view.measure) if name and name != HOPS]
     costs += ["km"] if "ms" in costs else []

@@ -1,53 +1,63 @@
-"""The watch loop's advice, kept on `Service` nodes for the Cypher dashboards."""
+"""The watch loop's advice, kept on `Service` nodes for the dashboards, the lists and the metrics."""
 
-from cdsma.model.service import Advice, Service
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from cdsma.model.service import Advice
 from cdsma.store import outbox
 from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.tables import Values
-from cdsma.store.services import events, nodes, records
+from cdsma.store.services import events
+from cdsma.store.services.all_services import AllServices
+from cdsma.store.services.nodes import ADVICE_KEYS
 
-FIGURES = ["best_host", "best_hosts", "best_cost", "best_value", "gain"]
 
+class Verdict(NamedTuple):
+    """Advice that is not new leaves that of another replica alone, since searches that run out of time may differ."""
 
-def store_advice(database: Database, advice: Advice, is_recommended: bool, is_new: bool) -> bool:
-    """Bring the service's node up to date, and say whether that made a recommendation which it did not have.
+    advice: Advice
+    is_recommended: bool
+    is_new: bool
 
-    Advice that is not new leaves that of another replica alone, since two searches that ran out of time may differ.
-    """
-    service = advice.service
-
-    def wanted(stored: Values) -> Values:
+    def changes(self, stored: Values) -> Values:
         """A recommendation stands for as long as its sites are the best, so that a gain which wavers makes no noise."""
-        best = sorted(advice.best_hosts)
-        stands = is_recommended or (stored.get("recommended") == best != sorted(service.hosts))
-        return {name: getattr(advice, name) for name in FIGURES} | {"recommended": best if stands else None}
-
-    def is_stored(transaction: Transaction) -> bool:
-        node = nodes.find(transaction, service.network, service.name)
-        is_same = all(node.properties.get(name) == value for name, value in wanted(node.properties).items())
-        return node.service == service and (is_same or (not is_new and "best_hosts" in node.properties))
-
-    def store(transaction: Transaction) -> bool:
-        catalog.lock(transaction, service.network)
-        if service not in records.refresh(transaction, service.network):
-            return False
-        stored = nodes.find(transaction, service.network, service.name).properties
-        transaction.run("service/advise", network=service.network, name=service.name, advice=wanted(stored))
-        is_news = is_recommended and stored.get("recommended") != wanted(stored)["recommended"]
-        if is_news:
-            outbox.add(transaction, [events.about_recommendation(advice)])
-        return is_news
-
-    return not database.transact(is_stored) and database.transact(store)
+        if not self.is_new and "best_hosts" in stored:
+            return {}
+        best = sorted(self.advice.best_hosts)
+        stands = self.is_recommended or (stored.get("recommended") == best != sorted(self.advice.service.hosts))
+        wanted = {name: getattr(self.advice, name) for name in ADVICE_KEYS} | {"recommended": best if stands else None}
+        return {name: value for name, value in wanted.items() if value != stored.get(name)}
 
 
-def store_state(database: Database, service: Service) -> None:
-    """Where there is no advice to give, the node still has to show whether the service has lost a site."""
+def store_round(database: Database, found: AllServices, bookmark: str, verdicts: Sequence[Verdict]) -> list[Advice]:
+    """Store how each service stands, and the advice for it, in one transaction. Return the new recommendations.
 
-    def store(transaction: Transaction) -> None:
-        if records.find(transaction, service.network, service.name) != service:
-            catalog.lock(transaction, service.network)
-            records.refresh(transaction, service.network)
+    `bookmark` is that of the read. A service that has changed since then gets its advice in the next round.
+    """
 
-    database.transact(store)
+    def store(transaction: Transaction) -> list[Advice]:
+        catalog.lock(transaction, found.network)
+        now = found if database.bookmark() == bookmark else AllServices.read(transaction, found.network, earlier=found)
+        saved, current = now.store_current(transaction), {service.name: service for service in now.current}
+        rows, news = [], []
+        for verdict in verdicts:
+            service = verdict.advice.service
+            if current.get(service.name) != service:
+                continue
+            node = now.by_name[service.name]
+            # Saving a service has cleared its advice.
+            stored = {"recommended": node.properties.get("recommended")} if service.name in saved else node.properties
+            if changes := verdict.changes(stored):
+                rows.append((node.element, changes))
+            if verdict.is_recommended and "recommended" in changes:
+                news.append(verdict.advice)
+        transaction.batched("edit/update_nodes", rows)
+        outbox.add(transaction, list(map(events.about_recommendation, news)))
+        return news
+
+    nodes = found.by_name
+    is_stored = all(service == nodes[service.name].service for service in found.current) and not any(
+        verdict.changes(nodes[verdict.advice.service.name].properties) for verdict in verdicts
+    )
+    return [] if is_stored else database.transact(store)

@@ -1,4 +1,4 @@
-"""What an operator does to a service: add it, change it, move it, say where it runs, remove it."""
+"""What an operator does to a stored service: change it, move it, say where it runs, remove it."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -12,46 +12,18 @@ from cdsma.migration.paths import by_hand
 from cdsma.migration.plan import Plan
 from cdsma.migration.state import State
 from cdsma.model.errors import CdsmaError, ConflictError
-from cdsma.model.keywords import declared, some_routers
+from cdsma.model.keywords import declared
 from cdsma.model.messages import Remedy, option_name
-from cdsma.model.names import check_name, count
-from cdsma.model.options import NewServiceOptions, ServiceGoal, ServiceOptions, goal_of
-from cdsma.model.question import Question
+from cdsma.model.names import count
+from cdsma.model.options import ServiceGoal, ServiceOptions, goal_of
 from cdsma.model.service import Service
 from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
-from cdsma.store.networks.snapshots import Snapshot, View
+from cdsma.store.networks.snapshots import Snapshot
 from cdsma.store.services import nodes, records
-
-
-def add(
-    transaction: Transaction, network: str, name: str, at: str | Sequence[str], options: NewServiceOptions
-) -> Service:
-    header = catalog.lock(transaction, network)
-    if any(node.name == name for node in nodes.all_of(transaction, network)):
-        raise ConflictError(f'The network "{network}" already has a service "{name}".')
-    view = replace(View.of(network, Question.of({**options, "sites": 1})), prefixes=bool(options["address"]))
-    graph = Snapshot.read(transaction, view).graph
-    if not (hosts := _hosts(graph, some_routers("at", at))):
-        remedy = Remedy("at")
-        raise CdsmaError(f"Say where it runs today, with {remedy}.", code="sites_missing", remedies=[remedy])
-    service = Service(
-        network=network,
-        name=check_name("service", name),
-        host=hosts[0],
-        status="placed",
-        hops=0,
-        path=hosts[:1],
-        metric=graph.metric,
-        demand_property="demand",
-        automatic=options["automatic"],
-        revision=header.revision,
-        hosts=hosts,
-        goal=({"sites": len(hosts)} if len(hosts) > 1 else {}) | _by_ids(goal_of(options), graph),
-        address=options["address"],
-    )
-    return records.save(transaction, _checked(service, graph, header).assessed(header.revision))
+from cdsma.store.services.all_services import refresh_if_overfull
+from cdsma.store.services.nodes import ServiceNode
 
 
 def change(transaction: Transaction, network: str, name: str, options: ServiceOptions) -> Service:
@@ -73,9 +45,15 @@ def change(transaction: Transaction, network: str, name: str, options: ServiceOp
 
     service = replace(service, metric=options["metric"] or service.metric, goal=given | kept)
     graph = Snapshot.read(transaction, records.view_of(service)).graph
-    state = _checked(replace(service, goal=kept | _by_ids(given, graph)), graph, header)
-    service = records.save(transaction, state.assessed(header.revision))
-    return _move(transaction, replace(state, service=service), options["at"]) if options["at"] else service
+    service = replace(service, goal=kept | by_ids(given, graph))
+    state = check_goal(State.of(service, graph, rollout_time=header.rollout_time))
+    service = state.assessed(header.revision)
+    if options["at"]:  # Its new size has to fit only where it goes.
+        service = _move(transaction, replace(state, service=service), options["at"])
+    else:
+        service = records.save(transaction, service)
+    refresh_if_overfull(transaction, stored)
+    return service
 
 
 def report(transaction: Transaction, network: str, name: str, at: Sequence[str]) -> Service:
@@ -98,13 +76,26 @@ def report(transaction: Transaction, network: str, name: str, at: Sequence[str])
 def remove(transaction: Transaction, network: str, name: str) -> None:
     catalog.lock(transaction, network)
     node = nodes.find(transaction, network, name)
-    if not node.problems and node.service.origin:  # The hops that it has made are still announced.
-        records.save(transaction, replace(node.service, status="placed"))
-    transaction.run("service/remove", element=node.element)
-    key = node.properties.get("demand_property")
-    is_shared = any(other.properties.get("demand_property") == key for other in nodes.all_of(transaction, network))
-    if isinstance(key, str) and re.fullmatch(f"demand_{re.escape(name)}_*", key) and not is_shared:
-        transaction.run("service/remove_demand", network=network, blank={key: None})
+    remove_all(transaction, network, [node])
+    if not node.problems:
+        refresh_if_overfull(transaction, node.service)
+
+
+def remove_all(transaction: Transaction, network: str, found: list[ServiceNode]) -> None:
+    """The hops that a migration has made are still announced. A demand that only these read goes from the routers."""
+    under_way = {node.name: node for node in found if not node.problems and node.service.origin}
+    records.save_all(transaction, [replace(node.service, status="placed") for node in under_way.values()], under_way)
+    transaction.batched("service/remove", [node.element for node in found])
+    on_routers = transaction.one("network/keys", network=network)["routers"] if found else []
+    own = {
+        key
+        for node in found
+        if (key := node.properties.get("demand_property")) in on_routers
+        and re.fullmatch(f"demand_{re.escape(node.name)}_*", str(key))
+    }
+    if own:
+        own -= {str(other.properties.get("demand_property")) for other in nodes.all_of(transaction, network)}
+        transaction.run("service/remove_demand", network=network, blank=dict.fromkeys(own))
 
 
 def _goal_after(service: Service, options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -117,7 +108,7 @@ def _goal_after(service: Service, options: Mapping[str, Any]) -> tuple[dict[str,
     }
 
 
-def _by_ids(goal: dict[str, Any], graph: Graph) -> dict[str, Any]:
+def by_ids(goal: dict[str, Any], graph: Graph) -> dict[str, Any]:
     finders = {"pin": graph.find_host, "exclude": graph.find}
     return goal | {
         name: list(dict.fromkeys(graph.ids[find(router)] for router in goal[name]))
@@ -139,7 +130,7 @@ def _as_of_now(transaction: Transaction, service: Service) -> Service:
     return records.as_of_now(service, partial(Snapshot.read, transaction))
 
 
-def _hosts(graph: Graph, at: Sequence[str]) -> list[str]:
+def host_ids(graph: Graph, at: Sequence[str]) -> list[str]:
     hosts = [graph.ids[graph.find_host(router)] for router in at]
     if twice := [host for host in hosts if hosts.count(host) > 1]:
         raise CdsmaError(f"The router {twice[0]} is given twice. It can hold one site of a service.")
@@ -147,24 +138,24 @@ def _hosts(graph: Graph, at: Sequence[str]) -> list[str]:
 
 
 def _move(transaction: Transaction, state: State, at: Sequence[str]) -> Service:
-    hosts, service = _hosts(state.graph, at), state.service
+    hosts, service = host_ids(state.graph, at), state.service
     if len(hosts) != service.sites:
         raise CdsmaError(f"It should have {count(service.sites, 'site')}, so give {option_name('at')} as often.")
     if not state.moved_to(hosts).up:
         raise CdsmaError(f"It would be stranded at {state.graph.labels.some(hosts)}, which is cut off.")
     if not (hops := Plan.of(state, by_hand(state, hosts), service.revision, False, is_evaluated=True).hops):
-        return service
+        return records.save(transaction, service)
     moved = hops[0].service
     placed = replace(moved, status="placed") if moved.status == "converged" else moved
     return records.record_hops(transaction, [replace(hops[0], service=placed)])[0].service
 
 
-def _checked(service: Service, graph: Graph, header: catalog.Header) -> State:
+def check_goal(state: State) -> State:
     """Today's sites may break the goal, but one that too few hosts, its pins or its spread rule out is refused."""
-    state = State.of(service, graph, rollout_time=header.rollout_time)
-    if service.goal and graph.demand.any():
+    service = state.service
+    if service.goal and state.instance.graph.demand.any():
         SearchSpace.of(state.instance, service.sites)
-    if service.address and graph.announcing(service.address) is None:
+    if service.address and state.graph.announcing(service.address) is None:
         note(
             "no_prefixes",
             f"No router of {service.network} has prefixes, so nothing tells yet where {service.name} runs.",

@@ -6,8 +6,6 @@ from typing import Any
 from cdsma.model.service import Advice, Origin, Service
 from cdsma.store.outbox import EventType, NewEvent
 
-# The properties whose former values tell what has happened to a service.
-TOLD_APART_BY = ["status", "lost", "alarms", "hops"]
 WITH_LOSSES = ("stranded", "degraded")
 
 
@@ -21,13 +19,13 @@ def about_change(service: Service, was: Mapping[str, Any], ended: Origin | None)
         yield _event(
             "service.moved", service, before=before, after=after, first_hop=ended.hops + 1, last_hop=service.hops
         )
-    if service.lost and (was["status"], was["lost"] or service.lost) != (service.status, service.lost):
+    if service.lost and (was.get("status"), was.get("lost") or service.lost) != (service.status, service.lost):
         type: EventType = "service.stranded" if service.status == "stranded" else "service.degraded"
         yield _event(type, service, hosts=service.hosts, lost=service.lost, value=service.value)
 
     state = {name: getattr(service, name) for name in ("hosts", "running", "value", "running_value", "unserved_share")}
-    had = was["alarms"] if isinstance(was["alarms"], list) else []
-    has_recovered = was["status"] in WITH_LOSSES and service.status not in WITH_LOSSES
+    had = was["alarms"] if isinstance(was.get("alarms"), list) else []
+    has_recovered = was.get("status") in WITH_LOSSES and service.status not in WITH_LOSSES
     if new := [alarm for alarm in service.alarms if alarm not in had]:
         yield _event("service.alarm", service, **state, alarms=service.alarms, new=new, details=service.alarm_details)
     elif not service.alarms and (had or has_recovered):

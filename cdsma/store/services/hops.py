@@ -22,16 +22,17 @@ from cdsma.store.gds.engine_choice import Engines
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, Snapshots
 from cdsma.store.services import records
+from cdsma.store.services.all_services import refresh_if_overfull
 
 # A plan that other writers overtake is made again this often. Then it is made under the network's lock.
 REPLANS = 3
 # A guard against a network that keeps a migration going for ever.
 LOCKED_HOPS = 200
 # What of a goal a rescue still follows where the network cannot be evaluated.
-WHO_MAY_HOST = ["pin", "exclude", "among", "serve_all"]
+WHO_MAY_HOST = ["pin", "exclude", "among", "serve_all", "room", "size"]
 
 
-class _OvertakenError(Exception):
+class OvertakenError(Exception):
     """The service or the network changed after the plan was made."""
 
 
@@ -46,7 +47,7 @@ class Migrator:
         stored = self.database.transact(partial(records.find, network=network, name=name))
         snapshot = self.snapshots.read(records.view_of(stored, options["metric"]))
         state, plan = _plan(stored, snapshot, options, self.engines)
-        return stored, snapshot, self.database.transact(partial(_with_history, plan, state))
+        return stored, snapshot, self.database.transact(partial(with_history, plan, state))
 
     def migrate(self, network: str, name: str, options: MigrateOptions, policy: MigrationPolicy) -> Migration:
         """A confirmed plan is stored in one transaction, so that it is carried out wholly or not at all."""
@@ -59,9 +60,12 @@ class Migrator:
             hops = [] if held else plan.hops[:steps_left]
             if options["dry_run"]:
                 return _report(plan, held, plan.service, hops, dry_run=True)
-            with suppress(_OvertakenError):
+            with suppress(OvertakenError):
                 batches = [hops] if options["plan"] and hops else [[hop] for hop in hops]
-                return _report(plan, held, self._store(_at_rest(plan, held), stored, snapshot, batches, made), made)
+                service = self._store(_at_rest(plan, held), stored, snapshot, batches, made)
+                if made:
+                    self.database.transact(partial(refresh_if_overfull, service=plan.service))
+                return _report(plan, held, service, made)
         if options["plan"]:
             raise ConflictError(f'The network "{network}" keeps changing. Nothing was moved.', code="plan_changed")
 
@@ -83,7 +87,7 @@ class Migrator:
                 not snapshot.lock_if_current(transaction)
                 or records.find(transaction, stored.network, stored.name) != stored
             ):
-                raise _OvertakenError
+                raise OvertakenError
             return write(transaction)
 
         if not batches and service != stored:
@@ -116,7 +120,7 @@ def _plan(stored: Service, snapshot: Snapshot, options: MigrateOptions, engines:
     return state, with_details(confirmed, plan) if confirmed else plan
 
 
-def _with_history(plan: Plan, state: State, transaction: Transaction) -> Plan:
+def with_history(plan: Plan, state: State, transaction: Transaction) -> Plan:
     if (past := records.recent_past(transaction, plan.service)) is None:
         return plan
     is_under_way = plan.service.status == "migrating" and state.is_as_left_by(past.move, plan.service.revision)
@@ -137,10 +141,12 @@ def _locked_hop(
     catalog.lock(transaction, network)
     stored = records.find(transaction, network, name)
     state, plan = _plan(stored, Snapshot.read(transaction, records.view_of(stored, options["metric"])), options, None)
-    plan, held = policy.choose(_with_history(plan, state, transaction))
+    plan, held = policy.choose(with_history(plan, state, transaction))
     if held or not plan.hops:
         return plan, held, Hop([], records.save(transaction, _at_rest(plan, held)))
-    return plan, held, records.record_hops(transaction, plan.hops[:1])[0]
+    hop = records.record_hops(transaction, plan.hops[:1])[0]
+    refresh_if_overfull(transaction, plan.service)
+    return plan, held, hop
 
 
 def _at_rest(plan: Plan, held: Held | None) -> Service:

@@ -1,6 +1,6 @@
 """A question about a stored network, to which a `service` may lend its metric, its demand and its goal."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -47,20 +47,22 @@ class Questions:
     database: Database
     snapshots: Snapshots
 
-    def asked(self, network: str, given: Mapping[str, Any]) -> Asked:
-        """What is given overrides the service's own."""
+    def asked(self, network: str, given: Mapping[str, Any], names: Sequence[str] = ()) -> Asked:
+        """What is given overrides the service's own. The stored services of these `names` take no room."""
         if given.get("service") is None:
             question = Question.of(given)
-            view = replace(_view(network, question, "demand", given), unused_numbers=question.takes_default_metric)
+            view = replace(_view(network, question, given), unused_numbers=question.takes_default_metric)
+            if names:
+                view = replace(view, services=tuple(names) if question.room else (), prefixes=True)
             return Asked(self.snapshots.read(view, asked_at.get()), question)
         service = self.database.transact(partial(records.find, network=network, name=given["service"]))
         given = {**given, "metric": given.get("metric") or service.metric}
         question = Question.of(service.goal | given)
-        snapshot = self.snapshots.read(_view(network, question, service.demand_property, given))
+        snapshot = self.snapshots.read(_view(network, question, given).of_service(service))
         return Asked(snapshot, Question.of(usable_options(service, snapshot.graph_for(question)) | given), service)
 
 
-def _view(network: str, question: Question, demand: str, given: Mapping[str, Any]) -> View:
+def _view(network: str, question: Question, given: Mapping[str, Any]) -> View:
     """Add what the answer is to list."""
-    view = View.of(network, question, demand).naming(failure_families("by", given.get("by", ())))
+    view = View.of(network, question).naming(failure_families("by", given.get("by", ())))
     return replace(view, link_details=True) if given.get("links") else view

@@ -50,12 +50,11 @@ def refuse_lost_area(
         )
 
 
-def refuse_zeroing(source: str, stored: StoredTable, key: str, wanted: dict[int, Any]) -> None:
-    """`wanted` has the new demand by row. Where all have the default, there is no demand yet to lose."""
-    before = stored.columns[key][: stored.present]
-    having = [row for row, demand in enumerate(before) if demand]
-    zeroed = sum(wanted.get(row) == 0 for row in having)
-    if 2 * zeroed > len(having) and any(demand not in (None, 1) for demand in before):
+def refuse_zeroing(source: str, demands: list[tuple[Any, Any]]) -> None:
+    """It takes each stored demand, with its new one. Where all have the default, there is no demand yet to lose."""
+    having = [new for old, new in demands if old]
+    zeroed = having.count(0)
+    if 2 * zeroed > len(having) and any(old not in (None, 1) for old, _ in demands):
         raise ConflictError(
             f"The demand from {source} would be 0 at {zeroed:,} of the {len(having):,} routers that have some, "
             "so it may be cut short. If it is right, apply it once with `cdsma demand` or `cdsma load`."

@@ -1,7 +1,6 @@
 """Make a stored network match a snapshot, in one transaction."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 from cdsma.graph.areas import Areas, about_unused_areas
 from cdsma.model.column_types import to_records, to_text
@@ -16,7 +15,7 @@ from cdsma.store.networks import catalog, departed
 from cdsma.store.networks.provenance import about_default_demand, with_marks
 from cdsma.store.networks.snapshots import Snapshot, View, read_steadily
 from cdsma.store.networks.tables import StoredTable, link_properties, read_links, read_routers
-from cdsma.store.services import records
+from cdsma.store.services.all_services import AllServices
 from cdsma.store.writes.difference import Difference, compare_links, compare_routers
 from cdsma.store.writes.link_identity import carried
 from cdsma.store.writes.mass_changes import about_removal, refuse_lost_area, refuse_snapshot, refuse_zeroing
@@ -142,16 +141,12 @@ class Sync:
         self._changes_metric(header)
         header = replace(header, routing=self._new_routing(transaction, header) or header.routing)
 
-        @cache
         def afterwards(view: View) -> Snapshot:
             now = Snapshot.read(transaction, view, link_elements=True, header=header)
             new_links = links.applied_to(renaming.applied_to(now.links))
             return replace(now, routers=routers.applied_to(now.routers), links=new_links)
 
-        services = [
-            records.as_of_now(service.respelt(renaming.ids), afterwards)
-            for service in records.read_all(transaction, self.name)
-        ]
+        services = AllServices.read(transaction, self.name, afterwards).respelt(renaming.ids)
         return with_losses(Changes(self.name, header.revision, routers.delta, links.delta, dry_run=True), services)
 
     def _changes_metric(self, header: catalog.Header) -> bool:
@@ -201,7 +196,8 @@ class Sync:
         if self.watched:
             refuse_lost_area(source, self.network, found.old_routers, found.old_links, found.routers)
             changes = (found.routers.changed.get(element, {}) for element in found.old_routers.elements)
-            refuse_zeroing(source, found.old_routers, "demand", dict(enumerate(new.get("demand") for new in changes)))
+            before = found.old_routers.columns["demand"][: found.old_routers.present]
+            refuse_zeroing(source, list(zip(before, (new.get("demand") for new in changes), strict=False)))
         found.note_surprises(self.network)
         return found
 

@@ -10,7 +10,7 @@ from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.provenance import MARKS
 from cdsma.store.networks.tables import StoredTable, Values
-from cdsma.store.services import records
+from cdsma.store.services.all_services import refresh
 
 STATEMENTS = {"routers": "edit/update_nodes", "links": "edit/update_links"}
 
@@ -50,7 +50,7 @@ def record_revision(
     revision = header.revision
     if routers or links or not revision:
         revision = catalog.revise(transaction, header, source, routers, links)
-    return with_losses(Changes(header.name, revision, routers, links), records.refresh(transaction, header.name))
+    return with_losses(Changes(header.name, revision, routers, links), refresh(transaction, header.name))
 
 
 def with_losses(changes: Changes, services: list[Service]) -> Changes:

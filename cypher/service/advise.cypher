@@ -1,2 +1,0 @@
-MATCH (service:Service {network: $network, name: $name})
-SET service += $advice
