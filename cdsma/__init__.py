@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from cdsma.model.errors import CdsmaError, ConflictError, NoFitError, NotFoundError, TooLargeError, UnavailableError
 from cdsma.model.placement import Assessment, JointPlacement, Placement
 from cdsma.model.reports import Changes, Problem
-from cdsma.model.service import Advice, Migration, Move, Service
+from cdsma.model.service import Advice, JointMigration, Migration, Move, Service, ServiceChanges
 from cdsma.model.simulation import Simulation
 
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ __all__ = [
     "Changes",
     "ConflictError",
     "Inventory",
+    "JointMigration",
     "JointPlacement",
     "Migration",
     "Move",
@@ -34,6 +35,7 @@ __all__ = [
     "Placement",
     "Problem",
     "Service",
+    "ServiceChanges",
     "Simulation",
     "TooLargeError",
     "UnavailableError",

@@ -1,34 +1,40 @@
 """The stored networks and their services: the library's face. The command line and the HTTP API both call this."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, Self, Unpack
+from typing import Any, Literal, Self, Unpack, overload
 
 import pandas as pd
 
 from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph
+from cdsma.loader.services import service_table
 from cdsma.method.centralities import routing_name
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.column_types import to_text
-from cdsma.model.errors import CdsmaError, ConflictError
+from cdsma.model.errors import CdsmaError, ConflictError, NotFoundError
 from cdsma.model.keywords import complete, keywords, keywords_on_methods, some_routers
 from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import Labels
 from cdsma.model.network import Network
 from cdsma.model.options import (
+    ApplyOptions,
     CentralityOptions,
     FailureOptions,
     InspectOptions,
     LinkOptions,
     LoadOptions,
+    MigrateAllOptions,
     MigrateOptions,
     NewServiceOptions,
     RestoreOptions,
     RouterOptions,
+    ServiceFilter,
+    ServiceListing,
     ServiceOptions,
     SetDemandOptions,
     StoredEvaluateOptions,
@@ -38,10 +44,10 @@ from cdsma.model.options import (
     Workers,
     parse_gain,
 )
-from cdsma.model.placement import Assessment, Placement
+from cdsma.model.placement import Assessment, JointPlacement, Placement
 from cdsma.model.reports import Changes, Inspection, Problem, Revision, Summary, with_notes
 from cdsma.model.search_settings import SearchSettings, TimeLimit
-from cdsma.model.service import Advice, GoalChange, Migration, Move, Service
+from cdsma.model.service import Advice, GoalChange, JointMigration, Migration, Move, Service, ServiceChanges
 from cdsma.model.watch import WatchStatus
 from cdsma.output.notes import collecting_notes, keeping_notes
 from cdsma.parallel import open_cluster
@@ -51,7 +57,10 @@ from cdsma.placement.centrality import centrality
 from cdsma.placement.failures import rank_failures
 from cdsma.placement.fewest_sites import place_sites
 from cdsma.placement.given_sites import assess, find_sites
+from cdsma.placement.joint import place_table
+from cdsma.placement.service_table import Each
 from cdsma.placement.site_counts import compare_counts
+from cdsma.services_file import read_services_file
 from cdsma.store import backup, schema
 from cdsma.store.address import Address
 from cdsma.store.database import Database, Result, Transaction
@@ -62,11 +71,15 @@ from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, Snapshots, View, read_steadily
 from cdsma.store.networks.tables import read_routers
 from cdsma.store.services import edits as service_edits
-from cdsma.store.services import records
+from cdsma.store.services import nodes, records
+from cdsma.store.services.all_services import AllServices
 from cdsma.store.services.hops import Migrator
+from cdsma.store.services.joint_hops import JointMigrator
+from cdsma.store.services.nodes import ServiceNode
 from cdsma.store.services.questions import Asked, Questions
 from cdsma.store.watch_log import WatchLog
 from cdsma.store.writes import edits
+from cdsma.store.writes.declarations import Declaration, ServicesUpdate
 from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.sync import Sync
 
@@ -130,10 +143,9 @@ class Inventory:
     def networks(self) -> list[Summary]:
         return self._database.transact(catalog.summaries)
 
-    def network(self, name: str) -> Network:
-        """Read a stored network back, with all its properties but the written scores."""
-        found = self._snapshots.read(View(name, everything=True)).network
-        return found.rechecked()
+    def network(self, name: str, service: str | None = None) -> Network:
+        """Read a stored network back, with all its properties but the written scores, and a `service`'s demand."""
+        return self._snapshots.read(self._whole_view(name, service)).network.rechecked()
 
     def labels(self, network: str) -> Labels:
         """Tell what the command line and the dashboard call each router, by id."""
@@ -153,14 +165,18 @@ class Inventory:
     def set_demand(
         self,
         network: str,
-        demand: "Mapping[Any, float] | pd.Series[float]",
+        demand: "Mapping[Any, float] | pd.Series[float] | None" = None,
         *,
+        each: "Each | None" = None,
         source: str = "python",
         **options: Unpack[SetDemandOptions],
     ) -> Changes:
-        """Set demand by router. `source` names it in the network's revisions."""
+        """Set demand by router, or that of `each` service of a table. `source` names it in the network's revisions."""
+        given = demand if each is None else service_table(each)
+        if given is None or (each is not None and demand is not None):
+            raise CdsmaError(f"Give either a demand or {option_name('each')}.")
         options = complete(SetDemandOptions, options)
-        update = DemandUpdate(network, demand, options, source, if_revision=options["if_revision"])
+        update = DemandUpdate(network, given, options, source, if_revision=options["if_revision"])
         return self._write(update.preview if options["dry_run"] else update.apply)
 
     def set_router(self, network: str, router: Hashable, **options: Unpack[RouterOptions]) -> Changes:
@@ -171,9 +187,18 @@ class Inventory:
         """Edit all links between two routers, or the one with `id`."""
         return self._write(edits.LinkUpdate(network, one, other, complete(LinkOptions, options)).apply)
 
-    def place(self, network: str, **options: Unpack[StoredPlaceOptions]) -> Placement:
-        """Find where a service should run."""
-        return self._place(self._questions.asked(network, options), SearchSettings.of(options), Details.of(options))
+    @overload
+    def place(self, network: str, *, each: None = None, **options: Unpack[StoredPlaceOptions]) -> Placement: ...
+    @overload
+    def place(self, network: str, *, each: Each, **options: Unpack[StoredPlaceOptions]) -> JointPlacement: ...
+    def place(
+        self, network: str, *, each: "Each | None" = None, **options: Unpack[StoredPlaceOptions]
+    ) -> Placement | JointPlacement:
+        """Find where a service should run, or `each` of a table. Stored services of other names keep their room."""
+        if each is None:
+            return self._place(self._questions.asked(network, options), SearchSettings.of(options), Details.of(options))
+        asked = self._questions.asked(network, options, (table := service_table(each)).names)
+        return _about(asked.snapshot, place_table(asked.graph, asked.question, table, options))
 
     def evaluate(
         self, network: str, at: str | Sequence[Hashable] = (), **options: Unpack[StoredEvaluateOptions]
@@ -246,11 +271,42 @@ class Inventory:
         )
 
     def add_service(
-        self, network: str, name: str, at: str | Sequence[str], **options: Unpack[NewServiceOptions]
+        self, network: str, name: str, at: str | Sequence[str] = (), **options: Unpack[NewServiceOptions]
     ) -> Service:
-        """Record where a service runs today, at one router or several, and the goal that it keeps."""
-        options = complete(NewServiceOptions, options)
-        return self._database.transact(partial(service_edits.add, network=network, name=name, at=at, options=options))
+        """Record a service and its goal. It starts at the routers where it runs today, or else at its best sites."""
+        update = ServicesUpdate(
+            network, [Declaration(name, complete(NewServiceOptions, options), some_routers("", at))]
+        )
+
+        def add(transaction: Transaction) -> Service:
+            if not update.apply(transaction).added:
+                raise ConflictError(f'The network "{network}" already has a service "{name}".')
+            return records.find(transaction, network, name)
+
+        return self._database.transact(add)
+
+    def add_services(self, network: str, each: "Each", **options: Unpack[NewServiceOptions]) -> ServiceChanges:
+        """Add those of a table that are new, each with its own demand, at their best sites. It is all or none."""
+        if options.get("address"):
+            raise CdsmaError(f"{option_name('address')} is for one service, and {option_name('each')} adds many.")
+        update = ServicesUpdate(network, [Declaration(service_table(each), complete(NewServiceOptions, options))])
+        self._prepare_for_many()
+        return self._database.transact(update.apply)
+
+    def apply(self, path: str | Path, **options: Unpack[ApplyOptions]) -> list[ServiceChanges]:
+        """Make the services of the networks that a TOML file names what it declares. It is all or none."""
+        declared, options = read_services_file(Path(path)), complete(ApplyOptions, options)
+        updates = [ServicesUpdate(name, declared[name], True, options["prune"]) for name in sorted(declared)]
+
+        def write(transaction: Transaction) -> list[ServiceChanges]:
+            changes = [replace(update.apply(transaction), dry_run=options["dry_run"]) for update in updates]
+            if options["dry_run"]:
+                transaction.roll_back()
+            return changes
+
+        if not options["dry_run"]:
+            self._prepare_for_many()
+        return self._database.transact(write)
 
     def set_service(self, network: str, name: str, **options: Unpack[ServiceOptions]) -> Service:
         """Change what is given, and leave the rest. An invalid service is repaired."""
@@ -265,18 +321,28 @@ class Inventory:
     def remove_service(self, network: str, name: str) -> None:
         self._database.transact(partial(service_edits.remove, network=network, name=name))
 
-    def services(self, network: str | None = None) -> list[Service]:
-        """Status and cost are as of now, even after an edit in plain Cypher. An invalid one is among `problems`."""
-        return [
-            records.as_of_now(service, self._snapshots.read)
-            for name in self._names(network)
-            for service in self._database.transact(partial(records.read_all, network=name))
-        ]
+    def services(self, network: str | None = None, **listing: Unpack[ServiceListing]) -> list[Service]:
+        """Status and cost are as of now, even after an edit in plain Cypher. An invalid one is among `problems`.
+
+        A list that is filtered, sorted or paged has the stored values, and reads no network.
+        """
+        if listing:
+            return records.usable_services(self._page(network, listing)[0])
+        return [service for found in self._all_services(network) for service in found.current]
+
+    def count_services(self, network: str | None = None, **filters: Unpack[ServiceFilter]) -> int:
+        """Tell how many there are on all pages."""
+        return self._page(network, complete(ServiceListing, {**filters, "limit": 1}))[1]
 
     def problems(self, network: str | None = None) -> list[Problem]:
         """List the stored values that cannot be used, and the services that cannot be evaluated."""
-        read = self._snapshots.read
-        return [found for name in self._names(network) for found in records.all_problems(self._database, read, name)]
+        problems = list[Problem]()
+        with collecting_notes():
+            for found in self._all_services(network):
+                snapshot = self._snapshots.read(View(found.network))
+                problems += self._database.transact(partial(catalog.problems, header=snapshot.header))
+                problems += [*snapshot.problems, *found.problems]
+        return problems
 
     def service(self, network: str, name: str) -> Service:
         return records.as_of_now(
@@ -299,6 +365,11 @@ class Inventory:
         options = complete(MigrateOptions, options)
         policy = MigrationPolicy(parse_gain(options["min_gain"]), options["cooldown"])
         return self._migrator.migrate(network, name, options, policy)
+
+    def migrate_all(self, network: str, **options: Unpack[MigrateAllOptions]) -> JointMigration:
+        """Move all of a network's services, the most gain first. If it is stopped, the next call does the rest."""
+        options = complete(MigrateAllOptions, options)
+        return JointMigrator(self._database, network, options, MigrationPolicy(parse_gain(options["min_gain"]))).run()
 
     def watch_status(self) -> WatchStatus:
         """Tell when a watch loop last ended a round, and how its sources and the receivers of webhooks are doing."""
@@ -337,6 +408,26 @@ class Inventory:
 
     def _plan(self, network: str, name: str, limit: TimeLimit) -> Plan:
         return self._migrator.plan(network, name, complete(MigrateOptions, {**limit, "engine": "memory"}))[2]
+
+    def _whole_view(self, network: str, service: str | None) -> View:
+        view = View(network, everything=True)
+        if service is None:
+            return view
+        return view.of_service(self._database.transact(partial(records.find, network=network, name=service)))
+
+    def _all_services(self, network: str | None) -> Iterator[AllServices]:
+        for name in self._names(network):
+            with suppress(NotFoundError):  # It has just been dropped.
+                yield self._database.transact(partial(AllServices.read, network=name, read=self._snapshots.read))
+
+    def _page(self, network: str | None, listing: ServiceListing) -> tuple[list[ServiceNode], int]:
+        read = partial(nodes.page, networks=self._names(network), listing=complete(ServiceListing, listing))
+        return self._database.transact(read)
+
+    def _prepare_for_many(self) -> None:
+        """A database that an older release filled has no index of services yet."""
+        self.check()
+        schema.install_constraints(self._database)
 
     def _names(self, network: str | None) -> list[str]:
         if network is None:

@@ -22,7 +22,7 @@ from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph
 from cdsma.migration.state import usable_options
 from cdsma.model.names import Labels
-from cdsma.model.network import Network, with_demand_from
+from cdsma.model.network import Network
 from cdsma.model.options import PlaceOptions
 from cdsma.model.placement import Assessment, Placement
 from cdsma.model.question import Question
@@ -45,16 +45,15 @@ PAGE = """<!doctype html>
 
 
 def save_plot(path: Path, network: Network, given: PlaceOptions, answer: Placement, of: Service | None) -> None:
-    """`of` is the service that lent the question its demand and its goal.
+    """`of` is the service that lent the network its demand, and the question its goal.
 
     An assessment has today's sites, and must have the best ones too, which are then the plan.
     """
     asked = Question.of({**(of.goal if of else {}), **given})
-    routers = with_demand_from(network.routers, of.demand_property if of else "demand")
-    network = changed(network.with_tables(routers, network.links), asked)
+    network = changed(network, asked)
     graph = Graph.of(network, answer.metric, answer.measure, asked.estimate_km, asked.routing)
     question = Question.of({**(usable_options(of, graph) if of else {}), **given})
-    instance, settings = Instance.of(graph, question), SearchSettings.of(given)
+    instance, settings = Instance.with_full_hosts(graph, question), SearchSettings.of(given)
 
     def ids(typed: Sequence[Hashable]) -> list[str]:
         return [graph.ids[graph.find(router)] for router in typed]
