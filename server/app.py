@@ -4,7 +4,7 @@ import asyncio
 from concurrent.futures import Future
 from http import HTTPStatus
 from importlib.metadata import version
-from typing import Any
+from typing import Any, get_args
 
 from fastapi import FastAPI, Request, Response, Security
 from fastapi.exceptions import RequestValidationError
@@ -37,7 +37,10 @@ def create_app(inventory: ServerInventory, host: str, token: str | None, watcher
     # FastAPI's own documentation pages load their scripts from a CDN, so only the OpenAPI document is served.
     app = FastAPI(title="cdsma", version=version("cdsma"), docs_url=None, redoc_url=None)
     app.state.inventory, app.state.heavy_requests, app.state.watcher = inventory, HeavyRequests(), watcher
-    probe, gathering = Probe(inventory), SharedCall(metrics.InventoryMetrics(inventory).text)
+    probe = Probe(inventory)
+    gathering = {
+        detail: SharedCall(metrics.InventoryMetrics(inventory, detail).text) for detail in get_args(metrics.Detail)
+    }
     app.add_middleware(Guard, host=host, token=token)
     errors: dict[int | str, dict[str, Any]] = {status: {"model": ErrorReply} for status in (401, 422, *STATUS.values())}
     app.include_router(api.router, responses=errors, dependencies=[BEARER])
@@ -76,9 +79,9 @@ def create_app(inventory: ServerInventory, host: str, token: str | None, watcher
         return {"status": "ready"}
 
     @app.get("/metrics", summary="Prometheus metrics", response_class=Response, dependencies=[BEARER])
-    async def scrape() -> Response:
+    async def scrape(services: metrics.Detail = "all") -> Response:
         try:
-            of_inventory = await probe.result_of(gathering.start())
+            of_inventory = await probe.result_of(gathering[services].start())
         except UnavailableError:
             of_inventory = None
         return Response(metrics.render(of_inventory, watcher), media_type=CONTENT_TYPE_LATEST)

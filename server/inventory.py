@@ -8,27 +8,33 @@ from functools import partial
 from typing import Unpack
 from weakref import WeakKeyDictionary
 
+from cdsma.cypher import statement
 from cdsma.graph.arrays import Graph
 from cdsma.inventory import Inventory
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
+from cdsma.migration.state import State
 from cdsma.model.errors import NoFitError
 from cdsma.model.keywords import complete
 from cdsma.model.network import Network
-from cdsma.model.options import MigrateOptions
+from cdsma.model.options import MigrateAllOptions, MigrateOptions
 from cdsma.model.placement import Placement
 from cdsma.model.question import Question
-from cdsma.model.reports import Changes, Problem
+from cdsma.model.reports import Changes
 from cdsma.model.search_settings import EngineName, SearchSettings, TimeLimit
-from cdsma.model.service import Advice, Migration, Service
+from cdsma.model.service import Advice, JointMigration, Migration, Service
 from cdsma.placement.answer import NO_DETAILS, Details
 from cdsma.store.database import Database, Row
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.node_properties import native
 from cdsma.store.outbox import Outbox
-from cdsma.store.services import records
-from cdsma.store.services.advice import store_advice, store_state
+from cdsma.store.services import nodes, records
+from cdsma.store.services.advice import Verdict, store_round
+from cdsma.store.services.all_services import AllServices, read_all_steadily
+from cdsma.store.services.hops import with_history
+from cdsma.store.services.joint_hops import JointMigrator
+from cdsma.store.services.nodes import ServiceNode
 from cdsma.store.services.questions import Asked
 from cdsma.store.watch_log import WatchLog
 from cdsma.store.writes.demand import DemandUpdate
@@ -57,29 +63,43 @@ class ServerInventory(Inventory):
         """Return what a question with these options is answered on, before any failures."""
         return self._questions.asked(network, {**given, "without_link": ()}).graph
 
-    def snapshot_for(self, network: str, question: Question, demand_property: str) -> Snapshot:
-        return self._snapshots.read(View.of(network, question, demand_property))
+    def snapshot_for(self, network: str, question: Question, service: Service | None) -> Snapshot:
+        view = View.of(network, question)
+        return self._snapshots.read(view.of_service(service) if service else view)
 
     def place_on(self, asked: Asked, settings: SearchSettings) -> Placement:
         return self._place(asked, replace(settings, engine="memory"), NO_DETAILS)
 
-    def whole_snapshot(self, network: str) -> Snapshot:
-        return self._snapshots.read(View(network, everything=True))
+    def whole_snapshot(self, network: str, service: str | None = None) -> Snapshot:
+        return self._snapshots.read(self._whole_view(network, service))
 
     def router_count(self, network: str, service: str, metric: str | None) -> int:
         stored = self._database.transact(partial(records.find, network=network, name=service))
         return len(self._snapshots.read(records.view_of(stored, metric)).routers.elements)
 
-    def panel(self, name: str) -> list[Row]:
-        return [{key: _for_json(value) for key, value in row.items()} for row in self._database.run(name)]
+    def panel(self, name: str, network: str, services: list[str] | None = None) -> list[Row]:
+        """Return its rows for one network, and perhaps only for some services."""
+        query = statement("service/only_some").replace("PANEL", statement(name)) if services else statement(name)
+        about = {"network": network, "services": services}
+        rows = self._database.transact(lambda found: list(map(dict, found.stream(query, **about))))
+        return [{key: _for_json(value) for key, value in row.items()} for row in rows if row["network"] == network]
 
-    def service_problems(self) -> list[Problem]:
-        read = self._snapshots.read
-        return [found for name in self._names(None) for found in records.service_problems(self._database, read, name)]
+    def headers(self) -> list[catalog.Header]:
+        return list(self._database.transact(catalog.headers).values())
+
+    def stored_services(self, network: str) -> list[ServiceNode]:
+        """As the last write or the watch loop left them, with that loop's advice."""
+        return self._database.transact(partial(nodes.all_of, network=network, with_demand=False))
+
+    def all_services(self, network: str) -> AllServices:
+        return self._database.transact(partial(AllServices.read, network=network, read=self._snapshots.read))
+
+    def read_for_round(self, network: str, earlier: AllServices | None) -> tuple[AllServices, str]:
+        return read_all_steadily(self._database, network, earlier)
 
     def set_rollout_time(self, seconds: float, done: set[str]) -> None:
         """Store it where every reader finds it. `done` has the networks, by uid, for which this process has."""
-        for header in self._database.transact(catalog.headers).values():
+        for header in self.headers():
             if header.uid not in done and header.rollout_time != seconds:
                 self._database.run("network/set_rollout_time", uid=header.uid, seconds=seconds)
             done.add(header.uid)
@@ -114,11 +134,15 @@ class ServerInventory(Inventory):
         """The policy is asked again before each hop, so a service that is set to manual meanwhile makes no more."""
         return self._migrator.migrate(network, name, complete(MigrateOptions, {}), policy)
 
-    def store_advice(self, advice: Advice, is_recommended: bool, is_new: bool) -> bool:
-        return store_advice(self._database, advice, is_recommended, is_new)
+    def migrate_pooled(self, policy: MigrationPolicy, network: str, time_limit: float) -> JointMigration:
+        options = complete(MigrateAllOptions, {"time_limit": time_limit})
+        return JointMigrator(self._database, network, options, policy, only_pooled=True).run()
 
-    def store_state(self, service: Service) -> None:
-        store_state(self._database, service)
+    def with_history(self, plan: Plan, state: State) -> Plan:
+        return self._database.transact(partial(with_history, plan, state))
+
+    def store_round(self, found: AllServices, bookmark: str, verdicts: list[Verdict]) -> list[Advice]:
+        return store_round(self._database, found, bookmark, verdicts)
 
     def _place(self, asked: Asked, settings: SearchSettings, details: Details) -> Placement:
         """Only a proved answer is kept: another try at any other may do better."""

@@ -10,7 +10,7 @@ from starlette.responses import Response
 
 from cdsma.model.keywords import Option
 from cdsma.model.messages import Remedy
-from cdsma.model.options import CentralityOptions, LinkOptions, NewServiceOptions, RouterOptions
+from cdsma.model.options import CentralityOptions, LinkOptions, NewServiceOptions, RouterOptions, SetDemandOptions
 
 
 def _required(help: str) -> Option:
@@ -19,6 +19,10 @@ def _required(help: str) -> Option:
 
 class CentralityQuery(CentralityOptions):
     target: Annotated[str, _required("The host that demand flows to.")]
+
+
+class DemandQuery(SetDemandOptions, total=False):
+    each: Annotated[bool, Option("The file has the demand of many services.", False)]
 
 
 class RouterEdit(RouterOptions):
@@ -32,7 +36,7 @@ class LinkEdit(LinkOptions):
 
 class NewService(NewServiceOptions):
     name: Annotated[str, _required("The service's name.")]
-    at: Annotated[str | list[str], _required("The router where it runs today, or a list of them.")]
+    at: Annotated[str | list[str], Option("Where it runs today: a router, or a list. By default, its best sites.", "")]
 
 
 class Running(TypedDict):

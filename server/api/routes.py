@@ -12,7 +12,7 @@ from starlette.datastructures import UploadFile
 
 from cdsma.demo import run_demo
 from cdsma.graph.arrays import Graph
-from cdsma.loader import read, read_demand
+from cdsma.loader import read, read_demand, read_services
 from cdsma.model.column_types import to_rows
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.keywords import Offer, complete
@@ -20,24 +20,29 @@ from cdsma.model.options import (
     EvaluateRequest,
     FailureOptions,
     LoadOptions,
+    MigrateAllOptions,
     MigrateOptions,
+    NewServiceOptions,
     PlaceOptions,
+    ServiceFilter,
+    ServiceListing,
     ServiceOptions,
-    SetDemandOptions,
     StoredPlaceOptions,
     StoredSitesOptions,
 )
-from cdsma.model.placement import Assessment, Placement, SiteCount
+from cdsma.model.placement import Assessment, JointPlacement, Placement, SiteCount
 from cdsma.model.reading import FileReading, TableReading
 from cdsma.model.reports import Changes, Problem, Revision, Summary, with_notes
 from cdsma.model.search_settings import WalkOptions, candidate_count
-from cdsma.model.service import Advice, GoalChange, Migration, Move, Service
+from cdsma.model.service import Advice, GoalChange, JointMigration, Migration, Move, Service, ServiceChanges
 from cdsma.model.watch import WatchStatus
 from cdsma.output.notes import collecting_notes
+from cdsma.placement.caveats import with_messages
 from cdsma.placement.failures import Failure
 from cdsma.server.api import models
 from cdsma.server.api.parameters import from_body, from_query, pair_link_ends
 from cdsma.server.dependencies import STOPS_WITH_THE_CLIENT, Heavy, Light
+from cdsma.server.inventory import ServerInventory
 
 router = APIRouter(prefix="/api/v1")
 NETWORK = "/networks/{name}"
@@ -74,6 +79,7 @@ async def _no_body(request: Request) -> None:
 
 
 Files = Annotated[list[io.BytesIO], Depends(_uploaded)]
+SheetReading = Annotated[TableReading, Offer(omit=["format", "count", "to"])]
 NoBody = Annotated[None, Depends(_no_body)]
 
 
@@ -106,13 +112,17 @@ def drop(name: str, inventory: Heavy) -> None:
 
 @router.put(NETWORK + "/demand", openapi_extra=UPLOAD)
 @from_query
-def set_demand(name: str, files: Files, options: SetDemandOptions, reading: TableReading, inventory: Heavy) -> Changes:
-    """Take a router table, a traffic matrix, flows or a log."""
-    if len(files) != 1:
-        raise CdsmaError("Send one file of demand.")
+def set_demand(
+    name: str, files: Files, options: models.DemandQuery, reading: TableReading, inventory: Heavy
+) -> Changes:
+    """Take a router table, a traffic matrix, flows or a log. With `each`, it is a table of services."""
+    given: dict[str, Any] = dict(options)
     with collecting_notes() as notes:
-        demand = read_demand(files[0], network=lambda: inventory.network(name), **reading)
-        changes = inventory.set_demand(name, demand, source="upload", **options)
+        if given.pop("each", False):
+            given["each"] = read_services(_only(files), **reading)
+        else:
+            given["demand"] = read_demand(_only(files), network=lambda: inventory.network(name), **reading)
+        changes = inventory.set_demand(name, source="upload", **given)
     return with_notes(changes, notes)
 
 
@@ -139,6 +149,21 @@ def place(name: str, options: StoredPlaceOptions, inventory: Heavy) -> Placement
     """Find where a service should run. Name a link as `A,B` or, in two parameters, as A and then B."""
     _fit_to_network(options, inventory.graph(name, **options))
     return inventory.place(name, **options)
+
+
+@router.post(NETWORK + "/placement", openapi_extra=UPLOAD)
+@from_query
+def place_each(
+    name: str,
+    files: Files,
+    options: Annotated[PlaceOptions, Offer(omit=["routers", "links", "start", "candidates"])],
+    reading: SheetReading,
+    inventory: Heavy,
+) -> JointPlacement:
+    """Find where each service of a table should run. Nothing is stored."""
+    pair_link_ends(options, inventory.graph(name, **options))
+    with collecting_notes() as notes:
+        return with_messages(inventory.place(name, each=read_services(_only(files), **reading), **options), notes)
 
 
 @router.get(NETWORK + "/evaluation")
@@ -200,13 +225,36 @@ def watch_status(request: Request, inventory: Light) -> WatchStatus:
 
 
 @router.get("/services")
-def list_all_services(inventory: Light) -> list[Service]:
-    return inventory.services()
+@from_query
+def list_all_services(listing: ServiceListing, response: Response, inventory: Light) -> list[Service]:
+    """With any parameter it has the stored values, and the header X-Total-Count counts those on all pages."""
+    return _listed(inventory, None, listing, response)
 
 
 @router.get(NETWORK + "/services")
-def list_services(name: str, inventory: Light) -> list[Service]:
-    return inventory.services(name)
+@from_query
+def list_services(name: str, listing: ServiceListing, response: Response, inventory: Light) -> list[Service]:
+    return _listed(inventory, name, listing, response)
+
+
+@router.put(NETWORK + "/services", openapi_extra=UPLOAD)
+@from_query
+def add_services(
+    name: str,
+    files: Files,
+    options: Annotated[NewServiceOptions, Offer(omit=["address"])],
+    reading: SheetReading,
+    inventory: Heavy,
+) -> ServiceChanges:
+    """Add those services of a table that are new, at their best sites."""
+    return inventory.add_services(name, read_services(_only(files), **reading), **options)
+
+
+@router.post(NETWORK + "/migrate")
+@from_query
+def migrate_all(name: str, options: MigrateAllOptions, _: NoBody, inventory: Heavy) -> JointMigration:
+    """Move all of the network's services, the most gain first."""
+    return inventory.migrate_all(name, **options)
 
 
 @router.post(NETWORK + "/services", status_code=201)
@@ -266,6 +314,18 @@ def migrate(
     """Move the service towards the best sites for its goal, hop by hop."""
     _check_candidates(options, inventory.router_count(name, service, options.get("metric")))
     return inventory.migrate(name, service, **options)
+
+
+def _only(files: list[io.BytesIO]) -> io.BytesIO:
+    if len(files) != 1:
+        raise CdsmaError("Send one file.")
+    return files[0]
+
+
+def _listed(inventory: ServerInventory, network: str | None, listing: ServiceListing, reply: Response) -> list[Service]:
+    if listing:
+        reply.headers["X-Total-Count"] = str(inventory.count_services(network, **complete(ServiceFilter, listing)))
+    return inventory.services(network, **listing)
 
 
 def _fit_to_network(options: PlaceOptions, graph: Graph) -> None:

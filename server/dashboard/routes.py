@@ -20,7 +20,7 @@ from cdsma.model.errors import CdsmaError, UnavailableError
 from cdsma.model.keywords import Offer, Option, as_flags, complete, declared, some_routers
 from cdsma.model.messages import Message
 from cdsma.model.names import some
-from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network, with_default, with_demand_from
+from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network, with_default
 from cdsma.model.options import PlaceOptions, goal_of
 from cdsma.model.question import Question, QuestionOptions
 from cdsma.model.search_settings import SearchSettings, TimeLimit
@@ -79,10 +79,7 @@ def digest(network: str, inventory: Heavy) -> str:
 @router.get("/scene")
 @_or_refusal
 def picture(network: str, inventory: Heavy, service: str | None = None, layout: Layout | None = None) -> dict[str, Any]:
-    found = inventory.whole_snapshot(network).network
-    if service:
-        routers = with_demand_from(found.routers, inventory.service(network, service).demand_property)
-        found = found.with_tables(routers, found.links)
+    found = inventory.whole_snapshot(network, service or None).network
     return scene(found, layout) | {"choices": choices(found)}
 
 
@@ -119,9 +116,7 @@ def _resolved(inventory: ServerInventory, asked: PageQuestion) -> Asked:
     name = asked.get("service")
     service = inventory.service(asked["network"], name) if name else None
     before_failures = Question.of({**asked, "without_link": ()})
-    snapshot = inventory.snapshot_for(
-        asked["network"], before_failures, service.demand_property if service else "demand"
-    )
+    snapshot = inventory.snapshot_for(asked["network"], before_failures, service)
     pair_link_ends(asked, snapshot.graph)
     return Asked(snapshot, Question.of(asked), service)
 

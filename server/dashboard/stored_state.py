@@ -19,6 +19,8 @@ from cdsma.server.inventory import ServerInventory
 from cdsma.store.database import Row
 from cdsma.store.node_properties import from_node, wrong_properties
 
+MOST_CARDS = 24
+BY_SERVICE = ["services", "value_history", "cost_history", "moves", "goal_changes"]
 REASONS = {
     "rescue": "Rescue: its host was lost, drained, ineligible or cut off.",
     "add": "It should have more sites.",
@@ -29,16 +31,26 @@ REASONS = {
 
 
 def of_network(inventory: ServerInventory, network: str) -> dict[str, Any]:
-    services, labels = {service.name: service for service in inventory.services(network)}, inventory.labels(network)
-    cards = {name: _card(inventory, service, labels) for name, service in services.items()}
-    for found in inventory.service_problems():
-        if (found.kind, found.network) == ("service", network):
-            cards[str(found.name)] = {"name": found.name, "status": "invalid", "facts": {}, "problem": found.message}
-    words, shown = _Words(services, labels), {}
+    """Among many services, those with which something is wrong are shown first."""
+    found, labels = inventory.all_services(network), inventory.labels(network)
+    current, invalid = found.current, [node for node in found.nodes if node.problems]
+    if len(current) > MOST_CARDS:
+        current = sorted(current, key=lambda service: (not service.alarms, service.cost is not None))[:MOST_CARDS]
+    cards = [_card(inventory, service, labels) for service in current]
+    for node in invalid[:MOST_CARDS]:
+        cards.append({"name": node.name, "status": "invalid", "facts": {}, "problem": node.problems[0].message})
+    words, shown, left_out = _Words({service.name: service for service in current}, labels), {}, None
+    if len(cards) < len(found.nodes):
+        alarmed = sum(bool(service.alarms) for service in found.current)
+        left_out = (
+            f"These are {len(cards)} of {len(found.nodes):,} services, of which {alarmed:,} have an alarm. "
+            "`cdsma service list` shows them all."
+        )
     for panel in panels():
-        rows = [row for row in inventory.panel(f"dashboard/{panel.name}") if row["network"] == network]
+        only = list(words.services) if left_out and panel.name in BY_SERVICE else None
+        rows = inventory.panel(f"dashboard/{panel.name}", network, only)
         shown[panel.name] = vars(panel) | {"body": words.body(panel.name, rows)}
-    return {"services": list(cards.values()), "panels": shown, "labels": labels}
+    return {"services": cards, "left_out": left_out, "panels": shown, "labels": labels}
 
 
 def _card(inventory: ServerInventory, service: Service, labels: Labels) -> dict[str, Any]:

@@ -24,6 +24,7 @@ from cdsma.model.options import DemandOptions
 from cdsma.model.reports import Changes
 from cdsma.model.router_ids import routers_meant
 from cdsma.output.notes import collecting_notes, note, note_all
+from cdsma.placement.service_table import ServiceTable
 from cdsma.server.background import in_background
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.sources_file import ScheduledSource, as_toml
@@ -130,7 +131,8 @@ def sync(inventory: ServerInventory, feed: Feed, feeds: Sequence[Feed]) -> Chang
         for better in listed:
             latest = better.combine_first(latest)
         options = complete(DemandOptions, vars(source))
-        return inventory.set_watched_demand(DemandUpdate(source.network, latest, options, source.names[0]))
+        demand = ServiceTable.of(latest.rename("demand").reset_index()) if source.is_of_each else latest
+        return inventory.set_watched_demand(DemandUpdate(source.network, demand, options, source.names[0]))
 
 
 def _overruling(feed: Feed, feeds: Sequence[Feed]) -> list[Feed]:
@@ -140,7 +142,10 @@ def _overruling(feed: Feed, feeds: Sequence[Feed]) -> list[Feed]:
     return rivals[rivals.index(feed) + 1 :] if feed in rivals else []
 
 
-def _target(feed: Feed) -> tuple[str, str | None]:
+def _target(feed: Feed) -> object:
+    """Tables of many services do not overrule each other, since each may have other services."""
+    if feed.source.is_of_each:
+        return feed
     return feed.source.network, feed.source.service if feed.source.demand else None
 
 

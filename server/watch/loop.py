@@ -1,21 +1,20 @@
 """The watch loop: re-sync the sources, and re-evaluate each service when anything changes."""
 
-import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.errors import CdsmaError, ConflictError, UnavailableError
 from cdsma.model.messages import texts
 from cdsma.model.names import some
 from cdsma.model.reports import Kind, Problem
-from cdsma.model.service import ROLLOUT_TIME, Service
+from cdsma.model.service import ROLLOUT_TIME
 from cdsma.output.notes import collecting_notes, log
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.feed import Feed, sync
+from cdsma.server.watch.review import Review
 from cdsma.server.watch.sources_file import ScheduledSource
 
 NOTES_KEPT = 10_000
@@ -46,10 +45,9 @@ class Watcher:
         self._feeds = [Feed(number, source, inventory.network) for number, source in enumerate(settings.sources, 1)]
         self._seen: str | None = None
         self._noted: set[str] = set()
-        self._advised: dict[tuple[str, str], Plan] = {}
+        self._reviews: dict[str, Review] = {}
         self._failures: dict[Feed, int] = {}
         self._timed_networks: set[str] = set()
-        self._next_overdue = math.inf
         self._has_begun, self._last_heartbeat = False, 0.0
 
     def run(self) -> None:
@@ -68,8 +66,8 @@ class Watcher:
                 self._record_outcome(feed)
         with self._surviving(DATABASE, "The inventory"):
             token = self.inventory.change_token()
-            if token != self._seen or time.time() > self._next_overdue:
-                self._evaluate_all(token)
+            if token != self._seen or any(time.time() >= review.next_look for review in self._reviews.values()):
+                self._review_all(token)
             self.last_round = time.time()
             if self.last_round - self._last_heartbeat >= HEARTBEAT_SECONDS:
                 self.inventory.watch_log.record_round()
@@ -107,46 +105,38 @@ class Watcher:
             # Only now, since a sync that failed for want of the database says nothing about its source.
             self._failures[feed] = failures
 
-    def _evaluate_all(self, token: str) -> None:
+    def _review_all(self, token: str) -> None:
         self.inventory.set_rollout_time(self.settings.rollout_time, self._timed_networks)
-        services = self.inventory.services()
-        waiting = (found.differs_since for found in services if "rollout" not in found.alarms)
-        self._next_overdue = min((since.timestamp() for since in waiting if since), default=math.inf)
-        self._next_overdue += self.settings.rollout_time
-        invalid: dict[Subject, Problem] = {
-            (found.kind, found.network, found.name): found
-            for found in self.inventory.service_problems()
-            if found.kind == "service"
+        self._reviews = {
+            header.name: self._reviews.get(header.name) or Review(self.inventory, header.name, self._policy)
+            for header in self.inventory.headers()
         }
         self._seen = token
-        subjects: dict[Subject, Service] = {("pricing", found.network, found.name): found for found in services}
-        self.problems = invalid | {
+        for network, review in self._reviews.items():
+            with self._surviving(("network", network, None), f"The services of {network}"):
+                review.run()
+        self._report([problem for review in self._reviews.values() for problem in review.problems.values()])
+
+    def _report(self, of_services: list[Problem]) -> None:
+        """Services that have the same problem share a line of the log."""
+        new: dict[tuple[str | None, str], list[str | None]] = {}
+        found: dict[Subject, Problem] = {
+            (problem.kind, problem.network, problem.name): problem for problem in of_services
+        }
+        for subject, problem in found.items():
+            if self.problems.get(subject) != problem:
+                new.setdefault((problem.network, problem.message), []).append(problem.name)
+        for (network, message), names in new.items():
+            log.warning("The service %s on %s: %s", some(names), network, message)
+        kept = {
             subject: problem
             for subject, problem in self.problems.items()
-            if subject in subjects or problem.kind in ("source", "database")
+            if problem.kind in ("source", "database")
+            or (problem.kind == "network" and problem.network in self._reviews)
         }
-        self._advised = {key: plan for key, plan in self._advised.items() if ("pricing", *key) in subjects}
-        for subject, service in subjects.items():
-            with self._surviving(subject, f"The service {service.name} on {service.network}"):
-                self._evaluate(service)
-
-    def _evaluate(self, service: Service) -> None:
-        try:
-            plan = self.inventory.plan(service.network, service.name)
-        except CdsmaError:
-            self.inventory.store_state(service)
-            raise
-        key, subject = (service.network, service.name), f"{service.name} on {service.network}"
-        chosen, held = self._policy.choose(plan)
-        if self.inventory.store_advice(chosen.advice, held == "manual", is_new=self._advised.get(key) is not plan):
-            log.info("Recommendation: move %s to %s: %s.", subject, some(chosen.advice.best_hosts, 8), _why(chosen))
-        self._advised[key] = plan
-        is_left_halfway = held in ("min_gain", "outage") and service.status == "migrating" and service.automatic
-        if held == "cooldown":
-            self._seen = None  # Time alone will change the answer, so look again next round.
-        elif is_left_halfway or (not held and chosen.is_pending):
-            for move in self.inventory.migrate_by(self._policy, *key).moves:
-                log.info("Moved %s from %s to %s (%s).", subject, move.source or "-", move.target or "-", move.reason)
+        if ended := [name for kind, network, name in self.problems.keys() - found.keys() - kept.keys() if name]:
+            log.info("No longer a problem: %s.", some(sorted(ended)))
+        self.problems = kept | found
 
     @contextmanager
     def _surviving(self, subject: Subject, label: str) -> Iterator[None]:
@@ -170,10 +160,3 @@ class Watcher:
             if remark not in self._noted:
                 self._noted.add(remark)
                 log.warning("%s", remark)
-
-
-def _why(plan: Plan) -> str:
-    service = plan.service
-    if service.lost:
-        return f"it is {service.status}"
-    return service.unmet or f"that {service.question.objective.benefit(plan.advice.gain)}"

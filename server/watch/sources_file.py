@@ -5,12 +5,12 @@ import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import pandas as pd
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model, model_validator
 
-from cdsma.loader import read, read_demand
+from cdsma.loader import read, read_demand, read_services
 from cdsma.loader.live.command import Command
 from cdsma.loader.text.document import Document
 from cdsma.model.errors import CdsmaError
@@ -18,7 +18,8 @@ from cdsma.model.keywords import complete, declared
 from cdsma.model.messages import as_flag
 from cdsma.model.network import Network
 from cdsma.model.options import DemandOptions
-from cdsma.model.reading import PLAIN_READING, Reading
+from cdsma.model.reading import PLAIN_READING, DemandReading, Reading
+from cdsma.placement.service_table import ServiceTable
 from cdsma.server.watch.webhooks import SECRET_VARIABLE
 
 OPTIONS = declared(Reading) | declared(DemandOptions)
@@ -38,10 +39,23 @@ class ScheduledSource(create_model("Options", **_fields)):  # type: ignore[misc]
     load: list[str] | str | None = None
     command: Arguments | Annotated[list[Arguments], Field(min_length=1)] | None = None
     demand: str | Arguments | None = None
+    each: str | Arguments | None = None
     every: float = Field(300, gt=0)
     settle: float = Field(5, ge=0)
     timeout: float = Field(60, gt=0, le=86_400)
     half_life: float | None = Field(None, gt=0)
+
+    @model_validator(mode="after")
+    def _each_is_a_demand(self) -> Self:
+        if self.each is not None and (self.demand is not None or self.service is not None):
+            raise ValueError("each takes the place of demand and of service")
+        self.demand = self.demand or self.each
+        return self
+
+    @property
+    def is_of_each(self) -> bool:
+        """Whether it has the demand of many services."""
+        return self.each is not None or bool(self.demand and self.service_label)
 
     @property
     def sources(self) -> list[str | Command]:
@@ -63,6 +77,10 @@ class ScheduledSource(create_model("Options", **_fields)):  # type: ignore[misc]
     def read(self, stored: Callable[[], Network]) -> "Network | pd.Series[float]":
         if self.demand is None:
             return read(*self.sources, **self.reading)
+        if self.is_of_each:
+            table = read_services(self.sources[0], **complete(DemandReading, vars(self)))
+            ServiceTable.of(table)  # It names a wrong row's line, which is lost after this.
+            return table.set_index(["service", "router"])["demand"].astype(float)
         return read_demand(*self.sources, network=stored, **self.reading)
 
 

@@ -38,7 +38,9 @@ FIRST_WAIT = 1.0
 LONGEST_WAIT = 60.0
 # A receiver's own Retry-After is followed up to this.
 LONGEST_ASKED_WAIT = 3600.0
-# It outlasts an attempt. After a copy is killed, the others wait for it to run out.
+# What has been delivered is stored after this long, so a copy that is killed sends little twice.
+SENDING_SECONDS = 2.0
+# It outlasts that and an attempt. After a copy is killed, the others wait for it to run out.
 LEASE_SECONDS = TIMEOUT_SECONDS + 5
 
 
@@ -165,25 +167,30 @@ class Delivery:
             time.sleep(POLL_SECONDS)
 
     def deliver_next(self) -> bool:
-        """Say whether an event was delivered."""
+        """Send the next events, up to the first that fails. Say whether any was delivered."""
         name, now = self._receiver.name, time.monotonic()
         # All at once, or the quickest would take events away from the others.
         if name in self._outbox.register(self._all_names):
             self._report(f"It has answered 410 Gone, so it is sent nothing more. {HOW_TO_RESUME}", is_waiting=False)
             return False
         resting = [stream for stream, (_, end) in self._resting.items() if end > now]
-        if (event := self._outbox.take(name, resting, self._holder, LEASE_SECONDS)) is None:
+        if not (events := self._outbox.take(name, resting, self._holder, LEASE_SECONDS)):
             return False
-        if failure := self._receiver.send(event):
-            self._rest(event.stream, failure)
-        else:
+        delivered, failure = [], None
+        for event in events:
+            if failure := self._receiver.send(event):
+                self._rest(event.stream, failure)
+                break
+            delivered.append(event.id)
             self._resting.pop(event.stream, None)
-        self._outbox.settle(name, event, self._holder, failure.reason if failure else None)
+            if time.monotonic() > now + SENDING_SECONDS:
+                break
+        self._outbox.settle(name, delivered, self._holder, failure.reason if failure else None)
         if failure and failure.is_gone:
             self._outbox.stop(name)
         else:
             self._report(failure.reason if failure else None)
-        return not failure
+        return bool(delivered)
 
     def _rest(self, stream: str, failure: DeliveryFailure) -> None:
         wait = min(2 * self._resting[stream][0], LONGEST_WAIT) if stream in self._resting else FIRST_WAIT

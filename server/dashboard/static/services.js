@@ -58,6 +58,7 @@ export async function drawServices({ services, token, fresh }) {
   const section = (name) => find(`[data-panel="${name}"]`);
   const label = (id) => (Object.hasOwn(state.labels, id) ? state.labels[id] : id);
   const cards = state.services.map((found) => card(found, services.find(({ name }) => name === found.name), label));
+  if (state.left_out) cards.unshift(quiet(state.left_out));
   fill(
     section("services"),
     ofServices,
