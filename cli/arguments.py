@@ -1,16 +1,19 @@
 """The arguments and flags that several commands share, and that the library has no option for."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 import cdsma
 from cdsma.cli.terminal import remark
-from cdsma.model.keywords import OUTPUT, Offer
-from cdsma.model.reading import Reading
+from cdsma.model.keywords import OUTPUT, Offer, complete
+from cdsma.model.reading import DemandReading, Reading
 from cdsma.output.notes import collecting_notes, note_all
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def _html_file(path: Path | None) -> Path | None:
@@ -30,7 +33,10 @@ Plot = Annotated[
 ]
 Stored = Annotated[str | None, Argument(metavar="NETWORK", help="A stored network.")]
 Files = Annotated[list[str] | None, Option(metavar="PATH", help="Read this source, and use no database.")]
-ReadingFiles = Annotated[Reading, Offer(omit=["estimate_km", "routers_query", "links_query"])]
+ReadingFiles = Annotated[Reading, Offer(omit=["estimate_km", "routers_query", "links_query", "service_label"])]
+EachTable = Annotated[
+    str | None, Option(metavar="TABLE", help="Many services, in rows of service, router, demand and perhaps size.")
+]
 
 
 def check_source(network: str | None, files: list[str] | None, service: str | None = None) -> None:
@@ -48,3 +54,9 @@ def read_files(sources: list[str], reading: Reading, metric: str | None) -> "cds
     remark(summary.text)
     note_all(message for message in remarks if message.level != "warning")  # The answer ends with those.
     return network
+
+
+def read_each(source: str, reading: DemandReading) -> "pd.DataFrame":
+    from cdsma.loader import read_services
+
+    return read_services(source, **complete(DemandReading, reading))

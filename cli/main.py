@@ -23,7 +23,7 @@ COMMANDS: dict[str, list[Any]] = {
     "Inventory": [writes.load, writes.demand, networks.networks, networks.inspect, networks.export, networks.drop],
     "Answers": [questions.place, questions.evaluate, questions.sites, questions.centrality, questions.failures],
     "The paper": [paper.simulate, paper.experiment],
-    "Services": [services.migrate, serving.serve, serving.dashboard],
+    "Services": [services.migrate, services.apply, serving.serve, serving.dashboard],
 }
 for panel, listed in COMMANDS.items():
     for command in listed:

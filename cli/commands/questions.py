@@ -18,6 +18,7 @@ from cdsma.cli.terminal import (
     watched_search,
 )
 from cdsma.cli.text.answers import print_assessment, print_placement
+from cdsma.cli.text.many_services import print_joint_placement
 from cdsma.cli.text.tables import print_failures, print_scores, print_site_counts, say_how_many
 from cdsma.model.messages import Message
 from cdsma.model.options import (
@@ -29,11 +30,13 @@ from cdsma.model.options import (
     StoredPlaceOptions,
     StoredSitesOptions,
 )
-from cdsma.model.placement import Catchment, LinkLoad, Placement
+from cdsma.model.placement import Catchment, JointPlacement, LinkLoad, PlacedService, Placement
 from cdsma.model.reading import Reading
 from cdsma.output.notes import collecting_notes, note
 
 SHOWN = 20
+# With --each, a --column of these names is about the table, and not about the network's files.
+OF_TABLE = ["service", "router", "demand", "size"]
 
 
 @dataclass(frozen=True)
@@ -55,6 +58,7 @@ def place(
     *,
     network: arguments.Stored = None,
     file: arguments.Files = None,
+    each: arguments.EachTable = None,
     options: StoredPlaceOptions,
     reading: arguments.ReadingFiles,
     plot: arguments.Plot = None,
@@ -65,7 +69,12 @@ def place(
 
     Example: cdsma place geant --measure ms --sites 3 --survive
     """
-    _answer(_Source(network, file, reading), "place", options, plot, as_json, as_csv)
+    if each and plot:
+        raise BadParameter("A report is about one service. Give either --each or --plot.")
+    if each:
+        _place_each(_Source(network, file, reading), each, options, as_json, as_csv)
+    else:
+        _answer(_Source(network, file, reading), "place", options, plot, as_json, as_csv)
 
 
 @with_flags
@@ -193,7 +202,7 @@ def _answer(
             with cdsma.connect() as inventory:
                 answer, labels = getattr(inventory, call)(source.stored, **options), inventory.labels(source.stored)
                 if plot:
-                    network = inventory.network(source.stored)
+                    network = inventory.network(source.stored, name)
                     service = inventory.service(source.stored, name) if name else None
     with showing(_not_yet(said, answer)):
         if plot and call == "evaluate" and answer.best_hosts is None:
@@ -208,7 +217,30 @@ def _answer(
     exit_if_stopped(watch)
 
 
-def _not_yet(said: list[Message], answer: Placement) -> list[Message]:
+def _place_each(source: _Source, each: str, options: Any, as_json: bool, as_csv: bool) -> None:
+    from cdsma.model.network import labels_of
+
+    arguments.check_source(source.stored, source.files, options.get("service"))
+    table, said = arguments.read_each(each, source.reading), []
+    with watched_search() as watch:
+        if source.stored is None:
+            columns = {key: name for key, name in source.reading.get("columns", {}).items() if key not in OF_TABLE}
+            reading = source.reading | Reading(columns=columns)
+            network = arguments.read_files(source.files or [], reading, options.get("metric"))
+            answer, labels = cdsma.place(network, each=table, **options), labels_of(network.routers)
+            said = network.messages_by(options.get("metric"))
+        else:
+            with cdsma.connect() as inventory:
+                answer, labels = inventory.place(source.stored, each=table, **options), inventory.labels(source.stored)
+    with showing(_not_yet(said, answer)):
+        if as_json:
+            print_json(answer)
+        elif not print_data(answer.services, False, as_csv, PlacedService):
+            print_joint_placement(answer, labels)
+    exit_if_stopped(watch)
+
+
+def _not_yet(said: list[Message], answer: Placement | JointPlacement) -> list[Message]:
     return [message for message in answer.messages if message not in said or message.level == "warning"]
 
 

@@ -11,6 +11,7 @@ from cdsma.cli import arguments
 from cdsma.cli.flags import App, with_flags
 from cdsma.cli.terminal import print_json, remark
 from cdsma.cli.text.networks import print_changes
+from cdsma.model.keywords import Offer
 from cdsma.model.names import some
 from cdsma.model.options import LinkOptions, LoadOptions, RouterOptions, SetDemandOptions
 from cdsma.model.reading import DemandReading, Reading
@@ -24,7 +25,7 @@ def load(
     sources: Annotated[list[str], Argument(metavar="SOURCE...", help="Files, - for standard input, or names.")],
     network: Annotated[str | None, Option(metavar="NAME", help="By default, the source's name.")] = None,
     options: LoadOptions,
-    reading: Reading,
+    reading: Annotated[Reading, Offer(omit=["service_label"])],
     as_json: arguments.Json = False,
 ) -> None:
     """Load a network, or sync a stored one to a new snapshot. Several sources are parts of one snapshot.
@@ -53,6 +54,7 @@ def demand(
         list[str] | None,
         Argument(metavar="SOURCE", help="A router table, a traffic matrix, flows, logs, or prometheus:URL."),
     ] = None,
+    each: arguments.EachTable = None,
     zipf: Annotated[
         float | None, Option(min=0, metavar="S", help="Draw Zipf demand of this skew. 0 is uniform.")
     ] = None,
@@ -66,8 +68,15 @@ def demand(
 
     Example: cdsma demand backbone users.csv
     """
-    if bool(files) == (zipf is not None):
-        raise typer.BadParameter("Give either a file or --zipf.")
+    if [bool(files), zipf is not None, each is not None].count(True) != 1:
+        raise typer.BadParameter("Give either a file or --zipf, or else --each.")
+    if reading.get("service_label") and files and len(files) == 1:
+        each = files[0]
+    if each is not None:
+        table = arguments.read_each(each, reading)
+        with cdsma.connect() as inventory:
+            _report(inventory.set_demand(network, each=table, source=_source_name([each]), **options), as_json)
+        return
     from cdsma.loader import read_demand
     from cdsma.synthetic.demand import drawn
 
@@ -79,11 +88,7 @@ def demand(
     with cdsma.connect() as inventory:
         if given is None:
             given = drawn(inventory.network(network), zipf or 0.0, seed, cluster)
-        source = (
-            some(file if "://" in file else Path(file).name for file in files)
-            if files
-            else f"Zipf {zipf:g}, seed {seed}"
-        )
+        source = _source_name(files) if files else f"Zipf {zipf:g}, seed {seed}"
         changes = inventory.set_demand(network, given, source=source, **options)
     _report(changes, as_json)
 
@@ -124,6 +129,10 @@ def link(
     with cdsma.connect() as inventory:
         changes = inventory.set_link(network, one, other, **options)
     _report(changes, as_json)
+
+
+def _source_name(files: list[str]) -> str:
+    return some(file if "://" in file else Path(file).name for file in files)
 
 
 def _report(changes: cdsma.Changes, as_json: bool) -> None:
