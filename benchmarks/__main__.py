@@ -21,6 +21,7 @@ PARTS = [
     "proof",
     "goals",
     "hard_goals",
+    "many_services",
     "routing",
     "command",
     "database",

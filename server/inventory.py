@@ -89,7 +89,7 @@ class ServerInventory(Inventory):
 
     def stored_services(self, network: str) -> list[ServiceNode]:
         """As the last write or the watch loop left them, with that loop's advice."""
-        return self._database.transact(partial(nodes.all_of, network=network, with_demand=False))
+        return self._database.transact(partial(nodes.all_of, network=network))
 
     def all_services(self, network: str) -> AllServices:
         return self._database.transact(partial(AllServices.read, network=network, read=self._snapshots.read))

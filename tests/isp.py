@@ -15,7 +15,23 @@ from cdsma import Network
 
 def isp(size, city_map="germany50"):
     """It has about `size` routers."""
-    graph, rng = topohub.get(f"sndlib/{city_map}"), random.Random(1)
+    return _built(size, city_map, random.Random(1))
+
+
+def isp_with_tenants(size, services):
+    """Also return a table of small services. Each has its users in a few PoPs, and most often in the big ones."""
+    network = _built(size, "germany50", rng := random.Random(1))
+    access = network.routers[network.routers["role"] == "access"]
+    pops, in_pop, rows = access["pop"].tolist(), access.groupby("pop")["id"].agg(list).to_dict(), []
+    for number in range(services):
+        nearby = [router for pop in dict.fromkeys(rng.sample(pops, rng.randint(1, 6))) for router in in_pop[pop]]
+        users = rng.sample(nearby, min(len(nearby), rng.randint(5, 35)))
+        rows += [(f"t{number:05}", router, rng.randint(1, 100)) for router in users]
+    return network, pd.DataFrame(rows, columns=["service", "router", "demand"])
+
+
+def _built(size, city_map, rng):
+    graph = topohub.get(f"sndlib/{city_map}")
     cities, routers, links = {node["id"]: node for node in graph["nodes"]}, [], []
 
     def link(source, target, km, metric, gbps, duct=None):

@@ -119,7 +119,7 @@ def test_an_event_waits_for_each_receiver_and_a_forgotten_one_lets_go(live, cyph
 
 def test_a_second_copy_waits_for_the_first_ones_attempt(live):
     live.add_service("net", "dns", "r00"), flap(live, "dns", 1)
-    assert live.outbox.take("hook", [], "one", 60) and live.outbox.take("hook", [], "other", 60) is None
+    assert live.outbox.take("hook", [], "one", 60) and live.outbox.take("hook", [], "other", 60) == []
     assert live.outbox.take("hook", [], "one", 0) == live.outbox.take("hook", [], "other", 60)
 
 

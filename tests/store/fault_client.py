@@ -75,6 +75,30 @@ def stir(inventory, number):
     return {}
 
 
+def tenants(services):
+    """Each has its users at one of twenty routers, and few routers have most."""
+    routers = [f"r{int(20 * random.random() ** 2 + number % 2 * 10) % 20:03}" for number in range(services)]
+    return pd.DataFrame({"service": [f"t{number:04}" for number in range(services)], "router": routers, "demand": 1})
+
+
+def crowd(inventory, _):
+    """Shift the services' demand, move them all or one, or add one. Those that find no room are refused."""
+    name, work = f"t{random.randrange(100):04}", random.random()
+    with suppress(cdsma.NoFitError, cdsma.ConflictError):
+        if work < 0.2:
+            inventory.set_demand("net", each=tenants(inventory.count_services("net", search="t")))
+        elif work < 0.5:
+            moves = inventory.migrate_all("net", max_moves=random.choice([None, 50])).moves
+            return {"hops": [(name, move.hop) for name, found in moves.items() for move in found]}
+        elif work < 0.7:
+            return {"hops": [(name, move.hop) for move in inventory.migrate("net", name, engine="memory").moves]}
+        elif work < 0.9:
+            inventory.set_service("net", name, at=f"r{random.randrange(20):03}")
+        else:
+            return {"added": inventory.add_service("net", f"new{random.getrandbits(40)}", room="slots").name}
+    return {}
+
+
 def repeat(work, first):
     with cdsma.connect() as opened, suppress(cdsma.UnavailableError), collecting_notes():
         for count in itertools.count(first):

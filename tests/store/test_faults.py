@@ -17,7 +17,7 @@ from pytest import approx
 
 from tests.hooks import SECRET, Hooks
 from tests.processes import start
-from tests.store.fault_client import ROUTERS, repeat, shifted, snapshot
+from tests.store.fault_client import ROUTERS, repeat, shifted, snapshot, tenants
 from tests.support import CDSMA, eventually
 
 PROJECTIONS = "CALL gds.graph.list() YIELD graphName RETURN graphName"
@@ -234,6 +234,49 @@ def test_every_migration_of_several_sites_is_announced_whatever_is_killed(
     failed = sum(status != 204 for _, _, status in hooks.attempts)
     print(f"\nKilled: {dict(kills)}. {sum(hops.values())} moves, and {dict(Counter(e['type'] for e in events))}")
     print(f"{failed} attempts failed, and {len(hooks.attempts) - failed - len(events)} events arrived twice")
+
+
+@pytest.mark.system
+def test_no_kill_or_race_overfills_a_host(inventory, cypher, client, rounds, serve):
+    rng, services, results = random.Random(0), 1000 if rounds > 3 else 100, []
+    inventory.load(shifted("none"), "net")
+    cypher("MATCH (r:Router) WHERE r.id < 'r020' SET r.slots = $slots", slots=services // 20 + 1)
+    inventory.add_services("net", tenants(services), room="slots", automatic=True)
+    first = {service.name: service.host for service in inventory.services()}
+    overfull = """MATCH (n:Network) SET n._lock = true REMOVE n._lock WITH n
+                  MATCH (r:Router) WHERE COUNT { (:Service)-[:HOSTED_AT]->(r) } > coalesce(r.slots, 0) RETURN r.id"""
+    with Hooks() as hooks:
+        flags = "--watch", "--interval", 0.2, "--cooldown", 5, "--webhook", hooks.url
+        copy = serve(*flags, CDSMA_WEBHOOK_SECRET=SECRET)
+        for number in range(1, rounds + 1):
+            with ExitStack() as stack:
+                clients = [stack.enter_context(client("crowd", 0, wait=not index)) for index in range(3)]
+                time.sleep(rng.uniform(0.5, 2))
+                assert cypher(overfull) == [] and all(process.is_alive() for process, _ in clients)
+                if number % 8 == 4:
+                    copy.process.kill()
+                    copy = serve(*flags, CDSMA_WEBHOOK_SECRET=SECRET)
+            results += [row for _, rows in clients for row in rows]
+            assert cypher(overfull) == []
+        inventory.set_demand("net", each=tenants(services))
+        eventually(lambda: inventory.migrate_all("net").moves == {})
+        eventually(lambda: not cypher("MATCH (event:CdsmaEvent) RETURN 1 LIMIT 1"), 600)
+    assert cypher(overfull) == [] and inventory.watch_status().receivers[0].waiting == 0
+
+    stored = {service.name: service for service in inventory.services()}
+    assert stored.keys() >= {*first, *(row["added"] for row in results if "added" in row)}
+    announced = {name: [] for name in stored}
+    for event in hooks.events("service.moved"):
+        announced[event["data"]["service"]].append(event["data"])
+    for name, service in stored.items():
+        hops = [hop for data in announced[name] for hop in range(data["first_hop"], data["last_hop"] + 1)]
+        assert hops == list(range(1, service.hops + 1)) and len(service.path) == service.hops + 1
+        assert service.path[0] == first.get(name, service.path[0])
+    acknowledged = [tuple(hop) for row in results for hop in row.get("hops", [])]
+    assert len(acknowledged) == len(set(acknowledged)) and all(hop <= stored[name].hops for name, hop in acknowledged)
+    moves = sum(service.hops for service in stored.values())
+    assert moves > services // 4
+    print(f"\n{len(stored):,} services that share room, {3 * rounds} clients killed, {moves:,} moves all announced")
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGINT")

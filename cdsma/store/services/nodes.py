@@ -29,10 +29,10 @@ GOAL = declared(ServiceGoal)
 GOAL_KEYS = ["metric", *(f"goal_{name}" for name in GOAL)]
 ADVICE_KEYS = ["best_host", "best_hosts", "best_cost", "best_value", "gain"]
 ORIGIN_KEYS = [f"origin_{field.name}" for field in fields(Origin)]
-# All that is read of a node, but for its own demand.
-STATE_KEYS = [
+# All that is read of a node. That leaves its histories out.
+KEYS = [
     *(field.name for field in fields(Service) if field.name not in ("metric", "goal", "origin")),
-    *(*GOAL_KEYS, *ORIGIN_KEYS, *ADVICE_KEYS, "recommended"),
+    *(*GOAL_KEYS, *ORIGIN_KEYS, *ADVICE_KEYS, "recommended", *OWN_DEMAND),
 ]
 
 
@@ -100,27 +100,25 @@ class ServiceNode:
         note("service_repaired", f"The service {self.name} is repaired: {some(repaired)}.")
 
 
-def all_of(transaction: Transaction, network: str, with_demand: bool = True) -> list[ServiceNode]:
-    keys = [*STATE_KEYS, *(OWN_DEMAND if with_demand else ())]
-    return _nodes(transaction.one("service/all", network=network, keys=keys), keys)
+def all_of(transaction: Transaction, network: str) -> list[ServiceNode]:
+    return _nodes(transaction.one("service/all", network=network, keys=KEYS))
 
 
 def named(transaction: Transaction, network: str, names: list[str]) -> dict[str, ServiceNode]:
-    keys = [*STATE_KEYS, *OWN_DEMAND]
-    found = _nodes(transaction.one("service/named", network=network, names=names, keys=keys), keys)
+    found = _nodes(transaction.one("service/named", network=network, names=names, keys=KEYS))
     return {node.name: node for node in found}
 
 
 def page(transaction: Transaction, networks: list[str], listing: ServiceListing) -> tuple[list[ServiceNode], int]:
     """Also return how many there are on all pages."""
-    row = transaction.one("service/page", networks=networks, keys=STATE_KEYS, **listing)
-    return _nodes(row, STATE_KEYS), row["total"]
+    row = transaction.one("service/page", networks=networks, keys=KEYS, **listing)
+    return _nodes(row), row["total"]
 
 
-def _nodes(row: Row, keys: list[str]) -> list[ServiceNode]:
+def _nodes(row: Row) -> list[ServiceNode]:
     nodes = []
     for element, values in row["nodes"]:
-        properties = {key: value for key, value in zip(keys, values, strict=True) if value is not None}
+        properties = {key: value for key, value in zip(KEYS, values, strict=True) if value is not None}
         if type(properties.get("host")) is int:  # It can only mean the router with that id.
             properties["host"] = str(properties["host"])
         nodes.append(ServiceNode(element, properties))
