@@ -100,7 +100,8 @@ def test_the_dashboards_are_exported_and_run_unchanged(cli, cypher):
     with zipfile.ZipFile(written["favourites"]) as archive:
         assert [archive.read(name).decode() for name in archive.namelist()] == queries
     assert neodash["version"] == "2.4" and len(queries) == 11
-    cypher("CREATE (:CdsmaFailingSource {network: 'geant', name: 'Source 1'})")
+    cypher("CREATE (:CdsmaSource:CdsmaFailingSource {network: 'geant', name: 'Source 1'})")
+    cli("service set geant resolver --objective max")
     assert all(cypher(query)[0]["network"] == "geant" for query in queries)
 
 

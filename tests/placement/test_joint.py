@@ -24,7 +24,7 @@ def test_it_agrees_with_an_enumeration(first):
         case = Tenants(seed)
         if (least := case.least_cost()) == math.inf:
             refused += 1
-            with pytest.raises(cdsma.NoFitError, match="cannot all fit|No host has room"):
+            with pytest.raises(cdsma.NoFitError, match=r"cannot all fit|No host has room"):
                 cdsma.place(case.network, each=case.table, room="slots")
             continue
         answer = cdsma.place(case.network, each=case.table, room="slots")
@@ -65,10 +65,10 @@ def test_others_follow_by_falling_demand_and_claim_no_proof_once_room_costs():
 
 def test_a_refusal_says_by_how_much():
     with pytest.raises(
-        cdsma.NoFitError, match="at least 2 too much. Their sizes add up to 6, and the hosts' slots leave 4"
+        cdsma.NoFitError, match=r"at least 2 too much. Their sizes add up to 6, and the hosts' slots leave 4"
     ):
         cdsma.place(ROOMY, each=table(" ".join(f"s{n}:a=1" for n in range(6))), room="slots")
-    with pytest.raises(cdsma.NoFitError, match="size of 3.*has 2 left, which is 1 too little"):
+    with pytest.raises(cdsma.NoFitError, match=r"size of 3.*has 2 left, which is 1 too little"):
         cdsma.place(ROOMY, room="slots", size=3)
     assert cdsma.place(ROOMY, room="Slots", size=2).hosts == ["d"]
     assert "a has room for 1" in cdsma.evaluate(ROOMY, at="a", room="slots", size=2).unmet

@@ -50,7 +50,7 @@ def test_the_python_examples_run(cypher):
     assert "inventory" in names
 
 
-@pytest.mark.parametrize("module", ["model.network", "placement.from_memory", "loader.sources", "loader.objects"])
+@pytest.mark.parametrize("module", ["model.network", "questions", "loader.sources", "loader.objects"])
 def test_the_docstring_examples_run(module):
     result = doctest.testmod(import_module(f"cdsma.{module}"))
     assert result.attempted and not result.failed
@@ -62,6 +62,8 @@ def test_the_cookbook_runs_and_its_wcbc_is_the_products(cli, cypher, inventory):
     results = [cypher(text) for _, text in blocks(ROOT / "docs/cypher.md", "cypher")]
     assert all(results)
     assert {row["id"]: row["wcbc"] for row in results[2]} == approx(expected)
+    inventory.set_demand("geant", {"uk1.uk": 5}, service="resolver")
+    assert cypher(blocks(ROOT / "docs/cypher.md", "cypher")[3][1]) == [{"router": "uk1.uk", "demand": 5}]
 
 
 def test_the_service_examples_run(cli, serve):

@@ -156,6 +156,7 @@ class AreaLab(Namespaces):
 
 @pytest.mark.system
 @pytest.mark.parametrize("protocol", ["ospf", "isis"])
+@pytest.mark.system
 def test_real_routers_forward_as_evaluate_says(protocol):
     pairs = list(combinations(ROUTERS, 2))
     choices = [*combinations(ROUTERS, 1), *pairs, *random.Random(SEED).sample(list(combinations(ROUTERS, 3)), 20)]

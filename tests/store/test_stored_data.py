@@ -147,11 +147,17 @@ def test_what_a_release_itself_stored_is_carried_on(cli, inventory, cypher, tmp_
     ]
     assert content(read("released.graphml")) == content(inventory.network("geant"))
 
+    own = inventory.place("geant", service="own", routers=True)
     carried_on = inventory.migrate("geant", "halfway", min_gain="99%")
+    for _ in ("migrated", "from a backup of that"):
+        assert inventory.place("geant", service="own", routers=True) == own
+        assert inventory.service("geant", "own").cost == approx(listed[1]["cost"])
+        inventory.backup("migrated.gz"), inventory.restore("migrated.gz", force=True)
     assert (carried_on.moves[0].hop, carried_on.service.host) == (2, "fr1.fr")
     assert "schema version 3" in release("-m", "cdsma", "service", "list").stderr
 
     inventory.set_service("geant", "own", sites=2)
+    assert cypher("MATCH (r:Router) RETURN count(r.demand_own) AS left") == [{"left": 0}]
     assert sorted(inventory.migrate("geant", "own").service.hosts) == ["ie1.ie", "pt1.pt"]
 
     inventory.restore("released.gz", force=True)

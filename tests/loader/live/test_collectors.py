@@ -144,6 +144,14 @@ def prometheus(tmp_path_factory):
 
 
 @pytest.mark.slow
+def test_a_real_prometheus_gives_the_demand_of_each_service(prometheus, live, cli):
+    live.load(network("a-b"), "pair"), live.add_service("pair", "x", "b"), live.add_service("pair", "y", "b")
+    query = "sum by (kind, router) (queries)"
+    assert cli(f"demand pair {prometheus} --service-label kind --skip-unknown --query", query).status == 0
+    assert [live.service("pair", name).cost for name in "xy"] == [3, 4]
+    assert "needs --service-label" in cli(f"demand pair --each {prometheus} --query", query).err
+
+
 def test_a_real_prometheus(prometheus):
     with logged_notes() as notes:
         assert read_demand(prometheus, query="queries", label="router").to_dict() == {"a": 7, "b": 5}

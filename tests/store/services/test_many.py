@@ -46,7 +46,7 @@ def test_no_command_overfills_a_host(roomy):
         lambda: roomy.set_service("roomy", "east", size=2),
         lambda: roomy.set_service("roomy", "free", room="slots"),
     ):
-        with pytest.raises(cdsma.CdsmaError, match="room|cannot all fit"):
+        with pytest.raises(cdsma.CdsmaError, match=r"room|cannot all fit"):
             overfill()
     roomy.remove_service("roomy", "free")
     assert roomy.services("roomy") == before
