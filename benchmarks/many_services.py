@@ -1,5 +1,6 @@
 """Ten thousand services on an ISP of 2,000 routers, each beside its peer. A thousand show how it grows."""
 
+import gc
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -8,13 +9,13 @@ import highspy
 import httpx
 import numpy as np
 import pandas as pd
-import psutil
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 import cdsma
 from benchmarks.harness import command, heading, row, serving, show, throwaway_neo4j, timed
 from cdsma.loader import write
+from cdsma.model.addresses import listed
 from cdsma.model.network import link_ends
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher, WatchSettings
@@ -29,6 +30,7 @@ CREATE (service:Service)-[:HOSTED_AT]->(router) SET service = row"""
 
 
 def run() -> None:
+    gc.set_threshold(200_000)  # As the `cdsma` command has it.
     heading("Work", "Services", "cdsma", "Beside", "Its time", "Ratio")
     with throwaway_neo4j():
         for services in (1000, 10_000):
@@ -37,7 +39,6 @@ def run() -> None:
             in_memory(network, table, services)
             with ServerInventory(Database(Address.chosen())) as inventory:
                 stored(inventory, network, table, services)
-    print(f"\nThis process now holds {psutil.Process().memory_info().rss / 1e6:,.0f} MB.")
 
 
 def compare(work: str, services: int, seconds: float, peer: str, of_peer: float) -> None:
@@ -123,6 +124,10 @@ def stored(inventory: ServerInventory, network: cdsma.Network, table: pd.DataFra
 
         for work, path in {"A page of 50": "api/v1/services?sort=gain&limit=50", "`/metrics`": "metrics"}.items():
             alone[f"{work}, after a commit"] = timed(partial(get, path), 3, warm_ups=1)[0]
+        again = timed(partial(http.get, "metrics"))[0]
+        memory = server.process.memory_info().rss / 1e6
+    alone[f"`service list --check`, {(listed := command('service', 'list', '--check')).cells[1]}"] = listed.seconds
+    alone[f"The same scrape again, with {memory:,.0f} MB in the server"] = again
     for work, seconds in alone.items():
         row(work, f"{services:,}", show(seconds), "", "", "")
     inventory.drop("isp")

@@ -17,7 +17,7 @@ from cdsma.migration.state import State
 from cdsma.model.errors import NoFitError
 from cdsma.model.keywords import complete
 from cdsma.model.network import Network
-from cdsma.model.options import MigrateAllOptions, MigrateOptions
+from cdsma.model.options import MigrateAllOptions, MigrateOptions, ServiceListing
 from cdsma.model.placement import Placement
 from cdsma.model.question import Question
 from cdsma.model.reports import Changes
@@ -90,6 +90,10 @@ class ServerInventory(Inventory):
     def stored_services(self, network: str) -> list[ServiceNode]:
         """As the last write or the watch loop left them, with that loop's advice."""
         return self._database.transact(partial(nodes.all_of, network=network))
+
+    def page(self, network: str | None, listing: ServiceListing) -> tuple[list[Service], int]:
+        found, total = self._page(network, listing)
+        return records.usable_services(found), total
 
     def all_services(self, network: str) -> AllServices:
         return self._database.transact(partial(AllServices.read, network=network, read=self._snapshots.read))

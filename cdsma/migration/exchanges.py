@@ -58,6 +58,7 @@ class Reassignment:
         may_choose = np.array([policy.may_choose(service) for service in services])
         if not fewest_forced and may_choose.all() and self._improve(may_choose, deadline):
             return
+        self.is_proved = bool(may_choose.all())
         if self._must_move.any():
             self._repair(np.array([policy.may_move(service) for service in services]), deadline.share(0.5))
             self.is_proved = False
@@ -91,18 +92,24 @@ class Reassignment:
     def _repair(self, movable: np.ndarray, deadline: Deadline) -> None:
         """Each move costs more than all distances together, so that as few services move as will do.
 
-        One more column stands for staying where it may not be. That is dearer than the longest chain of moves.
+        One more column stands for staying where it may not be. That is dearer than the longest chain of moves, and
+        dearer still for a service that is down. One that stays keeps its room, so the others may have to choose again.
         """
-        if not self._must_move[rows := np.flatnonzero(movable)].any():
-            return
-        size, costs = self._pool.size[rows], self._pool.cost[rows]
-        of_a_move = 1 + costs.max(axis=1, where=costs < np.inf, initial=0.0).sum()
-        of_staying = np.where(self._must_move[rows], of_a_move * (len(self._free) + 1), np.inf)
-        cost = np.column_stack([self._with_moves_at(rows, np.full(len(rows), of_a_move)), of_staying])
-        start = np.where(self._must_move[rows], len(self._free), self._column[rows])
-        found = assign(cost, size, np.append(self._room_for(rows), size.sum()), deadline, start)
-        assert found.host is not None
-        self._go(rows, np.where(found.host < len(self._free), found.host, self._column[rows]))
+        rows, hosts = np.flatnonzero(movable), len(self._free)
+        while self._must_move[rows].any():
+            size, costs, today = self._pool.size[rows], self._pool.cost[rows], self._column[rows]
+            of_a_move = 1 + costs.max(axis=1, where=costs < np.inf, initial=0.0).sum()
+            of_staying = of_a_move * (hosts + 1) * np.where(np.isinf(self._cost[rows]), 2, 1)
+            cost = self._with_moves_at(rows, np.full(len(rows), of_a_move))
+            cost = np.column_stack([cost, np.where(self._must_move[rows], of_staying, np.inf)])
+            start = np.where(self._must_move[rows], hosts, today)
+            found = assign(cost, size, np.append(self._room_for(rows), size.sum()), deadline.share(0.7), start).host
+            assert found is not None
+            is_in_the_way = (found == hosts) & np.isin(today, found[found != today])
+            if not is_in_the_way.any():
+                self._go(rows, np.where(found == hosts, today, found))
+                return
+            rows = rows[~is_in_the_way]
 
     def _with_moves_at(self, rows: np.ndarray, extra: np.ndarray) -> np.ndarray:
         cost, stay = self._pool.cost[rows] + extra[:, None], np.flatnonzero(self._column[rows] != ELSEWHERE)

@@ -87,7 +87,9 @@ def advise_together(groups: Sequence[ServiceGroup], min_gain: float, time_limit:
 
 def _advice(service: Service, host: str, cost: float, value: float | None, optimal: bool) -> Advice:
     if host == service.host and service.cost is not None:
-        return Advice(service, host, service.cost, 0.0 if service.cost else None, optimal, [host], service.value)
+        return Advice(
+            service, host, service.cost, None if service.is_in_outage else 0.0, optimal, [host], service.value
+        )
     gain = 1 - cost / service.cost if service.cost and not service.is_in_outage else None
     return Advice(service, host, cost, gain, optimal, [host], value)
 

@@ -5,7 +5,7 @@ is only called optimal where room cost none of them anything.
 """
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -44,8 +44,10 @@ def place_table(graph: Graph, question: Question, table: ServiceTable, given: Ma
     return place_batches([batch], SearchSettings.of(given))
 
 
-def demands_in(graph: Graph, table: ServiceTable) -> list[OwnDemand]:
-    demands = table.own_demands(routers_meant(table.routers, graph.properties), graph.ids)
+def demands_in(graph: Graph, table: ServiceTable, departed: Collection[str] = ()) -> list[OwnDemand]:
+    """The demand at a router that has `departed` waits for it."""
+    meant = routers_meant([router for router in table.routers if router not in departed], graph.properties)
+    demands = table.own_demands(meant | {router: router for router in departed}, graph.ids)
     table.check_has_demand()
     return demands
 
@@ -128,7 +130,7 @@ class _Placing:
             unserved_demand=unserved,
             services=services,
             hosts=self._hosts(instance.room and self.rooms[instance.room.key]),
-            **message_fields([*graph.notes, *_about_unserved(services, unserved / (self.served + unserved))]),
+            **message_fields([*graph.notes, *_about_unserved(services, unserved / (self.served + unserved or 1.0))]),
         )
 
     def _hosts(self, room: Room | None) -> list[HostUse]:

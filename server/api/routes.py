@@ -24,7 +24,6 @@ from cdsma.model.options import (
     MigrateOptions,
     NewServiceOptions,
     PlaceOptions,
-    ServiceFilter,
     ServiceListing,
     ServiceOptions,
     StoredPlaceOptions,
@@ -323,9 +322,11 @@ def _only(files: list[io.BytesIO]) -> io.BytesIO:
 
 
 def _listed(inventory: ServerInventory, network: str | None, listing: ServiceListing, reply: Response) -> list[Service]:
-    if listing:
-        reply.headers["X-Total-Count"] = str(inventory.count_services(network, **complete(ServiceFilter, listing)))
-    return inventory.services(network, **listing)
+    if not listing:
+        return inventory.services(network)
+    services, total = inventory.page(network, listing)
+    reply.headers["X-Total-Count"] = str(total)
+    return services
 
 
 def _fit_to_network(options: PlaceOptions, graph: Graph) -> None:

@@ -53,14 +53,16 @@ class Review:
         self._last, self.next_look, self._began = found, math.inf, time.time()
         try:
             self._judge(found, bookmark)
-        except BaseException:
-            self.next_look = 0.0
+        except BaseException:  # What was planned may not have been stored.
+            self.next_look, self._kept = 0.0, {}
             raise
 
     def _judge(self, found: AllServices, bookmark: str) -> None:
         self.problems = {node.name: node.problems[0] for node in found.nodes if node.problems}
         self._kept = {name: kept for name, kept in self._kept.items() if name in found.by_name or name == POOLS}
-        verdicts, due = self._of_pools(found), []
+        verdicts, due, moves = list[Verdict](), [], dict[str, list[Move]]()
+        with self._surviving(POOLS):
+            verdicts += self._of_pools(found)
         for group in (group for group in found.groups if not group.is_pooled):
             for position, service in enumerate(group.assessed):
                 with self._surviving(service.name):
@@ -73,7 +75,8 @@ class Review:
 
         news = self._inventory.store_round(found, bookmark, verdicts)
         _log_some([f"Recommendation: {_in_words(advice)}." for advice in news], "recommendation")
-        moves = self._move_pools(found)
+        with self._surviving(POOLS):
+            moves |= self._move_pools(found)
         for name in due:
             with self._surviving(name):
                 moves[name] = self._inventory.migrate_by(self._policy, self._network, name).moves
@@ -158,7 +161,7 @@ class Review:
             if isinstance(error, ConflictError):
                 self.next_look = 0.0
             why = str(error) if isinstance(error, CdsmaError) else repr(error)
-            self.problems[name] = Problem("pricing", self._network, name, why)
+            self.problems[name] = Problem("pricing", self._network, "pools" if name == POOLS else name, why)
 
 
 def _about(plan: Plan, service: Service) -> Plan:

@@ -94,3 +94,13 @@ def test_a_group_judges_each_service_as_it_is_judged_alone(goal):
         group = group_of(case, hosts, graph.without(links=[0, 3]) if seed % 2 else graph, **goal)
         assert group.assessed == [group.state(position).assessed(2) for position in range(len(hosts))]
         assert {bool(service.alarms) for service in group.assessed} == {True, False} or seed % 2
+
+
+def test_a_service_that_is_down_gets_the_last_place_whoever_is_stuck():
+    for sizes, room in (({"s00": 3, "s01": 1}, 2), ({"s00": 1, "s01": 1, "s02": 1}, 1)):
+        case = Tenants(0, services=len(sizes))
+        case.size, case.room = sizes, {"r0": room, "r1": 1}
+        case.demand = {name: {"r0": 1} for name in sizes}
+        start = dict.fromkeys(sizes, "r0") | {"s01": "gone"}
+        plan = plan_together([group_of(case, start, room="slots")], MigrationPolicy(), 10)
+        assert carried_out(case, start, plan) == start | {"s01": "r1"} and "s00" in plan.refusals

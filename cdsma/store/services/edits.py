@@ -108,13 +108,15 @@ def _goal_after(service: Service, options: Mapping[str, Any]) -> tuple[dict[str,
     }
 
 
-def by_ids(goal: dict[str, Any], graph: Graph) -> dict[str, Any]:
-    finders = {"pin": graph.find_host, "exclude": graph.find}
-    return goal | {
-        name: list(dict.fromkeys(graph.ids[find(router)] for router in goal[name]))
-        for name, find in finders.items()
-        if name in goal
-    }
+def by_ids(goal: dict[str, Any], graph: Graph, stored: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    """A router that the `stored` goal names already may be down or gone."""
+    found = dict(goal)
+    for name, find in (("pin", graph.find_host), ("exclude", graph.find)):
+        if name in goal:
+            known = (stored or {}).get(name, ())
+            ids = (router if router in known else graph.ids[find(router)] for router in goal[name])
+            found[name] = list(dict.fromkeys(ids))
+    return found
 
 
 def _with_address(service: Service, options: ServiceOptions) -> Service:

@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
+import numpy as np
+
 from cdsma.graph.arrays import Graph
 from cdsma.migration.groups import ServiceGroup
 from cdsma.migration.state import State
@@ -21,9 +23,10 @@ from cdsma.placement.joint import demands_in, place_batches
 from cdsma.placement.pools import Batch
 from cdsma.placement.service_table import ServiceTable
 from cdsma.store.database import Transaction
-from cdsma.store.networks import catalog
+from cdsma.store.networks import catalog, departed
 from cdsma.store.networks.shares import RoomTaken, read_room_taken, with_changes
 from cdsma.store.networks.snapshots import Snapshot, View
+from cdsma.store.networks.tables import StoredTable
 from cdsma.store.services import edits, nodes, records
 from cdsma.store.services.all_services import Grouping, assessed, refresh
 from cdsma.store.services.nodes import ServiceNode, own_demand_property
@@ -68,7 +71,9 @@ class ServicesUpdate:
             stored |= _repaired(transaction, header, [stored[name] for name in names if name in stored])
 
         keys = frozenset(transaction.one("network/keys", network=self.network)["routers"])
-        draft = _Draft(header, Grouping(cache(partial(Snapshot.read, transaction)), keys), stored, self.changes_stored)
+        away = departed.with_departed(transaction, self.network, departed.ROUTERS, StoredTable({"id": []}, [])).ids
+        grouping = Grouping(cache(partial(Snapshot.read, transaction)), keys)
+        draft = _Draft(header, grouping, stored, set(away), self.changes_stored)
         for declaration in self.declarations:
             try:
                 draft.add(declaration)
@@ -98,6 +103,7 @@ class _Draft:
     header: catalog.Header
     grouping: Grouping
     stored: dict[str, ServiceNode]
+    departed: set[str]
     changes_stored: bool
     services: list[Service] = field(default_factory=list)
     own_demand: dict[str, OwnDemand] = field(default_factory=dict)
@@ -112,7 +118,7 @@ class _Draft:
                 self.own_demand |= {wanted.name: own} if own else {}
             elif self.changes_stored:
                 self._change(node, wanted)
-                if own and isinstance(table := declaration.services, ServiceTable) and _differs(own, node):
+                if own and isinstance(table := declaration.services, ServiceTable) and self._differs(own, node):
                     self.changed.setdefault(wanted.name, []).append("demand")
                     self.new_demand += [] if table in self.new_demand else [table]
 
@@ -137,15 +143,15 @@ class _Draft:
             yield service, None
             return
         sizes = table.sizes_or(service.size).tolist()
-        for name, size, own in zip(table.names, sizes, demands_in(graph, table), strict=True):
+        for name, size, own in zip(table.names, sizes, demands_in(graph, table, self.departed), strict=True):
             key = own_demand_property(name, self.grouping.router_keys)
             its_goal = service.goal if size == service.size else service.goal | {"size": size}
             yield replace(service, name=name, demand_property=key, goal=its_goal), own
 
     def _service(self, declaration: Declaration, graph: Graph) -> Service:
         """A stored service has begun already, so its `at` may name a router that has gone since."""
-        options, is_new = declaration.options, declaration.names[0] not in self.stored
-        hosts = edits.host_ids(graph, declaration.at) if is_new else list(dict.fromkeys(declaration.at))
+        options, node = declaration.options, self.stored.get(declaration.names[0])
+        hosts = list(dict.fromkeys(declaration.at)) if node else edits.host_ids(graph, declaration.at)
         service = Service(
             network=self.header.name,
             name=check_name("service", declaration.names[0]),
@@ -157,7 +163,7 @@ class _Draft:
             demand_property="demand",
             automatic=options["automatic"],
             revision=self.header.revision,
-            goal=edits.by_ids(goal_of(options), graph),
+            goal=edits.by_ids(goal_of(options), graph, node.service.goal if node and not node.problems else None),
             address=options["address"],
         )
         return _starting_at(service, hosts) if hosts else service
@@ -182,6 +188,18 @@ class _Draft:
             )
         )
         self.own_demand |= {old.name: node.own_demand} if node.own_demand else {}
+
+    def _differs(self, own: OwnDemand, node: ServiceNode) -> bool:
+        """Departed routers do not count. A service that has no lists reads a property of the routers."""
+        if node.own_demand is None:
+            graph = self.grouping.read(records.view_of(node.service)).graph
+            is_shared = node.service.demand_property == "demand"
+            return is_shared or not np.array_equal(graph.demand, graph.by_router(own.by_id().items()))
+        wanted, stored = (
+            {router: value for router, value in found.by_id().items() if value and router not in self.departed}
+            for found in (own, node.own_demand)
+        )
+        return wanted != stored
 
     def _placed(self, services: list[Service], taken: RoomTaken) -> list[Service]:
         if not services:
@@ -217,13 +235,6 @@ def _wants_fewest_sites(service: Service) -> bool:
 def _settings(service: Service) -> dict[str, object]:
     own = {name: getattr(service, name) for name in ("metric", "automatic", "address", "sites", "size")}
     return service.goal | own
-
-
-def _differs(own: OwnDemand, node: ServiceNode) -> bool:
-    wanted = {router: value for router, value in own.by_id().items() if value}
-    return not node.own_demand or wanted != {
-        router: value for router, value in node.own_demand.by_id().items() if value
-    }
 
 
 def _by_name(transaction: Transaction, network: str) -> dict[str, ServiceNode]:

@@ -8,7 +8,7 @@ from cdsma.server.watch.webhooks import Delivery, Receiver
 from cdsma.store.networks.snapshots import Snapshot
 from cdsma.store.services import joint_hops
 from tests.hooks import SECRET, Hooks
-from tests.support import eventually, network
+from tests.support import eventually, line, network
 from tests.tenants import table
 
 MANY = table(" ".join(f"s{number:02}:r{number % 10:02}={number + 1}" for number in range(30)))
@@ -171,6 +171,15 @@ def test_apply_adds_changes_and_only_prunes_when_asked(live, cli, file):
     assert live.history("net", "dns") and live.goal_changes("net", "dns") and live.service("net", "dns").host == "r04"
     file("t.csv", "service,router,demand\nt1,r08,1\n")
     assert live.apply(path)[0].changed == {"t1": ["demand"]} and live.service("net", "t1").cost == 1
+
+
+def test_an_unchanged_file_still_applies_while_its_routers_are_away(live, file):
+    file("t.csv", "service,router,demand\nt1,r09,1\nt1,r00,2\n")
+    path = file("s.toml", FILE + 'pin = "r09"\nexclude = "r08"\n[[service]]\neach = "t.csv"\n')
+    live.apply(path), live.load(line(8), "net")
+    assert live.apply(path)[0].unchanged == 3
+    file("t.csv", "service,router,demand\nt1,r00,2\n")
+    assert live.apply(path)[0].unchanged == 3
 
 
 @pytest.mark.parametrize(
