@@ -15,7 +15,6 @@ from scipy.sparse.csgraph import dijkstra
 import cdsma
 from benchmarks.harness import command, heading, row, serving, show, throwaway_neo4j, timed
 from cdsma.loader import write
-from cdsma.model.addresses import listed
 from cdsma.model.network import link_ends
 from cdsma.server.inventory import ServerInventory
 from cdsma.server.watch.loop import Watcher, WatchSettings
@@ -126,7 +125,8 @@ def stored(inventory: ServerInventory, network: cdsma.Network, table: pd.DataFra
             alone[f"{work}, after a commit"] = timed(partial(get, path), 3, warm_ups=1)[0]
         again = timed(partial(http.get, "metrics"))[0]
         memory = server.process.memory_info().rss / 1e6
-    alone[f"`service list --check`, {(listed := command('service', 'list', '--check')).cells[1]}"] = listed.seconds
+    listed = command("service", "list", "--check")
+    alone[f"`service list --check`, {listed.cells[1]}"] = listed.seconds
     alone[f"The same scrape again, with {memory:,.0f} MB in the server"] = again
     for work, seconds in alone.items():
         row(work, f"{services:,}", show(seconds), "", "", "")

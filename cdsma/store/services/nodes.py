@@ -101,7 +101,7 @@ class ServiceNode:
 
 
 def all_of(transaction: Transaction, network: str) -> list[ServiceNode]:
-    return _nodes(transaction.one("service/all", network=network, keys=KEYS))
+    return sorted(_nodes(transaction.one("service/all", network=network, keys=KEYS)), key=lambda node: node.name)
 
 
 def named(transaction: Transaction, network: str, names: list[str]) -> dict[str, ServiceNode]:
