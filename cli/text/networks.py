@@ -55,8 +55,12 @@ def print_changes(changes: Changes) -> None:
             if ids:
                 say(f"  {count(len(ids), kind)} {change}: {some(ids)}")
     for status, services in (("stranded", changes.stranded), ("degraded", changes.degraded)):
-        for name in services:
-            say(f"The service {name} {'would be' if changes.dry_run else 'is'} {status}. `cdsma migrate` rescues it.")
+        if len(services) > 1:
+            names = f"{'would be' if changes.dry_run else 'are'} {status}: {some(services)}"
+            say(f"{count(len(services), 'service')} {names}. `cdsma migrate --all` rescues them.")
+        elif services:
+            verb = "would be" if changes.dry_run else "is"
+            say(f"The service {services[0]} {verb} {status}. `cdsma migrate` rescues it.")
     if others := {name: alarms for name, alarms in changes.alarms.items() if "lost" not in alarms}:
         listed = some(f"{name} ({', '.join(alarms)})" for name, alarms in others.items())
         say(f"{'There would be alarms' if changes.dry_run else 'There are alarms'} for {listed}.")

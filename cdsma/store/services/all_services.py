@@ -13,7 +13,7 @@ from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.shares import RoomTaken, read_room_taken, with_changes
 from cdsma.store.networks.snapshots import Snapshot, View, read_steadily
-from cdsma.store.services import nodes, records
+from cdsma.store.services import nodes, records, saving
 from cdsma.store.services.nodes import ServiceNode
 
 Read = Callable[[View], Snapshot]
@@ -135,7 +135,7 @@ class AllServices:
     def store_current(self, transaction: Transaction) -> dict[str, Service]:
         """Store each service's status and figures where they have changed, and return those services."""
         changed = [service for service in self.current if service != self.by_name[service.name].service]
-        return {service.name: service for service in records.save_all(transaction, changed, self.by_name)}
+        return {service.name: service for service in saving.save_all(transaction, changed, self.by_name)}
 
 
 def assessed(groups: Sequence[ServiceGroup]) -> list[Service]:

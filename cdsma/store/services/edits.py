@@ -21,7 +21,7 @@ from cdsma.output.notes import note
 from cdsma.store.database import Transaction
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot
-from cdsma.store.services import nodes, records
+from cdsma.store.services import nodes, records, saving
 from cdsma.store.services.all_services import refresh_if_overfull
 from cdsma.store.services.nodes import ServiceNode
 
@@ -41,7 +41,7 @@ def change(transaction: Transaction, network: str, name: str, options: ServiceOp
         service = replace(service, status="placed")
     if not (has_new_goal or options["metric"] or options["at"] or options["address"]):
         is_same = (service.address, service.running) == (stored.address, stored.running)
-        return records.save(transaction, service if is_same else _as_of_now(transaction, service))
+        return saving.save(transaction, service if is_same else _as_of_now(transaction, service))
 
     service = replace(service, metric=options["metric"] or service.metric, goal=given | kept)
     graph = Snapshot.read(transaction, records.view_of(service)).graph
@@ -51,7 +51,7 @@ def change(transaction: Transaction, network: str, name: str, options: ServiceOp
     if options["at"]:  # Its new size has to fit only where it goes.
         service = _move(transaction, replace(state, service=service), options["at"])
     else:
-        service = records.save(transaction, service)
+        service = saving.save(transaction, service)
     refresh_if_overfull(transaction, stored)
     return service
 
@@ -70,7 +70,7 @@ def report(transaction: Transaction, network: str, name: str, at: Sequence[str])
     graph = records.state_in(Snapshot.read(transaction, records.view_of(service)), service)[0].graph
     running = sorted({graph.ids[graph.find(router)] for router in at})
     reported = _as_of_now(transaction, replace(service, running=running))
-    return service if reported == service else records.save(transaction, reported)
+    return service if reported == service else saving.save(transaction, reported)
 
 
 def remove(transaction: Transaction, network: str, name: str) -> None:
@@ -84,7 +84,7 @@ def remove(transaction: Transaction, network: str, name: str) -> None:
 def remove_all(transaction: Transaction, network: str, found: list[ServiceNode]) -> None:
     """The hops that a migration has made are still announced. A demand that only these read goes from the routers."""
     under_way = {node.name: node for node in found if not node.problems and node.service.origin}
-    records.save_all(transaction, [replace(node.service, status="placed") for node in under_way.values()], under_way)
+    saving.save_all(transaction, [replace(node.service, status="placed") for node in under_way.values()], under_way)
     transaction.batched("service/remove", [node.element for node in found])
     on_routers = transaction.one("network/keys", network=network)["routers"] if found else []
     own = {
@@ -146,10 +146,10 @@ def _move(transaction: Transaction, state: State, at: Sequence[str]) -> Service:
     if not state.moved_to(hosts).up:
         raise CdsmaError(f"It would be stranded at {state.graph.labels.some(hosts)}, which is cut off.")
     if not (hops := Plan.of(state, by_hand(state, hosts), service.revision, False, is_evaluated=True).hops):
-        return records.save(transaction, service)
+        return saving.save(transaction, service)
     moved = hops[0].service
     placed = replace(moved, status="placed") if moved.status == "converged" else moved
-    return records.record_hops(transaction, [replace(hops[0], service=placed)])[0].service
+    return saving.record_hops(transaction, [replace(hops[0], service=placed)])[0].service
 
 
 def check_goal(state: State) -> State:

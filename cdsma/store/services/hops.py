@@ -21,7 +21,7 @@ from cdsma.store.database import Database, Result, Transaction
 from cdsma.store.gds.engine_choice import Engines
 from cdsma.store.networks import catalog
 from cdsma.store.networks.snapshots import Snapshot, Snapshots
-from cdsma.store.services import records
+from cdsma.store.services import records, saving
 from cdsma.store.services.all_services import refresh_if_overfull
 
 # A plan that other writers overtake is made again this often. Then it is made under the network's lock.
@@ -91,9 +91,9 @@ class Migrator:
             return write(transaction)
 
         if not batches and service != stored:
-            return self.database.transact(partial(if_unchanged, partial(records.save, service=service)))
+            return self.database.transact(partial(if_unchanged, partial(saving.save, service=service)))
         for hops in batches:
-            made += self.database.transact(partial(if_unchanged, partial(records.record_hops, hops=hops)))
+            made += self.database.transact(partial(if_unchanged, partial(saving.record_hops, hops=hops)))
             stored = made[-1].service
         return stored
 
@@ -143,8 +143,8 @@ def _locked_hop(
     state, plan = _plan(stored, Snapshot.read(transaction, records.view_of(stored, options["metric"])), options, None)
     plan, held = policy.choose(with_history(plan, state, transaction))
     if held or not plan.hops:
-        return plan, held, Hop([], records.save(transaction, _at_rest(plan, held)))
-    hop = records.record_hops(transaction, plan.hops[:1])[0]
+        return plan, held, Hop([], saving.save(transaction, _at_rest(plan, held)))
+    hop = saving.record_hops(transaction, plan.hops[:1])[0]
     refresh_if_overfull(transaction, plan.service)
     return plan, held, hop
 

@@ -12,7 +12,7 @@ from cdsma.model.options import MigrateAllOptions
 from cdsma.model.service import JointMigration, Move
 from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog
-from cdsma.store.services import nodes, records
+from cdsma.store.services import nodes, saving
 from cdsma.store.services.all_services import AllServices, read_all_steadily, refresh
 from cdsma.store.services.hops import REPLANS, OvertakenError
 
@@ -107,7 +107,7 @@ class JointMigrator:
 
 
 def _store(transaction: Transaction, steps: list[JointHop], stored: dict[str, nodes.ServiceNode]) -> list[JointHop]:
-    hops = iter(records.record_together(transaction, [hop for step in steps for hop in step.hops], stored))
+    hops = iter(saving.record_together(transaction, [hop for step in steps for hop in step.hops], stored))
     return [JointHop([next(hops) for _ in step.hops], step.gain) for step in steps]
 
 

@@ -27,7 +27,7 @@ from cdsma.store.networks import catalog, departed
 from cdsma.store.networks.shares import RoomTaken, read_room_taken, with_changes
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.networks.tables import StoredTable
-from cdsma.store.services import edits, nodes, records
+from cdsma.store.services import edits, nodes, records, saving
 from cdsma.store.services.all_services import Grouping, assessed, refresh
 from cdsma.store.services.nodes import ServiceNode, own_demand_property
 from cdsma.store.writes.demand import DemandUpdate
@@ -80,7 +80,7 @@ class ServicesUpdate:
             except CdsmaError as error:
                 raise error.reworded(f"{declaration.where}{error}") from None
         services = draft.completed(read_room_taken(transaction, self.network))
-        records.save_all(transaction, services, stored, draft.own_demand)
+        saving.save_all(transaction, services, stored, draft.own_demand)
         for table in draft.new_demand:
             DemandUpdate(self.network, table, complete(DemandOptions, {}), table.origin).apply(transaction)
         if removed or draft.changed:  # That may have made room on an overfull host.
