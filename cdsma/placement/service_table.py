@@ -1,5 +1,6 @@
 """Many services at once: a row for each service and each router that has demand for it."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
@@ -12,11 +13,11 @@ import pandas as pd
 from cdsma.model.column_types import CellError, as_numbers, as_text, refuse_first, to_values
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.limits import MAX_DEMAND, MAX_SERVICES
-from cdsma.model.messages import Remedy
+from cdsma.model.messages import Message, Remedy
 from cdsma.model.names import check_name, count, some, suggestion
 from cdsma.model.network import as_demand
 from cdsma.model.service import OwnDemand
-from cdsma.output.notes import note
+from cdsma.output.notes import note, note_all
 
 Each = pd.DataFrame | str | Path | BinaryIO
 COLUMNS = ["service", "router", "demand"]
@@ -60,6 +61,7 @@ class ServiceTable:
             value = as_text(frame[name]).fillna("").iat[error.position]
             where = f"{origin}, {unit} {frame.index[error.position]}"
             raise CdsmaError(f'{where}: the {name} is "{value[:80]}". {error.problem}.', code="invalid_row") from None
+        _about_spellings(origin, list(names))
         return cls(origin, unit, list(names), sizes, list(routers), service, router, demand, frame.index.to_numpy())
 
     def error(self, row: int, problem: str, code: str = "invalid_row", remedy: Remedy | None = None) -> CdsmaError:
@@ -119,6 +121,15 @@ def _check_names(names: list[str], service: np.ndarray) -> None:
             check_name("service", name)
         except CdsmaError as error:
             raise CellError(int(np.argmax(service == position)), str(error).removesuffix(".")) from None
+
+
+def _about_spellings(origin: str, names: list[str]) -> None:
+    first: dict[str, str] = {}
+    for name in names:
+        if (other := first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name:
+            text = f'{origin}: "{other}" and "{name}" are taken as two services. If they are one, spell it one way.'
+            note_all([Message("service_spelt_twice", text, level="warning")])
+            return
 
 
 def _sizes(column: "pd.Series[Any]", service: np.ndarray) -> np.ndarray:

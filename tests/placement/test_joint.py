@@ -130,3 +130,8 @@ def test_the_table_is_read_however_it_was_saved(file, content):
 def test_a_workbook_is_read(tmp_path):
     table("dns*2:a=1.5,b=2").to_excel(tmp_path / "t.xlsx", index=False)
     assert cdsma.place(ROOMY, each=tmp_path / "t.xlsx", room="slots").cost == 8.5
+
+
+def test_a_name_in_two_spellings_gets_a_warning(caplog):
+    assert len(cdsma.place(ROOMY, each=table("shop:a=1 Shop:b=1")).services) == 2
+    assert '"Shop" and "shop" are taken as two services' in caplog.text
