@@ -77,12 +77,14 @@ class ServerInventory(Inventory):
         stored = self._database.transact(partial(records.find, network=network, name=service))
         return len(self._snapshots.read(records.view_of(stored, metric)).routers.elements)
 
-    def panel(self, name: str, network: str, services: list[str] | None = None) -> list[Row]:
-        """Return its rows for one network, and perhaps only for some services."""
+    def panel(self, name: str, network: str | None = None, services: list[str] | None = None) -> list[Row]:
+        """Return its rows, or only those of one network, or of some of its services."""
         query = statement("service/only_some").replace("PANEL", statement(name)) if services else statement(name)
         about = {"network": network, "services": services}
         rows = self._database.transact(lambda found: list(map(dict, found.stream(query, **about))))
-        return [{key: _for_json(value) for key, value in row.items()} for row in rows if row["network"] == network]
+        return [
+            {key: _for_json(value) for key, value in row.items()} for row in rows if network in (None, row["network"])
+        ]
 
     def headers(self) -> list[catalog.Header]:
         return list(self._database.transact(catalog.headers).values())

@@ -23,7 +23,7 @@ ELSEWHERE = -1
 
 
 @dataclass(frozen=True)
-class Exchange:
+class MultiExchange:
     """`moves` has the new column for some of the pool's services. `gain` is the share by which their cost falls.
 
     It is infinite where the exchange is forced.
@@ -52,7 +52,7 @@ class Reassignment:
         self._pool, self._services, self._policy = pool, services, policy
         self._column, self._free = today.copy(), pool.free(pool.room)
         self._cost = np.where(today == ELSEWHERE, np.inf, pool.cost[np.arange(len(today)), today])
-        self.exchanges: list[Exchange] = []
+        self.exchanges: list[MultiExchange] = []
         self.best, self.is_proved = today.copy(), True
 
         may_choose = np.array([policy.may_choose(service) for service in services])
@@ -158,7 +158,7 @@ class Reassignment:
         is_worth_it = gain >= self._policy.min_gain or any(self._mends_target(*move) for move in moves.items())
         if gain <= 0 or not is_worth_it:
             return False
-        self.exchanges.append(Exchange(dict(moves), gain))
+        self.exchanges.append(MultiExchange(dict(moves), gain))
         self._free = self._free_after(moves)
         for row, to in moves.items():
             self._column[row], self._cost[row] = to, self._pool.cost[row, to]

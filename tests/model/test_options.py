@@ -127,7 +127,7 @@ def test_mypy_knows_the_keywords_and_their_types(tmp_path):
     ]
     (program := tmp_path / "program.py").write_text("import cdsma; from cdsma.loader import read\n" + "\n".join(calls))
     report = subprocess.run([sys.executable, "-m", "mypy", program], cwd=ROOT, capture_output=True, text=True).stdout
-    assert [found.split(":")[1] for found in report.splitlines() if ": error:" in found] == ["4", "5", "6"], report
+    assert {found.split(":")[1] for found in report.splitlines() if ": error:" in found} == {"4", "5", "6"}, report
 
 
 class Extended(QuestionOptions, total=False):

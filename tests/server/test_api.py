@@ -105,7 +105,7 @@ def test_other_origins_and_host_names_get_nothing(serve, inventory):
 def test_with_a_token_all_data_needs_it_and_names_stay_text_in_metrics(serve, inventory, login):
     inventory.load(hostile_network(), "net")
     inventory.add_service("net", 'a"b\\', "a\nb")
-    service = serve(CDSMA_TOKEN="open-sesame")
+    service = serve("--watch", CDSMA_TOKEN="open-sesame")
     for path in (NET, "/metrics", "/dashboard/token", "/dashboard/state?network=net"):
         assert (
             service.http.get(path).status_code
@@ -114,6 +114,7 @@ def test_with_a_token_all_data_needs_it_and_names_stay_text_in_metrics(serve, in
         )
     assert {service.http.get(path).status_code for path in ("/", "/healthz", "/readyz")} == {200}
 
+    eventually(lambda: inventory.watch_status().last_round)
     text = service.http.get("/metrics", headers={"Authorization": "Bearer open-sesame"}).text
     samples = {sample.name: sample for family in text_string_to_metric_families(text) for sample in family.samples}
     assert samples["cdsma_service_info"].labels == {

@@ -4,11 +4,14 @@ import shlex
 from itertools import combinations
 from urllib.parse import parse_qsl, urlsplit
 
+import pytest
 from playwright.sync_api import expect
 
 from cdsma.loader import read
 from tests.browser import click_between, new_page, on_map, painted_labels
 from tests.support import HOSTILE, eventually, free_port, hostile_network, line
+
+pytestmark = pytest.mark.system
 
 LINKS = """from,to,cost
 ams,fra,10

@@ -9,6 +9,8 @@ from cdsma.server.dependencies import HEAVY_AT_ONCE, MOST_WAITING, HeavyRequests
 from cdsma.store.networks.snapshots import View
 from tests.support import line
 
+pytestmark = pytest.mark.system
+
 SET_DEMAND = "MATCH (router:Router {id: 'r00'}) SET router.demand = $demand"
 
 

@@ -10,6 +10,8 @@ from cdsma.server.watch.loop import Watcher, WatchSettings
 from cdsma.server.watch.sources_file import ScheduledSource
 from tests.support import eventually
 
+pytestmark = pytest.mark.system
+
 
 def links(routers):
     return "from,to\n" + "".join(f"r{n:02},r{n + 1:02}\n" for n in range(routers - 1))

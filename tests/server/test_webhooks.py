@@ -105,7 +105,8 @@ def test_a_refused_event_keeps_its_id_and_holds_back_only_its_own_service(live, 
     assert [event["type"] for event in hooks.events()] == ["service.alarm", "service.healthy"] * 2
 
 
-def test_an_event_waits_for_each_receiver_and_a_forgotten_one_lets_go(live, cypher):
+def test_an_event_waits_for_each_receiver_and_a_forgotten_one_lets_go(live, cypher, monkeypatch):
+    monkeypatch.setattr(outbox, "TAKEN_AT_ONCE", 1)
     live.add_service("net", "dns", "r00"), flap(live, "dns", 2)
     with Hooks() as hooks:
         alive, dead = deliveries(live, hooks.url, f"http://127.0.0.1:{free_port()}/")

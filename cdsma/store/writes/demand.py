@@ -100,6 +100,7 @@ class DemandUpdate:
         keys = set(transaction.one("network/keys", network=self.network)["routers"])
         departed_ids = set(stored.ids[stored.present :]) - set(stored.ids[: stored.present])
         changed, rows, compared = set[str](), [], list[tuple[float, float]]()
+        has_left_shared = False
         for node, demand in given:
             key = node.service.demand_property
             if key != "demand" and node.own_demand is None:
@@ -114,11 +115,12 @@ class DemandUpdate:
                 own_key = own_demand_property(node.name, keys) if key == "demand" else key
                 rows.append((node.element, lists | {"demand_property": own_key}))
             changed |= differing
+            has_left_shared |= key == "demand"
             compared += [] if key == "demand" else [(value, new.get(router, 0)) for router, value in old.items()]
         if self.watched:
             refuse_zeroing(self.source, compared)
         transaction.batched("edit/update_nodes", rows)
-        return changed
+        return set(stored.ids) if has_left_shared else changed
 
     def _own_today(
         self, transaction: Transaction, stored: StoredTable, node: ServiceNode, keys: set[str]

@@ -18,6 +18,8 @@ from cdsma.loader import read_demand
 from cdsma.loader.live.command import Command
 from tests.support import eventually, free_port, logged_notes, network
 
+pytestmark = pytest.mark.system
+
 NETWORK = network(
     "a-b", {"a": {"prefixes": ["127.1.0.0/16"], "addresses": ["127.0.0.1"]}, "b": {"prefixes": ["127.2.0.0/16"]}}
 )

@@ -6,8 +6,8 @@ from cdsma.model.reports import Delta
 from tests.support import line, link_tuples, logged_notes, network
 
 
-def demand_of(inventory, key="demand"):
-    return inventory.network("net").routers.set_index("id")[key].to_dict()
+def demand_of(inventory, service=None):
+    return inventory.network("net", service).routers.set_index("id")["demand"].to_dict()
 
 
 def test_demand_is_set_by_id_or_name_and_strangers_are_reported(inventory):
@@ -29,7 +29,7 @@ def test_a_service_can_have_a_demand_of_its_own(inventory):
     inventory.load(line(5), "net")
     inventory.add_service("net", "dns", "r02")
     inventory.set_demand("net", {"r00": 9}, service="dns", keep=True)
-    assert list(demand_of(inventory, "demand_dns").values()) == [9, 1, 1, 1, 1]
+    assert list(demand_of(inventory, "dns").values()) == [9, 1, 1, 1, 1]
     inventory.load(line(6), "net")
     for engine in ("database", "memory"):
         answer = inventory.place("net", service="dns", engine=engine)
