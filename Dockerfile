@@ -13,8 +13,7 @@ RUN cdsma place --file topohub:caida/2024-08/7018 --metric km \
  && cdsma place --file ba:3000 --sites 3 \
  && cdsma place --file ba:3000 --sites 3 --objective max \
  && cdsma place --file grid:40x40 \
- && python -c "from cdsma.exact.assignment import *; assign(np.tile([0.0, 1.0], (6000, 1)), np.ones(6000), np.full(2, 3e3), Deadline(9))" \
- && python -c "from cdsma.graph.repair import *; from cdsma.loader import read; g = Graph.of(read('ba:3000')); Effects.of(g, [0], g.linked)"
+ && python -c "from cdsma.graph.repair import *; from cdsma.loader import read; g = Graph.of(read('ba:3000')); Effects.of(g, [0], g.linked); from cdsma.exact.assignment import *; assign(np.tile([0.0, 1.0], (6000, 1)), np.ones(6000), np.full(2, 3e3), Deadline(9))"
 EXPOSE 8000
 HEALTHCHECK CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:8000/healthz')"]
 CMD ["cdsma", "serve", "--host", "0.0.0.0", "--watch"]
