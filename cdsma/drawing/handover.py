@@ -32,7 +32,7 @@ def _side_by_side(report: PlanReport) -> Table:
     cases = cases_in_words(question.survive, question.survive_any)
 
     def column(evaluation: Evaluation) -> dict[str, str]:
-        worst = max(evaluation.cases, key=lambda case: case.severity)
+        worst = evaluation.worst_case
         named = evaluation.named(worst)
         # A plan may have another count of sites than today.
         unmet = report.instance.with_sites(len(evaluation.sites)).misplacement(len(evaluation.sites), evaluation.sites)

@@ -5,6 +5,7 @@ A lone site takes all the traffic that reaches it, so the routes to it are the s
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -46,7 +47,7 @@ class Demands:
         shape = len(demands), len(graph.ids)
         return cls(csr_array((value[is_here], (row[is_here], column[is_here])), shape=shape), services)
 
-    @property
+    @cached_property
     def totals(self) -> np.ndarray:
         return np.asarray(self.matrix.sum(axis=1)[self.row])
 

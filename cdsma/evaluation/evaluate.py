@@ -137,6 +137,10 @@ class Evaluation:
         """Those that the question asks about, as far as they matter. The first has all up."""
         return [self.all_up, *(self.losses if self.instance.question.survive else []), *self.failures]
 
+    @property
+    def worst_case(self) -> Case:
+        return max(self.cases, key=lambda case: case.severity)
+
     def after(self, failure: int) -> Case:
         cases = self.instance.failure_cases
         counts = cases.counting(failure)

@@ -50,7 +50,7 @@ class Reassignment:
         fewest_forced: bool,
     ) -> None:
         self._pool, self._services, self._policy = pool, services, policy
-        self._column, self._free = today.copy(), pool.free(pool.room)
+        self._column, self._free = today.copy(), pool.free
         self._cost = np.where(today == ELSEWHERE, np.inf, pool.cost[np.arange(len(today)), today])
         self.exchanges: list[MultiExchange] = []
         self.best, self.is_proved = today.copy(), True

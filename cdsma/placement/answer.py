@@ -91,7 +91,7 @@ def _worst_loss(evaluation: Evaluation) -> WorstLoss | None:
 
 
 def _worst_case(evaluation: Evaluation) -> WorstCase | None:
-    worst = max(evaluation.cases, key=lambda case: case.severity)
+    worst = evaluation.worst_case
     named = evaluation.named(worst)
     return WorstCase(*named, evaluation.value_in(worst)) if named else None
 

@@ -86,7 +86,7 @@ class _Placing:
     is_optimal: bool = True
 
     def add_pool(self, pool: Pool) -> None:
-        free = pool.free(pool.room)
+        free = pool.free
         found = assign(pool.cost, pool.size, free, Deadline(self.settings.time_limit))
         if found.host is None:
             raise _no_room(pool, found)

@@ -50,9 +50,10 @@ class Pool:
     unserved: np.ndarray
     room: Room | None
 
-    def free(self, room: Room | None) -> np.ndarray:
+    @property
+    def free(self) -> np.ndarray:
         """By column."""
-        return np.full(len(self.hosts), np.inf) if room is None else room.free[self.hosts]
+        return np.full(len(self.hosts), np.inf) if self.room is None else self.room.free[self.hosts]
 
 
 def pools(batches: Sequence[Batch]) -> Iterator[Pool]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 
 from cdsma.migration.groups import ServiceGroup
-from cdsma.model.names import count, letters, some
+from cdsma.model.names import count, some
 from cdsma.model.reports import Problem
 from cdsma.model.service import OwnDemand, Service
 from cdsma.output.notes import note
@@ -56,7 +56,7 @@ class Grouping:
         snapshot = self.snapshots[view] = self.snapshots.get(view) or self.read(view)
         like, why = records.state_in(snapshot, first)
         if room := like.instance.room:
-            room = replace(room, taken=like.graph.by_router(taken.get(letters(room.name), {}).items()))
+            room = replace(room, taken=like.graph.by_router(taken.get(room.key, {}).items()))
             like = replace(like, instance=replace(like.instance, room=room))
         own = [own_demand.get(service.name, NOBODY) for service in services] if demand == NO_DEMAND else None
         group = ServiceGroup(like, why, snapshot.header.revision, services, own)
