@@ -162,7 +162,9 @@ class _JointPlanner:
         except CdsmaError as error:
             self.plan.refusals[state.service.name] = str(error)
             return []
-        self.plan.optimal &= plan.optimal and most is None and not group.room
+        # A rescue leaves the other sites alone, and its proof is only about that.
+        is_whole = most is None and not (state.lost and state.service.sites > 1)
+        self.plan.optimal &= plan.optimal and is_whole and not group.room
         self.plan.held += bool(held)
         moves = in_one_hop(state, Evaluation(state.instance, map(state.graph.number, _up_at_end(plan))))
         if held or not plan.hops or not moves:

@@ -219,3 +219,10 @@ def test_a_watched_table_sets_the_demand_of_each(live, serve, file):
     path = file("t.csv", "service,router,demand\ndns,r09,1\ndns,r00,0.1\nntp,r00,5\n")
     serve("--watch", "--sources", file("s.toml", f"[[source]]\nnetwork = 'net'\neach = '{path}'\nsettle = 0\n"))
     eventually(lambda: hosts_of(live, "net") == {"dns": "r09", "ntp": "r00"})
+
+
+def test_a_rescue_of_one_site_of_several_claims_no_optimum(live):
+    live.add_service("net", "dns", ["r00", "r01"])
+    live.set_router("net", "r01", can_host=False)
+    assert not live.migrate_all("net").optimal
+    assert live.migrate_all("net").moves
