@@ -27,7 +27,8 @@ def test_no_json_field_csv_column_route_or_metric_is_lost(cli, serve):
     assert lost("csv", surface.csv_columns(cli)) == []
     http = serve("--watch").http
     assert lost("route", surface.routes(http)) == []
-    assert lost("metric", surface.metrics(http)) == []
+    # The metrics of advice are stored values, which the loop's first round writes.
+    eventually(lambda: lost("metric", surface.metrics(http)) == [])
 
 
 def test_no_part_of_a_webhook_or_of_the_stored_graph_is_lost(cli, cypher, serve, file):
