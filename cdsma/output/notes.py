@@ -15,6 +15,10 @@ def note(code: str, text: str, *remedies: Remedy) -> None:
     note_all([Message(code, text, list(remedies))])
 
 
+def warn(code: str, text: str, *remedies: Remedy) -> None:
+    note_all([Message(code, text, list(remedies), "warning")])
+
+
 def note_all(messages: Iterable[Message]) -> None:
     collected = _collected.get()
     for message in messages:

@@ -13,11 +13,11 @@ import pandas as pd
 from cdsma.model.column_types import CellError, as_numbers, as_text, refuse_first, to_values
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.limits import MAX_DEMAND, MAX_SERVICES
-from cdsma.model.messages import Message, Remedy
+from cdsma.model.messages import Remedy
 from cdsma.model.names import check_name, count, some, suggestion
 from cdsma.model.network import as_demand
 from cdsma.model.service import OwnDemand
-from cdsma.output.notes import note, note_all
+from cdsma.output.notes import note, warn
 
 Each = pd.DataFrame | str | Path | BinaryIO
 COLUMNS = ["service", "router", "demand"]
@@ -128,7 +128,7 @@ def _about_spellings(origin: str, names: list[str]) -> None:
     for name in names:
         if (other := first.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name)) != name:
             text = f'{origin}: "{other}" and "{name}" are taken as two services. If they are one, spell it one way.'
-            note_all([Message("service_spelt_twice", text, level="warning")])
+            warn("service_spelt_twice", text)
             return
 
 
