@@ -9,6 +9,7 @@ BITS = 128
 # An IPv4 address is numbered as its IPv4-mapped IPv6 one, so that one order holds both.
 MAPPED = 0xFFFF << 32
 MAPPED_BITS = 96
+LIKE_AN_ADDRESS = re.compile(r"(\d{1,3}\.){3}\d{1,3}|([0-9a-f]{0,4}:){3,7}[0-9a-f]{1,4}", re.IGNORECASE)
 
 
 def address_number(text: str) -> int:
@@ -71,6 +72,11 @@ def address_in(text: str) -> str | None:
         return plain_address(found[found.lastindex or 0]) if found else None
     except ValueError:
         return None
+
+
+def without_addresses(text: str) -> str:
+    """For errors. A file that is not understood may be a log, and a watched source's error is stored."""
+    return LIKE_AN_ADDRESS.sub("(an address)", text)
 
 
 def listed(cell: Any) -> list[str]:

@@ -3,6 +3,7 @@
 A file is of the first format that recognises its content, or else of the one that has its suffix, or else CSV.
 """
 
+import io
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -11,7 +12,7 @@ from functools import partial
 from typing import Any
 
 from cdsma.loader.formats import containerlab
-from cdsma.loader.formats.clients import json_flows, logs, tables
+from cdsma.loader.formats.clients import json_records, logs, tables
 from cdsma.loader.formats.clients.records import Blocks, Clients
 from cdsma.loader.formats.graphs import gml, graphml, netjson, nodelink
 from cdsma.loader.formats.igp import dumps, frr_ted
@@ -96,8 +97,11 @@ def _read_text_table(document: Document) -> list[Sheet]:
 
 
 RECORD_FORMATS = [
-    RecordFormat("flows", json_flows.recognises, json_flows.read, aliases=["json"]),
-    *(RecordFormat(name, partial(logs.recognises, name), partial(logs.read, name)) for name in logs.PATTERNS),
+    RecordFormat("flows", json_records.recognises, json_records.read, aliases=["json", "access-log"]),
+    *(
+        RecordFormat(name, partial(logs.recognises, name), partial(logs.read, name), ["flows"] * log.of_packets)
+        for name, log in logs.LOGS.items()
+    ),
 ]
 JSON_FORMATS = [
     JsonFormat(
@@ -170,6 +174,15 @@ DOCUMENT_FORMATS = [
 WORKBOOK_FORMATS = [Format(name, _only_by_name, split_workbook) for name in ("ods", "xls", "xlsx")]
 # These come both as tables and as JSON, so naming one still leaves the file to be recognised.
 IN_SEVERAL_FORMS = ("netbox", "flows")
+# What a program that is read can also write.
+OTHER_OUTPUT = {
+    rb"(?m)^\W*(Date first seen|Event time) \s": "nfdump's text for people, which rounds its numbers. Use `-o csv`.",
+    rb"\A\x0c\xa5[\x01\x02]": "a file of nfcapd. Print it with `nfdump -r FILE -o csv`.",
+    rb"(?s)\A.{0,9}protobuf:dnstap": "dnstap's own file. Print it with `dnstap -r FILE -q`, or `dnstap-read FILE`.",
+    rb"(?m)^type: MESSAGE\s": "dnstap's YAML. Print a line for each message, with `dnstap -q` or plain `dnstap-read`.",
+    rb'[<"](isis|ospf3?)-database-information\b': "Junos's JSON or XML, which is not read. Save "
+    "`show isis database extensive` or `show ospf database extensive`, without `| display`.",
+}
 
 BY_NAME: dict[str, Format | JsonFormat] = {found.name: found for found in [*DOCUMENT_FORMATS, *WORKBOOK_FORMATS]}
 BY_NAME |= {found.name: found for found in JSON_FORMATS}
@@ -178,6 +191,7 @@ LISTED = f"The formats that work are {', '.join(FORMATS)}."
 
 
 def parse(stream: Stream, reading: Reading, read_sheet: Callable[[Sheet], list[Parsed]]) -> list[Parsed]:
+    _refuse_other_output(stream)
     if stream.is_long and (clients := _read_long(stream, reading)):
         return [clients]
     document = Document(stream.name, stream.whole(), reading)
@@ -189,19 +203,27 @@ def parse(stream: Stream, reading: Reading, read_sheet: Callable[[Sheet], list[P
     return [replace(found, name=found.name or name) for found in parsed]
 
 
+def _refuse_other_output(stream: Stream) -> None:
+    """Without its zero bytes, the start of a file is searched alike in any encoding, or in none."""
+    head = stream.head[:HEAD].replace(b"\0", b"")
+    for sign, problem in OTHER_OUTPUT.items():
+        if re.search(sign, head):
+            raise CdsmaError(f"{stream.name}: this is {problem}")
+
+
 def is_log(stream: Stream, reading: Reading) -> bool:
     """Whether it is of a kind that grows while it is read. A JSON array has an end, and so is not."""
     head = stream.head[:HEAD].decode(errors="replace")
     found = _record_format(head, reading)
-    return found is not None and (found.name != "flows" or head.startswith("{"))
+    return found is not None and not re.match(r"\W*\[\s*\{", head)
 
 
 def _record_format(head: str, reading: Reading) -> RecordFormat | None:
+    """A log that is named may have no request among its first lines."""
     name = _named(reading)
-    if name in logs.PATTERNS:  # It may have no request among its first lines.
-        return next(found for found in RECORD_FORMATS if found.name == name)
-    possible = (found for found in RECORD_FORMATS if name in ("", found.name, *found.aliases))
-    return next((found for found in possible if found.recognises(head, reading)), None)
+    possible = [found for found in RECORD_FORMATS if name in ("", found.name, *found.aliases)]
+    named_log = next((found for found in possible if found.name == name and name in logs.LOGS), None)
+    return next((found for found in possible if found.recognises(head, reading)), named_log)
 
 
 def _read_long(stream: Stream, reading: Reading) -> Clients | None:
@@ -218,8 +240,7 @@ def _read_long(stream: Stream, reading: Reading) -> Clients | None:
 
 def _read_whole(document: Document, read_sheet: Callable[[Sheet], list[Parsed]]) -> list[Parsed]:
     def blocks(end: bytes) -> Iterator[bytes]:
-        records, last, rest = document.text.encode(errors="replace").rpartition(end)
-        return iter([records + last, rest])
+        return Stream(document.name, io.BytesIO(document.text.encode(errors="replace"))).blocks(end)
 
     name, reading = _named(document.reading), document.reading
     is_text = not workbook_format(document.content) and all(name != found.name for found in WORKBOOK_FORMATS)
@@ -249,8 +270,6 @@ def _recognise(document: Document) -> Format | JsonFormat:
     for found in DOCUMENT_FORMATS:
         if found.recognises(document, head):
             return found
-    if head.startswith("Date first seen"):
-        raise document.error("this is nfdump's text for people, which rounds its numbers. Run nfdump with `-o csv`.")
     if head.startswith("<"):
         raise document.error(f"this XML or HTML is neither GraphML nor SNDlib. {LISTED}")
     suffix = document.path.suffix.lower()

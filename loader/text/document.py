@@ -53,7 +53,7 @@ class Stream(io.BufferedIOBase):
         return self._start.getvalue() + self._file.read(MAX_FILE_BYTES + 1 - BLOCK)
 
     def blocks(self, end: bytes) -> Iterator[bytes]:
-        """Yield it unpacked, in pieces that stop after `end`, and then whatever is left."""
+        """Yield it unpacked, in pieces that stop after the first byte of `end`, and then whatever is left."""
         rest, unpacked = b"", 0
         with unpacking(self.name, self, self._start.getvalue()) as file:
             while block := file.read(BLOCK):

@@ -5,7 +5,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 
 import pandas as pd
@@ -47,6 +47,10 @@ class Sheet:
     def find_header(self, is_header: Callable[[list[str]], bool]) -> int | None:
         """Titles may stand above it."""
         return next((row for row, cells in enumerate(self.rows[:HEADER_WITHIN]) if is_header(cells)), None)
+
+    def under(self, header: list[str]) -> "Sheet":
+        """Give a table that has no header this one."""
+        return replace(self, lines=[0, *self.lines], rows=[header, *self.rows])
 
     def below(self, header: int, ragged: bool = False, most_columns: int = MAX_COLUMNS) -> pd.DataFrame:
         """Return the table under a header row. A `ragged` one may have cells that no header names."""

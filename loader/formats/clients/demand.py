@@ -1,6 +1,6 @@
 """Adds up the records of all the files of clients by router, as one source of demand."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
@@ -8,24 +8,31 @@ from contextvars import copy_context
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
-from cdsma.loader.formats.clients.owners import NOWHERE, Addresses, Owners, PrefixTable, block_range
-from cdsma.loader.formats.clients.records import Clients
+from cdsma.loader.formats.clients.owners import Owners
+from cdsma.loader.formats.clients.prefix_match import NOWHERE, Addresses, PrefixTable, block_range
+from cdsma.loader.formats.clients.records import FIELDS, Clients
 from cdsma.loader.text.document import Document
+from cdsma.loader.text.line_count import LineCount
 from cdsma.loader.text.workbooks import split_any
 from cdsma.loader.tidy.dataset import Dataset
-from cdsma.model.addresses import address_in, listed, prefix_range, prefix_text
+from cdsma.model.addresses import BITS, address_in, listed, prefix_range, prefix_text
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.limits import MAX_DEMAND, MAX_ROUTERS
 from cdsma.model.messages import Remedy
 from cdsma.model.names import count, some
 from cdsma.model.reading import PLAIN_READING, Reading
 from cdsma.model.units import percent
-from cdsma.output.notes import note
+from cdsma.output.notes import note, warn
 
 # Only this many of the prefixes that match nothing are followed, so that memory stays flat.
 STRAYS_KEPT = 2000
 NO_EXPORTER = 0
+# So few addresses with so large a share of so many records are more likely proxies than users.
+FEW_ADDRESSES, NEARLY_ALL, ENOUGH_RECORDS = 5, 0.9, 20
+SAMPLE = 500
+WITH_EXPORTER = "-o 'csv:%ts,%sa,%da,%pkt,%byt,%ra'"
 
 
 def dataset(files: Sequence[Clients], reading: Reading) -> Dataset:
@@ -38,6 +45,8 @@ def dataset(files: Sequence[Clients], reading: Reading) -> Dataset:
             remedies=[remedy],
         )
 
+    headers = frozenset[str]().union(*(found.headers for found in files))
+
     def demand_of(routers: pd.DataFrame | None) -> "pd.Series[float]":
         prefixes = reading["prefixes"]
         if routers is None and not prefixes:
@@ -46,12 +55,20 @@ def dataset(files: Sequence[Clients], reading: Reading) -> Dataset:
         tally = Tally(
             origin, Owners(routers, max(sheets, key=lambda sheet: len(sheet.rows), default=None)), reading["to"]
         )
-        for batch in _read_ahead(batch for found in files for batch in found.batches()):
+        for batch in _read_ahead(_batches(files, origin)):
             tally.add(batch)
-        return tally.demand(counted)
+        return tally.demand(counted, are_flows=not headers.isdisjoint(FIELDS["packets"]))
 
-    headers = frozenset[str]().union(*(found.headers for found in files))
     return Dataset(origin, headers=headers, meanings={"demand": counted}, demand_of=demand_of)
+
+
+def _batches(files: Sequence[Clients], origin: str) -> Iterator[pa.Table]:
+    total = LineCount()
+    for found in files:
+        yield from found.batches(lines := LineCount())
+        lines.warn_of_many(found.origin)
+        total.add(lines.used, lines.left)
+    total.report(origin)
 
 
 def _read_ahead(batches: Iterator[pa.Table]) -> Iterator[pa.Table]:
@@ -78,18 +95,24 @@ class Tally:
         self._exporters: list[str | None] = [None]
         self._sums: list[pd.Series[float]] = []
         self._strays = pd.Series(dtype=float)
-        self._records = 0
+        self._records, self._spanning = 0, 0.0
+        self._busiest = Counter[int | bytes]()
 
     def add(self, records: pa.Table) -> None:
         batch = {name: records[name].combine_chunks() for name in records.column_names}
         amounts, exporters = self._amounts(batch), self._exporter_numbers(batch)
-        clients = batch["client"]
         if self._to:
             kept = self._servers.find(Addresses(batch["server"])) != NOWHERE
-            clients, amounts, exporters = clients.filter(kept), amounts[kept], exporters[kept]
-        addresses = Addresses(clients)
+            amounts, exporters = amounts[kept], exporters[kept]
+            batch = {name: batch[name].filter(kept) for name in batch.keys() & {"client", "mask"}}
+        addresses = Addresses(batch["client"])
         groups = self._owners.table.find(addresses)
         self._records += len(groups)
+        if (lengths := _prefix_lengths(batch)) is None:
+            self._sample(addresses)
+        else:
+            is_spanning = self._owners.table.find(addresses.last_of(lengths)) != groups
+            self._spanning += amounts[is_spanning & (groups != NOWHERE)].sum()
         self._sums.append(pd.Series(amounts).groupby(groups << 32 | exporters, sort=False).sum())
         if sum(map(len, self._sums[1:])) > max(len(self._sums[0]), 10**6):
             self._sums = [_total(self._sums)]
@@ -98,7 +121,7 @@ class Tally:
             strays = pd.Series(amounts[is_stray], addresses.blocks()[is_stray])
             self._strays = _total([self._strays, strays] if len(self._strays) else [strays]).nlargest(STRAYS_KEPT)
 
-    def demand(self, counted: str) -> "pd.Series[float]":
+    def demand(self, counted: str, are_flows: bool) -> "pd.Series[float]":
         if not self._records:
             raise CdsmaError(f"{self._origin} holds no records{f' to {self._to}' if self._to else ''}.")
         sums, groups = _total(self._sums), self._owners.groups
@@ -121,6 +144,7 @@ class Tally:
             for router in groups[group]:
                 demand[router] += by_group[group] / len(groups[group])
         self._report(counted, shares)
+        self._warn_of_doubts(counted, sums, are_flows)
         return pd.Series(demand, dtype=float, name="demand").rename_axis("id").sort_index()
 
     def _report(self, counted: str, shares: dict[str, float]) -> None:
@@ -151,6 +175,37 @@ class Tally:
                 )
             note("unmatched_clients", problem, Remedy("prefixes"))
 
+    def _warn_of_doubts(self, counted: str, sums: "pd.Series[float]", are_flows: bool) -> None:
+        total = sums.sum()
+        if are_flows and 2 * sums[sums.index % 2**32 == NO_EXPORTER].sum() > total:
+            warn(
+                "no_exporter",
+                f"{self._origin} does not say which router exported a flow, so one that several export is counted at "
+                f"each hop. Save the exporter too, as nfdump does with {WITH_EXPORTER}, or keep only ingress flows.",
+            )
+        busiest = [records for _, records in self._busiest.most_common(FEW_ADDRESSES)]
+        if self._records >= ENOUGH_RECORDS and sum(busiest) >= NEARLY_ALL * self._records:
+            remedy = Remedy("columns", {"client": "NAME"})
+            warn(
+                "few_clients",
+                f"{self._origin}: nearly all records come from at most {FEW_ADDRESSES} addresses. If those are "
+                "proxies, load balancers or forwarders, all users are put where they are. Log the forwarded address, "
+                f"and name it with {remedy} if it is not found.",
+                Remedy("columns"),
+            )
+        if self._spanning:
+            warn(
+                "networks_span_routers",
+                f"{self._origin}: {percent(self._spanning / total)} of the {counted} come from networks that are not "
+                "all one router's, and count at their first address. Add them up by longer prefixes.",
+            )
+
+    def _sample(self, addresses: Addresses) -> None:
+        """Estimate the records of the busiest addresses."""
+        step = addresses.size // SAMPLE + 1
+        self._busiest.update({address: step * times for address, times in Counter(addresses.every(step)).items()})
+        self._busiest = Counter(dict(self._busiest.most_common(SAMPLE)))
+
     def _amounts(self, batch: dict[str, pa.Array]) -> np.ndarray:
         amounts = np.ones(len(batch["client"]))
         for name, least in (("amount", 0), ("sampling", 1)):  # A sampling rate of 0 means that all was kept.
@@ -180,6 +235,14 @@ class Tally:
             is_given = plain[key] not in ("", "0", "0.0.0.0", "::")
             self._numbers[key] = len(self._exporters) if is_given else NO_EXPORTER
             self._exporters += [routers.get(plain[key])] if is_given else []
+
+
+def _prefix_lengths(batch: dict[str, pa.Array]) -> np.ndarray | None:
+    """Return nothing unless the clients are networks."""
+    lengths = batch.get("mask")
+    if lengths is None and pc.match_substring(batch["client"][:SAMPLE], "/").true_count:
+        lengths = pc.struct_field(pc.extract_regex(batch["client"], r"/(?P<length>\d{1,3})$"), 0).cast(pa.float64())
+    return None if lengths is None else np.nan_to_num(lengths.fill_null(BITS).to_numpy()).clip(0, BITS).astype(int)
 
 
 def _total(parts: "Iterable[pd.Series[float]]") -> "pd.Series[float]":

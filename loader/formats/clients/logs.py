@@ -1,47 +1,127 @@
-"""Query logs and access logs. A line that is no request is passed over."""
+"""Logs with a request on each line. A program's log is a row of `LOGS`."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cdsma.loader.formats.clients.records import Blocks, Clients, needed
+from cdsma.loader.formats.clients.records import Blocks, Clients, as_batch, fields_among, needed
+from cdsma.loader.text.line_count import LineCount
+from cdsma.loader.tidy.column_names import squeeze
 from cdsma.model.reading import Reading
 
-IP = r"[0-9A-Fa-f.:]+"
-QUESTION = rf"(?P<client>{IP}) \S+ \S+ (?:IN|CH|HS|ANY)"
-# Of a format's patterns the first that is in use counts, so that a query and its reply are not two.
-PATTERNS = {
-    "bind": [rf"client (?:@\S+ )?(?P<client>{IP})(?:%\w+)?#\d+.*?: query: \S+ \S+ \S+ \S+(?: \((?P<server>{IP}))?"],
-    "unbound": [rf"\] (?:info|query): {QUESTION}\s*$", rf"\] (?:info|reply): {QUESTION} [A-Z]+ "],
-    "access-log": [r'(?P<client>\S+) \S+ \S+ \[\d+/\w+/[^\]]+\] "(?:[^"\\]|\\.)*" \d{3} (?P<bytes>\d*)'],
+
+class Log(NamedTuple):
+    """Patterns of lines, whose groups are named as columns are. A line counts once, by the first that it matches.
+
+    `replies` count where the log has no `requests`. `others` are the program's lines that are known to be neither.
+    In a log `of_packets` a line is one packet, and bytes are counted unless the user says otherwise.
+    """
+
+    requests: Sequence[str]
+    replies: Sequence[str] = ()
+    others: Sequence[str] = ()
+    of_packets: bool = False
+
+
+IP = r"(?:\d+\.\d+\.\d+\.\d+|[0-9A-Fa-f:]*::[0-9A-Fa-f.:]*|(?:[0-9A-Fa-f]+:){7}[0-9A-Fa-f]+)"
+CLIENT = rf"(?P<client>{IP})(?:%\w+)?"
+WITH_PORT = rf"\[?{CLIENT}\]?:\d+"
+QUOTED = r'"(?:[^"\\]|\\.)*"'
+QUESTION = rf"{CLIENT} \S+ \S+ (?:IN|CH|HS|ANY)"
+# The proxies that a request went through follow its client.
+PROXIES = r'(?:, ?[^\s,"]+)*'
+COMMON = rf"(?P<remote_addr>[^\s,]+){PROXIES} \S+ \S+ \[\d[^\]]+\] {QUOTED} \d{{3}} (?P<bytes>\d*)"
+CELL, COMMA = r"[^,;\t|]*", r'"?[,;\t|] ?"?'
+
+
+def _dnstap(kind: str, name: str) -> list[str]:
+    """As `dnstap-read` prints a message from a client, then `dnstap -q` and `dnstap-ldns`, then `dnstap -j`."""
+    return [
+        rf" [CA]{kind} {WITH_PORT} (?:->|<-) \[?(?P<server>{IP})\]?:\d+ ",
+        rf" [CA]{kind} {CLIENT} (?:UDP|TCP|DO[THQ]|DNSCrypt)",
+        rf'"type":"(?:CLIENT|AUTH)_{name}".*"query_address":"{CLIENT}"',
+    ]
+
+
+LOGS = {
+    "bind": Log(
+        [rf"client (?:@\S+ )?{CLIENT}#\d+.*?: query: \S+ \S+ \S+ \S+(?: \((?P<server>{IP}))?"],
+        others=[r"#\d+.*: (?:response:|query failed|query \(cache\))"],
+    ),
+    "unbound": Log([rf"\] (?:info|query): {QUESTION}\s*$"], [rf"\] (?:info|reply): {QUESTION} [A-Z]+ "]),
+    "dnsmasq": Log(
+        [rf" (?:query|auth)\[[^\]]+\] \S+ from {CLIENT}"],
+        others=[r"dnsmasq.*(?: \S+ (?:is|to) \S|DHCP|: (?:using|read|started|compile time|cleared|exiting))"],
+    ),
+    "coredns": Log(
+        [rf'{WITH_PORT} - \d+ \\?"\S+ \S+ \S+ (?:udp|tcp)'], others=[r"^\S+:\d+(?:$| on )|^CoreDNS|^\w+/\w+, go"]
+    ),
+    "powerdns": Log(
+        [
+            rf'msg"?[=:] ?"(?:Q|TCP q)uestion[^"]*".*\bsource"?[=:] ?"{WITH_PORT}"',
+            rf'msg"?[=:] ?"(?:Q|TCP q)uestion[^"]*".*\bremote"?[=:] ?"{WITH_PORT}"',
+            rf"question (?:for '.*'|answered from packet cache.*?) from {WITH_PORT}",
+            rf"Remote {CLIENT}(?:<-\S+)? wants '",
+        ],
+        others=[r'\bsubsystem"?[=:]|answer to question '],
+    ),
+    "dnstap": Log(_dnstap("Q", "QUERY"), _dnstap("R", "RESPONSE"), [r' [RFSTU][QR] |"type":"MESSAGE"']),
+    "sflowtool": Log(
+        [
+            rf"FLOW{COMMA}(?P<exporter>{IP})(?:{COMMA}{CELL}){{7}}{COMMA}(?P<client>{CELL}?){COMMA}(?P<server>{CELL}?)"
+            rf"(?:{COMMA}{CELL}){{6}}{COMMA}(?P<bytes>\d+){COMMA}-?\d+{COMMA}(?P<sampling>\d+)"
+        ],
+        others=["CNTR"],
+        of_packets=True,
+    ),
+    "access-log": Log(
+        [
+            rf"^(?P<x_forwarded_for>{IP}){PROXIES} {COMMON}",
+            rf'{COMMON}(?:-? {QUOTED} {QUOTED} (?:\w*(?:xff|forwarded_for)=)?"(?P<x_forwarded_for>{IP}){PROXIES}")?',
+            # Envoy's default has no peer.
+            rf'\[\d[^\]]+\] {QUOTED} \d+ \S+ \d+ (?P<bytes>\d+) \S+ \S+ "(?P<x_forwarded_for>{IP})',
+        ]
+    ),
 }
 
 
 def recognises(name: str, head: str, _: Reading) -> bool:
-    return _pattern_in(head, name) is not None
+    return _has_any(head, [*LOGS[name].requests, *LOGS[name].replies])
 
 
 def read(name: str, origin: str, head: str, blocks: Blocks, reading: Reading) -> Clients:
-    pattern = _pattern_in(head, name) or PATTERNS[name][0]
-    fields = {field: field for field in ("client", "server", "bytes") if f"<{field}>" in pattern}
-    counted, columns = needed(fields, origin, reading, usual="records")
+    log = LOGS[name]
+    patterns = log.replies if not _has_any(head, log.requests) and _has_any(head, log.replies) else log.requests
+    groups = {group for pattern in patterns for group in re.findall(r"\?P<(\w+)>", pattern)}
+    if not _has_any(head, [pattern for pattern in patterns if "<server>" in pattern]):
+        groups.discard("server")
+    fields = fields_among(sorted(groups), reading["columns"])
+    fields |= {"packets": []} if log.of_packets else {}
+    counted, columns = needed(fields, origin, reading, usual="" if log.of_packets else "records")
 
-    def batches() -> Iterator[pa.Table]:
+    def batches(lines: LineCount) -> Iterator[pa.Table]:
         for block in blocks(b"\n"):
-            found = pc.extract_regex(_lines(block.decode(errors="replace")), pattern).drop_null()
-            batch = {ours: found.field(theirs) for ours, theirs in columns.items()}
-            if "amount" in batch:  # A reply of no bytes has a dash.
-                batch["amount"] = pc.utf8_lpad(batch["amount"], 1, "0").cast(pa.float64())
-            yield pa.table(batch)
+            left = _lines(block.decode(errors="replace"))
+            for pattern in patterns:
+                found = pc.extract_regex(left, pattern)
+                left = left.filter(found.is_null())
+                lines.add(used=len(found) - len(left))
+                yield as_batch(pa.Table.from_struct_array(found.drop_null()), columns)
+            known = pc.match_substring_regex(left, "|".join([*log.replies, *log.others, r"^\s*#"]))
+            lines.add(left=len(left), unknown=len(left) - known.true_count)
 
-    return Clients(origin, counted, batches)
+    return Clients(origin, counted, batches, frozenset(map(squeeze, groups)))
 
 
-def _pattern_in(head: str, name: str) -> str | None:
-    lines = _lines(head)
-    return next((pattern for pattern in PATTERNS[name] if pc.match_substring_regex(lines, pattern).true_count), None)
+def _has_any(head: str, patterns: Sequence[str]) -> bool:
+    return bool(patterns) and bool(pc.match_substring_regex(_lines(head), "|".join(patterns)).true_count)
 
 
 def _lines(text: str) -> pa.Array:
-    return pc.split_pattern(pa.array([text.replace("\r", "\n").encode(errors="replace")], pa.string()), "\n").values
+    """Leave out those that are blank."""
+    whole = pa.array([text.replace("\r", "\n").encode(errors="replace")], pa.string())
+    lines = pc.ascii_trim_whitespace(pc.split_pattern(whole, "\n").values)
+    return lines.filter(pc.not_equal(lines, ""))

@@ -1,105 +1,26 @@
 """Which routers a client belongs to: those that announce its longest prefix, or that a table of prefixes names."""
 
-import socket
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from functools import partial
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
+from cdsma.loader.formats.clients.prefix_match import NOWHERE, Addresses, PrefixTable, Range
 from cdsma.loader.text.sheets import PADDING, Sheet
 from cdsma.loader.tidy.column_names import ROUTER_NAMES, squeeze
-from cdsma.model.addresses import BITS, MAPPED, MAPPED_BITS, address_in, is_address, listed, prefix_range
+from cdsma.model.addresses import MAPPED, MAPPED_BITS, is_address, listed, prefix_range
 from cdsma.model.column_types import to_values
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import count, some
 from cdsma.model.router_ids import routers_meant
 from cdsma.output.notes import note
 
-NOWHERE = -1
-# A prefix's first address and its length, of 128 bits.
-Range = tuple[int, int]
 DEFAULT_ROUTES = [(0, 0), (MAPPED, MAPPED_BITS)]
 PREFIX_NAMES = ["prefix", "prefixes", "network", "subnet", "cidr", "route", "destination", "net"]
 OWNER_NAMES = ["router", "id", "name", *ROUTER_NAMES["id"], "nexthop", "bgpnexthop", "via", "gateway", "pe"]
 Group = frozenset[str]
-
-
-class Addresses:
-    """A column of them, by version: the rows that have one, and its value in a form that sorts."""
-
-    def __init__(self, texts: pa.Array) -> None:
-        self.size = len(texts)
-        try:
-            self._parse(texts)
-        except (OSError, ValueError):
-            distinct = texts.dictionary_encode()
-            plain = pa.array([address_in(text) for text in distinct.dictionary.to_pylist()], pa.string())
-            self._parse(plain.take(distinct.indices))
-
-    def _parse(self, texts: pa.Array) -> None:
-        is_given = pc.binary_length(texts).fill_null(0).to_numpy() > 0
-        is_v6 = pc.find_substring(texts, ":").fill_null(-1).to_numpy() >= 0
-        self.rows4, self.rows6 = np.flatnonzero(is_given & ~is_v6), np.flatnonzero(is_v6)
-        v6 = texts.take(self.rows6)
-        if pc.match_substring_regex(v6, r"(?i)^::ffff:([^:]+:)?[^:]+$").true_count:
-            raise ValueError("An IPv4 client of an IPv6 socket.")
-        self.v4 = _numbers_of_v4(texts.take(self.rows4))
-        self.v6 = np.frombuffer(b"".join(map(partial(socket.inet_pton, socket.AF_INET6), v6.to_numpy(False))), "S16")
-
-    def blocks(self) -> np.ndarray:
-        """Number each by its /24 or /48, which names no one client. `block_range` takes such a number."""
-        numbers = np.zeros(self.size, np.int64)
-        numbers[self.rows4] = -1 - (self.v4 >> 8).astype(np.int64)
-        numbers[self.rows6] = 1 + (self.v6.view(">u8")[::2] >> 16).astype(np.int64)
-        return numbers
-
-
-def block_range(number: int) -> Range:
-    return (MAPPED | (-1 - number) << 8, MAPPED_BITS + 24) if number < 0 else ((number - 1) << (BITS - 48), 48)
-
-
-class PrefixTable:
-    """Nested prefixes are flattened into ranges side by side, so that one binary search finds the longest."""
-
-    def __init__(self, values: Mapping[Range, int]) -> None:
-        v4 = {prefix: value for prefix, value in values.items() if prefix[0] >> 32 << 32 == MAPPED}
-        starts, self._values4 = _flattened(v4, MAPPED, MAPPED + 2**32)
-        self._starts4 = np.array([start - MAPPED for start in starts], np.uint32)
-        starts, self._values6 = _flattened({key: values[key] for key in values.keys() - v4.keys()}, 0, 2**BITS)
-        self._starts6 = np.array([start.to_bytes(16) for start in starts], "S16")
-
-    def find(self, addresses: Addresses) -> np.ndarray:
-        found = np.full(addresses.size, NOWHERE)
-        order = addresses.v4.argsort()  # In order, the search stays in the processor's cache.
-        found[addresses.rows4[order]] = self._values4[self._starts4.searchsorted(addresses.v4[order], "right") - 1]
-        found[addresses.rows6] = self._values6[self._starts6.searchsorted(addresses.v6, "right") - 1]
-        return found
-
-
-def _flattened(values: Mapping[Range, int], low: int, high: int) -> tuple[list[int], np.ndarray]:
-    """Return where each range starts, and its value."""
-    ranges, around = {low: NOWHERE}, [(high + 1, NOWHERE)]
-    for (first, length), value in [*sorted(values.items()), ((high, BITS), NOWHERE)]:
-        while around[-1][0] <= first:
-            end, _ = around.pop()
-            ranges[end] = around[-1][1]
-        ranges[first] = value
-        around.append((first + 2 ** (BITS - length), value))
-    del ranges[high]
-    return list(ranges), np.array(list(ranges.values()))
-
-
-def _numbers_of_v4(texts: pa.Array) -> np.ndarray:
-    octets = pc.split_pattern(texts, ".")
-    if (pc.list_value_length(octets).to_numpy() != 4).any():
-        raise ValueError("Not four octets.")
-    numbers: np.ndarray = octets.values.cast(pa.uint8()).to_numpy().view(">u4").astype(np.uint32)
-    return numbers
 
 
 class Owners:

@@ -1,61 +1,79 @@
-"""What flows, logs and tables of addresses have in common, and what each collector calls it."""
+"""What flows, logs and tables of addresses have in common, and what each program calls it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
+from cdsma.loader.text.line_count import LineCount
 from cdsma.loader.tidy.column_names import ROUTER_NAMES, squeeze
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.reading import Reading
 
+# Behind a proxy, the peer of a server is the proxy. The client is the first address of this list.
+FORWARDED = ["xforwardedfor", "httpxforwardedfor", "requestxforwardedfor", "forwardedfor", "xff"]
+NETWORKS = ["srcnet", "netsrc"]
+# A record's client is in the first of these that it fills in. So is nfdump's, with its key for each version of IP.
+SOURCES = [*FORWARDED, "sa", "srcaddr", "src4addr", "src6addr", "srcip", "ipsrc", "sourceip", "sourceaddress",
+           "srcaddress", "sourceipv4address", "sourceipv6address", "clientip", "clientaddress", "clientaddr",
+           "remoteaddr", "remoteip", "downstreamremoteaddress", *NETWORKS]  # fmt: skip
+# These may be any address, so they count only where none of those is.
+VAGUE = ["val", "client", "ip", "address", "ipaddress", "addr", "prefix", "subnet"]
 # In the order nfdump, pmacct, goflow2, people. Compared without case or punctuation.
 FIELDS = {
-    "client": ["sa", "srcaddr", "src4addr", "src6addr", "val", "srcip", "ipsrc", "sourceip", "sourceaddress",
-               "srcaddress", "clientip", "clientaddress", "clientaddr", "remoteaddr", "remoteip", "client", "ip",
-               "address", "ipaddress", "addr", "prefix", "subnet", "netsrc"],
+    "client": SOURCES,
+    "mask": ["srcmask", "masksrc", "smk"],
     "server": ["da", "dstaddr", "dst4addr", "dst6addr", "dstip", "ipdst", "destinationip", "destinationaddress",
-               "dstaddress", "destip", "serverip", "serveraddr", "server"],
+               "dstaddress", "destip", "serverip", "serveraddr", "downstreamlocaladdress", "server"],
     "exporter": ["ra", "routerip", "ip4router", "ip6router", "peersrcip", "peeripsrc", "sampleraddress", "exporter",
                  "exporterip", "exporteraddress"],
     "sampling": ["samplingrate", "sampling", "samplerate"],
-    "bytes": ["ibyt", "inbytes", "bytes", "octets"],
-    "packets": ["ipkt", "inpackets", "packets", "pkts"],
+    "bytes": ["ibyt", "byt", "inbytes", "bytes", "octets"],
+    "packets": ["ipkt", "pkt", "inpackets", "packets", "pkts"],
     "records": ["fl", "flows", "count", "hits", "records", "demand", *ROUTER_NAMES["demand"]],
 }  # fmt: skip
 ADDRESSES = ("client", "server", "exporter")
 AMOUNTS = ("bytes", "records", "packets")
-# Yields a file in pieces that stop after the given byte, and then whatever is left.
+NO_ADDRESS = pa.array(["", "-", "unknown", "0.0.0.0", "::"])
+# Yields a file in pieces, each of which stops after the first byte of the given text, and then whatever is left.
 Blocks = Callable[[bytes], Iterator[bytes]]
+# The headers that each of our fields or columns may be under, the best first.
+Headers = dict[str, list[str]]
 
 
 @dataclass(frozen=True)
 class Clients:
-    """Each of the `batches` has the column `client`, and may have `server`, `exporter`, `amount` and `sampling`.
+    """Each of the `batches` has a `client`, and may have a `mask`, `server`, `exporter`, `amount` and `sampling`.
 
-    `counted` says what the amount is of. Without one, a row counts 1.
+    `counted` says what the amount is of. Without one, a row counts 1. The `batches` count their lines as they go.
     """
 
     origin: str
     counted: str
-    batches: Callable[[], Iterator[pa.Table]]
+    batches: Callable[[LineCount], Iterator[pa.Table]]
     headers: frozenset[str] = frozenset()
     name: str | None = None
 
 
-def fields_among(headers: Iterable[str], chosen: Mapping[str, str]) -> dict[str, str]:
-    """Return the header for each of our fields. The user's `demand` stands for whatever is counted."""
+def fields_among(headers: Iterable[str], chosen: Mapping[str, str], known: Mapping[str, list[str]] = FIELDS) -> Headers:
+    """The user's `demand` stands for whatever is counted. A nested key also goes by its last part, if not vague."""
     squeezed = {squeeze(header): header for header in headers}
+    last_parts = {squeeze(header.rpartition(".")[2]): header for header in reversed(squeezed.values())}
+    squeezed = {name: header for name, header in last_parts.items() if name not in VAGUE} | squeezed
     found = {}
-    for field, names in (FIELDS | {ours: [squeeze(theirs)] for ours, theirs in chosen.items()}).items():
-        if header := next((squeezed[name] for name in names if name in squeezed), None):
-            found[field] = header
+    for field, names in {**known, **{ours: [squeeze(theirs)] for ours, theirs in chosen.items()}}.items():
+        matching = [squeezed[name] for name in names if name in squeezed]
+        if field == "client" and field not in chosen and not matching:
+            matching = [squeezed[name] for name in VAGUE if name in squeezed][:1]
+        if matching:
+            found[field] = matching if field in ADDRESSES else matching[:1]
     return found
 
 
-def needed(fields: Mapping[str, str], origin: str, reading: Reading, usual: str = "") -> tuple[str, dict[str, str]]:
-    """Return what is counted, and the header for each column of a batch."""
+def needed(fields: Headers, origin: str, reading: Reading, usual: str = "") -> tuple[str, Headers]:
+    """Return what is counted, and the headers for each column of a batch. An amount with no header is 1 a record."""
     counted = "demand" if "demand" in fields else reading["count"] or usual
     counted = counted or next((amount for amount in AMOUNTS if amount in fields), "records")
     if counted not in (*fields, "records"):
@@ -67,9 +85,31 @@ def needed(fields: Mapping[str, str], origin: str, reading: Reading, usual: str 
         raise CdsmaError(
             f"{origin} does not say where each record went, so {option_name('to')} cannot choose among them."
         )
-    columns = {name: fields[name] for name in ("client", "exporter", "sampling") if name in fields}
-    columns |= {"server": fields["server"]} if reading["to"] else {}
-    if counted in fields:
+    is_of_networks = all(squeeze(header) in NETWORKS for header in fields.get("client", ()))
+    wanted = ["client", "exporter", "sampling", *["mask"] * is_of_networks, *["server"] * bool(reading["to"])]
+    columns = {name: fields[name] for name in wanted if name in fields}
+    if fields.get(counted):
         columns["amount"] = fields[counted]
     is_plain = counted in ("bytes", "packets") or counted not in fields
-    return counted if is_plain else f'"{fields[counted]}"', columns
+    return counted if is_plain else f'"{fields[counted][0]}"', columns
+
+
+def as_batch(table: pa.Table, columns: Headers) -> pa.Table:
+    """A column that the table lacks is blank. So is the client of flows that were added up by exporter alone."""
+    batch, blank = {}, pa.nulls(len(table), pa.string())
+    for ours, headers in {"client": [], **columns}.items():
+        found = [table[header] for header in headers if header in table.column_names] or [blank]
+        batch[ours] = _first_given(found) if ours in ADDRESSES else _numbers(found[0])
+    return pa.table(batch)
+
+
+def _first_given(columns: Sequence[pa.ChunkedArray]) -> pa.ChunkedArray:
+    given = (pc.if_else(pc.is_in(column, NO_ADDRESS), None, column) for column in columns[:-1])
+    return pc.coalesce(*given, columns[-1])
+
+
+def _numbers(column: pa.ChunkedArray) -> pa.ChunkedArray:
+    """A reply of no bytes has a dash. Raise ArrowInvalid for other text."""
+    if pa.types.is_string(column.type):
+        column = pc.if_else(pc.is_in(column, pa.array(["", "-"])), None, column)
+    return column.cast(pa.float64())

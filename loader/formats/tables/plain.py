@@ -1,10 +1,7 @@
 """Tables of links, of routers and of traffic, told apart by their headers."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-
-import pandas as pd
 
 from cdsma.loader.formats.clients import tables as client_tables
 from cdsma.loader.formats.clients.records import Clients
@@ -19,6 +16,7 @@ from cdsma.loader.tidy.column_names import ADDRESS_NAMES, ROUTER_NAMES, candidat
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import is_number
 from cdsma.loader.tidy.units import is_quantity
+from cdsma.model.addresses import without_addresses
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import some
@@ -26,8 +24,6 @@ from cdsma.output.notes import note
 
 # NetBox's lists become a dataset only once all of them have been read, and so do dumps and records of clients.
 Parsed = Dataset | Export | Dump | Clients
-# Addresses are taken out of errors: a file that is not understood may be a log, and a watched source's error is stored.
-ADDRESS = re.compile(r"(\d{1,3}\.){3}\d{1,3}|([0-9a-f]{0,4}:){3,7}[0-9a-f]{1,4}", re.IGNORECASE)
 # Past these rows, a second table is looked for only after a blank line or a title, which keeps large files quick.
 ROWS_CHECKED_IN_FULL = 2000
 FIRST_HEADERS = {"source", "from", "src", "id", "name", *ROUTER_NAMES["id"]}
@@ -41,7 +37,7 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Pars
         if not sheets[0].rows:
             raise CdsmaError(f"{sheets[0].origin}: it is empty, so it holds no links.")
         _refuse_unnamed_routers(sheets[0])
-        start = some(ADDRESS.sub("(an address)", cell)[:30] for cell in sheets[0].rows[0])
+        start = some(without_addresses(cell)[:30] for cell in sheets[0].rows[0])
         raise sheets[0].error(
             f'no known format or header starts with "{start}". '
             "A link table needs columns such as source and target, and a router table one such as id. "
@@ -84,7 +80,7 @@ def read_demand_table(sheet: Sheet, are_clients: Callable[[list[str]], bool]) ->
     if (named := client_tables.with_header(sheet)) and are_clients([cells[0] for cells in sheet.rows]):
         return read_table(named)
     if len(sheet.rows[0]) == 2 and is_quantity(sheet.rows[0][1]) and _router_header(sheet) is None:
-        return [Dataset.from_sheet(sheet, routers=_headless(sheet, ["id", "demand"]))]
+        return [Dataset.from_sheet(sheet, routers=sheet.under(["id", "demand"]).below(0))]
     return [
         as_demand(found, sheet.document.reading, not _is_edge_list(sheet)) if isinstance(found, Dataset) else found
         for found in without_stray_exports(read_table(sheet))
@@ -111,7 +107,7 @@ def _refuse_unnamed_routers(sheet: Sheet) -> None:
     """Such as City,Users,Lat,Long: all is known but the column of ids."""
     known = {header for headers in candidates(sheet.rows[0], "routers", {}).values() for header in headers}
     others = [header for header in sheet.rows[0] if header and header not in known]
-    if known and others and not any(is_number(cell) or ADDRESS.search(cell) for cell in others):
+    if known and others and not any(is_number(cell) or without_addresses(cell) != cell for cell in others):
         first = others[0][:30]
         remedy = Remedy("columns", {"id": first})
         problem = f'no column says which router a row is about. If "{first}" does, add {remedy}.'
@@ -172,8 +168,4 @@ def _is_edge_list(sheet: Sheet) -> bool:
 
 def _edge_list(sheet: Sheet) -> Dataset:
     has_metric = any(len(cells) > 2 and cells[2] for cells in sheet.rows)
-    return Dataset.from_sheet(sheet, links=_headless(sheet, ["source", "target", "metric"][: 2 + has_metric]))
-
-
-def _headless(sheet: Sheet, names: list[str]) -> pd.DataFrame:
-    return replace(sheet, lines=[0, *sheet.lines], rows=[names, *sheet.rows]).below(0)
+    return Dataset.from_sheet(sheet, links=sheet.under(["source", "target", "metric"][: 2 + has_metric]).below(0))
