@@ -14,6 +14,7 @@ import pytest
 import cdsma
 from cdsma.loader import read, read_demand
 from cdsma.loader.text import document
+from cdsma.output.notes import collecting_notes
 from tests.loader.test_any_input import damaged, outcome
 from tests.lsdb import isis, square
 from tests.support import logged_notes, network
@@ -34,8 +35,15 @@ FLOWS = [
 ]
 
 
+PROXY, REQUEST = "100.66.0.8", '- - [01/Jan/2026:10:00:00 +0000] "GET / HTTP/1.1" 200 5'
+
+
+def forms(client):
+    return {"v": ip_address(client).version, "port": f"[{client}]:4711" if ":" in client else f"{client}:4711"}
+
+
 def lines(template, header="", footer="", flows=FLOWS):
-    rows = [template.format(*flow, sampled=flow[3] // 100, v=ip_address(flow[0]).version) for flow in flows]
+    rows = [template.format(*flow, sampled=flow[3] // 100, **forms(flow[0])) for flow in flows]
     return header + "".join(f"{row}\n" for row in rows) + footer
 
 
@@ -55,6 +63,15 @@ OF_BYTES = {
     "goflow2 1": lines(
         '{{"SamplingRate":100,"SamplerAddress":"{2}","Bytes":{sampled},"SrcAddr":"{0}","DstAddr":"{1}"}}'
     ),
+    "nfdump -q": lines("2026-01-01 10:00:00,t,2,{0},{1},1,2,UDP,.,0,0,1,{3}" + ",0" * 31 + ",{2},0/0,1,t"),
+    "nfdump 1.7.5 -q": lines("2026-01-01 10:00:00.000,2,17,{0},1,{1},53,1,{3},1"),
+    "quoted numbers": lines('{{"src_addr":"{0}","dst_addr":"{1}","sampling_rate":"100","bytes":"{sampled}"}}'),
+    "nested keys": lines('{{"label":{{"a":[{{}}]}},"source":{{"ip":"{0}"}},"destination":{{"ip":"{1}"}},"bytes":{3}}}'),
+    "nested and indented": json.dumps(
+        [{"tags": {"a": {}}, "ip_src": flow[0], "ip_dst": flow[1], "bytes": flow[3], "z": [{}, {}]} for flow in FLOWS],
+        indent=1,
+    ),
+    "sflowtool": lines("CNTR,{2},3,6,1,1\nFLOW,{2},3,7,aa,bb,0x0800,0,0,{0},{1},17,0x00,62,1,53,0x00,{sampled},0,100"),
     "table": lines("{0};{1};{3}", "Client IP;Server;Queries\n"),
 }
 OF_RECORDS = {
@@ -65,6 +82,29 @@ OF_RECORDS = {
     "unbound replies": lines("Jan  1 10:00:00 ns unbound: [9:0] reply: {0} x.test. A IN NOERROR 0.000000 1 25"),
     "access": lines('{0} - bob [01/Jan/2026:10:00:00 +0000] "GET /a\\"b HTTP/1.1" 200 {3} "-" "curl"'),
     "virtual hosts": lines('www.test:443 {0} - - [01/Jan/2026:10:00:00 +0000] "GET / HTTP/1.1" 304 -'),
+    "two forms of date": lines('{0} - - [2026-01-01T10:00:00+00:00] "GET / HTTP/1.1" 200 1', flows=FLOWS[:2])
+    + lines('{0} - - [01/Jan/2026:10:00:00 +0000] "GET / HTTP/1.1" 200 1', flows=FLOWS[2:]),
+    "forwarded list": lines(f"{{0}}, {PROXY}, {PROXY} {REQUEST}"),
+    "forwarded first": lines(f"{{0}}, {PROXY} {PROXY} {REQUEST}"),
+    "forwarded last": lines(f'{PROXY} {REQUEST} "-" "curl" "{{0}}, {PROXY}"'),
+    "not forwarded": lines(f'10:00:00 {{0}} {REQUEST} "-" "curl" "-" "{PROXY}"'),
+    "envoy": lines('[2026-01-01T10:00:00Z] "GET / HTTP/2" 200 - 0 5 3 2 "{0}" "curl" "id" "www" "100.66.0.8:80"'),
+    "envoy json": lines(
+        '{{"response_code":200,"x_forwarded_for":null,"downstream_remote_address":"{port}","bytes_sent":{3}}}'
+    ),
+    "nginx json": lines('{{"remote_addr":"100.66.0.8","http_x_forwarded_for":"{0}, 100.66.0.7","status":"200"}}'),
+    "nginx json, direct": lines('{{"remote_addr":"{0}","http_x_forwarded_for":"-","status":"200","bytes":"{3}"}}'),
+    "caddy": lines('{{"request":{{"remote_ip":"100.66.0.8","client_ip":"{0}","method":"GET"}},"size":{3}}}'),
+    "caddy's console": lines(
+        '10:00\tINFO\t{{"request": {{"remote_ip": "100.66.0.8", "headers": {{"X-Forwarded-For": ["{0}"]}}}}}}'
+    ),
+    "dnsmasq": lines("dnsmasq[8]: 7 {0}/4711 query[A] x.test from {0}\ndnsmasq[8]: forwarded x.test to 100.66.0.8"),
+    "coredns": lines('[INFO] {port} - 7 "A IN x.test. udp 44 false 1232" NOERROR qr,rd,ra 75 0.0003s', ".:53\n"),
+    "powerdns": lines('msg="Question" subsystem="s" remote="{port}"\nmsg="Answer" subsystem="s" remote="{port}"'),
+    "powerdns's cache": lines('msg="TCP question answered from packet cache" remote="100.66.0.8:1" source="{port}"'),
+    "powerdns 4.7": lines("1 [1/1] question for 'x.test|A' from {port}\n1 [1/1] answer to question 'x.test|A': 1"),
+    "dnstap": lines("10:00:00.1 CQ {0} UDP 44b\n10:00:00.1 RQ 100.66.0.8 UDP 44b\n10:00:00.2 CR {0} UDP 60b"),
+    "dnstap's replies": lines("1-Jan-2026 10:00:00.000 CR {0}:4711 <- {1}:53 UDP 60b x.test/IN/A"),
 }
 EXAMPLES = OF_BYTES | OF_RECORDS
 
@@ -102,6 +142,78 @@ def test_joined_files_are_read_in_blocks_and_add_up(name, pack, small_blocks):
 def test_to_keeps_one_services_traffic(name):
     assert demand(EXAMPLES[name], to="2001:db8::53") == {"b": 200 if name in OF_BYTES else 1}
     assert demand(EXAMPLES[name], to="192.0.2.0/24, 2001:db8::53") == demand(EXAMPLES[name])
+
+
+def messages(*texts, **options):
+    with collecting_notes() as notes:
+        demand(*texts, **options)
+    return {message.code: message for message in notes}
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_reader_counts_its_lines_and_warns_of_nothing_else(name):
+    said = messages(EXAMPLES[name])
+    assert "used 3 lines and left out" in said["lines_read"].text and said.keys() <= {"lines_read", "no_exporter"}
+
+
+@pytest.mark.parametrize("name", ["access", "dnsmasq", "goflow2", "caddy", "sflowtool"])
+def test_many_lines_of_another_form_are_a_warning(name):
+    text = EXAMPLES[name] + "100.64.1.9 asked for /\n" * 2
+    warning = messages(text)["many_lines_left"]
+    assert warning.level == "warning" and "left out 2 lines of another form than the 3" in warning.text
+    assert demand(text) == demand(EXAMPLES[name]) and "many_lines_left" not in messages(text + EXAMPLES[name] * 20)
+
+
+def test_records_from_a_few_addresses_are_a_warning():
+    users = [f"100.64.1.{host} {REQUEST}\n" for host in range(20)]
+    assert "few_clients" not in messages("".join(users))
+    warning = messages("".join(users) + f"{PROXY} {REQUEST}\n" * 2000)["few_clients"]
+    assert warning.level == "warning" and "proxies" in warning.text and PROXY not in warning.text
+
+
+def test_the_peer_can_be_chosen_in_place_of_the_forwarded_address():
+    for name in ("forwarded last", "nginx json"):
+        assert demand(EXAMPLES[name], columns={"client": "remote_addr"}) == {"c": 3}
+
+
+def test_flows_with_no_exporter_are_a_warning_with_the_format_that_has_it():
+    for text in (EXAMPLES["nfdump 1.7.5"], flows(("100.64.1.9", "0.0.0.0", 5))):
+        assert "%ra" in messages(text)["no_exporter"].text
+    assert "no_exporter" not in messages(EXAMPLES["nfdump"]) | messages(EXAMPLES["table"])
+
+
+@pytest.mark.parametrize("header", ["ts,te,td,pr,val,fl,flP,pkt,pktP,byt,bytP,pps,bps,bpp\n", ""])
+def test_nfdumps_statistics_count_bytes(header):
+    assert demand(lines("2026-01-01 10:00:00,t,2,any,{0},9,1,7,1,{3},1,0,0,0", header)) == {"a": 300, "b": 700}
+
+
+@pytest.mark.parametrize(
+    "template",
+    [
+        "srcNet,bytes\n100.64.1.0/24,3\n2001:db8:2::/48,5\n100.64.2.0/{},1\n",
+        "SRC_NET,SRC_MASK,BYTES\n100.64.1.0,24,3\n2001:db8:2::,48,5\n100.64.2.0,{},1\n",
+        '{{"net_src":"100.64.1.0","mask_src":24,"bytes":3}}\n{{"net_src":"100.64.2.0","mask_src":{},"bytes":6}}\n',
+    ],
+)
+def test_flows_by_source_network_and_a_warning_where_one_spans_routers(template):
+    assert demand(template.format(24)) == {"a": 3, "b": 6}
+    assert "networks_span_routers" not in messages(template.format(24))
+    assert "networks_span_routers" in messages(template.format(23))
+
+
+def test_flows_that_were_added_up_by_exporter_count_there():
+    text = '{"event_type": "purge_init"}\n{"peer_ip_src": "10.0.0.3", "packets": 1, "bytes": 9}\n'
+    assert demand(text) == {"c": 9}
+
+
+def test_json_whose_numbers_are_quoted_only_now_and_then():
+    text = "".join(f'{{"src_addr": "100.64.1.9", "bytes": {size}}}\n' for size in (1, '"20"', '"-"', "null", 300.0))
+    assert demand(text) == {"a": 321}
+
+
+def test_a_sample_of_sflow_is_as_many_packets_as_its_rate():
+    for separator in ",;\t":
+        assert demand(EXAMPLES["sflowtool"].replace(",", separator), count="packets") == {"a": 100, "b": 200}
 
 
 def test_a_row_of_totals_is_no_flow():
@@ -172,7 +284,9 @@ def test_what_matches_no_prefix_goes_to_its_exporter_or_is_reported():
             )
         )
     assert found == {"a": 50, "c": 20}
-    assert "30.0% of the bytes match no router, most of all from 203.0.113.0/24 (20.0%), 2001:db8:9::/48" in notes[-1]
+    assert "30.0% of the bytes match no router, most of all from 203.0.113.0/24 (20.0%), 2001:db8:9::/48" in " ".join(
+        notes
+    )
 
 
 @pytest.mark.parametrize("header", ["", "Network,Next Hop\n"])
@@ -218,7 +332,11 @@ def test_the_longest_prefix_is_that_of_the_standard_library(seed):
         (EXAMPLES["bind"], {"network": None}, "give `network` or `prefixes`"),
         ("id,demand\na,1\n", {"to": "192.0.2.1"}, "no source here is one"),
         ("query x.test from 203.0.113.7\n", {}, "no known format"),
-        ("Date first seen   Duration Proto\n", {}, "-o csv"),
+        ("Top 10 Src IP Addr\nDate first seen   Duration Proto\n", {}, "-o csv"),
+        (b"\x0c\xa5\x02\0" + bytes(99), {}, "nfdump -r"),
+        (b'\0\0\0\0\0\0\0"\0\0\0\2\0\0\0\1\0\0\0\x16protobuf:dnstap.Dnstap', {}, "dnstap -r"),
+        ("type: MESSAGE\nmessage:\n  query_address: 203.0.113.7\n", {}, "dnstap -q"),
+        ("ip,count\n100.64.1.9,203.0.113.7\n", {}, "line 2"),
     ],
 )
 def test_a_refusal_names_its_cause_and_no_client(text, options, message):
