@@ -1,5 +1,6 @@
 """How much of a file a reader has used, so that it passes over nothing in silence."""
 
+import re
 from dataclasses import dataclass
 
 from cdsma.model.names import count
@@ -7,6 +8,7 @@ from cdsma.output.notes import note, warn
 
 # More unknown lines than this share suggest a second form, and not a stray line.
 MANY = 0.05
+NOT_BLANK = re.compile(r"\S.*")
 
 
 @dataclass
@@ -19,6 +21,10 @@ class LineCount:
 
     def add(self, used: int = 0, left: int = 0, unknown: int = 0) -> None:
         self.used, self.left, self.unknown = self.used + used, self.left + left, self.unknown + unknown
+
+    def of(self, text: str) -> "LineCount":
+        """Take all the other lines of this text as left, but for the blank ones."""
+        return LineCount(self.used, max(sum(1 for _ in NOT_BLANK.finditer(text)) - self.used, 0))
 
     def __str__(self) -> str:
         return f"used {count(self.used, 'line')} and left out {f'{self.left:,}' if self.left else 'none'}"

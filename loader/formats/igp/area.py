@@ -27,9 +27,7 @@ class Area:
             if not found.is_withdrawn:
                 parts[found.node].append(found)
         # ISO 10589: without its fragment zero, an LSP's other fragments do not count.
-        self.parts = {
-            node: found for node, found in parts.items() if protocol == "OSPF" or any(not lsp.part for lsp in found)
-        }
+        self.parts = {node: found for node, found in parts.items() if not all(part.is_supplement for part in found)}
         self.listed = {node: _by_neighbour(found) for node, found in self.parts.items()}
 
     def is_two_way(self, node: Node, neighbour: Node) -> bool:
@@ -93,7 +91,7 @@ def _paired(forth: list[Adjacency], back: list[Adjacency]) -> Iterator[tuple[Adj
     if len(forth) == len(back) == 1 or len(forth) * len(back) > 10_000:
         yield from zip_longest(forth, back)
         return
-    pairs = sorted((_gap(one, other), i, j) for i, one in enumerate(forth) for j, other in enumerate(back))
+    pairs = sorted((address_gap(one, other), i, j) for i, one in enumerate(forth) for j, other in enumerate(back))
     near, far = dict(enumerate(forth)), dict(enumerate(back))
     for _, i, j in pairs:
         if i in near and j in far:
@@ -101,5 +99,5 @@ def _paired(forth: list[Adjacency], back: list[Adjacency]) -> Iterator[tuple[Adj
     yield from zip_longest(near.values(), far.values())
 
 
-def _gap(one: Adjacency, other: Adjacency) -> float:
+def address_gap(one: Adjacency, other: Adjacency) -> float:
     return address_number(one.address) ^ address_number(other.address) if one.address and other.address else math.inf

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 from cdsma.loader.formats.igp.dialect import IP, Dialect, prefix_in
 from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node, SummaryLsa
+from cdsma.loader.text.line_count import LineCount
 from cdsma.model.addresses import is_address, plain_prefix
 from cdsma.model.igp import plain_area
 
@@ -25,10 +26,10 @@ BIRD = Dialect(
 )
 
 
-def read(origin: str, text: str) -> Dump:
+def read(origin: str, text: str, lines: LineCount) -> Dump:
     found: list[Advertisement] = []
     area, current, summaries = "0.0.0.0", None, []
-    for line in BIRD.fields(text):
+    for line in BIRD.fields(text, lines):
         if "area" in line or "end" in line:
             area, current = plain_area(line.get("area", area)), None
         elif "router" in line:

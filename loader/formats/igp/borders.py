@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from cdsma.loader.formats.igp.area import Area
-from cdsma.loader.formats.igp.model import DEFAULT_ROUTE, Advertisement, Node, SummaryLsa
+from cdsma.loader.formats.igp.model import DEFAULT_ROUTES, Advertisement, Node, SummaryLsa
 from cdsma.model.addresses import BITS, prefix_range
 from cdsma.model.igp import AREA_RANGE, BACKBONE, ROUTE_LEAK, STUB_AREA, UNSEEN_AREA, VIRTUAL_LINK
 
@@ -17,7 +17,7 @@ def totally_stubby(summaries: Iterable[SummaryLsa]) -> set[str]:
     prefixes = defaultdict(set)
     for summary in summaries:
         prefixes[summary.area].add(summary.prefix)
-    return {area for area, found in prefixes.items() if found == {DEFAULT_ROUTE} and area != BACKBONE}
+    return {area for area, found in prefixes.items() if found <= DEFAULT_ROUTES and area != BACKBONE}
 
 
 def caveats(areas: dict[str, Area], summaries: Sequence[SummaryLsa], alive: set[str]) -> dict[str, str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from cdsma.loader.text.line_count import LineCount
 from cdsma.loader.text.shapes import ShapeError
 from cdsma.model.addresses import is_address, plain_prefix
 
@@ -33,10 +34,7 @@ class Dialect:
     signs: Sequence[str]
     lines: Sequence[str]
 
-    def is_used_in(self, lowered: str) -> bool:
-        return any(sign in lowered for sign in self.signs)
-
-    def fields(self, text: str) -> Iterator[dict[str, str]]:
+    def fields(self, text: str, lines: LineCount) -> Iterator[dict[str, str]]:
         """Yield those of each line that it knows. One pass tries all the patterns at once."""
         pattern, names = self._joined
         for match in pattern.finditer(text):
@@ -44,6 +42,7 @@ class Dialect:
             fields = {name: value for at, name in enumerate(names[line], line + 1) if (value := match[at]) is not None}
             if len(match[0]) > LONGEST_FIELD and any(len(value) > LONGEST_FIELD for value in fields.values()):
                 raise ShapeError(f"a value has more than {LONGEST_FIELD:,} characters")
+            lines.used += 1 + match[0].count("\n")
             yield fields
 
     @cached_property
@@ -54,3 +53,8 @@ class Dialect:
             group += 1 + len(names[group])
         choices = "|".join(f"({GROUP.sub('(', line)})" for line in self.lines)
         return re.compile(rf"^[ \t]*+(?:{choices})", re.ASCII | re.IGNORECASE | re.MULTILINE), names
+
+
+def used_in(text: str, dialects: Sequence[Dialect]) -> list[Dialect]:
+    lowered = text.lower()
+    return [dialect for dialect in dialects if any(sign in lowered for sign in dialect.signs)]

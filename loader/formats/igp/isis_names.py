@@ -1,6 +1,5 @@
 """One id for each IS-IS router. A dump names it by its system id, its host name or the first letters of that."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -9,12 +8,13 @@ from itertools import groupby
 
 import numpy as np
 
-from cdsma.loader.formats.igp.isis import SYSTEM_ID
+from cdsma.loader.formats.igp.area import address_gap
+from cdsma.loader.formats.igp.isis import IS_SYSTEM_ID
 from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node, SharedRisks
 from cdsma.model.errors import CdsmaError
 
-IS_SYSTEM_ID = re.compile(SYSTEM_ID, re.IGNORECASE).fullmatch
 MOST_PAIRINGS = 2_000_000
+MOST_TWINS = 100
 
 
 @dataclass(eq=False)
@@ -30,6 +30,23 @@ class _System:
     def prefixes(self) -> set[str]:
         return {prefix for lsp in self.lsps for prefix in lsp.prefixes}
 
+    @property
+    def aliases(self) -> set[str]:
+        return set(filter(None, [self.printed, self.hostname, self.system_id]))
+
+    @cached_property
+    def is_alive(self) -> bool:
+        return any(not (lsp.is_withdrawn or lsp.is_stale or lsp.is_supplement) for lsp in self.lsps)
+
+    @cached_property
+    def listed(self) -> dict[tuple[str, Node], list[Adjacency]]:
+        """Its links as they were printed, by its own circuit and the neighbour."""
+        found = defaultdict(list)
+        for lsp in self.lsps:
+            for link in lsp.adjacencies:
+                found[lsp.node.circuit, link.neighbour].append(link)
+        return found
+
 
 def name_routers(dump: Dump, hostnames: Mapping[str, str]) -> None:
     """Rename the dump's nodes in place: to the host name, or to the system id where that is not unique."""
@@ -41,36 +58,86 @@ def name_routers(dump: Dump, hostnames: Mapping[str, str]) -> None:
 
 
 def _rename(systems: list[_System], origin: str) -> None:
-    uses, meant = Counter(system.hostname for system in systems), defaultdict(list)
-    ids = {system: system.hostname if uses[system.hostname] == 1 else None for system in systems}
+    ids, meant = _ids(systems, origin), defaultdict(list)
     for system in systems:
-        ids[system] = ids[system] or system.system_id
-        for alias in filter(None, {system.printed, system.hostname, system.system_id}):
-            meant[alias].append(ids[system] or system.printed)
-
-    def id_of(alias: str) -> str:
-        found = meant.get(alias) or meant.get(alias.lower(), [alias])
-        if len(found) > 1:
-            raise CdsmaError(
-                f'{origin}: {len(found)} routers are printed as "{alias}", so their links cannot be told apart. '
-                "Take the dump from a router that shows whole names, or system ids."
-            )
-        return found[0]
-
+        for alias in system.aliases:
+            meant[alias].append(system)
+    renamed: list[tuple[Adjacency | SharedRisks, _System]] = []
     for system in systems:
-        name = ids[system] or id_of(system.printed)
+        for (circuit, neighbour), links in system.listed.items():
+            if found := meant.get(neighbour.name) or meant.get(neighbour.name.lower()):
+                ends = _far_ends(system, circuit, links, found, origin) if found[1:] else found * len(links)
+                renamed += zip(links, ends, strict=True)
+        risks = (risks for lsp in system.lsps for risks in lsp.shared_risks)
+        renamed += [(each, meant[each.neighbour.name][0]) for each in risks if each.neighbour.name in meant]
+    for link, far in renamed:
+        link.neighbour = Node(ids[far], link.neighbour.circuit)
+    for system in systems:
         for lsp in system.lsps:
-            lsp.node, lsp.hostname, lsp.system_id = Node(name, lsp.node.circuit), system.hostname, system.system_id
-            links: list[Adjacency | SharedRisks] = [*lsp.adjacencies, *lsp.shared_risks]
-            for link in links:
-                link.neighbour = Node(id_of(link.neighbour.name), link.neighbour.circuit)
+            lsp.node, lsp.hostname, lsp.system_id = (
+                Node(ids[system], lsp.node.circuit),
+                system.hostname,
+                system.system_id,
+            )
+
+
+def _ids(systems: list[_System], origin: str) -> dict[_System, str]:
+    """A router that has a new system id keeps its name, while the LSP of its old one ages."""
+    uses, of_living = Counter(system.hostname for system in systems), Counter[str | None]()
+    of_living.update(system.hostname for system in systems if system.is_alive)
+    ids: dict[_System, str] = {}
+    taken: set[str] = set()
+    for system in sorted(systems, key=lambda system: not system.is_alive):
+        is_unique = (of_living if system.is_alive else uses)[system.hostname] == 1
+        name = (system.hostname if is_unique else None) or system.system_id or system.printed
+        if name in taken and system.is_alive:
+            raise _ambiguous(origin, name)
+        ids[system] = f"{name} (gone)" if name in taken else name
+        taken.add(name)
+    return ids
+
+
+def _far_ends(near: _System, circuit: str, links: list[Adjacency], twins: list[_System], origin: str) -> list[_System]:
+    """Several routers are printed alike. Each link leads to the one whose own link back fits it best."""
+    name, its_circuit = links[0].neighbour
+    if len(twins) > MOST_TWINS or len(links) > MOST_TWINS:
+        raise _ambiguous(origin, name)
+    ways_back = [
+        (twin, link)
+        for twin in twins
+        for alias in near.aliases
+        for link in twin.listed.get((its_circuit, Node(alias, circuit)), ())
+        if twin is not near or circuit != its_circuit
+    ]
+    ends: list[_System] = []
+    for link in links:
+        ways_back.sort(key=lambda way: _misfit(link, *way))
+        best = [way[0] for way in ways_back if _misfit(link, *way) == _misfit(link, *ways_back[0])]
+        # A tie does no harm between copies of one router, or where as many links are alike.
+        alike = sum(other.metric == link.metric for other in links[len(ends) :])
+        if len(best) > alike and any(twin.listed.keys() != best[0].listed.keys() for twin in best):
+            raise _ambiguous(origin, name)
+        ends.append(ways_back.pop(0)[0] if ways_back else twins[0])
+    return ends
+
+
+def _misfit(link: Adjacency, twin: _System, way_back: Adjacency) -> tuple[bool, float, bool]:
+    return not twin.is_alive, address_gap(link, way_back), link.metric != way_back.metric
+
+
+def _ambiguous(origin: str, name: str) -> CdsmaError:
+    return CdsmaError(
+        f'{origin}: several routers are printed as "{name}", and their links cannot be told apart. '
+        "Take the dump from a router that shows whole names, or system ids."
+    )
 
 
 def _systems(lsps: list[Advertisement], hostnames: Mapping[str, str]) -> list[_System]:
     systems, latest = [], dict[str, _System]()
     for lsp in lsps:
         system, is_first = latest.get(lsp.node.name), not lsp.node.circuit and not lsp.part
-        if system is None or (is_first and any(not old.node.circuit and not old.part for old in system.lsps)):
+        is_another = system and lsp.system_id and system.system_id not in (None, lsp.system_id)
+        if not system or is_another or (is_first and any(not old.node.circuit and not old.part for old in system.lsps)):
             printed = lsp.node.name
             system = latest[printed] = _System(printed, system_id=printed.lower() if IS_SYSTEM_ID(printed) else None)
             systems.append(system)

@@ -5,7 +5,7 @@ from typing import Any, Literal, NamedTuple
 
 Protocol = Literal["OSPF", "IS-IS"]
 DEFAULT_VRF = "default"
-DEFAULT_ROUTE = "0.0.0.0/0"
+DEFAULT_ROUTES = {"0.0.0.0/0", "::/0"}
 
 
 class Node(NamedTuple):
@@ -19,13 +19,15 @@ class Node(NamedTuple):
 class Adjacency:
     """`address` is that of the sender's interface. `costs` are any but the metric.
 
-    `configured` is the cost of a link that is costed out, where the dump shows it.
+    `configured` is the cost of a link that is costed out, where the dump shows it. One that `is_ipv6` is in IS-IS's
+    topology for IPv6 (RFC 5120).
     """
 
     neighbour: Node
     metric: float
     address: str | None = None
     is_narrow: bool = False
+    is_ipv6: bool = False
     costs: dict[str, float] | None = None
     configured: float | None = None
     srlgs: tuple[int, ...] = ()
@@ -42,10 +44,10 @@ class SharedRisks:
 
 @dataclass(slots=True)
 class Advertisement:
-    """An LSA, or a fragment of an LSP. A node has one of each `part`, and exists only while its part "" does.
+    """An LSA, or a fragment of an LSP. A node has one of each `part`, and a supplement alone does not make it exist.
 
     `area` is an OSPF area or an IS-IS level, and is "" for an external route. `listing` numbers the lists in a dump.
-    `is_border` is OSPF's B bit, or IS-IS's attached bit.
+    `is_border` is OSPF's B bit, or IS-IS's attached bit. One that `is_stale` is marked as unreachable by the router.
     """
 
     node: Node
@@ -55,8 +57,11 @@ class Advertisement:
     vrf: str = DEFAULT_VRF
     instance: str = ""
     listing: int = 0
+    is_supplement: bool = False
     is_withdrawn: bool = False
+    is_stale: bool = False
     is_overloaded: bool = False
+    is_overloaded_for_ipv6: bool = False
     is_border: bool = False
     is_in_stub_area: bool = False
     has_virtual_link: bool = False
@@ -89,7 +94,9 @@ class Dump:
 
     Where it holds no advertisement, `lack` says what it is instead. One that `is_counted` has all that it should, by
     its own count. One that `is_sorted` lists its routers by system id, and `hostnames` is a table of those.
-    One that `may_be_cut` shows nothing after the neighbours of its last LSP.
+    One that `may_be_cut` shows nothing after the neighbours of its last LSP, and one that `is_closed` ends in a prompt.
+    One that `prints_names` shows a neighbour by its host name where it can. `variant` tells OSPFv3 from OSPF, and
+    IS-IS IPv6 from IS-IS.
     """
 
     origin: str
@@ -103,3 +110,10 @@ class Dump:
     may_be_cut: bool = False
     name: str | None = None
     summaries: list[SummaryLsa] = field(default_factory=list)
+    is_closed: bool = False
+    prints_names: bool = False
+    variant: str = ""
+
+    @property
+    def title(self) -> str:
+        return self.protocol + self.variant

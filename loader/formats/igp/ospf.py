@@ -1,6 +1,6 @@
 """OSPFv2's LSAs (RFC 2328): the dialect in which each platform prints them, and what their fields mean.
 
-In a dialect, `start` marks an LSA's first line, and a link's `metric` comes last.
+In a dialect, `start` marks an LSA's first line, and a link is whole once it has its `metric` and its `link_id`.
 """
 
 import re
@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from cdsma.loader.formats.igp.dialect import IP, Dialect
-from cdsma.loader.formats.igp.model import DEFAULT_ROUTE, DEFAULT_VRF, Adjacency, Advertisement, Dump, Node, SummaryLsa
+from cdsma.loader.formats.igp.model import DEFAULT_ROUTES, DEFAULT_VRF, Adjacency, Advertisement, Dump, Node, SummaryLsa
 from cdsma.model.addresses import is_address, plain_prefix
 from cdsma.model.errors import CdsmaError
 from cdsma.model.igp import COSTED_OUT, plain_area
@@ -113,19 +113,21 @@ LAN = "lan"
 MAX_AGE = 3600
 DO_NOT_AGE = 0x8000
 BORDER_BIT = 1
-KINDS = {"router": "router", "network": "network", "external": r"(as.?|nssa.?|type.\d )*ext|nssa"}
-SUMMARY = r"summary(?!.*bound)|sum-net|inter-area-prefix"
+LINK_FIELDS = {"link_kind", "link_id", "link_data", "interface_id", "metric"}
+KINDS = {"router": "router", "network": "network", "prefixes": "intra"}
+KINDS |= {"summary": "summary(?!.*bound)|sum-net|inter.*(prefix|pfx)", "external": r"(as.?|nssa.?|type.\d )*ext|nssa"}
 # RouterOS calls a transit link a network. So that word comes last, as others have it in every kind.
 LINK_KINDS = {"stub": "stub", "virtual": "virt|v-?link", "point": "point|p-?2-?p", "transit": "trans|network"}
 
 
 @dataclass
 class Lsa:
-    """Its `fields` include those of the headings above it."""
+    """Its `fields` include those of the headings above it. Only OSPFv3 lists `prefixes`."""
 
     fields: Fields
     links: list[Fields] = field(default_factory=list)
     attached: list[str] = field(default_factory=list)
+    prefixes: list[str] = field(default_factory=list)
 
 
 def gathered(lines: Iterable[Fields]) -> Iterator[Lsa]:
@@ -140,9 +142,11 @@ def gathered(lines: Iterable[Fields]) -> Iterator[Lsa]:
             headings = line | {"area": ""} if "instance" in line else headings | line
         elif lsa and "attached" in line:
             lsa.attached += line.values()
-        elif lsa and ("metric" in line or "link_id" in line or "link_kind" in line or "link_data" in line):
+        elif lsa and "prefix" in line:
+            lsa.prefixes.append("/".join(line.values()))
+        elif lsa and not LINK_FIELDS.isdisjoint(line):
             link |= line
-            if "metric" in line:
+            if "metric" in link and "link_id" in link:
                 lsa.links.append(link)
                 link = {}
         elif lsa:
@@ -177,12 +181,14 @@ class _CountError(ValueError):
 
 
 def _advertisement(lsa: Lsa) -> Advertisement | None:
-    fields, kind = lsa.fields, _kind(lsa.fields["kind"])
-    if kind is None:
+    fields, kind = lsa.fields, lsa_kind(lsa.fields["kind"])
+    if kind in (None, "summary"):
         return None
     found = Advertisement(
         Node(fields["id"]),
         area=plain_area(fields.get("area") or "0"),
+        part=fields.get("part", ""),
+        is_overloaded="no_transit" in fields,
         sequence=(int(fields["sequence"], 16) + 2**31) % 2**32,  # They are signed, and start at 0x80000001.
         vrf=DEFAULT_VRF if fields.get("vrf", "Base") in ("Base", "master") else fields["vrf"],
         instance=fields.get("instance", ""),
@@ -194,6 +200,9 @@ def _advertisement(lsa: Lsa) -> Advertisement | None:
         _add_links(found, lsa)
     elif kind == "network":
         _add_attached(found, lsa)
+    elif kind == "prefixes":
+        found.node = Node(fields["id"], LAN if "of_lan" in fields else "")
+        found.prefixes, found.is_supplement = list(map(plain_prefix, lsa.prefixes)), True
     elif "mask" in fields:
         found.prefixes = [plain_prefix(f"{fields['id']}/{fields['mask']}")]
         found.node, found.area, found.part = Node(fields["router"]), "", fields["id"]
@@ -209,11 +218,11 @@ def _is_flushed(age: str) -> bool:
 def _summary(fields: Fields) -> SummaryLsa | None:
     """One that is not whole is passed over, since no link depends on it."""
     is_whole = fields.keys() >= {"kind", "id", "mask", "router", "age"}
-    if not is_whole or not re.match(SUMMARY, fields["kind"].lower()) or _is_flushed(fields["age"]):
+    if not is_whole or lsa_kind(fields["kind"]) != "summary" or _is_flushed(fields["age"]):
         return None
     prefix = f"{fields['id']}/{fields['mask']}"
     # That for a boundary router has no mask either, and is no default route.
-    if not is_address(prefix) or (plain_prefix(prefix) == DEFAULT_ROUTE and fields["id"] != "0.0.0.0"):
+    if not is_address(prefix) or (plain_prefix(prefix) in DEFAULT_ROUTES and fields["id"] not in ("0.0.0.0", "::")):
         return None
     return SummaryLsa(fields["router"], plain_area(fields.get("area") or "0"), plain_prefix(prefix))
 
@@ -224,7 +233,7 @@ def _add_links(router: Advertisement, lsa: Lsa) -> None:
         raise _CountError(f"lists {len(lsa.links)} of its {promised} links")
     router.addresses.append(router.node.name)
     for link in lsa.links:
-        kind, target, data = _link_kind(link["link_kind"]), link["link_id"], link["link_data"]
+        kind, target, data = link_kind(link["link_kind"]), link["link_id"], link["link_data"]
         if kind == "stub":
             router.prefixes.append(plain_prefix(f"{target}/{data}"))
         elif kind == "virtual":
@@ -242,7 +251,7 @@ def _add_configured_costs(router: Advertisement, lsa: Lsa) -> None:
     """RFC 6987 raises the metric of a router's links, but not that of the stub entries for their subnets."""
     costed_out = [link for link in router.adjacencies if link.metric >= COSTED_OUT["ospf"] and link.address]
     for stub in lsa.links if costed_out else ():
-        if _link_kind(stub["link_kind"]) == "stub" and stub["link_data"] not in ("255.255.255.255", "0.0.0.0"):
+        if link_kind(stub["link_kind"]) == "stub" and stub["link_data"] not in ("255.255.255.255", "0.0.0.0"):
             subnet = plain_prefix(f"{stub['link_id']}/{stub['link_data']}")
             for link in costed_out:
                 if plain_prefix(f"{link.address}/{stub['link_data']}") == subnet:
@@ -250,7 +259,8 @@ def _add_configured_costs(router: Advertisement, lsa: Lsa) -> None:
 
 
 def _add_attached(network: Advertisement, lsa: Lsa) -> None:
-    network.prefixes = [plain_prefix(f"{lsa.fields['id']}/{lsa.fields['mask']}")]
+    if "part" not in lsa.fields:  # OSPFv3 has the prefix in an LSA of its own.
+        network.prefixes = [plain_prefix(f"{lsa.fields['id']}/{lsa.fields['mask']}")]
     promised = (int(lsa.fields["length"]) - 24) // 4 if "length" in lsa.fields else 1
     if len(lsa.attached) < promised:
         raise _CountError(f"lists {len(lsa.attached)} of its {promised} routers")
@@ -259,12 +269,12 @@ def _add_attached(network: Advertisement, lsa: Lsa) -> None:
 
 
 @lru_cache(100)
-def _kind(words: str) -> str | None:
+def lsa_kind(words: str) -> str | None:
     return next((kind for kind, pattern in KINDS.items() if re.match(pattern, words.lower())), None)
 
 
 @lru_cache(100)
-def _link_kind(words: str) -> str:
+def link_kind(words: str) -> str:
     for kind, pattern in LINK_KINDS.items():
         if re.search(pattern, words.lower()):
             return kind

@@ -1,34 +1,32 @@
 """From the dumps of one network to its routers and links."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from typing import Any
 
 from cdsma.loader.formats.igp.area import Area, Link
 from cdsma.loader.formats.igp.borders import caveats, totally_stubby
+from cdsma.loader.formats.igp.choice import chosen
+from cdsma.loader.formats.igp.completeness import check_whole
 from cdsma.loader.formats.igp.isis_names import name_routers
-from cdsma.loader.formats.igp.model import DEFAULT_ROUTE, DEFAULT_VRF, Advertisement, Dump, Node
-from cdsma.loader.tidy.column_names import squeeze
+from cdsma.loader.formats.igp.model import DEFAULT_ROUTES, Advertisement, Dump, Node
 from cdsma.loader.tidy.dataset import IGP, Dataset, table
 from cdsma.model import limits
 from cdsma.model.errors import CdsmaError
-from cdsma.model.igp import BOTH_LEVELS, CAVEAT, CONFIGURED_METRIC, COSTED_OUT, TOTALLY_STUBBY, RoutingName, plain_area
-from cdsma.model.messages import Remedy
+from cdsma.model.igp import BOTH_LEVELS, CAVEAT, CONFIGURED_METRIC, COSTED_OUT, TOTALLY_STUBBY, RoutingName
 from cdsma.model.names import count, some
 from cdsma.model.network import back
 from cdsma.model.reading import IGP_FILTERS, Reading, wanted
 from cdsma.output.notes import note
 
-DEFAULT_ROUTES = {DEFAULT_ROUTE, "::/0"}
 ROUTINGS: dict[str, RoutingName] = {"OSPF": "ospf", "IS-IS": "isis"}
 Row = dict[str, Any]
-Filters = Mapping[str, Sequence[str]]
 
 
 def topology(given: Sequence[Dump], reading: Reading) -> Dataset:
     dumps = chosen(given, wanted(reading, IGP_FILTERS))
     protocol, origin = dumps[0].protocol, ", ".join(dict.fromkeys(dump.origin for dump in dumps))
+    title = dumps[0].title
     hostnames = {system_id: name for dump in given for system_id, name in dump.hostnames.items()}
     for dump in dumps:
         if any(found.listing for found in dump.advertisements):
@@ -40,8 +38,8 @@ def topology(given: Sequence[Dump], reading: Reading) -> Dataset:
     areas = {name: Area(protocol, found) for name, found in sorted(by_area.items())}
 
     reachable = {router for dump in dumps for router in _reachable(dump, areas)}
-    summaries = [found for dump in given for found in dump.summaries if found.area in areas]
-    summaries = [found for found in summaries if Node(found.router) in areas[found.area].parts]
+    summaries = [found for dump in given if dump.title == title for found in dump.summaries]
+    summaries = [found for found in summaries if found.area in areas and Node(found.router) in areas[found.area].parts]
     routers = _routers(areas, externals)
     links = _ospf_links(areas, totally_stubby(summaries)) if protocol == "OSPF" else _isis_links(areas)
     if not links:
@@ -58,7 +56,7 @@ def topology(given: Sequence[Dump], reading: Reading) -> Dataset:
     # A cost that only some links announce cannot serve as a metric.
     partial = [name for name in ("te_metric", "delay", "ms") if name in rows and rows[name].isna().any()]
     rows = rows.drop(columns=[*partial, *map(back, partial)], errors="ignore")
-    meanings = {"metric": f"{protocol} metric"}
+    meanings = {"metric": f"{title} metric"}
     return Dataset(
         origin,
         table(routers.values()),
@@ -82,28 +80,9 @@ def _reachable(dump: Dump, areas: dict[str, Area]) -> list[str]:
     for (name, _), nodes in listings.items():
         main = areas[name].main_part(dict.fromkeys(nodes))
         reachable += [node.name for node in main if not node.circuit]
-        if not dump.is_counted:
-            _check_whole(dump, areas[name], main)
+        if main and not dump.is_counted:
+            check_whole(dump, areas[name], nodes, main)
     return reachable
-
-
-def _check_whole(dump: Dump, area: Area, main: list[Node]) -> None:
-    last = dump.advertisements[-1].node if dump.advertisements and dump.may_be_cut else None
-    problems = {}
-    for node in main:
-        for other in area.listed[node]:
-            if other not in area.known and other.circuit and dump.protocol == "OSPF":
-                problems["lan"] = f"it lacks the network LSA of {other.name}, a LAN that {node.name} is on"
-            elif other not in area.known:
-                problems["router"] = (
-                    f"it is cut short, or only an excerpt: {node.name} lists {other.name}, which it lacks"
-                )
-            # An LSP says nothing of its length. But if it ends the dump and lacks a neighbour, it was cut.
-            elif other == last and other in area.parts and not area.is_two_way(node, other):
-                problems["end"] = f"it seems cut short: its last LSP lacks {node.name}, which lists {other.name}"
-    for kind in ("router", "lan", "end"):
-        if kind in problems:
-            raise CdsmaError(f"{dump.origin}: {problems[kind]}. Save all of {dump.command}.")
 
 
 def _routers(areas: dict[str, Area], externals: list[Advertisement]) -> dict[str, Row]:
@@ -113,7 +92,7 @@ def _routers(areas: dict[str, Area], externals: list[Advertisement]) -> dict[str
         for node, found in area.parts.items():
             for member in area.listed[node] if node.circuit else ():
                 if area.protocol == "OSPF" and area.is_two_way(node, member):
-                    on_lans[member.name] += found[0].prefixes
+                    on_lans[member.name] += [prefix for part in found for prefix in part.prefixes]
             if not node.circuit:
                 parts[node.name] += found
     limits.check_size(routers=len(parts))
@@ -134,7 +113,7 @@ def _router(name: str, parts: list[Advertisement], more: list[str], of_level_1: 
         "id": name,
         "name": parts[0].hostname if parts[0].hostname != name else None,
         "system_id": parts[0].system_id,
-        "drained": is_costed_out or any(part.is_overloaded and not part.part for part in parts) or None,
+        "drained": is_costed_out or any(part.is_overloaded and not part.is_supplement for part in parts) or None,
         "can_host": None,
         "addresses": sorted({address for part in parts for address in part.addresses} - {"0.0.0.0"}),
         "prefixes": sorted({*prefixes, *more} - DEFAULT_ROUTES),
@@ -189,7 +168,11 @@ def _link(link: Link) -> Row | None:
 def _note_doubts(origin: str, areas: dict[str, Area], routers: dict[str, Row], reachable: set[str]) -> None:
     is_ospf = any(area.protocol == "OSPF" for area in areas.values())
     if drained := [name for name, router in routers.items() if router["drained"]]:
-        why = "OSPF's maximum metric on all links" if is_ospf else "the overload bit or the highest metric on all links"
+        why = (
+            "the maximum metric on all links, or a clear R bit"
+            if is_ospf
+            else "the overload bit or the highest metric on all links"
+        )
         note("drained_routers", f"{origin}: drained, for {why}: {some(drained)}.")
     if stale := sorted(routers.keys() - reachable):
         note(
@@ -210,31 +193,6 @@ def _note_doubts(origin: str, areas: dict[str, Area], routers: dict[str, Row], r
         )
 
 
-def chosen(dumps: Sequence[Dump], filters: Filters) -> list[Dump]:
-    full = [dump for dump in dumps if any(found.area and not found.node.circuit for found in dump.advertisements)]
-    if not full:
-        dump = dumps[0]
-        lack = "it holds no router LSAs" if dump.advertisements else dump.lack
-        raise CdsmaError(f"{dump.origin}: {lack}. Save {dump.command}.")
-    protocol = _protocol(full, filters)
-    kind, other = ("area", "level") if protocol == "OSPF" else ("level", "area")
-    if other in filters:
-        raise CdsmaError(f"{full[0].origin} is {protocol}, which is filtered by {kind}, not by {other}.")
-    dumps = [_one_domain(dump, filters) for dump in dumps if dump.protocol == protocol and dump.advertisements]
-    if kind not in filters:
-        return dumps
-    plain: Callable[[str], str] = plain_area if kind == "area" else lambda level: level[-1:]
-    wanted, known = set(map(plain, filters[kind])), {found.area for dump in dumps for found in dump.advertisements}
-    if unknown := wanted - known:
-        raise CdsmaError(
-            f"{full[0].origin} has no {kind} {some(sorted(unknown))}. It has {some(sorted(known - {''}))}."
-        )
-    wanted.add("")
-    return [
-        replace(dump, advertisements=[found for found in dump.advertisements if found.area in wanted]) for dump in dumps
-    ]
-
-
 def newest(dumps: Sequence[Dump]) -> list[Advertisement]:
     """Of two with one sequence number, that which is withdrawn is the newer."""
     latest: dict[object, Advertisement] = {}
@@ -243,37 +201,3 @@ def newest(dumps: Sequence[Dump]) -> list[Advertisement]:
         if (found.sequence, found.is_withdrawn, found.has_content) >= (old.sequence, old.is_withdrawn, old.has_content):
             latest[key] = found
     return list(latest.values())
-
-
-def _protocol(dumps: Sequence[Dump], filters: Filters) -> str:
-    known = {dump.protocol for dump in dumps}
-    wanted = {name for name in known if squeeze(name) in map(squeeze, filters.get("protocol", [name]))}
-    if len(wanted) != 1:
-        remedy = Remedy("filters", {"protocol": squeeze(min(known))})
-        raise CdsmaError(
-            f"{some(dict.fromkeys(dump.origin for dump in dumps))}: this is {' and '.join(sorted(known))}. "
-            f"Choose one, as in {remedy}.",
-            code="several_routing_domains",
-            remedies=[remedy],
-        )
-    return wanted.pop()
-
-
-def _one_domain(dump: Dump, filters: Filters) -> Dump:
-    """These names are a router's own, so they are compared within one dump only."""
-    for key in ("vrf", "instance"):
-        known = list(dict.fromkeys(getattr(found, key) for found in dump.advertisements))
-        wanted = filters.get(key, [DEFAULT_VRF] if key == "vrf" and DEFAULT_VRF in known else known)
-        if not set(wanted) & set(known) or (key not in filters and len(wanted) > 1):
-            remedy = Remedy("filters", {key: known[0]})
-            raise CdsmaError(
-                f"{dump.origin} holds the {key} {some(known, 8)}, and each routes by itself. "
-                f"Choose one, as in {remedy}.",
-                code="several_routing_domains",
-                remedies=[remedy],
-            )
-        if key not in filters and (others := [name for name in known if name not in wanted]):
-            remedy = Remedy("filters", {key: others[0]})
-            note("other_vrfs", f"{dump.origin}: only the default VRF is read. {remedy} reads that one.", remedy)
-        dump = replace(dump, advertisements=[found for found in dump.advertisements if getattr(found, key) in wanted])
-    return dump
