@@ -7,6 +7,7 @@ import subprocess
 import tempfile
 from collections import defaultdict
 from contextlib import ExitStack, contextmanager
+from itertools import permutations
 from pathlib import Path
 
 import pytest
@@ -141,6 +142,44 @@ class Lab(Namespaces):
         isis = ["router isis core", f"net 49.0001.0000.0000.000{ROUTERS.index(router) + 1}.00", "is-type level-2-only"]
         isis += ["metric-style wide", "lsp-gen-interval 1", *["set-overload-bit"] * is_overloaded, "exit"]
         return [*ospf, *["max-metric router-lsa administrative"] * is_overloaded, "exit", *isis]
+
+
+class Ipv6Lab(Namespaces):
+    """The same routers with no IPv4 at all. IS-IS has IPv6 in a topology of its own."""
+
+    def metrics(self, protocol):
+        tables = {router: json.loads(self.ask(router, "show ipv6 route json")) for router in ROUTERS}
+        return {
+            (router, other): route["metric"]
+            for router, other in permutations(ROUTERS, 2)
+            for route in tables[router].get(f"2001:db8:{ROUTERS.index(other) + 1}::/64", [])
+            if route["protocol"] == protocol
+        }
+
+    def start(self):
+        self.add(*ROUTERS)
+        self.lan("lan", LAN)
+        for number, (router, cost) in enumerate(LAN.items(), 1):
+            self.interface(router, "lan", f"2001:db8:a::{number}/64", *self._port(cost))
+        for one, other, forth, back in LINKS:
+            self.wire(one, f"to-{other}", other, f"to-{one}")
+            point = ["ipv6 ospf6 network point-to-point", "isis network point-to-point"]
+            self.interface(one, f"to-{other}", "fe80::1/64", *point, *self._port(forth))
+            self.interface(other, f"to-{one}", "fe80::2/64", *point, *self._port(back))
+        for number, router in enumerate(ROUTERS, 1):
+            self.ip(router, "link add name users type veth peer name far")
+            self.ip(router, "link set far up")
+            passive = ["ipv6 ospf6 passive", "isis passive", *self._port(10)]
+            self.interface(router, "users", f"2001:db8:{number}::1/64", *passive)
+            ospf = ["router ospf6", f"ospf6 router-id {loopback(router)}"]
+            isis = ["router isis core", f"net 49.0001.0000.0000.000{number}.00", "is-type level-2-only"]
+            isis += ["lsp-gen-interval 1", "topology ipv6-unicast" + " overload" * (router == OVERLOADED)]
+            stub = ["stub-router administrative"] * (router == OVERLOADED)
+            self.run(router, ["ospf6d", "isisd"], ["ipv6 forwarding", *ospf, *stub, "exit", *isis, "exit"])
+
+    def _port(self, cost):
+        timers = ["ipv6 ospf6 hello-interval 1", "ipv6 ospf6 dead-interval 8", "isis hello-interval 1"]
+        return [f"ipv6 ospf6 cost {cost}", f"isis metric {cost}", *timers, "ipv6 ospf6 area 0", "ipv6 router isis core"]
 
 
 @contextmanager

@@ -119,6 +119,73 @@ def ospf(routers, platform="cisco", area=0, with_lan=True):
     return "".join(text)
 
 
+# For each: the heading, an LSA, a router's options, a link, a router on a LAN, a prefix, and the kinds' names.
+OSPF_V3 = {
+    "cisco": (
+        "  OSPFv3 1 address-family ipv6 (router-id 10.0.0.1)\n\n  Router Link States (Area 0)\n",
+        "\n  LS age: {age}\n{options}  LS Type: {kind}\n  Link State ID: {id}\n  Advertising Router: {router}\n"
+        "  LS Seq Number: 80000005\n  Checksum: 0x1\n  Length: {length}\n",
+        ["  Options: (V6-Bit, E-Bit, R-bit)\n", "  Options: (V6-Bit, E-Bit)\n"],
+        "    Link connected to: {kind}\n      Link Metric: {metric}\n      Local Interface ID: 3\n"
+        "      Neighbor (DR) Interface ID: 9\n      Neighbor (DR) Router ID: {id}\n",
+        "\tAttached Router: {}\n",
+        "  Referenced LSA Type: {kind}\n  Referenced Link State ID: {id}\n"
+        "  Prefix Address: {prefix}\n  Prefix Length: 48, Options: None, Metric: 1\n",
+        [
+            "Router Links",
+            "Network Links",
+            "Intra-Area-Prefix-LSA",
+            "another Router (point-to-point)",
+            "a Transit Network",
+        ],
+    ),
+    "frr": (
+        "   Area Scoped Link State Database (Area 0)\n",
+        "\nAge: {age} Type: {kind}\nLink State ID: 0.0.0.{id}\nAdvertising Router: {router}\n"
+        "LS Sequence Number: 0x80000005\nCheckSum: 0x1 Length: {length}\n{options}",
+        ["    Bits: -------- Options: --|R|-|--|E|V6\n", "    Bits: -------- Options: --|-|-|--|E|V6\n"],
+        "    Type: {kind} Metric: {metric}\n    Interface ID: 0.0.0.3\n    Neighbor Interface ID: 0.0.0.9\n"
+        "    Neighbor Router ID: {id}\n",
+        "     Attached Router: {}\n",
+        "     Reference: {name} Id: 0.0.0.{id} Adv: 10.0.0.1\n     Prefix: {prefix}/48\n     Metric: 1\n",
+        ["Router", "Network", "Intra-Prefix", "Point-To-Point", "Transit-Network"],
+    ),
+    "junos": (
+        "    OSPF3 database, Area 0.0.0.0\n",
+        "{kind}  0.0.0.{id}   {router}   0x80000005  {age}  0x1a2b  {length}\n{options}",
+        ["  bits 0x0, Options 0x33\n", "  bits 0x0, Options 0x23\n"],
+        "  Type {kind}, Metric {metric}\n    Loc-If-Id 3, Nbr-If-Id 9, Nbr-Rtr-Id {id}\n",
+        "  Attached router {}\n",
+        "  Ref-lsa-type {name}, Ref-lsa-id 0.0.0.{id}, Ref-router-id 10.0.0.1\n  Prefix {prefix}/48\n",
+        ["Router", "Network", "IntraArPfx", "PointToPoint (1)", "Transit (2)"],
+    ),
+}
+
+
+def ospfv3(routers, platform="cisco"):
+    """Each link is in an LSA of its own, as RFC 5340 allows."""
+    heading, lsa, options, link, attached, prefix, (of_router, of_network, intra, point, transit) = OSPF_V3[platform]
+    text, plain = [heading], {"age": 12, "options": "", "router": address(1)}
+    for router in routers:
+        own = {"age": 3600 if router.is_withdrawn else 12, "router": address(router.number)}
+        links = [(point, other, metric) for other, metric in router.links] + [(transit, 1, router.lan)] * bool(
+            router.lan
+        )
+        for number, (kind, other, metric) in enumerate(links):
+            text += [lsa.format(kind=of_router, id=number, length=40, options=options[router.is_overloaded], **own)]
+            text += [link.format(kind=kind, id=address(other), metric=metric)]
+        text += [lsa.format(kind=intra, id=0, length=44, **plain | {"router": own["router"]})]
+        text += [prefix.format(kind=2001, name="Router", id=0, prefix=f"2001:db8:{router.number}::")]
+    if members := [address(router.number) for router in routers if router.lan]:
+        text += [
+            lsa.format(kind=of_network, id=9, length=24 + 4 * len(members), **plain),
+            *map(attached.format, members),
+        ]
+        text += [lsa.format(kind=intra, id=9, length=44, **plain)]
+        text += [prefix.format(kind=2002, name="Network", id=9, prefix="2001:db8:a::")]
+    return "".join(text)
+
+
 ROW = "{id}  {sequence:#010x}   0x1A2B   {lifetime}   0/0/{overload}\n"
 # For each: the heading, an LSP, a router's name, address and prefix, a neighbour, and the end.
 ISIS = {
@@ -184,8 +251,22 @@ ISIS = {
 }
 
 
-def isis(routers, platform="cisco", level=2, fragments=False):
-    """With `fragments`, each router's neighbours are in an LSP of their own."""
+IPV6_NEIGHBOUR = {
+    "cisco": "  Metric: {metric}         MT (IPv6 Unicast) IS-Extended {id}\n",
+    "nx-os": "    TopoId: 2\n    MtExtend IS   :  {id}    Metric : {metric}\n",
+    "frr": "  MT Reachability: {id} (Metric: {metric}) ipv6-unicast\n",
+    "junos": "   IPV6 Unicast IS neighbor: {id}     Metric:       {metric}\n",
+    "arista": "      IS Neighbor (MT-IPv6): {id}      Metric: {metric}\n",
+    "huawei": "+MT NBR ID    {id}  COST: {metric}   MT: 2 (IPV6)\n",
+    "sr os": "  MT IS Nbrs     :\n    MT ID           : 2\n    Nbr   : {id}\n    Default Metric  : {metric}\n",
+}
+
+
+def isis(routers, platform="cisco", level=2, fragments=False, ipv4=1, ipv6=0):
+    """With `fragments`, each router's neighbours are in an LSP of their own.
+
+    `ipv4` and `ipv6` multiply the metrics in each topology, and 0 leaves it out.
+    """
     heading, lsp, own, neighbour, end = ISIS[platform]
     lsps = []
 
@@ -201,7 +282,8 @@ def isis(routers, platform="cisco", level=2, fragments=False):
         links = [(f"r{other}.00", metric) for other, metric in router.links] + [("r1.02", router.lan)] * bool(
             router.lan
         )
-        listed = "".join(neighbour.format(id=id, metric=metric) for id, metric in links)
+        forms = [(form, times) for form, times in ((neighbour, ipv4), (IPV6_NEIGHBOUR[platform], ipv6)) if times]
+        listed = "".join(form.format(id=id, metric=metric * times) for form, times in forms for id, metric in links)
         about = own.format(name=name, address=address(router.number), prefix=customers(router.number))
         add(f"{name}.00-00", router, about + listed * (not fragments), router.is_overloaded)
         if fragments:

@@ -12,10 +12,10 @@ import cdsma
 from cdsma.loader import read
 from cdsma.model.column_types import to_records
 from tests.loader.test_any_input import damaged, outcome
-from tests.lsdb import ISIS, OSPF, Router, address, distances, isis, ospf, square
+from tests.lsdb import ISIS, OSPF, OSPF_V3, Router, address, distances, isis, ospf, ospfv3, square
 from tests.support import content
 
-PRINTERS = [(ospf, platform) for platform in OSPF] + [(isis, platform) for platform in ISIS]
+PRINTERS = [(printer, name) for printer, names in ((ospf, OSPF), (ospfv3, OSPF_V3), (isis, ISIS)) for name in names]
 every_platform = pytest.mark.parametrize(("printer", "platform"), PRINTERS)
 both = pytest.mark.parametrize("printer", [ospf, isis])
 # Worked out by hand. A row is from one router to each.
@@ -40,7 +40,9 @@ def test_each_platform_gives_the_same_network(printer, platform):
     network = loaded(printer(square(), platform))
     assert table(network) == SQUARE and len(network.links) == 6
     last = to_records(network.routers)[3]
-    assert (last["addresses"], last["prefixes"]) == (["10.0.0.4"], ["100.64.4.0/24"])
+    prefix = "2001:db8:4::/48" if printer is ospfv3 else "100.64.4.0/24"
+    assert (last["addresses"], last["prefixes"]) == (["10.0.0.4"], [prefix])
+    assert re.search(r"used \d+ lines and left out", notes(network))
 
 
 @every_platform
@@ -73,6 +75,15 @@ def test_a_capture_from_a_terminal_gives_the_clean_result(printer, platform):
         lines[row] = pagers[row % 3] + lines[row]
     capture = "\r\n".join(["Last login: today", "core1#term len 24", "core1#shw\b \bow it", *lines, "core1#exit"])
     assert content(loaded(capture)) == content(loaded(clean))
+
+
+@every_platform
+@pytest.mark.parametrize(
+    "stamp", ["[2026-01-02 10:15:02.007] ", "10:15:02.123: ", "Jan 02 10:15:02 ", "[Fri Jan 02 10:15:02.000 2026] "]
+)
+def test_a_loggers_time_stamps_do_no_harm(printer, platform, stamp):
+    clean = printer(square(), platform)
+    assert content(loaded("".join(f"{stamp}{line}\r\n" for line in clean.splitlines()))) == content(loaded(clean))
 
 
 @every_platform
