@@ -1,7 +1,9 @@
-"""Real nfdump, Unbound and Prometheus, on loopback."""
+"""Real nfdump, pmacct, Unbound and Prometheus, on loopback."""
 
 import json
+import os
 import shutil
+import signal
 import socket
 import struct
 import subprocess
@@ -9,6 +11,7 @@ import threading
 import time
 from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
 import pytest
 import requests
@@ -23,6 +26,7 @@ pytestmark = pytest.mark.system
 NETWORK = network(
     "a-b", {"a": {"prefixes": ["127.1.0.0/16"], "addresses": ["127.0.0.1"]}, "b": {"prefixes": ["127.2.0.0/16"]}}
 )
+FLOWS = [("127.1.0.9", "192.0.2.53", 60), ("127.2.0.9", "192.0.2.53", 70), ("127.2.0.9", "192.0.2.80", 1000)]
 METRICS = """queries{router="a",kind="x",instance="a:9100"} 3
 queries{router="a",kind="y",instance="a:9100"} 4
 queries{router="b",kind="x",instance="[2001:db8::2]:9100"} 5
@@ -30,15 +34,20 @@ queries{router="c",kind="x",instance="c:9100"} NaN
 """
 
 
-@contextmanager
-def running(program, *arguments):
+def installed(program):
     if not (path := shutil.which(program) or shutil.which(program, path="/usr/sbin")):
         pytest.skip(f"{program} is not installed")
-    with subprocess.Popen([path, *map(str, arguments)], stderr=subprocess.DEVNULL) as process:
+    return path
+
+
+@contextmanager
+def running(program, *arguments, stderr=os.devnull, stop=signal.SIGTERM):
+    words = [installed(program), *map(str, arguments)]
+    with Path(stderr).open("wb") as log, subprocess.Popen(words, stderr=log) as process:
         try:
             yield process
         finally:
-            process.terminate()
+            process.send_signal(stop)
 
 
 def send(packet, port, client="127.0.0.1"):
@@ -63,22 +72,47 @@ def is_heard(packet, port, client="127.0.0.1"):
 
 def netflow_v5(flows, sampling):
     header = struct.pack("!HHIIIIBBH", 5, len(flows), 100_000, int(time.time()), 0, 0, 0, 0, 1 << 14 | sampling)
-    record = struct.Struct("!4s4s8xIIIIHH2xB9x")
+    record = struct.Struct("!4s4s8xIIIIHH2xB5xB3x")
     return header + b"".join(
-        record.pack(socket.inet_aton(source), socket.inet_aton(target), 1, size, 90_000, 99_000, 4711, 53, 17)
+        record.pack(socket.inet_aton(source), socket.inet_aton(target), 1, size, 90_000, 99_000, 4711, 53, 17, 24)
         for source, target, size in flows
     )
 
 
 def test_nfdumps_own_output_with_its_sampling(tmp_path):
-    flows = [("127.1.0.9", "192.0.2.53", 60), ("127.2.0.9", "192.0.2.53", 70), ("127.2.0.9", "192.0.2.80", 1000)]
     with running("nfcapd", "-b", "127.0.0.1", "-p", port := free_port(), "-w", tmp_path):
-        eventually(lambda: is_heard(netflow_v5(flows, sampling=100), port))
+        eventually(lambda: is_heard(netflow_v5(FLOWS, sampling=100), port))
     for output in ("csv", "json"):
         command = Command(["nfdump", "-R", str(tmp_path), "-o", output], 30)
         assert read_demand(command, network=NETWORK, to="192.0.2.53").to_dict() == {"a": 6000, "b": 7000}
     summed = Command(["nfdump", "-R", str(tmp_path), "-s", "srcip", "-n", "0", "-o", "csv"], 30)
     assert read_demand(summed, network=NETWORK).to_dict() == {"a": 6000, "b": 107_000}
+
+
+@pytest.mark.parametrize("flags", ["-q", "-s srcip/bytes", "-q -s srcip/bytes", "-A srcip4/24", "-q -A srcip4/24"])
+def test_nfdumps_csv_without_its_header_or_added_up(tmp_path, flags):
+    with running("nfcapd", "-b", "127.0.0.1", "-p", port := free_port(), "-w", tmp_path):
+        eventually(lambda: is_heard(netflow_v5(FLOWS, sampling=100), port))
+    command = Command(["nfdump", "-R", str(tmp_path), *flags.split(), "-o", "csv"], 30)
+    assert read_demand(command, network=NETWORK).to_dict() == {"a": 6000, "b": 107_000}
+
+
+@pytest.mark.parametrize("output", ["csv", "json"])
+@pytest.mark.parametrize(
+    ("keys", "sampling"),
+    [("src_host", 1), ("src_net,src_mask", 1), ("src_host,dst_host,peer_src_ip,sampling_rate", 100)],
+)
+def test_pmaccts_own_output(tmp_path, file, keys, sampling, output):
+    """It leaves the bytes as they were sampled, and says at what rate only if that is among the keys."""
+    port, flows = free_port(), tmp_path / "flows"
+    settings = ["nfacctd_ip: 127.0.0.1", f"nfacctd_port: {port}", "plugins: print", f"aggregate: {keys}"]
+    settings += [f"print_output: {output}", f"print_output_file: {flows}", "print_output_file_append: true"]
+    settings += ["print_refresh_time: 1", ""]
+    # It blocks SIGTERM while it waits for a packet.
+    with running("nfacctd", "-f", file("nfacctd.conf", "\n".join(settings)), stop=signal.SIGINT):
+        eventually(lambda: is_heard(netflow_v5(FLOWS, sampling=100), port))
+        eventually(lambda: flows.exists() and "127.2.0." in flows.read_text())
+    assert read_demand(flows, network=NETWORK).to_dict() == {"a": 60 * sampling, "b": 1070 * sampling}
 
 
 def test_unbounds_own_log(tmp_path, file):
