@@ -8,6 +8,7 @@ from typing import Unpack
 
 import pandas as pd
 
+from cdsma.loader.formats import neighbours
 from cdsma.loader.formats.clients import demand as clients
 from cdsma.loader.formats.clients.records import Clients
 from cdsma.loader.formats.igp import topology as igp
@@ -108,7 +109,9 @@ def _datasets(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
 
 
 def _topologies(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
-    """Join the dumps of one network, and the lists of one NetBox."""
+    """Join the dumps of one network, its tables of neighbours, and the lists of one NetBox."""
+    tables = [found for found in parsed if isinstance(found, neighbours.Neighbours)]
+    cabled = [neighbours.topology(tables)] if tables else []
     dumps = [found for found in parsed if isinstance(found, Dump)]
     exports = [found for found in parsed if isinstance(found, Export)]
     if not exports and wanted(reading, NETBOX_FILTERS):
@@ -116,8 +119,8 @@ def _topologies(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
     if not dumps and (keys := wanted(reading, IGP_FILTERS)):
         raise CdsmaError(f"The filter {some(keys)} is for a link-state database, and none of these sources is one.")
     if dumps:
-        return [igp.topology(dumps, reading), *([netbox_lists.additions(exports, reading)] if exports else [])]
-    return [netbox_lists.topology(exports, reading)] if exports else []
+        return [igp.topology(dumps, reading), *([netbox_lists.additions(exports, reading)] if exports else []), *cabled]
+    return [netbox_lists.topology(exports, reading), *cabled] if exports else cabled
 
 
 def _clients(parsed: list[Parsed], reading: Reading) -> list[Dataset]:

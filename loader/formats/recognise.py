@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from cdsma.loader.formats import containerlab
+from cdsma.loader.formats import containerlab, neighbours
 from cdsma.loader.formats.clients import json_records, logs, tables
 from cdsma.loader.formats.clients.records import Blocks, Clients
 from cdsma.loader.formats.graphs import gml, graphml, netjson, nodelink
@@ -89,7 +89,9 @@ def _read_json(document: Document) -> Parsed:
         if found.recognises(data):
             with _explaining_layout(document, found):
                 return found.read(document, data)
-    raise document.error(f"this JSON is no topology: it has none of the keys nodes, topology, ted or results. {LISTED}")
+    raise document.error(
+        f"this JSON is no topology: it has none of the keys nodes, edges, topology, ted or results. {LISTED}"
+    )
 
 
 def _read_text_table(document: Document) -> list[Sheet]:
@@ -120,6 +122,12 @@ JSON_FORMATS = [
         "frr", _has_key("ted"), frr_ted.read, 'Its "ted" has lists of "vertices" and of "edges", each an object.'
     ),
     JsonFormat(
+        "batfish",
+        neighbours.is_batfish,
+        neighbours.read_batfish,
+        'Each of its "edges" has a "node1" and a "node2", with a "hostname" and an "interfaceName".',
+    ),
+    JsonFormat(
         "mrinfo",
         _has_key("topology"),
         mrinfo.read,
@@ -139,6 +147,7 @@ DOCUMENT_FORMATS = [
         dumps.read,
         layout="Save a router's output as it is printed.",
     ),
+    Format("neighbours", lambda document, _: neighbours.recognises(document.text[:HEAD]), neighbours.read),
     Format("json", _starts(r"[{]|\[\s*[{\]]"), _read_json, [".json"]),
     Format("graphml", _starts(r"(?s)<.*<(\w+:)?graphml\b|<(\w+:)?graphml\b"), graphml.read, [".graphml"]),
     Format("sndlib-xml", _starts(r"(?s)<.*<networkStructure\b"), sndlib.read_xml),
@@ -177,6 +186,7 @@ IN_SEVERAL_FORMS = ("netbox", "flows")
 # What a program that is read can also write.
 OTHER_OUTPUT = {
     rb"(?m)^\W*(Date first seen|Event time) \s": "nfdump's text for people, which rounds its numbers. Use `-o csv`.",
+    rb'"export_sysid" : \d+,\s*"label"': "nfdump's JSON of flows that -A added up, which has no address. Use `-o csv`.",
     rb"\A\x0c\xa5[\x01\x02]": "a file of nfcapd. Print it with `nfdump -r FILE -o csv`.",
     rb"(?s)\A.{0,9}protobuf:dnstap": "dnstap's own file. Print it with `dnstap -r FILE -q`, or `dnstap-read FILE`.",
     rb"(?m)^type: MESSAGE\s": "dnstap's YAML. Print a line for each message, with `dnstap -q` or plain `dnstap-read`.",

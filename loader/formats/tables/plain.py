@@ -6,6 +6,7 @@ from dataclasses import replace
 from cdsma.loader.formats.clients import tables as client_tables
 from cdsma.loader.formats.clients.records import Clients
 from cdsma.loader.formats.igp.model import Dump
+from cdsma.loader.formats.neighbours import Neighbours
 from cdsma.loader.formats.netbox import csv_exports
 from cdsma.loader.formats.netbox.model import Export
 from cdsma.loader.formats.tables import matrix, networkx_edges, own_export
@@ -22,8 +23,8 @@ from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import some
 from cdsma.output.notes import note
 
-# NetBox's lists become a dataset only once all of them have been read, and so do dumps and records of clients.
-Parsed = Dataset | Export | Dump | Clients
+# NetBox's lists become a dataset only once all of them have been read, and so do routers' output and clients.
+Parsed = Dataset | Export | Dump | Neighbours | Clients
 # Past these rows, a second table is looked for only after a blank line or a title, which keeps large files quick.
 ROWS_CHECKED_IN_FULL = 2000
 FIRST_HEADERS = {"source", "from", "src", "id", "name", *ROUTER_NAMES["id"]}
