@@ -32,7 +32,6 @@ NO_EXPORTER = 0
 # So few addresses with so large a share of so many records are more likely proxies than users.
 FEW_ADDRESSES, NEARLY_ALL, ENOUGH_RECORDS = 5, 0.9, 20
 SAMPLE = 500
-WITH_EXPORTER = "-o 'csv:%ts,%sa,%da,%pkt,%byt,%ra'"
 
 
 def dataset(files: Sequence[Clients], reading: Reading) -> Dataset:
@@ -181,7 +180,9 @@ class Tally:
             warn(
                 "no_exporter",
                 f"{self._origin} does not say which router exported a flow, so one that several export is counted at "
-                f"each hop. Save the exporter too, as nfdump does with {WITH_EXPORTER}, or keep only ingress flows.",
+                "each hop. Keep only ingress flows, or save the exporter: in nfdump since 1.7.5 with "
+                "-o 'csv:%ts,%sa,%da,%pkt,%byt,%ra', with `router` among the keys of its -A, and in pmacct with "
+                "`peer_src_ip` in its `aggregate`.",
             )
         busiest = [records for _, records in self._busiest.most_common(FEW_ADDRESSES)]
         if self._records >= ENOUGH_RECORDS and sum(busiest) >= NEARLY_ALL * self._records:

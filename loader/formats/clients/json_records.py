@@ -10,7 +10,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.json
 
-from cdsma.loader.formats.clients.records import ADDRESSES, FIELDS, Blocks, Clients, as_batch, fields_among, needed
+from cdsma.loader.formats.clients.records import (
+    ADDRESSES,
+    FIELDS,
+    Blocks,
+    Clients,
+    as_batch,
+    fields_among,
+    lines_of,
+    needed,
+    with_addresses,
+)
 from cdsma.loader.text.line_count import LineCount
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.model.errors import CdsmaError
@@ -65,8 +75,11 @@ def read(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clients:
             except pa.ArrowInvalid:  # Its message may quote an address.
                 raise CdsmaError(f"{origin}: a record has text where a number belongs.") from None
             is_record = pc.coalesce(*(batch[name] for name in ("client", "exporter") if name in batch.column_names))
-            batch = batch.filter(is_record.is_valid()) if is_record.null_count else batch
-            lines.add(len(batch), is_record.null_count, is_record.null_count)
+            if left := is_record.null_count:
+                batch = batch.filter(is_record.is_valid())
+                unknown = with_addresses(lines_of(block.decode(errors="replace"))) - len(batch)
+                lines.add(left=left, unknown=max(unknown, 0))
+            lines.add(used=len(batch))
             yield batch
 
     return Clients(origin, counted, batches, frozenset(map(squeeze, [*sample.paths, *sample.last_keys])))

@@ -7,7 +7,16 @@ from typing import NamedTuple
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cdsma.loader.formats.clients.records import Blocks, Clients, as_batch, fields_among, needed
+from cdsma.loader.formats.clients.records import (
+    IP,
+    Blocks,
+    Clients,
+    as_batch,
+    fields_among,
+    lines_of,
+    needed,
+    with_addresses,
+)
 from cdsma.loader.text.line_count import LineCount
 from cdsma.loader.tidy.column_names import squeeze
 from cdsma.model.reading import Reading
@@ -16,7 +25,7 @@ from cdsma.model.reading import Reading
 class Log(NamedTuple):
     """Patterns of lines, whose groups are named as columns are. A line counts once, by the first that it matches.
 
-    `replies` count where the log has no `requests`. `others` are the program's lines that are known to be neither.
+    `replies` count where the log has no `requests`. `others` are known to be neither, though they hold an address.
     In a log `of_packets` a line is one packet, and bytes are counted unless the user says otherwise.
     """
 
@@ -26,7 +35,6 @@ class Log(NamedTuple):
     of_packets: bool = False
 
 
-IP = r"(?:\d+\.\d+\.\d+\.\d+|[0-9A-Fa-f:]*::[0-9A-Fa-f.:]*|(?:[0-9A-Fa-f]+:){7}[0-9A-Fa-f]+)"
 CLIENT = rf"(?P<client>{IP})(?:%\w+)?"
 WITH_PORT = rf"\[?{CLIENT}\]?:\d+"
 QUOTED = r'"(?:[^"\\]|\\.)*"'
@@ -54,11 +62,9 @@ LOGS = {
     "unbound": Log([rf"\] (?:info|query): {QUESTION}\s*$"], [rf"\] (?:info|reply): {QUESTION} [A-Z]+ "]),
     "dnsmasq": Log(
         [rf" (?:query|auth)\[[^\]]+\] \S+ from {CLIENT}"],
-        others=[r"dnsmasq.*(?: \S+ (?:is|to) \S|DHCP|: (?:using|read|started|compile time|cleared|exiting))"],
+        others=[r"dnsmasq.*(?: \S+ (?:is|to) \S|DHCP|: using )"],
     ),
-    "coredns": Log(
-        [rf'{WITH_PORT} - \d+ \\?"\S+ \S+ \S+ (?:udp|tcp)'], others=[r"^\S+:\d+(?:$| on )|^CoreDNS|^\w+/\w+, go"]
-    ),
+    "coredns": Log([rf'{WITH_PORT} - \d+ \\?"\S+ \S+ \S+ (?:udp|tcp)'], others=[r"^\S+:\d+ on "]),
     "powerdns": Log(
         [
             rf'msg"?[=:] ?"(?:Q|TCP q)uestion[^"]*".*\bsource"?[=:] ?"{WITH_PORT}"',
@@ -66,7 +72,7 @@ LOGS = {
             rf"question (?:for '.*'|answered from packet cache.*?) from {WITH_PORT}",
             rf"Remote {CLIENT}(?:<-\S+)? wants '",
         ],
-        others=[r'\bsubsystem"?[=:]|answer to question '],
+        others=[r'\bsubsystem"?[=:]|answer to question |Listening for|allow-from:|Will not send'],
     ),
     "dnstap": Log(_dnstap("Q", "QUERY"), _dnstap("R", "RESPONSE"), [r' [RFSTU][QR] |"type":"MESSAGE"']),
     "sflowtool": Log(
@@ -104,24 +110,17 @@ def read(name: str, origin: str, head: str, blocks: Blocks, reading: Reading) ->
 
     def batches(lines: LineCount) -> Iterator[pa.Table]:
         for block in blocks(b"\n"):
-            left = _lines(block.decode(errors="replace"))
+            left = lines_of(block.decode(errors="replace"))
             for pattern in patterns:
                 found = pc.extract_regex(left, pattern)
                 left = left.filter(found.is_null())
                 lines.add(used=len(found) - len(left))
                 yield as_batch(pa.Table.from_struct_array(found.drop_null()), columns)
-            known = pc.match_substring_regex(left, "|".join([*log.replies, *log.others, r"^\s*#"]))
-            lines.add(left=len(left), unknown=len(left) - known.true_count)
+            is_known = pc.match_substring_regex(left, "|".join([*log.replies, *log.others, "^#"]))
+            lines.add(left=len(left), unknown=with_addresses(left.filter(pc.invert(is_known))))
 
     return Clients(origin, counted, batches, frozenset(map(squeeze, groups)))
 
 
 def _has_any(head: str, patterns: Sequence[str]) -> bool:
-    return bool(patterns) and bool(pc.match_substring_regex(_lines(head), "|".join(patterns)).true_count)
-
-
-def _lines(text: str) -> pa.Array:
-    """Leave out those that are blank."""
-    whole = pa.array([text.replace("\r", "\n").encode(errors="replace")], pa.string())
-    lines = pc.ascii_trim_whitespace(pc.split_pattern(whole, "\n").values)
-    return lines.filter(pc.not_equal(lines, ""))
+    return bool(patterns) and bool(pc.match_substring_regex(lines_of(head), "|".join(patterns)).true_count)

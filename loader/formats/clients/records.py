@@ -36,6 +36,7 @@ FIELDS = {
 }  # fmt: skip
 ADDRESSES = ("client", "server", "exporter")
 AMOUNTS = ("bytes", "records", "packets")
+IP = r"(?:\d+\.\d+\.\d+\.\d+|[0-9A-Fa-f:]*::[0-9A-Fa-f.:]*|(?:[0-9A-Fa-f]+:){7}[0-9A-Fa-f]+)"
 NO_ADDRESS = pa.array(["", "-", "unknown", "0.0.0.0", "::"])
 # Yields a file in pieces, each of which stops after the first byte of the given text, and then whatever is left.
 Blocks = Callable[[bytes], Iterator[bytes]]
@@ -113,3 +114,15 @@ def _numbers(column: pa.ChunkedArray) -> pa.ChunkedArray:
     if pa.types.is_string(column.type):
         column = pc.if_else(pc.is_in(column, pa.array(["", "-"])), None, column)
     return column.cast(pa.float64())
+
+
+def lines_of(text: str) -> pa.Array:
+    """Leave out those that are blank."""
+    whole = pa.array([text.replace("\r", "\n").encode(errors="replace")], pa.string())
+    lines = pc.ascii_trim_whitespace(pc.split_pattern(whole, "\n").values)
+    return lines.filter(pc.not_equal(lines, ""))
+
+
+def with_addresses(lines: pa.Array) -> int:
+    """Count those that hold one. No other line can be a client's record."""
+    return int(pc.match_substring_regex(lines, IP).true_count)
