@@ -84,6 +84,11 @@ def check_name(kind: str, name: str) -> str:
     return name
 
 
+def without_parameters(source: str) -> str:
+    """The name of a source is shown and stored, and the parameters of a URL may hold a secret."""
+    return source.partition("?")[0] if "://" in source else source
+
+
 def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 

@@ -3,32 +3,40 @@
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlsplit
 
 import requests
 
 from cdsma.loader.text.shapes import ShapeError
 from cdsma.model.errors import CdsmaError
+from cdsma.model.names import without_parameters
 
 
 class Endpoint:
-    def __init__(self, product: str, url: str) -> None:
-        self.product, self.url, self._prefix = product, url, product.upper()
+    def __init__(self, product: str, url: str, login: str) -> None:
+        """`login` names the variables that hold it."""
+        self.product, self._prefix = product, product.upper()
         try:
             address = urlsplit(url)
         except ValueError:
             address = urlsplit("")
         # The address is stored with each revision, so it may hold no secret.
-        if address.scheme not in ("http", "https") or not address.hostname or "@" in address.netloc or address.query:
+        if address.scheme not in ("http", "https") or not address.hostname or "@" in address.netloc:
             name = product.lower()
-            raise CdsmaError(
-                f"Name {product} as {name}:https://{name}.example.net, with its token in {self._prefix}_TOKEN."
-            )
-        self.token = os.environ.get(f"{self._prefix}_TOKEN", "").strip() or None
-        seconds = os.environ.get(f"{self._prefix}_TIMEOUT", "30")
+            raise CdsmaError(f"Name {product} as {name}:https://{name}.example.net, with its login in {login}.")
+        self.url, self.parameters = without_parameters(url), parse_qsl(address.query, keep_blank_values=True)
+        self.token = self.setting("TOKEN")
+        seconds = self.setting("TIMEOUT") or "30"
         if not seconds.replace(".", "", 1).isdecimal() or not float(seconds):
             raise CdsmaError(f'{self._prefix}_TIMEOUT is "{seconds}". It must be a number of seconds above 0.')
         self.timeout = float(seconds)
+
+    def setting(self, name: str) -> str | None:
+        """It goes into a header, and an error about that would show it."""
+        value = os.environ.get(f"{self._prefix}_{name}", "").strip()
+        if not value.isprintable() or (name in ("TOKEN", "TENANT") and not value.isascii()):
+            raise CdsmaError(f"{self._prefix}_{name} has a character that cannot be sent.")
+        return value or None
 
     @contextmanager
     def asking(self) -> Iterator[None]:

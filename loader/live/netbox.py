@@ -15,6 +15,7 @@ from cdsma.loader.live.http import Endpoint
 from cdsma.loader.text.document import MAX_RECORDS
 from cdsma.loader.text.shapes import COUNT, ShapeError, require
 from cdsma.model.errors import CdsmaError
+from cdsma.model.messages import option_name
 from cdsma.model.reading import NETBOX_FILTERS, Reading, wanted
 from cdsma.output.notes import note
 
@@ -73,9 +74,11 @@ class _Lists:
             import pynetbox
         except ImportError:
             raise CdsmaError("pynetbox is not installed. The `netbox` extra of cdsma brings it.") from None
-        self._url, self._endpoint = url, Endpoint("NetBox", url)
+        self._url, self._endpoint = url, Endpoint("NetBox", url, "NETBOX_TOKEN")
+        if self._endpoint.parameters:
+            raise CdsmaError(f"NetBox's address takes no parameters. Choose devices with {option_name('filters')}.")
         self._api = pynetbox.api(url.rstrip("/").removesuffix("/api"), token=self._endpoint.token)
-        self._api.http_session.mount(f"{urlsplit(url).scheme}://", _TimedAdapter(self._endpoint.timeout))
+        self._api.http_session = _ListSession(self._endpoint.timeout)
         self.exports: list[Export] = []
 
     def get(self, kind: Kind, **filters: Any) -> list[Record]:
@@ -83,6 +86,7 @@ class _Lists:
 
         url, (application, model) = self._url, ENDPOINTS[kind].split(".")
         endpoint = getattr(getattr(self._api, application), model)
+        self._api.http_session.begin(f"{endpoint.url}/")
         try:
             with self._endpoint.asking():
                 records, promised = _all_pages(endpoint, filters)
@@ -114,16 +118,28 @@ class _Lists:
             note("netbox_list_left_out", f"{problem} {hint} They are left out.")
 
 
-class _TimedAdapter(HTTPAdapter):
-    """pynetbox sets no time-out of its own."""
+class _ListSession(requests.Session):
+    """pynetbox sets no time-out, and sends the token to wherever a page says that the next one is.
+
+    Behind a proxy, NetBox often names the wrong scheme or host there. So only the parameters of that link are used.
+    """
 
     def __init__(self, seconds: float) -> None:
-        super().__init__(max_retries=RETRY)
-        self.seconds = seconds
+        super().__init__()
+        self._seconds, self._list, self._followed = seconds, "", set[str]()
+        for scheme in ("http://", "https://"):
+            self.mount(scheme, HTTPAdapter(max_retries=RETRY))
 
-    def send(self, request: Any, *arguments: Any, **options: Any) -> requests.Response:
-        options["timeout"] = self.seconds
-        return super().send(request, *arguments, **options)
+    def begin(self, address: str) -> None:
+        self._list, self._followed = address, set()
+
+    def get(self, url: str | bytes, *arguments: Any, **options: Any) -> requests.Response:
+        if query := urlsplit(str(url)).query:
+            if query in self._followed:
+                raise ShapeError("its pages lead in a circle")
+            self._followed.add(query)
+        options["timeout"] = self._seconds
+        return super().get(f"{self._list}?{query}", *arguments, **options)
 
 
 def _all_pages(endpoint: Any, filters: dict[str, Any]) -> tuple[list[Record], int]:

@@ -3,21 +3,26 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
 import requests
+from requests.auth import HTTPBasicAuth
 
 from cdsma.loader.live.http import Endpoint
 from cdsma.loader.text.shapes import NUMBER, Scalar, require
 from cdsma.loader.tidy.dataset import Dataset, table
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
-from cdsma.model.names import count, some
+from cdsma.model.names import count, some, without_parameters
 from cdsma.model.reading import Reading
 from cdsma.output.notes import note
 
 PATH = "/api/v1/query"
+LOGIN = "PROMETHEUS_TOKEN, or PROMETHEUS_USERNAME and PROMETHEUS_PASSWORD"
+# That of Mimir and Cortex, and that of Thanos.
+TENANT_HEADERS = ("X-Scope-OrgID", "THANOS-TENANT")
 EXAMPLE = "sum by (router) (rate(dns_queries_total[15m]))"
 # An `instance` label has a port.
 WITH_PORT = re.compile(r"\[(.+)\]:\d+|([^:]+):\d+")
@@ -29,23 +34,26 @@ def fetch(url: str, reading: Reading) -> Dataset:
     if reading["service_label"]:
         raise CdsmaError(f"{option_name('service_label')} gives many services' demand. Use {option_name('each')}.")
     rows = table({"id": router, "demand": value} for (_, router), value in _values(url, reading).items())
-    return Dataset(f"prometheus:{url}", rows, unit="series", meanings={"demand": str(reading["query"])})
+    return Dataset(
+        f"prometheus:{without_parameters(url)}", rows, unit="series", meanings={"demand": str(reading["query"])}
+    )
 
 
 def fetch_services(url: str, reading: Reading) -> pd.DataFrame:
     if not reading["service_label"]:
         remedy = Remedy("service_label")
-        problem = f"prometheus:{url} needs {remedy}, to tell which service a series is about."
+        problem = f"Prometheus needs {remedy}, to tell which service a series is about."
         raise CdsmaError(problem, code="service_label_missing", remedies=[remedy])
     values = _values(url, reading).items()
     rows = table({"service": service, "router": router, "demand": value} for (service, router), value in values)
-    rows.attrs |= {"origin": f"prometheus:{url}", "unit": "series"}
+    rows.attrs |= {"origin": f"prometheus:{without_parameters(url)}", "unit": "series"}
     return rows
 
 
 def _values(url: str, reading: Reading) -> dict[tuple[str, str], float]:
     """Add the series up by service, which is blank where no label names one, and by router."""
-    endpoint, origin, of_service = Endpoint("Prometheus", url), f"prometheus:{url}", reading["service_label"]
+    endpoint, of_service = Endpoint("Prometheus", url, LOGIN), reading["service_label"]
+    origin = f"prometheus:{endpoint.url}"
     if not reading["query"]:
         example = option_name("query", EXAMPLE)
         raise CdsmaError(
@@ -70,16 +78,26 @@ def _values(url: str, reading: Reading) -> dict[tuple[str, str], float]:
     return {key: sum(found) for key, found in known.items() if found}
 
 
-def _series(endpoint: Endpoint, query: str) -> list[dict[str, Any]]:
+def _login(endpoint: Endpoint) -> Callable[[requests.PreparedRequest], requests.PreparedRequest] | None:
+    """A header alone would lose to ~/.netrc."""
+
     def with_token(request: requests.PreparedRequest) -> requests.PreparedRequest:
         request.headers["Authorization"] = f"Bearer {endpoint.token}"
         return request
 
+    user, password = endpoint.setting("USERNAME"), endpoint.setting("PASSWORD") or ""
+    if (user and endpoint.token) or (password and not user):
+        raise CdsmaError(f"Set either {LOGIN}.")
+    return HTTPBasicAuth(user.encode(), password.encode()) if user else with_token if endpoint.token else None
+
+
+def _series(endpoint: Endpoint, query: str) -> list[dict[str, Any]]:
     where, address = f"Prometheus at {endpoint.url}", endpoint.url.rstrip("/").removesuffix(PATH) + PATH
-    login = with_token if endpoint.token else None  # A header alone would lose to ~/.netrc.
-    reply = requests.get(address, {"query": query}, auth=login, timeout=endpoint.timeout)
+    parameters = [*((name, value) for name, value in endpoint.parameters if name != "query"), ("query", query)]
+    headers = dict.fromkeys(TENANT_HEADERS, tenant) if (tenant := endpoint.setting("TENANT")) else {}
+    reply = requests.get(address, parameters, headers=headers, auth=_login(endpoint), timeout=endpoint.timeout)
     if not reply.ok and not reply.text.startswith('{"status"'):
-        hints = dict.fromkeys([401, 403], "Check PROMETHEUS_TOKEN.") | {404: "Check the address."}
+        hints = dict.fromkeys([401, 403], f"Check {LOGIN}, and PROMETHEUS_TENANT.") | {404: "Check the address."}
         raise CdsmaError(f"{where} answered {reply.status_code}. {hints.get(reply.status_code, 'Try again later.')}")
     body = reply.json()
     require(body, {"status": str, "warnings?": list, "infos?": list})

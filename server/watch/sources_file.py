@@ -16,6 +16,7 @@ from cdsma.loader.text.document import Document
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords import complete, declared
 from cdsma.model.messages import as_flag
+from cdsma.model.names import without_parameters
 from cdsma.model.network import Network
 from cdsma.model.options import DemandOptions
 from cdsma.model.reading import PLAIN_READING, DemandReading, Reading
@@ -68,7 +69,7 @@ class ScheduledSource(create_model("Options", **_fields)):  # type: ignore[misc]
 
     @property
     def names(self) -> list[str]:
-        return [source if isinstance(source, str) else source.name for source in self.sources]
+        return [without_parameters(source) if isinstance(source, str) else source.name for source in self.sources]
 
     @property
     def reading(self) -> Reading:

@@ -8,6 +8,7 @@ import pytest
 
 import cdsma
 from cdsma.loader import read
+from tests.hooks import answering
 from tests.support import link_tuples
 
 TOKEN = "0123456789abcdef"
@@ -126,6 +127,18 @@ def test_the_live_api_is_paged_and_traced(netbox):
     assert found.routers["id"].tolist() == ["r1", "r2", "r3", "r4"]
 
 
+@pytest.mark.parametrize("base", ["http://{}/api", "https://{}/netbox/api"])
+def test_the_token_goes_only_to_the_address_that_was_given(netbox, base):
+    asked = []
+    with answering(lambda request: asked.append(request) or (404, "")) as elsewhere:
+        given = netbox.url
+        netbox.trouble = lambda path, offset, page: (
+            200,
+            json.dumps(page).replace(f"{given}/api", base.format(elsewhere)),
+        )
+        assert link_tuples(read(f"netbox:{given}"), "km") == LINKS and not asked
+
+
 def test_filters_choose_devices(netbox):
     assert link_tuples(read(f"netbox:{netbox.url}", filters={"site": "ams"}), "km") == LINKS[:3]
 
@@ -142,6 +155,7 @@ def test_a_passing_fault_is_retried(netbox):
         (lambda page: (500, "oops"), "answered 500"),
         (lambda page: (200, "<html>Log in</html>"), "does not answer as NetBox"),
         (lambda page: (200, json.dumps(page | {"next": None})), "has 6 of NetBox's 13 cables"),
+        (lambda page: (200, json.dumps(page | {"next": "/?limit=3&offset=3"})), "does not answer as NetBox"),
         (lambda page: threading.Event().wait(1) or None, "did not answer within 0.3 s"),
     ],
 )

@@ -7,10 +7,8 @@ import signal
 import socket
 import struct
 import subprocess
-import threading
 import time
 from contextlib import contextmanager, suppress
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import pytest
@@ -19,6 +17,7 @@ import requests
 import cdsma
 from cdsma.loader import read_demand
 from cdsma.loader.live.command import Command
+from tests.hooks import answering
 from tests.support import eventually, free_port, logged_notes, network
 
 pytestmark = pytest.mark.system
@@ -27,6 +26,8 @@ NETWORK = network(
     "a-b", {"a": {"prefixes": ["127.1.0.0/16"], "addresses": ["127.0.0.1"]}, "b": {"prefixes": ["127.2.0.0/16"]}}
 )
 FLOWS = [("127.1.0.9", "192.0.2.53", 60), ("127.2.0.9", "192.0.2.53", 70), ("127.2.0.9", "192.0.2.80", 1000)]
+# bcrypt's of "sésame".
+PASSWORD_HASH = "$2b$04$xxpLvcGa4qOUjy3PcPShXuWSaOGs7Tj01gv3o/.TpWoaeNAq2xOFK"
 METRICS = """queries{router="a",kind="x",instance="a:9100"} 3
 queries{router="a",kind="y",instance="a:9100"} 4
 queries{router="b",kind="x",instance="[2001:db8::2]:9100"} 5
@@ -126,27 +127,6 @@ def test_unbounds_own_log(tmp_path, file):
     assert read_demand(log, network=NETWORK).to_dict() == {"a": 1, "b": 2}
 
 
-@contextmanager
-def answering(answer):
-    """`answer` takes the request, and returns a status and a body."""
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            status, body = answer(self)
-            self.send_response(status)
-            self.send_header("content-type", "text/plain; version=0.0.4")
-            self.end_headers()
-            self.wfile.write(body.encode())
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
-        yield f"127.0.0.1:{server.server_port}"
-        server.shutdown()
-
-
 @pytest.fixture(scope="module")
 def prometheus(tmp_path_factory):
     """Its remote store is a port where nothing listens, which makes it warn."""
@@ -222,6 +202,36 @@ def test_a_real_prometheus(prometheus):
             read_demand(f"prometheus:http://{address}", query="queries", label="router")
         patch.setenv("PROMETHEUS_TOKEN", "sesame")
         assert read_demand(f"prometheus:http://{address}", query="queries", label="router")["b"] == 5
+
+
+def test_a_real_prometheus_with_a_password(tmp_path, monkeypatch):
+    (tmp_path / "web.yml").write_text(json.dumps({"basic_auth_users": {"ops": PASSWORD_HASH}}))
+    (tmp_path / "prometheus.yml").touch()
+    address, query = f"127.0.0.1:{free_port()}", 'label_replace(vector(7), "router", "a", "", "")'
+    flags = [f"--config.file={tmp_path}/prometheus.yml", f"--web.config.file={tmp_path}/web.yml"]
+
+    def answer():
+        try:
+            return read_demand(f"prometheus:http://{address}", query=query).to_dict()
+        except cdsma.CdsmaError as error:
+            return str(error)
+
+    with running("prometheus", *flags, f"--storage.tsdb.path={tmp_path}", f"--web.listen-address={address}"):
+        eventually(lambda: "answered 401" in answer())
+        monkeypatch.setenv("PROMETHEUS_USERNAME", "ops")
+        monkeypatch.setenv("PROMETHEUS_PASSWORD", "sésame")
+        eventually(lambda: answer() == {"a": 7})
+
+
+def test_the_tenant_and_the_parameters_of_the_url_are_sent_and_not_stored(live, cli, monkeypatch):
+    asked, series = [], {"metric": {"router": "r01"}, "value": [0, "7"]}
+    body = json.dumps({"status": "success", "data": {"resultType": "vector", "result": [series]}})
+    monkeypatch.setenv("PROMETHEUS_TENANT", "dns-team")
+    with answering(lambda request: asked.append(request) or (200, body)) as address:
+        assert cli(f"demand net prometheus:http://{address}/prometheus?dedup=false&key=sesame --query up").status == 0
+    assert asked[0].path == "/prometheus/api/v1/query?dedup=false&key=sesame&query=up"
+    assert asked[0].headers["x-scope-orgid"] == asked[0].headers["thanos-tenant"] == "dns-team"
+    assert live.revisions("net")[0].source == f"prometheus:http://{address}/prometheus"
 
 
 @pytest.mark.parametrize(
