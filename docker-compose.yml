@@ -1,13 +1,14 @@
 # Set NEO4J_PASSWORD and CDSMA_TOKEN, in the environment or in .env, and run `docker compose up`.
 services:
   neo4j:
-    image: neo4j:5.26
+    build:
+      context: .
+      dockerfile: neo4j.Dockerfile
     restart: unless-stopped
     # Time for a checkpoint. Docker's usual 10 seconds would end in a kill, and a recovery at the next start.
     stop_grace_period: 2m
     environment:
       NEO4J_AUTH: neo4j/${NEO4J_PASSWORD:?Choose a password of 8 or more characters, with no slash}
-      NEO4J_PLUGINS: '["graph-data-science"]'
       NEO4J_dbms_security_procedures_unrestricted: gds.*
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_server_memory_heap_max__size: 4G
@@ -17,7 +18,7 @@ services:
     volumes:
       - neo4j-data:/data
     healthcheck:
-      # The image starts without GDS if the plugin's download fails, so an open port proves too little.
+      # An open port does not prove that GDS has loaded.
       test: ["CMD-SHELL", 'cypher-shell -u neo4j -p "$${NEO4J_AUTH#neo4j/}" "RETURN gds.version()"']
       interval: 10s
       timeout: 20s

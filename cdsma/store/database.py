@@ -118,6 +118,7 @@ class Database:
             lambda transaction: transaction.stream(statement("server/ping")).consume().server.address
         )
         # The driver has no public name for the host as it was advertised, which is what a certificate is for.
+        # A test fails if this one goes.
         address = self.address.of_member(getattr(server, "_host_name", server.host), server.port)
         with self._guard:
             if address not in self._members:

@@ -64,6 +64,24 @@ def test_the_compose_file_exposes_nothing_and_has_no_default_secret():
     assert re.search(r"(?m)^USER (?!root)", (ROOT / "Dockerfile").read_text())
 
 
+def test_the_image_of_neo4j_has_the_versions_that_the_tests_run_on():
+    lock, image = ((ROOT / name).read_text() for name in ("cdsma/localdb/jars.lock", "neo4j.Dockerfile"))
+    neo4j, gds = (re.search(rf":{name}:(\S+)", lock)[1] for name in ("neo4j-server", "algo"))
+    assert f"FROM neo4j:{neo4j}\n" in image and f"graph-data-science-{gds}.jar" in image
+
+
+@pytest.mark.skipif(not shutil.which("docker-compose"), reason="docker-compose is not installed")
+def test_docker_compose_takes_the_file_only_with_its_secrets(file):
+    def config(**secrets):
+        words = ["docker-compose", "--env-file", str(file("empty.env", "")), "config"]
+        return subprocess.run(
+            words, cwd=ROOT, env={"PATH": os.environ["PATH"], **secrets}, capture_output=True, text=True
+        )
+
+    assert "dockerfile: neo4j.Dockerfile" in config(NEO4J_PASSWORD="12345678", CDSMA_TOKEN="sesame").stdout
+    assert "Choose a secret" in config(NEO4J_PASSWORD="12345678").stderr
+
+
 WARM_UP = """
 import contextlib, gc, shlex, sys
 from numba.core.dispatcher import Dispatcher

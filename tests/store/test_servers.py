@@ -92,6 +92,8 @@ def check_tls(server, certificate, monkeypatch):
     cdsma.connect(uri.replace("+s", "+ssc")).close()
     monkeypatch.setenv("SSL_CERT_FILE", str(certificate))
     with cdsma.connect(uri) as trusted:
+        # The leader is reached by the name on its certificate, which only a private field of the driver has.
+        assert trusted._database.leader().address.uri == uri.replace("neo4j+s", "bolt+s")
         trusted.load(line(5), "net")
         assert trusted.place("net", engine="database").hosts == ["r02"]
 
