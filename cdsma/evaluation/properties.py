@@ -1,6 +1,8 @@
 """The properties of routers and links that a question names."""
 
 import json
+import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
@@ -14,15 +16,14 @@ from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import count, letters, some, suggestion
 from cdsma.model.network import PLACES, ROUTER_DEFAULTS, back, link_label, with_default
+from cdsma.output.notes import note
 
 
 def having(graph: Graph, name: str, values: Sequence[str]) -> np.ndarray:
-    """Mark the routers that have any of the values. Case counts only where some router has that very spelling."""
-    column = as_text(_column(graph, name, "among"))
-    marked, known = np.zeros(len(column), dtype=bool), column.dropna().unique().tolist()
-    for value in values:
-        meant = [value] if value in known else [other for other in known if other.casefold() == value.casefold()]
-        marked |= column.isin(meant).to_numpy()
+    """Mark the routers that have any of the values, in any spelling."""
+    column = _spelt_alike(as_text(_column(graph, name, "among")), name)
+    wanted, known = set(map(_folded, values)), column.dropna().unique().tolist()
+    marked = column.isin([value for value in known if _folded(value) in wanted]).to_numpy(copy=True)
     if not marked.any():
         hint = suggestion(values[0] if values else "", known[:20_000]) or f"There is {some(sorted(known))}."
         raise CdsmaError(f'No router has the {name} "{some(values)}". {hint}')
@@ -31,7 +32,7 @@ def having(graph: Graph, name: str, values: Sequence[str]) -> np.ndarray:
 
 def groups(graph: Graph, name: str) -> np.ndarray:
     """Number the routers by their value of a property."""
-    return pd.factorize(as_text(_of_all_hosts(graph, name, "spread")))[0].astype(np.int64)
+    return pd.factorize(_spelt_alike(as_text(_of_all_hosts(graph, name, "spread")), name))[0].astype(np.int64)
 
 
 def capacities(graph: Graph, name: str) -> np.ndarray:
@@ -91,15 +92,41 @@ def shared_risks(graph: Graph, name: str, option: str) -> "tuple[pd.Series[str],
         as_text(table[key].reset_index(drop=True)).dropna().map(_listed).explode().dropna() if key else pd.Series()
         for table, key in zip(tables, keys, strict=True)
     )
-    return of_routers, of_links
+    both = _spelt_alike(pd.concat([of_routers, of_links]), name)
+    return both.iloc[: len(of_routers)], both.iloc[len(of_routers) :]
 
 
 def places_of(graph: Graph, routers: Sequence[int]) -> dict[int, list[tuple[str, str]]]:
     """Return each router's `PLACES`, as pairs of a property and its value."""
     table = graph.properties.take(routers)
     keys = [key for name in PLACES if (key := _key(table, name))]
-    rows = to_records(table[keys].apply(as_text)) if keys else [{}] * len(routers)
+    rows = (
+        to_records(table[keys].apply(lambda column: _in_one_spelling(as_text(column)))) if keys else [{}] * len(routers)
+    )
     return {router: list(row.items()) for router, row in zip(routers, rows, strict=True)}
+
+
+def _spelt_alike(column: "pd.Series[str]", name: str) -> "pd.Series[str]":
+    """One city in two spellings is one city. Say so, since it could be two."""
+    alike = _in_one_spelling(column)
+    if (differs := ((alike != column) & column.notna()).to_numpy()).any():
+        pairs = dict.fromkeys(
+            f'"{one}" as "{other}"' for one, other in zip(column[differs], alike[differs], strict=True)
+        )
+        note("value_spelt_twice", f"A {name} is spelt in several ways, and taken as one: {some(pairs, 3)}.")
+    return alike
+
+
+def _in_one_spelling(column: "pd.Series[str]") -> "pd.Series[str]":
+    first: dict[str, str] = {}
+    spellings = {value: first.setdefault(_folded(value), value) for value in sorted(column.dropna().unique())}
+    return column if len(first) == len(spellings) else column.map(spellings)
+
+
+def _folded(value: str) -> str:
+    """Without case or the accents of Latin letters, and with one space for whatever parts two words."""
+    plain = re.sub("(?<=[a-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFKD", value.casefold()))
+    return re.sub(r"(?<=\w)[\s_-]+(?=\w)|\s+", " ", plain).strip()
 
 
 def _listed(text: str) -> list[str]:
