@@ -33,7 +33,7 @@ Plot = Annotated[
 ]
 Stored = Annotated[str | None, Argument(metavar="NETWORK", help="A stored network.")]
 Files = Annotated[list[str] | None, Option(metavar="PATH", help="Read this source, and use no database.")]
-ReadingFiles = Annotated[Reading, Offer(omit=["estimate_km", "routers_query", "links_query", "service_label"])]
+ReadingFiles = Annotated[Reading, Offer(omit=["estimate_km", "service_label"])]
 EachTable = Annotated[
     str | None, Option(metavar="TABLE", help="Many services, in rows of service, router, demand and perhaps size.")
 ]
