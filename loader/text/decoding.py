@@ -18,6 +18,7 @@ from cdsma.output.notes import note
 MAX_RATIO = 200
 # Files up to this size may shrink as they like.
 SMALL_BYTES = 32 * 2**20
+HOLE = 2**20
 PACKED = re.compile(rb"\x1f\x8b|BZh\d(1AY&SY|\x17rE8P)")
 # UTF-32 first: its little-endian mark begins with that of UTF-16.
 MARKS = [
@@ -55,6 +56,14 @@ def check_ratio(name: str, size: int, packed: int) -> None:
         raise TooLargeError(f"{name} unpacks to more than {MAX_RATIO} times its size, the limit.")
 
 
+def check_no_hole(name: str, content: bytes) -> None:
+    if b"\0" in content and bytes(HOLE) in content:  # The first search is many times quicker.
+        raise CdsmaError(
+            f"{name} has over {HOLE // 2**20} MiB of zero bytes in a row, as a crash or a log rotation leaves them. "
+            "If the rest is whole, take them out with `tr -d '\\0'`."
+        )
+
+
 @contextmanager
 def unpacking(name: str, file: io.BufferedIOBase, start: bytes) -> Iterator[io.BufferedIOBase]:
     """`start` has the first bytes of the file, which say whether it is packed."""
@@ -79,6 +88,7 @@ def decompress(name: str, content: bytes) -> bytes:
 
 
 def decode(name: str, content: bytes, encoding: str | None) -> str:
+    check_no_hole(name, content)
     encoding = _marked(content) or encoding
     if encoding is None:
         with suppress(UnicodeError):

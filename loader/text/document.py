@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO
 
-from cdsma.loader.text.decoding import check_bytes, check_ratio, decode, decompress, unpacking
+from cdsma.loader.text.decoding import check_bytes, check_no_hole, check_ratio, decode, decompress, unpacking
 from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.limits import MAX_FILE_BYTES, MAX_LINKS, MAX_ROUTERS
 from cdsma.model.reading import Reading
@@ -49,6 +49,8 @@ class Stream(io.BufferedIOBase):
         return len(self.head) == BLOCK
 
     def whole(self) -> bytes:
+        if self.size > MAX_FILE_BYTES:
+            check_no_hole(self.name, self.head)
         check_bytes(self.name, self.size)
         return self._start.getvalue() + self._file.read(MAX_FILE_BYTES + 1 - BLOCK)
 
@@ -58,6 +60,7 @@ class Stream(io.BufferedIOBase):
         with unpacking(self.name, self, self._start.getvalue()) as file:
             while block := file.read(BLOCK):
                 check_ratio(self.name, unpacked := unpacked + len(block), self.position)
+                check_no_hole(self.name, block)
                 cut = block.rfind(end) + 1
                 records, rest = (rest + memoryview(block)[:cut], block[cut:]) if cut else (b"", rest + block)
                 if len(rest) > BLOCK:

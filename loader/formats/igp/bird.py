@@ -1,7 +1,5 @@
 """BIRD's `show ospf state`. It prints the nodes that the LSAs describe, and names a LAN by its prefix."""
 
-from collections import defaultdict
-
 from cdsma.loader.formats.igp.dialect import IP, Dialect, prefix_in
 from cdsma.loader.formats.igp.model import Adjacency, Advertisement, Dump, Node, SummaryLsa
 from cdsma.loader.text.line_count import LineCount
@@ -55,11 +53,11 @@ def read(origin: str, text: str, lines: LineCount) -> Dump:
 
 def _find_lans(found: list[Advertisement]) -> None:
     """A LAN that has split has one prefix and two designated routers. Each router is on the half that lists it."""
-    halves = defaultdict(list)
+    halves: dict[tuple[str, str, Node | None], Node] = {}
     for lan in (lan for lan in found if lan.node.circuit):
-        halves[lan.area, lan.node.name].append(lan)
+        for member in [None, *(link.neighbour for link in lan.adjacencies)]:
+            halves.setdefault((lan.area, lan.node.name, member), lan.node)
     for router in found:
         for link in (link for link in router.adjacencies if link.neighbour.circuit):
-            lans = halves[router.area, link.neighbour.name]
-            own = [lan for lan in lans if any(member.neighbour == router.node for member in lan.adjacencies)]
-            link.neighbour = next((lan.node for lan in [*own, *lans]), link.neighbour)
+            any_half = halves.get((router.area, link.neighbour.name, None), link.neighbour)
+            link.neighbour = halves.get((router.area, link.neighbour.name, router.node), any_half)

@@ -131,6 +131,11 @@ def test_junos_json_and_xml_are_refused_with_the_command(text):
         loaded(text)
 
 
+def test_a_lan_that_would_make_too_many_links_is_refused():
+    with pytest.raises(cdsma.TooLargeError, match="1,000,000 links"):
+        loaded(isis([Router(number, lan=10) for number in range(1, 1500)]))
+
+
 @pytest.mark.system
 def test_distances_for_ipv6_are_those_of_real_routers():
     def agree(lab, protocol, *commands):
