@@ -18,24 +18,24 @@ from tests import lsdb
 FLOWS, PREFIXES, ROUTERS, AT_ONCE = 10_000_000, 100_000, 1000, 500_000
 # Each prints its own seconds, so that neither pays for starting Python.
 TIMED = "import sys, time; {}; start = time.perf_counter(); {}; print(time.perf_counter() - start)"
-BARE = TIMED.format("import pyarrow.csv", "pyarrow.csv.read_csv(sys.argv[1])")
+BARE = TIMED.format("import pyarrow.{0}", "pyarrow.{0}.read_{0}(sys.argv[1])")
 OURS = TIMED.format("from cdsma.loader import read_demand", "read_demand(sys.argv[1], prefixes=sys.argv[2])")
 
 
 def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        flows, prefixes = Path(folder) / "flows.csv", Path(folder) / "prefixes.csv"
-        _write_flows(flows, prefixes)
-        heading(f"{FLOWS:,} flows in {flows.stat().st_size / 1e6:.0f} MB, {PREFIXES:,} prefixes", "Time", "Peak memory")
-        for label, code in {"pyarrow reads the file": BARE, "`read_demand`": OURS}.items():
-            runs = [process([sys.executable, "-P", "-c", code, str(flows), str(prefixes)]) for _ in range(3)]
-            row(
-                label,
-                show(sorted(float(run.output) for run in runs)[1]),
-                f"{max(run.megabytes for run in runs):.0f} MB",
-            )
+        prefixes = Path(folder) / "prefixes.csv"
+        for kind in ("csv", "json"):
+            _write_flows(flows := Path(folder) / f"flows.{kind}", prefixes)
+            title = f"{FLOWS:,} flows in {flows.stat().st_size / 1e6:,.0f} MB of {kind.upper()}, {PREFIXES:,} prefixes"
+            heading(title, "Time", "Peak memory")
+            for label, code in {"pyarrow reads the file": BARE.format(kind), "`read_demand`": OURS}.items():
+                runs = [process([sys.executable, "-P", "-c", code, str(flows), str(prefixes)]) for _ in range(3)]
+                seconds, megabytes = sorted(float(run.output) for run in runs)[1], max(run.megabytes for run in runs)
+                row(label, show(seconds), f"{megabytes:.0f} MB")
+            flows.unlink()
+            print()
 
-        print()
         heading("A dump with two links for each router", "10,000 routers", "100,000 routers", "Ratio")
         for label, printer in {"OSPF": lsdb.ospf, "IS-IS": lsdb.isis}.items():
             seconds = []
@@ -73,9 +73,13 @@ def _write_flows(flows: Path, prefixes: Path) -> None:
     every, plain = np.arange(PREFIXES), pyarrow.csv.WriteOptions(include_header=False, quoting_style="none")
     pyarrow.csv.write_csv(pa.table({"prefix": block(every, "0/24", "/48"), "router": router(every)}), prefixes, plain)
     with flows.open("wb") as file:
-        file.write(",".join(batch().column_names).encode() + b"\n")
+        if flows.suffix == ".csv":
+            file.write(",".join(batch().column_names).encode() + b"\n")
         for _ in range(FLOWS // AT_ONCE):
-            pyarrow.csv.write_csv(batch(), file, plain)
+            if flows.suffix == ".csv":
+                pyarrow.csv.write_csv(batch(), file, plain)
+            else:
+                file.write(batch().to_pandas().rename(columns=str.lower).to_json(orient="records", lines=True).encode())
 
 
 def _routers(size: int) -> list[lsdb.Router]:
