@@ -15,7 +15,7 @@ from cdsma.model.simulation import Simulation
 if TYPE_CHECKING:
     from cdsma.experiments.protocol.simulation import simulate
     from cdsma.inventory import Inventory, connect
-    from cdsma.model.network import Network
+    from cdsma.model.network import Network, RouterTable
     from cdsma.questions import evaluate, place, sites
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "NotFoundError",
     "Placement",
     "Problem",
+    "RouterTable",
     "Service",
     "ServiceChanges",
     "Simulation",
@@ -49,6 +50,7 @@ __all__ = [
 # These pull in pandas, numba or the driver, which `cdsma --help` should not wait for.
 _LATE = {
     "Network": "cdsma.model.network",
+    "RouterTable": "cdsma.model.network",
     "evaluate": "cdsma.questions",
     "place": "cdsma.questions",
     "sites": "cdsma.questions",

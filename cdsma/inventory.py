@@ -20,7 +20,7 @@ from cdsma.model.errors import CdsmaError, ConflictError, NotFoundError
 from cdsma.model.keywords import complete, keywords, keywords_on_methods, some_routers
 from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import Labels
-from cdsma.model.network import Network
+from cdsma.model.network import Network, RouterTable
 from cdsma.model.options import (
     ApplyOptions,
     CentralityOptions,
@@ -81,7 +81,9 @@ from cdsma.store.watch_log import WatchLog
 from cdsma.store.writes import edits
 from cdsma.store.writes.declarations import Declaration, ServicesUpdate
 from cdsma.store.writes.demand import DemandUpdate
+from cdsma.store.writes.router_table import RouterUpdate
 from cdsma.store.writes.sync import Sync
+from cdsma.store.writes.updates import rehearsed
 
 
 @keywords
@@ -126,8 +128,8 @@ class Inventory:
         """Raise unless the database answers, and holds networks in a format that this cdsma knows."""
         self._database.transact(catalog.headers)
 
-    def load(self, network: Network, name: str | None = None, **options: Unpack[LoadOptions]) -> Changes:
-        """Store a network, or sync the stored one to it."""
+    def load(self, network: Network | RouterTable, name: str | None = None, **options: Unpack[LoadOptions]) -> Changes:
+        """Store a network, or sync the stored one to it. A `RouterTable` only updates the stored routers."""
         name = network.name if name is None else name
         if name is None:
             remedy = Remedy("name")
@@ -137,6 +139,12 @@ class Inventory:
                 remedies=[remedy],
             )
         options = complete(LoadOptions, options)
+        if isinstance(network, RouterTable):
+            if given := next((option for option in ("metric", "routing") if options.get(option)), None):
+                raise CdsmaError(
+                    f"{option_name(given)} is set by a load that has links, and {network.source} has none."
+                )
+            return self._write(RouterUpdate(name, network, options["if_revision"]).apply, options["dry_run"])
         sync = Sync(name, network.rechecked(), options["metric"], options["force"], routing=options["routing"])
         return self._load(replace(sync, if_revision=options["if_revision"]), options["dry_run"])
 
@@ -177,7 +185,7 @@ class Inventory:
             raise CdsmaError(f"Give either a demand or {option_name('each')}.")
         options = complete(SetDemandOptions, options)
         update = DemandUpdate(network, given, options, source, if_revision=options["if_revision"])
-        return self._write(update.preview if options["dry_run"] else update.apply)
+        return self._write(update.apply, options["dry_run"])
 
     def set_router(self, network: str, router: Hashable, **options: Unpack[RouterOptions]) -> Changes:
         """Edit one router."""
@@ -434,9 +442,9 @@ class Inventory:
             return list(self._database.transact(catalog.headers))
         return [self._database.transact(partial(catalog.find, name=network)).name]
 
-    def _write(self, write: Callable[[Transaction], Changes]) -> Changes:
+    def _write(self, write: Callable[[Transaction], Changes], dry_run: bool = False) -> Changes:
         with keeping_notes() as notes:
-            return with_notes(self._database.transact(write), notes)
+            return with_notes(self._database.transact(partial(rehearsed, write=write) if dry_run else write), notes)
 
     def _read(self, network: str, read: Callable[[Transaction], Result]) -> Result:
         return read_steadily(self._database, network, read)[0]

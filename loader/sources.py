@@ -24,14 +24,21 @@ from cdsma.loader.live import neo4j
 from cdsma.loader.live.command import Command
 from cdsma.loader.text.document import File, opened
 from cdsma.loader.text.sheets import Sheet
-from cdsma.loader.tidy.assemble import assemble, check_chosen_columns, traffic_demand
+from cdsma.loader.tidy.assemble import (
+    check_chosen_columns,
+    network_of,
+    router_table_of,
+    tidied,
+    traffic_demand,
+)
 from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.dataset import Dataset
+from cdsma.model.addresses import without_addresses
 from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords import complete, keywords
-from cdsma.model.messages import Remedy, option_name
+from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import some
-from cdsma.model.network import Network
+from cdsma.model.network import Network, RouterTable
 from cdsma.model.reading import IGP_FILTERS, NETBOX_FILTERS, Reading, wanted
 from cdsma.model.router_ids import routers_meant
 from cdsma.synthetic import topologies
@@ -49,11 +56,18 @@ def read(*sources: Source, **reading: Unpack[Reading]) -> Network:
     >>> read("ring:5")
     <Network: 5 routers, 5 links, by hops>
     """
-    if not sources:
-        raise CdsmaError("Name at least one source.")
     reading = complete(Reading, reading)
     with ExitStack() as files:
-        return assemble(lambda: _datasets(_parse(sources, reading, read_table, files), reading), reading)
+        return network_of(*_tidied(sources, reading, files), reading)
+
+
+@keywords
+def read_update(*sources: Source, **reading: Unpack[Reading]) -> Network | RouterTable:
+    """Read what `Inventory.load` takes: a snapshot as `read` does, or else tables of routers alone."""
+    reading = complete(Reading, reading)
+    with ExitStack() as files:
+        datasets, assumed = _tidied(sources, reading, files)
+        return router_table_of(datasets, assumed) or network_of(datasets, assumed, reading)
 
 
 @keywords
@@ -72,7 +86,7 @@ def read_demand(
 
     def are_clients(keys: list[str]) -> bool:
         known = routers()
-        if reading["prefixes"] or known is None or "prefixes" not in known:
+        if reading["prefixes"] or known is None:
             return bool(reading["prefixes"])
         # The addresses are those of clients, unless at least half of them name routers.
         return len(routers_meant(keys, known)) < len(set(keys)) / 2
@@ -83,7 +97,7 @@ def read_demand(
             raise CdsmaError("Only flows and logs can be several files. Give any other demand as one.")
         datasets = [
             *_clients(parsed, reading),
-            *(tidy(found, reading) for found in parsed if isinstance(found, Dataset)),
+            *(_tidy_demand(found, reading) for found in parsed if isinstance(found, Dataset)),
         ]
         check_chosen_columns(datasets, reading)
         if datasets and datasets[0].demand_of:
@@ -101,11 +115,25 @@ def read_demand(
     )
 
 
+def _tidied(sources: Sequence[Source], reading: Reading, files: ExitStack) -> tuple[list[Dataset], list[Message]]:
+    if not sources:
+        raise CdsmaError("Name at least one source.")
+    return tidied(lambda: _datasets(_parse(sources, reading, read_table, files), reading), reading)
+
+
 def _datasets(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
     parsed = without_stray_exports(parsed)
     datasets = rocketfuel.join_latencies([found for found in parsed if isinstance(found, Dataset)])
     datasets = [*_topologies(parsed, reading), *datasets, *_clients(parsed, reading)]
     return tell_traffic_from_links(tell_costs_from_traffic(datasets), reading)
+
+
+def _tidy_demand(dataset: Dataset, reading: Reading) -> Dataset:
+    """It may be a table of clients that was taken for one of routers. An error names the line, which is enough."""
+    try:
+        return tidy(dataset, reading)
+    except CdsmaError as error:
+        raise error.reworded(without_addresses(str(error))) from None
 
 
 def _topologies(parsed: list[Parsed], reading: Reading) -> list[Dataset]:

@@ -110,6 +110,16 @@ class Network:
         return f"<Network: {len(self.routers):,} routers, {len(self.links):,} links, by {self.default_metric}>"
 
 
+@dataclass(frozen=True)
+class RouterTable:
+    """Routers with no links. Loading them updates those of a stored network, and adds or removes none."""
+
+    routers: pd.DataFrame
+    name: str | None = None
+    source: str = "python"
+    remarks: Sequence[Message] = ()
+
+
 def back(metric: str) -> str:
     """Name the property that holds a cost in the direction from target to source."""
     return f"{metric}_back"

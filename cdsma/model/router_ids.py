@@ -7,11 +7,14 @@ from ipaddress import IPv4Address
 import pandas as pd
 
 from cdsma.model.addresses import is_address, listed, plain_address
-from cdsma.model.column_types import to_values
+from cdsma.model.column_types import to_text, to_values
+from cdsma.model.errors import CdsmaError
+from cdsma.model.names import letters
 
 # Only text that matches this can differ from its `undamaged` form.
 MAYBE_DAMAGED = r"[.,]0+$|\.$|^[0-9][0-9, ']{7,14}$"
-KEYS = ["id", "name", "addresses"]
+# Any of these may be all that says which router a row is about. Compared without case or punctuation.
+ADDRESS_NAMES = ["address", "addresses", "ip", "ipaddress", "ipv4", "ipv6", "loopback", "loopbackip", "primaryip"]
 
 
 def undamaged(text: str) -> str:
@@ -54,9 +57,29 @@ def match_routers(
 
 def routers_meant(keys: Sequence[str], routers: pd.DataFrame) -> dict[str, str]:
     """Return the id for each key that means a router of the table, by id, name or address."""
-    ids, names, addresses = (to_values(cells) for _, cells in routers.reindex(columns=KEYS).astype(object).items())
+    ids, names = (to_values(cells) for _, cells in routers.reindex(columns=["id", "name"]).astype(object).items())
     known = set(ids)
-    return {key: key for key in keys if key in known} | match_routers(keys, ids, names, addresses)
+    return {key: key for key in keys if key in known} | match_routers(keys, ids, names, addresses_of(routers))
+
+
+def addresses_of(routers: pd.DataFrame) -> Iterator[list[str]]:
+    """Yield each router's, from every column that has some."""
+    columns = [to_values(routers[name].astype(object)) for name in routers if letters(str(name)) in ADDRESS_NAMES]
+    for _, *cells in zip(range(len(routers)), *columns, strict=True):
+        yield [address for cell in cells for address in listed(cell)]
+
+
+def rows_meant(given: pd.DataFrame, routers: pd.DataFrame, origin: str) -> dict[str, str]:
+    """Return the router that each row of a table is about: by its id, or else its name, or else an address."""
+    ids, meant = to_values(given["id"]), dict[str, str]()
+    names = ([] if name is None else [to_text(name)] for name in to_values(given.reindex(columns=["name"])["name"]))
+    for cells in ([[row] for row in ids], names, addresses_of(given)):
+        keys = [(row, key) for row, cell in zip(ids, cells, strict=True) if row not in meant for key in cell]
+        found, taken = routers_meant([key for _, key in keys], routers) if keys else {}, set(meant.values())
+        meant |= {row: found[key] for row, key in keys if key in found and found[key] not in taken}
+    if len(twice := (matched := pd.Series(meant, dtype=object))[matched.duplicated(keep=False)].sort_values()):
+        raise CdsmaError(f"{origin}: {twice.index[0]} and {twice.index[1]} are both the router {twice.iloc[0]}.")
+    return meant
 
 
 Match = Callable[[list[str], list[tuple[str, str]]], dict[str, str]]

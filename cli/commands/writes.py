@@ -12,7 +12,7 @@ from cdsma.cli.flags import App, with_flags
 from cdsma.cli.terminal import print_json, remark
 from cdsma.cli.text.networks import print_changes
 from cdsma.model.keywords import Offer
-from cdsma.model.names import some
+from cdsma.model.names import some, without_parameters
 from cdsma.model.options import LinkOptions, LoadOptions, RouterOptions, SetDemandOptions
 from cdsma.model.reading import DemandReading, Reading
 
@@ -30,14 +30,16 @@ def load(
 ) -> None:
     """Load a network, or sync a stored one to a new snapshot. Several sources are parts of one snapshot.
 
+    A table of routers alone updates those of a stored network, and removes nothing.
+
     Example: cdsma load links.csv routers.csv --network backbone
 
     Names: topohub:sndlib/geant, grid:10x10, ring:20, ba:100, netbox:URL, neo4j: or bolt://HOST.
     """
-    from cdsma.loader import read
+    from cdsma.loader import read_update
 
     try:
-        snapshot = read(*sources, **reading)
+        snapshot = read_update(*sources, **reading)
     except cdsma.CdsmaError as error:
         raise error.reworded(f"{error} Nothing was loaded.") from None
     with cdsma.connect() as inventory:
@@ -132,7 +134,7 @@ def link(
 
 
 def _source_name(files: list[str]) -> str:
-    return some(file if "://" in file else Path(file).name for file in files)
+    return some(without_parameters(file) if "://" in file else Path(file).name for file in files)
 
 
 def _report(changes: cdsma.Changes, as_json: bool) -> None:

@@ -17,18 +17,28 @@ from cdsma.model import limits
 from cdsma.model.column_types import is_among, to_values
 from cdsma.model.errors import CdsmaError
 from cdsma.model.igp import RoutingName
-from cdsma.model.messages import Remedy
+from cdsma.model.messages import Message, Remedy
 from cdsma.model.names import some
-from cdsma.model.network import Network, ReadSummary, link_ends, ordered_ends, routing_warnings
+from cdsma.model.network import Network, ReadSummary, RouterTable, link_ends, ordered_ends, routing_warnings
 from cdsma.model.reading import Reading
 from cdsma.output.notes import keeping_notes, note, note_all
 
 
 def assemble(read: Callable[[], Sequence[Dataset]], reading: Reading) -> Network:
     """`read` gives one whole topology or any number of link tables, with routers and traffic beside them."""
+    return network_of(*tidied(read, reading), reading)
+
+
+def tidied(read: Callable[[], Sequence[Dataset]], reading: Reading) -> tuple[list[Dataset], list[Message]]:
+    """Also return what was assumed on the way."""
     with keeping_notes() as remarks:
         datasets = [tidy(dataset, reading) for dataset in read()]
         check_chosen_columns(datasets, reading)
+    return datasets, remarks
+
+
+def network_of(datasets: list[Dataset], assumed: list[Message], reading: Reading) -> Network:
+    with keeping_notes() as remarks:
         if datasets[0].format == IGP:
             datasets = laid_over(datasets[0], datasets[1:], reading["directed"])
         network, former_ids = _joined(datasets, reading)
@@ -37,8 +47,16 @@ def assemble(read: Callable[[], Sequence[Dataset]], reading: Reading) -> Network
             note_all(estimates)
     # An answer has its own warning of this, since only it knows which metric is asked for.
     mistakes.point_out_unused_costs(network, datasets)
-    network.read_summary = ReadSummary(_cost_of(datasets), _demand_of(datasets), remarks, former_ids)
+    network.read_summary = ReadSummary(_cost_of(datasets), _demand_of(datasets), [*assumed, *remarks], former_ids)
     return network
+
+
+def router_table_of(datasets: list[Dataset], assumed: list[Message]) -> RouterTable | None:
+    """Return nothing unless they hold routers and nothing else."""
+    if any(found.routers is None or found.links is not None or found.traffic is not None for found in datasets):
+        return None
+    routers = _routers(datasets, pd.DataFrame({"source": [], "target": []}, dtype="str"))
+    return RouterTable(routers, datasets[0].name, some(found.origin for found in datasets), assumed)
 
 
 def _cost_of(datasets: Sequence[Dataset]) -> str | None:
@@ -153,7 +171,8 @@ def _check_one_topology(datasets: Sequence[Dataset]) -> None:
     if not with_links:
         raise CdsmaError(
             f"{some(dataset.origin for dataset in datasets)}: there are routers or demand here, but no links. "
-            "Load it together with its links, or give it to `cdsma demand`."
+            "Give it together with its links, or to `cdsma demand`.",
+            code="no_links",
         )
     first, last = with_links[0].origin, with_links[-1].origin
     if len({dataset.origin for dataset in with_links}) > 1 and any(dataset.typed for dataset in with_links):

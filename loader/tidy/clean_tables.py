@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.loader.tidy.column_names import ADDRESS_NAMES, renaming, snake_case, squeeze, stands_for
+from cdsma.loader.tidy.column_names import renaming, snake_case, squeeze, stands_for
 from cdsma.loader.tidy.column_values import parse_column
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.latency import with_ms
@@ -17,6 +17,7 @@ from cdsma.model.errors import RowError
 from cdsma.model.names import count, some
 from cdsma.model.network import DEFAULTS, as_demand, check_links, check_routers
 from cdsma.model.reading import Reading
+from cdsma.model.router_ids import ADDRESS_NAMES
 from cdsma.output.notes import note
 
 UP = r"up|active|ok|live|connected|enabled|online|in.?service|in.?use|operational|production|installed"

@@ -38,8 +38,6 @@ ROUTER_NAMES = {
     "latitude": ["lat"],
     "longitude": ["lon", "lng", "long"],
 }
-# Any of these may be all that says which router a row is about.
-ADDRESS_NAMES = ["address", "addresses", "ip", "ipaddress", "ipv4", "ipv6", "loopback", "loopbackip", "primaryip"]
 NAMES = {"routers": ROUTER_NAMES, "links": LINK_NAMES}
 
 

@@ -6,17 +6,16 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.loader.tidy.column_names import ADDRESS_NAMES, squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.directions import with_directions
 from cdsma.loader.tidy.identity import ends_of
 from cdsma.model.addresses import LISTS, is_address, listed
-from cdsma.model.column_types import to_text, to_values
+from cdsma.model.column_types import to_values
 from cdsma.model.errors import CdsmaError
 from cdsma.model.igp import AREA_PROPERTY
 from cdsma.model.names import count, some
 from cdsma.model.network import ROUTER_DEFAULTS, back, link_label, with_default
-from cdsma.model.router_ids import routers_meant
+from cdsma.model.router_ids import routers_meant, rows_meant
 from cdsma.output.notes import note
 
 
@@ -44,24 +43,12 @@ def laid_over(igp: Dataset, others: Sequence[Dataset], directed: bool) -> list[D
 
 
 def _same_routers(given: pd.DataFrame, routers: pd.DataFrame, origin: str, igp: str) -> dict[str, str]:
-    """Match each row by its id, or else by its name, or else by an address."""
-    meant: dict[str, str] = {}
-    for column in ["id", *(name for name in given.columns if squeeze(name) in ("name", *ADDRESS_NAMES))]:
-        rows = given[~given["id"].isin(meant) & given[column].notna()]
-        keys = [
-            (row, key)
-            for row, cell in zip(rows["id"], rows[column], strict=True)
-            for key in ([to_text(cell)] if column in ("id", "name") else listed(cell))
-        ]
-        found, taken = routers_meant([key for _, key in keys], routers), set(meant.values())
-        meant |= {row: found[key] for row, key in keys if key in found and found[key] not in taken}
+    meant = rows_meant(given, routers, origin)
     if not meant:
         raise CdsmaError(
             f"{origin} names none of the routers of {igp}, by id, name or address. "
             f"It has {some(given['id'], 3) or 'none'}, where that has {some(routers['id'], 3)}."
         )
-    if len(twice := (matched := pd.Series(meant))[matched.duplicated(keep=False)].sort_values()):
-        raise CdsmaError(f"{origin}: {twice.index[0]} and {twice.index[1]} are both the router {twice.iloc[0]}.")
     if strangers := [row for row in given["id"] if row not in meant]:
         note(
             "routers_not_in_database",

@@ -12,7 +12,7 @@ from starlette.datastructures import UploadFile
 
 from cdsma.demo import run_demo
 from cdsma.graph.arrays import Graph
-from cdsma.loader import read, read_demand, read_services
+from cdsma.loader import read_demand, read_services, read_update
 from cdsma.model.column_types import to_rows
 from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.keywords import Offer, complete
@@ -98,9 +98,9 @@ def show_network(name: str, inventory: Light) -> Summary:
 @router.put(NETWORK, openapi_extra=UPLOAD)
 @from_query
 def load(name: str, files: Files, options: LoadOptions, reading: FileReading, inventory: Heavy) -> Changes:
-    """Load a snapshot, or sync the stored network to it."""
+    """Load a snapshot, or sync the stored network to it. A table of routers alone only updates those."""
     with collecting_notes() as notes:
-        changes = inventory.load(read(*files, **reading), name, **options)
+        changes = inventory.load(read_update(*files, **reading), name, **options)
     return with_notes(changes, [*changes.messages, *notes])
 
 

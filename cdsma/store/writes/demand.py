@@ -1,11 +1,12 @@
 """Setting the demand of a network, of one of its services, or of each service of a table."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from cdsma.model.addresses import without_addresses
 from cdsma.model.column_types import to_text, to_values
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
@@ -51,13 +52,6 @@ class DemandUpdate:
             changed = self._set_own(transaction, stored, [(node, self._by_id(self.demand, stored))])
         delta = Delta(changed=sorted(changed.intersection(stored.ids[: stored.present])))
         return record_revision(transaction, header, self.source, delta, Delta())
-
-    def preview(self, transaction: Transaction) -> Changes:
-        """Say what `apply` would do, by doing it and taking it back."""
-        revision = catalog.lock(transaction, self.network).revision
-        changes = self.apply(transaction)
-        transaction.roll_back()
-        return replace(changes, revision=revision, dry_run=True)
 
     def _set_property(
         self, transaction: Transaction, stored: StoredTable, key: str, given: dict[str, float]
@@ -140,7 +134,9 @@ class DemandUpdate:
         given = check_routers(pd.DataFrame(demand.items(), columns=["id", "demand"], dtype=object)).dropna()
         ids = given["id"].map(self._ids_meant(to_values(given["id"]), stored))
         if unknown := to_values(given["id"][ids.isna()]):
-            problem = f"The demand from {self.source} names routers that {self.network} lacks: {some(unknown)}."
+            # Where most are unknown, they may be the addresses of clients.
+            shown = map(without_addresses, unknown) if 2 * len(unknown) >= len(ids) else unknown
+            problem = f"The demand from {self.source} names routers that {self.network} lacks: {some(shown)}."
             if ids.isna().all():
                 raise CdsmaError(problem)
             if not self.options["skip_unknown"]:

@@ -1,5 +1,6 @@
 """What every write to routers, links or demand shares: storing the values that differ, and recording a revision."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -51,6 +52,13 @@ def record_revision(
     if routers or links or not revision:
         revision = catalog.revise(transaction, header, source, routers, links)
     return with_losses(Changes(header.name, revision, routers, links), refresh(transaction, header.name))
+
+
+def rehearsed(transaction: Transaction, write: Callable[[Transaction], Changes]) -> Changes:
+    """Say what a write would do, by doing it and taking it back."""
+    changes = write(transaction)
+    transaction.roll_back()
+    return replace(changes, revision=changes.revision - bool(changes.routers or changes.links), dry_run=True)
 
 
 def with_losses(changes: Changes, services: list[Service]) -> Changes:

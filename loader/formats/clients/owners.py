@@ -14,7 +14,7 @@ from cdsma.model.addresses import MAPPED, MAPPED_BITS, is_address, listed, prefi
 from cdsma.model.column_types import to_values
 from cdsma.model.errors import CdsmaError
 from cdsma.model.names import count, some
-from cdsma.model.router_ids import routers_meant
+from cdsma.model.router_ids import addresses_of, routers_meant
 from cdsma.output.notes import note
 
 DEFAULT_ROUTES = [(0, 0), (MAPPED, MAPPED_BITS)]
@@ -71,11 +71,11 @@ class Owners:
 
 def _announced(routers: pd.DataFrame) -> dict[Range, Group]:
     """Map each range to the routers that own it: by a prefix, an interface's address, or an id that is an address."""
-    columns = routers.reindex(columns=["id", "addresses", "prefixes"]).astype(object)
+    ids, cells = (to_values(column) for _, column in routers.reindex(columns=["id", "prefixes"]).astype(object).items())
     announced: dict[Range, set[str]] = defaultdict(set)
     own: dict[Range, set[str]] = defaultdict(set)
-    for router, addresses, prefixes in zip(*(to_values(cells) for _, cells in columns.items()), strict=True):
-        for owners, texts in ((announced, listed(prefixes)), (own, [router, *listed(addresses)])):
+    for router, addresses, prefixes in zip(ids, addresses_of(routers), cells, strict=True):
+        for owners, texts in ((announced, listed(prefixes)), (own, [router, *addresses])):
             for text in texts:
                 with suppress(ValueError):
                     owners[prefix_range(text)].add(router)

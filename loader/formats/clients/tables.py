@@ -103,11 +103,15 @@ def _is_footer(first_cell: str) -> bool:
 
 
 def with_header(sheet: Sheet) -> Sheet | None:
-    """Name two bare columns of addresses and counts, in either order, as `uniq -c` has them."""
+    """Name a bare column of addresses, and one of counts on either side of it, as `uniq -c` has them."""
     first = sheet.rows[0]
-    for client, amount in ((0, 1), (1, 0)):
-        if len(first) == 2 and address_in(first[client]) and is_quantity(first[amount]):
-            return sheet.under(["count", "address"] if client else ["address", "count"])
+    for names in (["address"], ["address", "count"], ["count", "address"]):
+        fits = (
+            address_in(cell) if name == "address" else is_quantity(cell)
+            for name, cell in zip(names, first, strict=True)
+        )
+        if len(first) == len(names) and all(fits):
+            return sheet.under(names)
     return None
 
 

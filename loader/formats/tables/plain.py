@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+import pandas as pd
+
 from cdsma.loader.formats.clients import tables as client_tables
 from cdsma.loader.formats.clients.records import Clients
 from cdsma.loader.formats.igp.model import Dump
@@ -12,8 +14,9 @@ from cdsma.loader.formats.netbox.model import Export
 from cdsma.loader.formats.tables import matrix, networkx_edges, own_export
 from cdsma.loader.formats.tables.traffic import as_demand
 from cdsma.loader.text.document import Document
+from cdsma.loader.text.line_count import LineCount
 from cdsma.loader.text.sheets import PADDING, Sheet, split_text
-from cdsma.loader.tidy.column_names import ADDRESS_NAMES, ROUTER_NAMES, candidates, squeeze
+from cdsma.loader.tidy.column_names import ROUTER_NAMES, candidates, squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import is_number
 from cdsma.loader.tidy.units import is_quantity
@@ -21,6 +24,7 @@ from cdsma.model.addresses import without_addresses
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import some
+from cdsma.model.router_ids import ADDRESS_NAMES
 from cdsma.output.notes import note
 
 # NetBox's lists become a dataset only once all of them have been read, and so do routers' output and clients.
@@ -55,6 +59,8 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Pars
 
 
 def read_table(sheet: Sheet) -> list[Parsed]:
+    if len(sheet.rows[0]) == 2:  # An address and a count are no link.
+        sheet = client_tables.with_header(sheet) or sheet
     if special := own_export.read(sheet) or matrix.read(sheet) or client_tables.read_sheet(sheet):
         return [special]
     if export := csv_exports.read(sheet):
@@ -65,11 +71,9 @@ def read_table(sheet: Sheet) -> list[Parsed]:
 
 def _plain_table(sheet: Sheet) -> list[Dataset]:
     if (header := sheet.find_header(lambda cells: _is_link_header(cells, sheet))) is not None:
-        _refuse_second_table(sheet, header)
-        return [Dataset.from_sheet(sheet, links=sheet.below(header))]
+        return [Dataset.from_sheet(sheet, links=_only_table(sheet, header))]
     if (header := _router_header(sheet)) is not None:
-        _refuse_second_table(sheet, header)
-        return [Dataset.from_sheet(sheet, routers=sheet.below(header))]
+        return [Dataset.from_sheet(sheet, routers=_only_table(sheet, header))]
     return [_edge_list(sheet)] if _is_edge_list(sheet) else []
 
 
@@ -126,6 +130,17 @@ def _is_link_header(cells: list[str], sheet: Sheet) -> bool:
     is_first = cells is next(row for row in sheet.rows if sum(map(bool, row)) > 1)
     recurs = any(ends & set(row) for row in sheet.rows[:1000] if row is not cells)
     return is_first and not recurs and not any(map(is_number, cells))
+
+
+def _only_table(sheet: Sheet, header: int) -> pd.DataFrame:
+    """What stands above the header is taken for titles. As wide as the header, it may be rows."""
+    _refuse_second_table(sheet, header)
+    table = sheet.below(header)
+    if wide := sum(len(cells) == len(sheet.rows[header]) and all(cells) for cells in sheet.rows[:header]):
+        lines = LineCount(len(table), header, wide)
+        lines.report(sheet.origin)
+        lines.warn_of_many(sheet.origin)
+    return table
 
 
 def _refuse_second_table(sheet: Sheet, header: int) -> None:

@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import os
 import random
 import re
 from collections import Counter
@@ -255,6 +256,13 @@ def test_a_table_of_routers_is_not_taken_for_clients(text):
     assert demand(text) == {"a": 3, "b": 5}
 
 
+@pytest.mark.parametrize("header", ["address", "IP address", "loopback"])
+def test_a_tables_column_of_addresses_tells_the_exporters(file, header):
+    routers = file("routers.csv", f"router,{header},prefixes\na,10.0.0.1,100.64.0.0/16\nb,10.0.0.2,\n")
+    hops = file("flows.csv", flows(("100.64.1.9", "10.0.0.1", 10), ("100.64.1.9", "10.0.0.2", 10)))
+    assert read(file("links.csv", "from,to\na,b\n"), routers, hops).routers["demand"].tolist() == [10, 0]
+
+
 def test_an_exporter_is_not_the_router_that_announces_its_subnet():
     assert demand(
         flows(("100.64.1.9", "100.66.0.5", 10), ("100.66.0.9", "10.0.0.2", 7), ("192.0.2.1", "100.66.0.5", 1))
@@ -343,6 +351,20 @@ def test_a_refusal_names_its_cause_and_no_client(text, options, message):
     with pytest.raises(cdsma.CdsmaError, match=message) as refusal:
         demand(text, **options)
     assert "203.0.113.7" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("name", ["access", "goflow2", "pmacct"])
+@pytest.mark.parametrize("size", [2**21, 2**33])
+def test_a_file_that_ends_in_zeros_is_refused_for_that(name, size, file):
+    os.truncate(path := file("clients", EXAMPLES[name]), size)
+    with pytest.raises(cdsma.CdsmaError, match="zero bytes in a row"):
+        read_demand(path, network=NETWORK)
+
+
+@pytest.mark.parametrize("key", ["bytes", "other"])
+def test_a_record_that_is_nested_too_deeply_stops_no_other(key):
+    deep = f'{{"src_addr": "100.66.0.1", "{key}": {"[" * 200_000}{"]" * 200_000}}}\n'
+    assert demand(EXAMPLES["goflow2"] + deep) == {"a": 300, "b": 700}
 
 
 def test_a_record_that_is_still_being_written_is_left_out(small_blocks):
