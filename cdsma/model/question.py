@@ -42,6 +42,8 @@ class Capacity:
     def parse(cls, given: float | str) -> "Capacity":
         text = str(given).strip()
         amount, is_share = parse_share(text), text.endswith("%")
+        if math.isnan(amount) and re.fullmatch(r"\d+,\d+", text):
+            raise CdsmaError(f'The capacity is "{text}". Write {text.replace(",", "")} or {text.replace(",", ".")}.')
         if math.isnan(amount) and not is_share and isinstance(given, str) and text:
             return cls(text, property=text)
         if not 0 < amount < math.inf:

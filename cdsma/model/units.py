@@ -11,12 +11,14 @@ UNITS = {
     "km": {"m": 1e-3, "km": 1.0, "mi": 1.609344},
     "hops": {"hop": 1.0, "hops": 1.0},
 }
+# With one comma and no point, that could be a decimal mark.
+IN_THOUSANDS = re.compile(r"\d{1,3}((,\d{3}){2,}|(,\d{3})+\.\d+)")
 
 
 def parse_number(text: str) -> float:
     """Return NaN for what is no number, so that the caller's test of its range fails."""
     try:
-        return float(text)
+        return float(text.replace(",", "") if IN_THOUSANDS.fullmatch(text) else text)
     except ValueError:
         return math.nan
 
@@ -50,6 +52,8 @@ def amount(number: float | None) -> str:
 
 
 def distance(number: float | None, measure: str) -> str:
+    if (amount(number), measure) == ("1", "hops"):
+        return "1 hop"
     return f"{amount(number)} {measure}" if measure in UNITS else f"{amount(number)} by {measure}"
 
 

@@ -111,7 +111,7 @@ def test_a_target_that_cannot_be_read_or_met_says_why(network, options, says):
 def test_counts_mark_those_that_meet_it(cli):
     assert cdsma.sites(read("ring:9"), objective="max", target=1, up_to=4)["meets_target"].tolist() == [0, 0, 1, 1]
     text = cli("sites --file ring:9 --objective max --target 1 --up-to 4").out
-    assert text.count("first met ") == 2 and "The target of 1 hops is first met by 3 sites." in text
+    assert text.count("first met ") == 2 and "The target of 1 hop is first met by 3 sites." in text
 
 
 def test_a_larger_count_is_no_worse_for_lack_of_time(monkeypatch):
