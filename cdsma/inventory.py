@@ -22,6 +22,7 @@ from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import Labels
 from cdsma.model.network import Network, RouterTable
 from cdsma.model.options import (
+    AddServiceOptions,
     ApplyOptions,
     CentralityOptions,
     FailureOptions,
@@ -79,7 +80,7 @@ from cdsma.store.services.nodes import ServiceNode
 from cdsma.store.services.questions import Asked, Questions
 from cdsma.store.watch_log import WatchLog
 from cdsma.store.writes import edits
-from cdsma.store.writes.declarations import Declaration, ServicesUpdate
+from cdsma.store.writes.declarations import Declaration, ServicesUpdate, with_demand_of
 from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.router_table import RouterUpdate
 from cdsma.store.writes.sync import Sync
@@ -279,15 +280,14 @@ class Inventory:
         )
 
     def add_service(
-        self, network: str, name: str, at: str | Sequence[str] = (), **options: Unpack[NewServiceOptions]
+        self, network: str, name: str, at: str | Sequence[str] = (), **options: Unpack[AddServiceOptions]
     ) -> Service:
         """Record a service and its goal. It starts at the routers where it runs today, or else at its best sites."""
-        update = ServicesUpdate(
-            network, [Declaration(name, complete(NewServiceOptions, options), some_routers("", at))]
-        )
+        declaration = Declaration(name, complete(NewServiceOptions, options), some_routers("", at))
 
         def add(transaction: Transaction) -> Service:
-            if not update.apply(transaction).added:
+            new = with_demand_of(transaction, network, options.get("demand_of"), declaration)
+            if not ServicesUpdate(network, [new]).apply(transaction).added:
                 raise ConflictError(f'The network "{network}" already has a service "{name}".')
             return records.find(transaction, network, name)
 

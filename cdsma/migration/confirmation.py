@@ -26,6 +26,12 @@ def name_plan(service: Service, hops: Sequence[Hop]) -> str:
     return base64.urlsafe_b64encode(text.encode()).decode().rstrip("=")
 
 
+def name_joint_plan(hops: Sequence[Hop]) -> str:
+    """The moves of thousands of services fit in no word. This only tells whether planning again gives the same."""
+    names = sorted(name_plan(hop.service, [hop]) for hop in hops if hop.moves)
+    return hashlib.sha256(" ".join(names).encode()).hexdigest()[:16]
+
+
 def confirmed_plan(name: str, state: State, revision: int, is_evaluated: bool) -> Plan:
     """It lacks cDSMA's candidates, and claims no proof."""
     digest, path = _read(name)

@@ -253,6 +253,10 @@ class NewServiceOptions(ServiceGoal, total=False):
     automatic: Annotated[bool, Option(AUTOMATIC, False)]
 
 
+class AddServiceOptions(NewServiceOptions, total=False):
+    demand_of: Annotated[str | None, Option("Start it with a copy of this service's demand.", metavar="NAME")]
+
+
 class ServiceOptions(GoalTerms, total=False):
     """What is not given stays as it is, so no option here has a default."""
 
@@ -302,11 +306,16 @@ MaxMoves = Annotated[
     int | None, Option("At most N sites end up elsewhere, besides those that must.", None, "N", _moves, least=0)
 ]
 
+ConfirmedPlan = Annotated[
+    str | None, Option("Make exactly the moves of the dry run that gave this, or none.", metavar="PLAN")
+]
+
 
 class MigrateAllOptions(TimeLimit, total=False):
     max_moves: MaxMoves
     min_gain: MinGain
     dry_run: DryRun
+    plan: ConfirmedPlan
 
 
 class ApplyOptions(TypedDict, total=False):
@@ -339,6 +348,4 @@ class MigrateOptions(ProofOptions, WalkOptions, total=False):
     cooldown: Annotated[float, Option("Start only this many seconds after the last move.", 0.0, "S", least=0)]
     metric: Annotated[str | None, Option("Make this the service's metric.", metavar="M")]
     dry_run: DryRun
-    plan: Annotated[
-        str | None, Option("Make exactly the moves of the dry run that gave this, or none.", metavar="PLAN")
-    ]
+    plan: ConfirmedPlan

@@ -258,6 +258,7 @@ class JointMigration:
 
     It is `optimal` if it is proved that no further moves would gain. `held` counts the services that a limit or the
     minimum gain kept from better sites. `refusals` says why a service was not planned, or stays where it may not be.
+    A dry run has a `plan`, with which a later call makes exactly its moves.
     """
 
     network: str
@@ -268,6 +269,7 @@ class JointMigration:
     dry_run: bool
     held: int
     refusals: dict[str, str]
+    plan: str | None = field(default=None, compare=False)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from cdsma.cli.text.services import print_demo, print_migration, print_service, 
 from cdsma.model.keywords import OUTPUT, Offer, complete, declared
 from cdsma.model.messages import option_name
 from cdsma.model.options import (
+    AddServiceOptions,
     ApplyOptions,
     MigrateAllOptions,
     MigrateOptions,
@@ -39,7 +40,7 @@ def add(
     at: Annotated[
         list[str] | None, Option(metavar="ROUTER", help="Where it runs today. By default, it starts at its best sites.")
     ] = None,
-    options: NewServiceOptions,
+    options: AddServiceOptions,
     reading: Annotated[DemandReading, Offer(omit=["format", "count", "to", "prefixes"])],
     as_json: arguments.Json = False,
 ) -> None:
@@ -47,14 +48,16 @@ def add(
 
     Example: cdsma service add geant cache --at uk1.uk --at gr1.gr --measure ms --survive
     """
-    if (name is None) == (each is None) or (each and at):
-        raise BadParameter("Give either a NAME, or --each with no --at.")
+    if (name is None) == (each is None) or (each and (at or "demand_of" in options)):
+        raise BadParameter("Give either a NAME, or --each with no --at or --demand-of.")
     table = None if each is None else arguments.read_each(each, reading)
     with cdsma.connect() as inventory:
         if table is None:
             _print_state(inventory, inventory.add_service(network, str(name), at or (), **options), as_json)
         else:
-            (print_json if as_json else print_service_changes)(inventory.add_services(network, table, **options))
+            (print_json if as_json else print_service_changes)(
+                inventory.add_services(network, table, **complete(NewServiceOptions, options))
+            )
 
 
 @with_flags

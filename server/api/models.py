@@ -10,7 +10,13 @@ from starlette.responses import Response
 
 from cdsma.model.keywords import Option
 from cdsma.model.messages import Remedy
-from cdsma.model.options import CentralityOptions, LinkOptions, NewServiceOptions, RouterOptions, SetDemandOptions
+from cdsma.model.options import (
+    AddServiceOptions,
+    CentralityOptions,
+    LinkOptions,
+    RouterOptions,
+    SetDemandOptions,
+)
 
 
 def _required(help: str) -> Option:
@@ -34,7 +40,7 @@ class LinkEdit(LinkOptions):
     other: Annotated[str, _required("The router at the other.")]
 
 
-class NewService(NewServiceOptions):
+class NewService(AddServiceOptions):
     name: Annotated[str, _required("The service's name.")]
     at: Annotated[str | list[str], Option("Where it runs today: a router, or a list. By default, its best sites.", "")]
 

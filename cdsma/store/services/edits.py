@@ -45,7 +45,7 @@ def change(transaction: Transaction, network: str, name: str, options: ServiceOp
 
     service = replace(service, metric=options["metric"] or service.metric, goal=given | kept)
     graph = Snapshot.read(transaction, records.view_of(service)).graph
-    service = replace(service, goal=kept | by_ids(given, graph))
+    service = replace(service, goal=kept | by_ids(given, graph, stored.goal))
     state = check_goal(State.of(service, graph, rollout_time=header.rollout_time))
     service = state.assessed(header.revision)
     if options["at"]:  # Its new size has to fit only where it goes.

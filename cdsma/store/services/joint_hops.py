@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
+from cdsma.migration.confirmation import name_joint_plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.migration.together import JointHop, JointPlan, plan_together
 from cdsma.model.errors import ConflictError
+from cdsma.model.messages import Remedy
 from cdsma.model.options import MigrateAllOptions
 from cdsma.model.service import JointMigration, Move
 from cdsma.store.database import Database, Transaction
@@ -33,7 +35,7 @@ class JointMigrator:
     _optional_moves: int = 0
 
     def run(self) -> JointMigration:
-        for _ in range(REPLANS):
+        for _ in range(REPLANS if self.options["dry_run"] or not self.options["plan"] else 0):
             found, bookmark = read_all_steadily(self.database, self.network)
             plan = self._plan(found)
             if self.options["dry_run"]:
@@ -45,7 +47,7 @@ class JointMigrator:
                 if any(service.alarms for service in found.current):
                     self.database.transact(self._refresh)
                 return self._report(found, plan)
-        # Others write faster than a plan can be made. So the rest is planned under the network's lock.
+        # The plan is a confirmed one, or others write faster than one can be made. So it is made under the lock.
         found, plan, steps = self.database.transact(self._locked)
         self._count(steps)
         return self._report(found, plan)
@@ -81,6 +83,12 @@ class JointMigrator:
     def _locked(self, transaction: Transaction) -> tuple[AllServices, JointPlan, list[JointHop]]:
         catalog.lock(transaction, self.network)
         plan = self._plan(found := AllServices.read(transaction, self.network))
+        if self.options["plan"] not in (None, _name(plan)):
+            raise ConflictError(
+                f"The network {self.network} or its services have changed since that plan was made. Nothing was moved.",
+                code="plan_changed",
+                remedies=[Remedy("dry_run", True)],
+            )
         steps = _store(transaction, plan.steps, found.by_name)
         self._refresh(transaction)
         return found, plan, steps
@@ -101,9 +109,14 @@ class JointMigrator:
         revision = self.database.transact(partial(catalog.find, name=self.network)).revision
         optimal = plan.optimal and not plan.held and not refusals
         dry_run = self.options["dry_run"]
-        return JointMigration(
+        report = JointMigration(
             self.network, revision, len(found.nodes), self._moves, optimal, dry_run, plan.held, refusals
         )
+        return replace(report, plan=_name(plan)) if dry_run else report
+
+
+def _name(plan: JointPlan) -> str:
+    return name_joint_plan([hop for step in plan.steps for hop in step.hops])
 
 
 def _store(transaction: Transaction, steps: list[JointHop], stored: dict[str, nodes.ServiceNode]) -> list[JointHop]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cache, partial
 
 import numpy as np
+import pandas as pd
 
 from cdsma.graph.arrays import Graph
 from cdsma.migration.groups import ServiceGroup
@@ -213,6 +214,22 @@ class _Draft:
 
     def _groups(self, services: list[Service], taken: RoomTaken) -> list[ServiceGroup]:
         return self.grouping.groups(services, self.own_demand, taken)
+
+
+def with_demand_of(transaction: Transaction, network: str, other: str | None, declaration: Declaration) -> Declaration:
+    """Where that service has the network's demand, so has the new one."""
+    if other is None:
+        return declaration
+    catalog.lock(transaction, network)
+    service = records.find(transaction, network, other)
+    if service.demand_property == "demand":
+        return declaration
+    graph, name = (
+        Snapshot.read(transaction, records.view_of(service)).graph,
+        check_name("service", declaration.names[0]),
+    )
+    rows = pd.DataFrame({"service": name, "router": graph.ids, "demand": graph.demand})
+    return replace(declaration, services=ServiceTable.of(rows[graph.demand > 0] if graph.demand.any() else rows[:1]))
 
 
 def _starting_at(service: Service, hosts: list[str]) -> Service:
