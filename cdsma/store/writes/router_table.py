@@ -17,6 +17,7 @@ from cdsma.store.networks import catalog
 from cdsma.store.networks.provenance import with_marks
 from cdsma.store.networks.tables import StoredTable, read_links, read_routers
 from cdsma.store.writes.link_identity import stored_link_ids
+from cdsma.store.writes.new_values import about_new_values
 from cdsma.store.writes.updates import record_revision, router_delta, update
 
 COORDINATES = ["latitude", "longitude"]
@@ -38,6 +39,7 @@ class RouterUpdate:
         meant = self._meant(given, pd.DataFrame({key: stored.columns[key] for key in ["id", *aliases]}, dtype=object))
         row_of = {router: row for row, router in enumerate(stored.ids)}
         wanted = {row_of[meant[row.pop("id")]]: row for row in to_records(given[given["id"].isin(meant)])}
+        note_all(about_new_values("router", stored, wanted))
         if given.columns.intersection(COORDINATES).empty:
             changed, links = update(transaction, "routers", stored, wanted), Delta()
         else:

@@ -1,5 +1,6 @@
 """Make a stored network match a snapshot, in one transaction."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from cdsma.graph.areas import Areas, about_unused_areas
@@ -9,7 +10,7 @@ from cdsma.model.messages import Message, Remedy
 from cdsma.model.names import check_name, count, some
 from cdsma.model.network import HOPS, LINK_DEFAULTS, ROUTER_DEFAULTS, Network
 from cdsma.model.reports import Changes
-from cdsma.output.notes import collecting_notes, note, note_all
+from cdsma.output.notes import collecting_notes, note, note_all, warn
 from cdsma.store.database import Database, Transaction
 from cdsma.store.networks import catalog, departed
 from cdsma.store.networks.provenance import about_default_demand, with_marks
@@ -19,6 +20,7 @@ from cdsma.store.services.all_services import AllServices
 from cdsma.store.writes.difference import Difference, compare_links, compare_routers
 from cdsma.store.writes.link_identity import carried
 from cdsma.store.writes.mass_changes import about_removal, refuse_lost_area, refuse_snapshot, refuse_zeroing
+from cdsma.store.writes.new_values import about_new_values
 from cdsma.store.writes.renaming import Renaming
 from cdsma.store.writes.updates import record_revision, with_losses
 
@@ -49,6 +51,13 @@ class Comparison:
         if 0 < len(links.added) < len(network.links) and "km" not in links.added:
             links = _with_lengths(transaction, name, routers, links)
         return cls(old_routers, old_links, renaming, routers, links)
+
+    def about_values(self) -> Iterator[Message]:
+        for kind, stored, new in (("router", self.old_routers, self.routers), ("link", self.old_links, self.links)):
+            changed = {
+                row: new.changed[element] for row, element in enumerate(stored.elements) if element in new.changed
+            }
+            yield from about_new_values(kind, stored, changed)
 
     def note_surprises(self, network: Network) -> None:
         """Say what an operator might not expect of this sync."""
@@ -146,6 +155,8 @@ class Sync:
             new_links = links.applied_to(renaming.applied_to(now.links))
             return replace(now, routers=routers.applied_to(now.routers), links=new_links)
 
+        if links.delta and (why := afterwards(View(self.name, self.metric)).why_unusable):
+            warn("no_answers", f"After this load, {self.name} would give no answers. {why}")
         services = AllServices.read(transaction, self.name, afterwards).respelt(renaming.ids)
         return with_losses(Changes(self.name, header.revision, routers.delta, links.delta, dry_run=True), services)
 
@@ -199,6 +210,7 @@ class Sync:
             before = found.old_routers.columns["demand"][: found.old_routers.present]
             refuse_zeroing(source, list(zip(before, (new.get("demand") for new in changes), strict=False)))
         found.note_surprises(self.network)
+        note_all(message for message in found.about_values() if only_warn or message.level == "warning")
         return found
 
 
