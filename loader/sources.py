@@ -10,6 +10,7 @@ import pandas as pd
 
 from cdsma.loader.formats import neighbours
 from cdsma.loader.formats.clients import demand as clients
+from cdsma.loader.formats.clients.owners import Prefixes, is_prefix_table
 from cdsma.loader.formats.clients.records import Clients
 from cdsma.loader.formats.igp import topology as igp
 from cdsma.loader.formats.igp.model import Dump
@@ -18,7 +19,7 @@ from cdsma.loader.formats.netbox.model import Export
 from cdsma.loader.formats.recognise import parse
 from cdsma.loader.formats.research import rocketfuel, topohub
 from cdsma.loader.formats.tables.matrix import tell_costs_from_traffic
-from cdsma.loader.formats.tables.plain import Parsed, read_demand_table, read_table, without_stray_exports
+from cdsma.loader.formats.tables.plain import Parsed, read_demand_table, read_sheets, read_table, without_stray_exports
 from cdsma.loader.formats.tables.traffic import tell_traffic_from_links
 from cdsma.loader.live import neo4j
 from cdsma.loader.live.command import Command
@@ -93,7 +94,7 @@ def read_demand(
 
     with ExitStack() as files:
         parsed = _parse([source, *more], reading, partial(read_demand_table, are_clients=are_clients), files)
-        if more and not all(isinstance(found, Clients) for found in parsed):
+        if more and not all(isinstance(found, Clients | Prefixes) for found in parsed):
             raise CdsmaError("Only flows and logs can be several files. Give any other demand as one.")
         datasets = [
             *_clients(parsed, reading),
@@ -153,7 +154,7 @@ def _topologies(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
 
 def _clients(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
     if files := [found for found in parsed if isinstance(found, Clients)]:
-        return [clients.dataset(files, reading)]
+        return [clients.dataset(files, [found for found in parsed if isinstance(found, Prefixes)], reading)]
     if given := [name for name in ("count", "to", "prefixes") if reading.get(name)]:
         raise CdsmaError(
             f"{option_name(given[0])} is for flows, logs and tables of addresses, and no source here is one."
@@ -165,13 +166,20 @@ def _parse(
     sources: Sequence[Source], reading: Reading, read_sheet: Callable[[Sheet], list[Parsed]], files: ExitStack
 ) -> list[Parsed]:
     """Records of clients are read later, so their `files` stay open."""
+
+    def read_any(sheet: Sheet) -> list[Parsed]:
+        return [Prefixes(sheet.origin, sheet)] if sources[1:] and is_prefix_table(sheet) else read_sheet(sheet)
+
     parsed: list[Parsed] = []
     for source in sources:
         if not (found := _named(source, reading) if isinstance(source, str) else []):
             stream = files.enter_context(source.output() if isinstance(source, Command) else opened(source))
-            found = parse(stream, reading, read_sheet)
+            found = parse(stream, reading, read_any)
         parsed += found
-    return parsed
+    if any(isinstance(found, Clients) for found in parsed):
+        return parsed
+    tables = (read_sheets([found.sheet], read_sheet) if isinstance(found, Prefixes) else [found] for found in parsed)
+    return [found for some_tables in tables for found in some_tables]
 
 
 def _named(source: str, reading: Reading) -> list[Parsed]:

@@ -2,12 +2,13 @@
 
 import hmac
 import re
+from urllib.parse import unquote
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import Response
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from cdsma.model.errors import TooLargeError
+from cdsma.model.errors import CdsmaError, TooLargeError
 from cdsma.model.messages import as_parameter, naming_options
 from cdsma.server.api.models import error_reply
 
@@ -46,7 +47,7 @@ class Guard:
                 MutableHeaders(scope=message).update(HEADERS)
             await send(message)
 
-        app = self._refusal(scope["path"], Headers(scope=scope)) or self.app
+        app = self._refusal(scope["path"], Headers(scope=scope)) or _slash_in_name(scope) or self.app
         with naming_options(as_parameter):
             await app(scope, receive_within_limit, send_with_headers)
 
@@ -69,3 +70,11 @@ class Guard:
         if int(headers.get("content-length", "0")) > MAX_UPLOAD_BYTES:
             return error_reply(413, TooLargeError.code, TOO_LARGE)
         return None
+
+
+def _slash_in_name(scope: Scope) -> Response | None:
+    """Routing would take it for a part of the path, and so find another route or none."""
+    names = [unquote(part) for part in scope.get("raw_path", b"").split(b"/") if b"%2f" in part.lower()]
+    if not names or not scope["path"].startswith("/api/"):
+        return None
+    return error_reply(422, CdsmaError.code, f"{names[0][:80]!r} cannot be a name, since it has a slash.")

@@ -68,6 +68,8 @@ async def _uploaded(request: Request) -> list[io.BytesIO]:
                 raise CdsmaError("A form holds only files. Options go in the query string.")
             files.append(io.BytesIO(await part.read()))
             files[-1].name = (part.filename or "upload")[-200:]
+    if not files:
+        raise CdsmaError("The form holds no file.")
     return files
 
 
@@ -114,13 +116,13 @@ def drop(name: str, inventory: Heavy) -> None:
 def set_demand(
     name: str, files: Files, options: models.DemandQuery, reading: TableReading, inventory: Heavy
 ) -> Changes:
-    """Take a router table, a traffic matrix, flows or a log. With `each`, it is a table of services."""
+    """Take a router table, a traffic matrix, or flows and logs and their prefixes. `each` takes a table of services."""
     given: dict[str, Any] = dict(options)
     with collecting_notes() as notes:
         if given.pop("each", False):
             given["each"] = read_services(_only(files), **reading)
         else:
-            given["demand"] = read_demand(_only(files), network=lambda: inventory.network(name), **reading)
+            given["demand"] = read_demand(*files, network=lambda: inventory.network(name), **reading)
         changes = inventory.set_demand(name, source="upload", **given)
     return with_notes(changes, notes)
 

@@ -10,7 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from cdsma.loader.formats.clients.owners import Owners
+from cdsma.loader.formats.clients.owners import Owners, Prefixes
 from cdsma.loader.formats.clients.prefix_match import NOWHERE, Addresses, PrefixTable, block_range
 from cdsma.loader.formats.clients.records import FIELDS, Clients
 from cdsma.loader.text.document import Document
@@ -34,7 +34,7 @@ FEW_ADDRESSES, NEARLY_ALL, ENOUGH_RECORDS = 5, 0.9, 20
 SAMPLE = 500
 
 
-def dataset(files: Sequence[Clients], reading: Reading) -> Dataset:
+def dataset(files: Sequence[Clients], tables: Sequence[Prefixes], reading: Reading) -> Dataset:
     origin, (counted, *others) = some(found.origin for found in files), sorted({found.counted for found in files})
     if others:
         remedy = Remedy("count")
@@ -48,9 +48,11 @@ def dataset(files: Sequence[Clients], reading: Reading) -> Dataset:
 
     def demand_of(routers: pd.DataFrame | None) -> "pd.Series[float]":
         prefixes = reading["prefixes"]
-        if routers is None and not prefixes:
+        if len(tables) + bool(prefixes) > 1:
+            raise CdsmaError(f"{tables[-1].origin} is a second table of prefixes. Give them as one.")
+        if routers is None and not prefixes and not tables:
             raise CdsmaError(f"{origin} holds clients. To find their routers, give `network` or `prefixes`.")
-        sheets = split_any(Document.open(prefixes, PLAIN_READING)) if prefixes else []
+        sheets = split_any(Document.open(prefixes, PLAIN_READING)) if prefixes else [found.sheet for found in tables]
         tally = Tally(
             origin, Owners(routers, max(sheets, key=lambda sheet: len(sheet.rows), default=None)), reading["to"]
         )

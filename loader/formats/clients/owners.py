@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 import pandas as pd
 import pyarrow as pa
@@ -10,6 +11,7 @@ import pyarrow as pa
 from cdsma.loader.formats.clients.prefix_match import NOWHERE, Addresses, PrefixTable, Range
 from cdsma.loader.text.sheets import PADDING, Sheet
 from cdsma.loader.tidy.column_names import ROUTER_NAMES, squeeze
+from cdsma.loader.tidy.units import is_quantity
 from cdsma.model.addresses import MAPPED, MAPPED_BITS, is_address, listed, prefix_range
 from cdsma.model.column_types import to_values
 from cdsma.model.errors import CdsmaError
@@ -21,6 +23,23 @@ DEFAULT_ROUTES = [(0, 0), (MAPPED, MAPPED_BITS)]
 PREFIX_NAMES = ["prefix", "prefixes", "network", "subnet", "cidr", "route", "destination", "net"]
 OWNER_NAMES = ["router", "id", "name", *ROUTER_NAMES["id"], "nexthop", "bgpnexthop", "via", "gateway", "pe"]
 Group = frozenset[str]
+
+
+@dataclass(frozen=True)
+class Prefixes:
+    """A table of prefixes among the sources. With no clients beside it, it is read as any other table."""
+
+    origin: str
+    sheet: Sheet
+    name: str | None = None
+
+
+def is_prefix_table(sheet: Sheet) -> bool:
+    """A column named `prefixes` is a property of routers."""
+    first, last = ([cell.strip(PADDING) for cell in sheet.rows[row]] for row in (0, -1))
+    has_header = len(_columns(first)) == 2 and "prefixes" not in map(squeeze, first)
+    is_bare = is_address(first[0]) and not is_quantity(first[-1])
+    return len(first) == 2 and (has_header or is_bare) and any("/" in cell and is_address(cell) for cell in last)
 
 
 class Owners:

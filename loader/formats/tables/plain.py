@@ -6,6 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from cdsma.loader.formats.clients import tables as client_tables
+from cdsma.loader.formats.clients.owners import Prefixes
 from cdsma.loader.formats.clients.records import Clients
 from cdsma.loader.formats.igp.model import Dump
 from cdsma.loader.formats.neighbours import Neighbours
@@ -28,7 +29,7 @@ from cdsma.model.router_ids import ADDRESS_NAMES
 from cdsma.output.notes import note
 
 # NetBox's lists become a dataset only once all of them have been read, and so do routers' output and clients.
-Parsed = Dataset | Export | Dump | Neighbours | Clients
+Parsed = Dataset | Export | Dump | Neighbours | Clients | Prefixes
 # Past these rows, a second table is looked for only after a blank line or a title, which keeps large files quick.
 ROWS_CHECKED_IN_FULL = 2000
 FIRST_HEADERS = {"source", "from", "src", "id", "name", *ROUTER_NAMES["id"]}
