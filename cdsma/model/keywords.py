@@ -240,7 +240,8 @@ def as_flags(group: type, options: Mapping[str, Any]) -> list[str]:
         if isinstance(value, Mapping):
             value = [f"{key}={inner}" for key, values in value.items() for inner in values]
         if isinstance(value, list | tuple):
-            words += [word for each in value for word in (flag, *([each] if isinstance(each, str) else each))]
+            items: list[Any] = [[each] if isinstance(each, str) else getattr(each, "words", each) for each in value]
+            words += [word for item in items for word in (flag, *item)]
         elif isinstance(value, bool) and value != option.default:
             words.append(flag if value else flag.replace("--", "--no-"))
         elif value != option.default:

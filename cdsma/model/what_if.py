@@ -21,6 +21,14 @@ class Change(NamedTuple):
     routers: tuple[str, ...]
     values: Mapping[str, Any]
 
+    @property
+    def words(self) -> list[str]:
+        """As a flag takes it."""
+        pairs = (
+            f"{name}={value:.12g}" if type(value) is float else f"{name}={value}" for name, value in self.values.items()
+        )
+        return [*self.routers, ",".join(pairs)]
+
 
 def _links(name: str, links: Sequence[Any]) -> tuple[tuple[str, ...], ...]:
     """One link may stand for a list of one."""

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cdsma.evaluation.conditions import utilisation
-from cdsma.evaluation.evaluate import Evaluation
+from cdsma.evaluation.evaluate import Case, Evaluation
 from cdsma.graph.costs import denoised
 from cdsma.model.column_types import to_values
 from cdsma.model.link_ids import link_ids
@@ -106,9 +106,9 @@ def _catchment(evaluation: Evaluation) -> list[Catchment]:
     return sorted(rows, key=lambda row: row.router)
 
 
-def link_loads(evaluation: Evaluation) -> list[LinkLoad]:
-    """A row for every link, the busiest first."""
-    links, loads = evaluation.graph.link_properties, evaluation.forwarding.link_loads()
+def link_loads(evaluation: Evaluation, case: Case | None = None) -> list[LinkLoad]:
+    """A row for every link, the busiest first. They are those with all up, unless a `case` is given."""
+    links, loads = evaluation.graph.link_properties, (case or evaluation).forwarding.link_loads()
     table = links[["source", "target"]].assign(id=link_ids(links), load=loads[0], load_back=loads[1])
     capacity = evaluation.instance.link_capacity
     used = (loads / _stated_capacity(links) if capacity is None else utilisation(loads, capacity)).max(axis=0)

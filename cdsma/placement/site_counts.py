@@ -1,11 +1,14 @@
 """How many sites are enough: the best that each count can do."""
 
+from collections.abc import Mapping
+from copy import copy
 from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
 
-from cdsma.evaluation.evaluate import Evaluation
+from cdsma.evaluation.conditions import NO_FIT_IN_TIME
+from cdsma.evaluation.evaluate import Evaluation, Score
 from cdsma.evaluation.instance import Instance
 from cdsma.exact.search_space import SearchSpace
 from cdsma.model.errors import NoFitError
@@ -19,31 +22,72 @@ from cdsma.placement.solve import solve
 FURTHER_HOSTS = 20
 
 
-def compare_counts(
-    instance: Instance, settings: SearchSettings, up_to: int, known: Placement | None = None
-) -> pd.DataFrame:
-    """Place 1 to `up_to` sites, a row each. Each count starts from the sites of the last that had any.
+def compare_counts(instance: Instance, settings: SearchSettings, up_to: int) -> pd.DataFrame:
+    return SiteCounts(instance).search(settings, up_to)
 
-    An answer that is `known` already stands for its count. Rows have their own warnings, and the table one message
-    of each code.
-    """
-    graph, question = instance.graph, instance.question
-    rows: list[SiteCount] = []
-    messages, start = list(graph.notes), list[int]()
-    for sites in range(1, up_to + 1):
-        if rows and is_stopped():
-            break
+
+class SiteCounts:
+    """The best answer so far for each count. A further search starts from those, so that none gets worse."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self._answers: dict[int, Placement | NoFitError] = {}
+
+    def keep(self, answer: Placement) -> None:
+        """Take an answer that was found elsewhere."""
+        old = self._answers.get(len(answer.hosts))
+        if not isinstance(old, Placement) or not (old.optimal or self.is_better(old, answer)):
+            self._answers[len(answer.hosts)] = answer
+
+    def is_better(self, answer: Placement, other: Placement) -> bool:
+        return self._score(self._sites(answer)).is_better_than(self._score(self._sites(other)))
+
+    def is_settled(self, sites: int) -> bool:
+        answer = self._answers.get(sites)
+        return answer.optimal if isinstance(answer, Placement) else bool(answer and answer.code != NO_FIT_IN_TIME)
+
+    def search(self, settings: SearchSettings, up_to: int) -> pd.DataFrame:
+        """Place 1 to `up_to` sites, a row each. Each count starts from the sites of the last that had any.
+
+        Rows have their own warnings, and the table one message of each code.
+        """
+        answers, fewer = dict[int, Placement | NoFitError](), list[int]()
+        for sites in range(1, up_to + 1):
+            if answers and is_stopped():
+                break
+            if not self.is_settled(sites):
+                self._improve(sites, settings, fewer)
+            answer = answers[sites] = self._answers[sites]
+            fewer = self._sites(answer) if isinstance(answer, Placement) else fewer
+        return _table(self.instance, answers)
+
+    def _improve(self, sites: int, settings: SearchSettings, fewer: list[int]) -> None:
+        old = self._answers.get(sites)
+        start = self._sites(old) if isinstance(old, Placement) else []
+        if not start or (fewer and self._score(fewer).is_better_than(self._score(start))):
+            start = _one_more(self.instance, fewer)
         try:
-            answer = (
-                known
-                if known and len(known.hosts) == sites
-                else solve(instance.with_sites(sites), settings, today=_one_more(instance, start))
+            self.keep(solve(self.instance.with_sites(sites), settings, today=start))
+        except NoFitError as refusal:  # A copy has no traceback, which would keep the search alive.
+            self._answers[sites] = old if isinstance(old, Placement) else copy(refusal)
+
+    def _sites(self, answer: Placement) -> list[int]:
+        return list(map(self.instance.graph.number, answer.hosts))
+
+    def _score(self, sites: list[int]) -> Score:
+        return Evaluation(self.instance, sites).score
+
+
+def _table(instance: Instance, answers: Mapping[int, Placement | NoFitError]) -> pd.DataFrame:
+    graph, question = instance.graph, instance.question
+    rows, messages = list[SiteCount](), list(graph.notes)
+    for sites, answer in answers.items():
+        if isinstance(answer, NoFitError):
+            rows.append(
+                SiteCount(sites, [], reason=str(answer), meets_target=None if question.target is None else False)
             )
-        except NoFitError as error:
-            meets_target = None if question.target is None else False
-            rows.append(SiteCount(sites, [], reason=str(error), meets_target=meets_target))
             continue
-        before, start = rows[-1].value if rows else None, list(map(graph.number, answer.hosts))
+        before = rows[-1].value if rows else None
         rows.append(
             SiteCount(
                 sites=sites,
