@@ -5,34 +5,38 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.drawing.figures import Chart, Dot, Line
+from cdsma.drawing.figures import Chart, Dot, Line, Table
 from cdsma.evaluation.instance import Instance
 from cdsma.model.column_types import to_rows
 from cdsma.model.keywords import declared
 from cdsma.model.names import Labels, count, some
 from cdsma.model.objective import OBJECTIVES
 from cdsma.model.options import SitesOptions
-from cdsma.model.placement import Placement
-from cdsma.model.search_settings import DEFAULT_SEARCH, SearchSettings
+from cdsma.model.search_settings import DEFAULT_SEARCH
 from cdsma.model.simulation import Epoch, Simulation
-from cdsma.model.units import amount, distance, in_unit
+from cdsma.model.units import amount, distance, in_unit, percent
 from cdsma.output.notes import collecting_notes
 from cdsma.output.wording import cases_in_words, proof
-from cdsma.placement.site_counts import compare_counts
+from cdsma.placement.site_counts import SiteCounts
 
 # The chart of counts of sites goes up to at least this many.
 LEAST_COUNTS = 6
-# The time limit of each count.
+MOST_COUNTS = int(declared(SitesOptions)["up_to"].most or LEAST_COUNTS)
 SECONDS_EACH = 1.0
 
 
-def curve_around(instance: Instance, settings: SearchSettings, known: Placement | None = None) -> Chart:
-    """It goes a little past the question's own count, with a short search for each."""
-    sites, most = instance.question.sites, declared(SitesOptions)["up_to"].most or LEAST_COUNTS
-    up_to = min(max(sites + 2, LEAST_COUNTS), most, max(int(instance.can_host.sum()), 1))
-    short = replace(DEFAULT_SEARCH, time_limit=min(settings.time_limit, SECONDS_EACH), prove=settings.prove)
+def counts_around(instance: Instance, sites: int) -> int:
+    """A curve goes a little past the answer's own count."""
+    return min(max(sites + 2, LEAST_COUNTS), MOST_COUNTS, max(int(instance.can_host.sum()), 1))
+
+
+def curve_around(counts: SiteCounts, sites: int, seconds: float = SECONDS_EACH) -> Chart:
+    """`seconds` is the time limit of each count."""
     with collecting_notes():
-        return curve(compare_counts(instance, short, up_to, known), instance.graph.labels, sites)
+        table = counts.search(replace(DEFAULT_SEARCH, time_limit=seconds), counts_around(counts.instance, sites))
+    chart = curve(table, counts.instance.graph.labels, sites if sites <= MOST_COUNTS else None)
+    limit = f" The curve ends at {MOST_COUNTS} sites, the most that are compared." * (sites + 2 > MOST_COUNTS)
+    return replace(chart, remark=chart.remark + limit)
 
 
 def curve(table: pd.DataFrame, labels: Labels, chosen: int | None = None) -> Chart:
@@ -46,6 +50,14 @@ def curve(table: pd.DataFrame, labels: Labels, chosen: int | None = None) -> Cha
         text = f"{count(row['sites'], 'site')}: {objective.figure(value, measure)}, {proved}"
         return Dot(row["sites"], value * factor, f"{text}. {labels.some(row['hosts'])}", not row["optimal"])
 
+    def cells(row: dict[str, Any]) -> list[str]:
+        if row["value"] is None:
+            return [str(row["sites"]), "-", "-", row["reason"]]
+        value = objective.figure(objective.of_all_demand(row["value"], row["unserved_share"]), measure)
+        unserved = f", {percent(row['unserved_share'])} unserved" if row["unserved_share"] else ""
+        return [str(row["sites"]), value + unserved, "yes" if row["optimal"] else "no", labels.some(row["hosts"])]
+
+    listed = Table(["Sites", f">{objective.heading(measure, about['within'])}", "Proved", "At"], list(map(cells, rows)))
     dots = [dot(row) for row in rows if row["value"] is not None]
     cases = cases_in_words(about["survive"], about["survive_any"])
     remarks = [f"In the worst case, with {cases}."] if cases else []
@@ -55,7 +67,8 @@ def curve(table: pd.DataFrame, labels: Labels, chosen: int | None = None) -> Cha
         remarks.append(f"No choice was found to fit for a count of {some(unfit)}.")
     if any(found.is_hollow for found in dots):
         remarks.append("A hollow point is not proved.")
-    return Chart("Sites", title, [Line("", [(found.x, found.y) for found in dots])], dots, chosen, " ".join(remarks))
+    line = Line("", [(found.x, found.y) for found in dots])
+    return Chart("Sites", title, [line], dots, chosen, " ".join(remarks), listed)
 
 
 def over_time(run: Simulation, labels: Labels) -> Chart:

@@ -31,7 +31,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Chart:
-    """An `x` of "Time" is in milliseconds since 1970. `rule` is an x to point out."""
+    """An `x` of "Time" is in milliseconds since 1970. `rule` is an x to point out. `table` has the same in words."""
 
     x: str
     y: str
@@ -39,3 +39,4 @@ class Chart:
     dots: Sequence[Dot] = field(default_factory=list)
     rule: float | None = None
     remark: str = ""
+    table: Table | None = None

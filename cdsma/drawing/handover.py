@@ -1,4 +1,4 @@
-"""The tables that only a saved report has: the plan beside today's sites, the busiest links and the worst failures."""
+"""The tables that only a saved report has: the plan beside today's sites, and the worst failures."""
 
 from collections.abc import Sequence
 
@@ -9,9 +9,8 @@ from cdsma.drawing.report import PlanReport
 from cdsma.evaluation.evaluate import Case, Evaluation
 from cdsma.graph.costs import is_less
 from cdsma.model.errors import TooLargeError
-from cdsma.model.units import amount, percent
+from cdsma.model.units import percent
 from cdsma.output.wording import cases_in_words
-from cdsma.placement.answer import link_loads
 
 ROWS = 6
 
@@ -23,7 +22,6 @@ def handover_tables(report: PlanReport) -> dict[str, Table]:
     return {
         first: _side_by_side(report),
         f"The worst failures of any one {' or '.join(families)}": _worst_failures(report, families),
-        "The busiest links, with all up": _busiest_links(report),
     }
 
 
@@ -82,15 +80,3 @@ def _value_after(report: PlanReport, sites: Evaluation, case: Case) -> str:
 def _worst_first(evaluation: Evaluation) -> list[int]:
     screened = evaluation.screened
     return list(map(int, np.lexsort([-screened.objective, -screened.cut_off])[:ROWS]))
-
-
-def _busiest_links(report: PlanReport) -> Table:
-    labels = report.graph.labels
-    links = sorted(link_loads(report.plan), key=lambda link: -(link.utilisation or 0.0))[:ROWS]
-    has_capacity = any(link.utilisation is not None for link in links)
-    rows = [
-        [labels[link.source], labels[link.target], amount(link.load), amount(link.load_back)]
-        + [percent(link.utilisation)] * has_capacity
-        for link in links
-    ]
-    return Table(["From", "To", ">Load", ">Load back", *[">Utilisation"] * has_capacity], rows, "There are no links.")

@@ -12,7 +12,7 @@ from typing import Any
 
 import pandas as pd
 
-from cdsma.drawing.curves import curve, curve_around, over_time
+from cdsma.drawing.curves import SECONDS_EACH, curve, curve_around, over_time
 from cdsma.drawing.handover import handover_tables
 from cdsma.drawing.report import PlanReport
 from cdsma.drawing.scene import scene
@@ -32,6 +32,7 @@ from cdsma.model.simulation import Simulation
 from cdsma.output.files import write_whole
 from cdsma.output.wording import ending, expense
 from cdsma.placement.answer import NO_DETAILS, describe
+from cdsma.placement.site_counts import SiteCounts
 
 STATIC = files("cdsma.drawing").joinpath("static")
 PAGE = """<!doctype html>
@@ -69,11 +70,12 @@ def save_plot(path: Path, network: Network, given: PlaceOptions, answer: Placeme
         "without": ids(question.without),
         "without_link": [end for ends in question.without_link for end in ids(ends)],
     }
+    (counts := SiteCounts(plan.instance)).keep(answer)
     data = {
         "scene": scene(network),
         "report": report,
         "marks": marks,
-        "curve": asdict(curve_around(plan.instance, settings, answer)),
+        "curve": asdict(curve_around(counts, len(answer.hosts), min(settings.time_limit, SECONDS_EACH))),
         "tables": {title: asdict(table) for title, table in handover_tables(plan).items()},
         "made": _provenance(answer),
     }

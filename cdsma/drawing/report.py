@@ -8,20 +8,19 @@ from typing import Any
 import numpy as np
 
 from cdsma.drawing.figures import Chart, Line, Table
-from cdsma.evaluation.conditions import conditions_of
+from cdsma.drawing.question_words import in_words
+from cdsma.drawing.traffic import failed_in, traffic
 from cdsma.evaluation.evaluate import Case, Evaluation
 from cdsma.evaluation.instance import Instance
 from cdsma.graph.arrays import Graph
-from cdsma.model.column_types import to_text
-from cdsma.model.names import count
 from cdsma.model.objective import COVERAGE
 from cdsma.model.placement import Placement
-from cdsma.model.question import Question
 from cdsma.model.units import amount, distance, in_unit, percent, ratio
-from cdsma.output.wording import headline
+from cdsma.output.wording import about_target, about_worst_case, even_after, headline, value_of
+from cdsma.placement.answer import NO_DETAILS, describe
 
 MOST_STEPS = 300
-PARTS = {"ospf": "OSPF's areas", "isis": "IS-IS's levels"}
+BUSIEST = 6
 
 
 @dataclass(frozen=True)
@@ -37,22 +36,26 @@ class PlanReport:
         return self.instance.graph
 
     def as_data(self) -> dict[str, Any]:
-        graph, answer, plan = self.graph, self.answer, self.plan
+        graph, answer, plan, question = self.graph, self.answer, self.plan, self.instance.question
         unserved = {"routers": int((plan.nearest < 0).sum()), "demand": amount(plan.unserved)}
-        return {
-            "question": _in_words(self.instance.question, graph),
-            "goal": _in_words(replace(self.instance.question, without=(), without_link=()), graph),
-            "headline": headline(answer, graph.labels) + self._about_unserved(),
+        target = "" if answer.target is None else f" {about_target(answer, fits=True)}"
+        all_up = traffic(plan, plan.all_up)
+        return all_up | {
+            "question": in_words(question, graph),
+            "goal": in_words(replace(question, without=(), without_link=(), with_link=(), growth=1), graph),
+            "headline": headline(answer, graph.labels) + _about_unserved(plan) + target,
             "is_proved": answer.optimal,
             "messages": list(map(asdict, answer.messages)),
             "unserved": unserved if plan.unserved else None,
             "measure": answer.measure,
             "mean_distance": answer.mean_distance,
-            "sites": [self._site(site, load) for site, load in zip(plan.sites, plan.load.tolist(), strict=True)],
             "today": list(self.today),
+            "about_today": self._about_today() if self.today else None,
+            "worst_case": self._worst_case() if question.has_cases else None,
             "reach": asdict(self._reach()),
             "distances": asdict(self._distances()),
             "losses": asdict(self._losses()),
+            "busiest_links": asdict(self._busiest(all_up["links"])),
         }
 
     @cached_property
@@ -64,34 +67,35 @@ class PlanReport:
         """Today's sites meet the question's what-ifs too."""
         graph = self.graph
         up = [graph.number(host) for host in self.today if host in graph and not graph.failed[graph.number(host)]]
-        return ({"Today": Evaluation(self.instance, up)} if up else {}) | {"Plan": self.plan}
+        return ({"Today": Evaluation(self.instance, up)} if self.today else {}) | {"Plan": self.plan}
 
-    def _about_unserved(self) -> str:
-        """Cutting far users off lowers the mean, and that must not pass for a gain."""
-        graph, plan = self.graph, self.plan
-        if not plan.unserved:
-            return ""
-        routers = np.flatnonzero((plan.nearest < 0) & (graph.demand > 0))
-        names = graph.labels.some((graph.ids[router] for router in routers), 3)
-        return f" {percent(plan.unserved / graph.demand.sum())} of the demand reaches no site: {names}."
+    def _about_today(self) -> dict[str, Any]:
+        """They are judged by the question's goal, as `evaluate` judges them."""
+        today, labels, question = self.compared["Today"], self.graph.labels, self.instance.question
+        lost = [host for host in self.today if host not in today.hosts]
+        text = f"Today it runs at {labels.some(self.today)}" + f", with {labels.some(lost)} lost" * bool(lost)
+        if today.served:
+            given = describe(today, NO_DETAILS)
+            cases = even_after(question.survive and len(today.sites) > 1, question.survive_any)
+            text += f": {value_of(given, given.value, bool(question.survive_any))}"
+            text += cases * (not today.is_ever_cut_off) + " for those who are served" * bool(today.unserved)
+        text += f".{_about_unserved(today)}"
+        text += f" That breaks the goal: {today.breach}." if today.served and today.breach else ""
+        return {"text": text, "is_bad": bool(lost or today.unserved or today.breach)}
 
-    def _site(self, site: int, load: float) -> dict[str, Any]:
-        """Each of its `routes` is a link's two ends, and the share of all demand that crosses it to this site."""
-        graph, plan = self.graph, self.plan
-        routers = np.flatnonzero(plan.nearest == site)
-        hops, share = plan.forwarding.routes.hops, plan.forwarding.catchment(site)[0]
-        flow = plan.forwarding.arc_load[hops.arc] * share[hops.receiver] / (plan.served or 1.0)
-        ends, pair = np.unique(np.column_stack([hops.sender, hops.receiver]), axis=0, return_inverse=True)
-        routes = zip(*ends.T.tolist(), np.bincount(pair, flow).tolist(), strict=True)
-        return {
-            "id": graph.ids[site],
-            "label": graph.label(site),
-            "load": amount(load),
-            "share": percent(load / graph.demand.sum()),
-            "routers": [graph.ids[router] for router in routers],
-            "distances": plan.distance[routers].round(4).tolist(),
-            "routes": [(graph.ids[one], graph.ids[other], round(share, 5)) for one, other, share in routes if share],
-        }
+    def _worst_case(self) -> dict[str, Any]:
+        plan, worst = self.plan, self.plan.worst_case
+        shown = None if worst is plan.all_up else traffic(plan, worst) | {"failed": failed_in(plan, worst)}
+        return {"text": about_worst_case(self.answer, self.graph.labels), "traffic": shown}
+
+    def _busiest(self, links: list[tuple[str, str, float, float, float | None]]) -> Table:
+        labels, busiest = self.graph.labels, sorted(links, key=lambda link: -(link[-1] or 0.0))[:BUSIEST]
+        has_capacity = any(link[-1] is not None for link in busiest)
+        rows = [
+            [f"{labels[source]} - {labels[target]}", amount(load), amount(back), *[percent(used)] * has_capacity]
+            for source, target, load, back, used in busiest
+        ]
+        return Table(["Link", ">Load", ">Back", *[">Utilisation"] * has_capacity], rows, "No link carries any.")
 
     def _reach(self) -> Chart:
         lines = [Line(name, _steps(evaluation), True, name == "Today") for name, evaluation in self.compared.items()]
@@ -99,15 +103,18 @@ class PlanReport:
 
     def _distances(self) -> Table:
         measure, within = self.answer.measure, self.answer.within
+        has_unserved = any(evaluation.unserved for evaluation in self.compared.values())
 
         def row(name: str, evaluation: Evaluation) -> list[str]:
             figures = ratio(evaluation.cost, evaluation.served), evaluation.percentile(0.95), evaluation.percentile(1.0)
             share = COVERAGE.of_all_demand(evaluation.covered, evaluation.unserved_share)
             covered = [] if within is None else [percent(share)]
-            return [name, *(distance(figure, measure) for figure in figures), *covered]
+            cells = [distance(figure, measure) if evaluation.served else "-" for figure in figures]
+            return [name, *cells, *covered, *[percent(evaluation.unserved_share)] * has_unserved]
 
         header = ["", ">Mean", ">95% within", ">Worst"]
         header += [] if within is None else [f">{COVERAGE.heading(measure, within)}"]
+        header += [">Unserved"] * has_unserved
         return Table(header, [row(name, evaluation) for name, evaluation in self.compared.items()])
 
     def _losses(self) -> Table:
@@ -136,6 +143,13 @@ class PlanReport:
         ]
 
 
+def _about_unserved(evaluation: Evaluation) -> str:
+    """Cutting far users off lowers the mean, and that must not pass for a gain."""
+    graph, routers = evaluation.graph, np.flatnonzero((evaluation.nearest < 0) & (evaluation.graph.demand > 0))
+    names = graph.labels.some((graph.ids[router] for router in routers), 3)
+    return f" {percent(evaluation.unserved_share)} of the demand reaches no site: {names}." if len(routers) else ""
+
+
 def _steps(evaluation: Evaluation) -> list[tuple[float, float]]:
     """The share of all demand that is within each distance. It ends below 100 where some is cut off."""
     distances, step = np.unique(evaluation.distance[evaluation.is_served], return_inverse=True)
@@ -144,29 +158,3 @@ def _steps(evaluation: Evaluation) -> list[tuple[float, float]]:
     )
     kept = np.unique(np.linspace(0, len(distances) - 1, min(len(distances), MOST_STEPS)).round().astype(int))
     return [(0.0, 0.0), *zip(distances[kept].tolist(), within[kept].tolist(), strict=True)]
-
-
-def _in_words(question: Question, graph: Graph) -> str:
-    def routers(typed: Sequence[str]) -> str:
-        return graph.labels.some(graph.ids[graph.find(router)] for router in typed)
-
-    parts = [
-        f"{count(question.sites, 'site')} with {question.objective.aim(graph.measure_name, question.coverage_radius)}"
-    ]
-    parts += [f"on routes by {graph.metric}"] if graph.measure else []
-    parts += [f"across {PARTS[graph.routing]}"] if graph.areas else []
-    parts += [condition.phrase(question) for condition in conditions_of(question)]
-    parts += (
-        [f"to reach {question.objective.figure(question.target_value, graph.measure_name)}"] if question.target else []
-    )
-    parts += [f"each with another {question.spread}"] if question.spread else []
-    parts += [f"only where {name} is {' or '.join(values)}" for name, values in question.among.items()]
-    parts += [f"with {routers(question.pin)} pinned"] if question.pin else []
-    parts += [f"not at {routers(question.exclude)}"] if question.exclude else []
-    parts += [f"with {routers(question.without)} failed"] if question.without else []
-    parts += [f"with {routers([one])} - {routers([other])} down" for one, other in question.without_link]
-    for change in (*question.with_router, *question.with_link):
-        values = " and ".join(f"{name} {to_text(value)}" for name, value in change.values.items())
-        parts.append(f"with {' - '.join(routers([router]) for router in change.routers)} at {values}")
-    parts += [f"with {question.growth:g} times the demand"] if question.growth != 1 else []
-    return f"{', '.join(parts)}."

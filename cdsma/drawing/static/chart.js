@@ -2,6 +2,7 @@
 
 import { element, quiet, svg } from "./dom.js";
 import { amount, time } from "./numbers.js";
+import { table } from "./table.js";
 
 const HEIGHT = 172;
 const MARGIN = { top: 26, right: 14, bottom: 36 };
@@ -36,9 +37,10 @@ function key(line) {
   return element("span", {}, sample, line.name);
 }
 
-export function chart({ x, y, lines, dots, rule, remark }, width = 340) {
+export function chart({ x, y, lines, dots, rule, remark, table: rows }, width = 340) {
   const points = lines.flatMap((line) => line.points);
-  if (!points.length) return quiet(remark);
+  const listed = rows && element("details", {}, element("summary", {}, "As a table"), table(rows));
+  if (!points.length) return element("figure", { className: "chart" }, quiet(remark), listed);
   const across = acrossAxis(x, [...points.map((point) => point[0]), ...(rule === null ? [] : [rule])]);
   const up = ticks(Math.max(...points.map((point) => point[1])), 4);
   const left = 12 + LETTER_WIDTH * Math.max(...up.map((tick) => amount(tick).length));
@@ -69,5 +71,5 @@ export function chart({ x, y, lines, dots, rule, remark }, width = 340) {
     ),
   );
   const keys = lines.length > 1 && element("p", { className: "keys" }, ...lines.map(key));
-  return element("figure", { className: "chart" }, keys, drawing, remark && quiet(remark));
+  return element("figure", { className: "chart" }, keys, drawing, remark && quiet(remark), listed);
 }

@@ -7,7 +7,7 @@ import { paintLabels } from "./labels.js";
 import { paintNetwork } from "./paint.js";
 import { Picture } from "./picture.js";
 import { searchBox } from "./search.js";
-import { SIGNS } from "./shapes.js";
+import { FULLNESS, SIGNS } from "./shapes.js";
 
 const HELP = "The network. Arrow keys pan, plus and minus zoom, and 0 shows it all.";
 // A router that is searched for is shown with this many pixels between neighbours.
@@ -27,8 +27,9 @@ function key(picture) {
   const shown = Object.keys(SIGNS).filter((kind) =>
     picture.signs[kind].length || (kind === "without" && picture.failedLinks.length)
   );
+  const full = FULLNESS.filter(({ from }) => picture.loads.some(({ utilisation }) => utilisation > from));
   return [
-    element("p", { className: "keys" }, ...shown.map((kind) => sign(SIGNS[kind]))),
+    element("p", { className: "keys" }, ...shown.map((kind) => sign(SIGNS[kind])), ...full.map(sign)),
     quiet(`A router has the colour and shape of its site. Size and width are demand. ${picture.scene.remark}`),
   ];
 }
@@ -36,8 +37,6 @@ function key(picture) {
 export class NetworkMap extends HTMLElement {
   picture = null;
   labels = [];
-  // What a click on a link does, if anything.
-  linkHint = "";
   #ground = element("canvas");
   #canvas = element("canvas", { tabIndex: 0, role: "img", ariaLabel: HELP });
   #tip = element("div", { className: "tip", hidden: true });
@@ -78,8 +77,8 @@ export class NetworkMap extends HTMLElement {
     this.picture.project(this.#camera);
   }
 
-  setAnswer(report, marks) {
-    this.picture.answer(report, marks);
+  setAnswer(report, marks, worst) {
+    this.picture.answer(report, marks, worst);
     this.#key.replaceChildren(...key(this.picture));
     this.#tip.hidden = true;
     if (!this.#isDue) this.#paintNetwork();
@@ -120,7 +119,7 @@ export class NetworkMap extends HTMLElement {
     this.#canvas.classList.toggle("points", !this.#tip.hidden);
     if (this.#tip.hidden) return;
     const title = (link ?? [router]).map((end) => picture.labels[end]).join(" – ");
-    const facts = link ? [...picture.aboutLink(link), this.linkHint] : picture.aboutRouter(router);
+    const facts = link ? picture.aboutLink(link) : picture.aboutRouter(router);
     this.#tip.replaceChildren(element("strong", {}, title), ...facts.filter(Boolean).map(quiet));
     const [x, y] = at;
     this.#tip.style.left = `${Math.max(Math.min(x + 14, this.#camera.width - this.#tip.offsetWidth), 0)}px`;

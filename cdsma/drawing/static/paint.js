@@ -1,6 +1,6 @@
 // Paints a picture's links, routers and signs.
 
-import { colourName, SIGNS, trace } from "./shapes.js";
+import { colourName, FULLNESS, SIGNS, trace } from "./shapes.js";
 
 export const siteRadius = (picture) => Math.max(1.6 * picture.radius, 7.5);
 
@@ -31,6 +31,11 @@ function paintLinks(context, picture, colour) {
       strokeLinks(context, picture, alike.map(({ ends }) => ends), style);
     }
   }
+  for (const { from, colour: name } of FULLNESS) {
+    const full = picture.loads.filter(({ utilisation }) => utilisation > from).map(({ ends }) => ends);
+    strokeLinks(context, picture, full, { strokeStyle: colour(name), lineWidth: 5 });
+  }
+  strokeLinks(context, picture, picture.triedLinks, { strokeStyle: colour("--ink"), lineWidth: 2, dash: [2, 3] });
   const broken = [...down, ...picture.failedLinks];
   strokeLinks(context, picture, broken, { strokeStyle: colour("--land"), lineWidth: 3 });
   strokeLinks(context, picture, broken, { strokeStyle: colour("--red"), lineWidth: 2, dash: [4, 4] });

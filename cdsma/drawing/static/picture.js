@@ -3,7 +3,9 @@
 import { amount, count, distance, percent } from "./numbers.js";
 
 export const linkKey = (one, other) => (one < other ? `${one} ${other}` : `${other} ${one}`);
-export const inPairs = (ends) => ends.flatMap((end, at) => (at % 2 ? [[ends[at - 1], end]] : []));
+export const inGroups = (words, size) =>
+  words.flatMap((_, at) => ((at + 1) % size ? [] : [words.slice(at + 1 - size, at + 1)]));
+export const inPairs = (ends) => inGroups(ends, 2);
 
 // A site keeps its colour for as long as it stays in the answer.
 function slotsFor(sites, before) {
@@ -37,12 +39,13 @@ export class Picture {
   }
 
   // The scene and the report are fetched apart, so for a moment either may name a router that the other lacks.
-  answer(report, marks) {
+  // `worst` is the traffic of the report's worst case, to show in place of that with all up.
+  answer(report, marks, worst) {
     const known = (ids = []) => ids.map((id) => this.numbers.get(id)).filter((router) => router !== undefined);
     this.report = report;
     this.slots = report ? slotsFor(report.sites, this.slots) : this.slots;
     this.served = new Map();
-    this.sites = (report?.sites ?? []).filter(({ id }) => this.numbers.has(id)).map((site) => {
+    this.sites = ((worst ?? report)?.sites ?? []).filter(({ id }) => this.numbers.has(id)).map((site) => {
       site.routers.forEach((id, row) => this.served.set(this.numbers.get(id), [site, site.distances[row]]));
       const routes = site.routes.map(([one, other, share]) => ({ ends: known([one, other]), share }));
       return {
@@ -53,10 +56,16 @@ export class Picture {
         routes: routes.filter(({ ends }) => ends.length === 2),
       };
     });
-    const { pin, exclude, without } = marks;
-    this.signs = { today: known(report?.today), pin: known(pin), exclude: known(exclude), without: known(without) };
-    this.signs.drained = this.scene.drained;
-    this.failedLinks = inPairs(marks.without_link ?? []).map(known).filter((ends) => ends.length === 2);
+    const { pin, exclude, without = [], without_link = [], with_link = [] } = marks;
+    const failed = { without: [], without_link: [], ...worst?.failed };
+    const asLinks = (pairs) => pairs.map(known).filter((ends) => ends.length === 2);
+    this.signs = { today: known(report?.today), pin: known(pin), exclude: known(exclude), lost: known(failed.lost) };
+    Object.assign(this.signs, { without: known([...without, ...failed.without]), drained: this.scene.drained });
+    this.failedLinks = asLinks(inPairs([...without_link, ...failed.without_link]));
+    this.triedLinks = asLinks(inGroups(with_link, 3).map(([one, other]) => [one, other]));
+    this.loads = ((worst ?? report)?.links ?? []).map(([one, other, forth, back, utilisation]) => (
+      { ends: known([one, other]), forth, back, utilisation }
+    )).filter(({ ends }) => ends.length === 2);
   }
 
   // Markers shrink as routers crowd, and grow as zooming parts them.
@@ -77,14 +86,14 @@ export class Picture {
     const nearest = (items, gap, reach) =>
       items.reduce((best, item) => (gap(item) < best[1] ? [item, gap(item)] : best), [undefined, reach])[0];
     const sites = this.sites.map(({ router }) => router);
-    const router = nearest(sites, away, 9) ?? nearest(this.byImportance, away, this.radius + 5);
+    const router = nearest(sites, away, 9) ?? nearest(this.byImportance, away, this.radius + 8);
     if (router !== undefined) return { router };
     const fromLine = ([one, other]) => {
       const [[x1, y1], [x2, y2]] = [this.points[one], this.points[other]];
       const along = ((x - x1) * (x2 - x1) + (y - y1) * (y2 - y1)) / ((x2 - x1) ** 2 + (y2 - y1) ** 2);
       return along > 0 && along < 1 ? Math.hypot(x1 + along * (x2 - x1) - x, y1 + along * (y2 - y1) - y) : Infinity;
     };
-    return { link: nearest(this.scene.links, fromLine, 5) };
+    return { link: nearest([...this.scene.links, ...this.triedLinks], fromLine, 5) };
   }
 
   aboutRouter(router) {
@@ -99,10 +108,13 @@ export class Picture {
     return facts.filter(Boolean);
   }
 
+  // Parallel links have a line each.
   aboutLink(link) {
-    const routes = this.sites.flatMap((site) => site.routes).filter(({ ends }) =>
-      linkKey(...ends) === linkKey(...link)
-    );
-    return this.report ? [`Carries ${percent(routes.reduce((sum, { share }) => sum + share, 0))} of the demand`] : [];
+    const lines = this.loads.filter(({ ends }) => linkKey(...ends) === linkKey(...link)).map((load) => {
+      const [one, other] = load.ends.map((router) => this.labels[router]);
+      const used = load.utilisation === null ? "" : `, ${percent(load.utilisation)} of its capacity`;
+      return `Load ${amount(load.forth)} to ${other} and ${amount(load.back)} to ${one}${used}`;
+    });
+    return lines.length || !this.report ? lines : ["It carries no demand"];
   }
 }

@@ -35,11 +35,19 @@ function sites(report, slots) {
 
 export const reportPanels = (report, slots) => [
   sites(report, slots),
-  panel("reach", "How close is the demand?", chart(report.reach), table(report.distances)),
+  panel(
+    "reach",
+    "How close is the demand?",
+    chart(report.reach),
+    table(report.distances),
+    report.about_today &&
+      element("p", { className: `today ${report.about_today.is_bad ? "bad" : "quiet"}` }, report.about_today.text),
+  ),
   panel(
     "losses",
     "What if a site is lost?",
     table(report.losses),
     report.sites.length > 1 && quiet("Only the service is lost there. Its router still forwards."),
   ),
+  panel("busiest", "The busiest links, with all up", table(report.busiest_links)),
 ];

@@ -38,11 +38,18 @@ export function swatch(slot) {
   return svg("svg", { viewBox: "-1.5 -1.5 3 3", class: "swatch", "aria-hidden": true }, drawn);
 }
 
+// Links that are used beyond a share of their capacity.
+export const FULLNESS = [
+  { name: "Over 80% full", from: 0.8, colour: "--orange", d: "M-11,-2H11M-11,0H11M-11,2H11" },
+  { name: "Over capacity", from: 1 + 1e-9, colour: "--red", d: "M-11,-2H11M-11,0H11M-11,2H11" },
+];
+
 // Signs that are drawn over a router, within a radius of 10. The key shows them too.
 export const SIGNS = {
   today: { name: "Runs here today", colour: "--ink", d: "M-10,-10H10V10H-10Z", dash: [3, 2.5] },
   pin: { name: "Pinned", colour: "--ink", d: "M0,8V-1M0,-1a4,4 0 1 1 0.01,0" },
   exclude: { name: "Excluded", colour: "--ink", d: "M-8,0a8,8 0 1 0 16,0a8,8 0 1 0 -16,0M-5.6,5.6L5.6,-5.6" },
   without: { name: "Failed", colour: "--red", d: "M-7,-7L7,7M-7,7L7,-7" },
+  lost: { name: "Site lost", colour: "--red", d: "M-8,0a8,8 0 1 0 16,0a8,8 0 1 0 -16,0M-5.6,5.6L5.6,-5.6" },
   drained: { name: "Drained", colour: "--red", d: "M-8,-3H8M-8,3H8" },
 };
