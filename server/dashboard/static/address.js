@@ -4,7 +4,7 @@
 import { GOAL } from "./goal.js";
 
 // These are for a question only. All options are named as in the API.
-export const WHAT_IF = ["without", "without_link"];
+export const WHAT_IF = ["without", "without_link", "with_link", "growth"];
 const QUESTION = ["service", "today", "metric", "estimate_km", "time_limit", ...GOAL, ...WHAT_IF];
 
 export const address = () => new URLSearchParams(location.hash.slice(1));
@@ -12,7 +12,11 @@ export const address = () => new URLSearchParams(location.hash.slice(1));
 export const question = () =>
   new URLSearchParams([...address()].filter(([name]) => ["network", ...QUESTION].includes(name)));
 
-export const NO_QUESTION = Object.fromEntries(QUESTION.map((name) => [name, null]));
+const cleared = (names) => Object.fromEntries(names.map((name) => [name, null]));
+export const NO_QUESTION = cleared([...QUESTION, "case"]);
+export const LIST = ["search", "sort", "offset", "open"];
+
+export const anotherNetwork = (network) => ({ ...NO_QUESTION, ...cleared(LIST), layout: null, network });
 
 function changed(values) {
   const next = address();
@@ -26,6 +30,14 @@ function changed(values) {
 // A value may be a list. An empty one is taken out.
 export function go(values) {
   location.hash = changed(values);
+}
+
+// What is typed into one field is one step in the history, however many keys it takes.
+export function goWhileTyping(field, values) {
+  if (field.dataset.typedAt === location.hash) location.replace(changed(values));
+  else go(values);
+  field.dataset.typedAt = location.hash;
+  field.onblur = () => delete field.dataset.typedAt;
 }
 
 // The same, with no step in the history and no redrawing.

@@ -13,7 +13,7 @@ export async function ask(path, parameters = {}, { method = "GET", body, signal 
   const reply = await fetch(`${path}?${new URLSearchParams(parameters)}`, request).catch(() => null);
   const found = await reply?.json().catch(() => undefined);
   signal?.throwIfAborted();
-  if (reply?.ok && found !== undefined) return found;
+  if (reply?.status === 204 || (reply?.ok && found !== undefined)) return found;
   const message = found?.detail ?? (reply ? `The service answered ${reply.status}.` : "The service does not answer.");
   const about = { status: reply?.status ?? 503, code: found?.code, remedies: found?.remedies ?? [] };
   throw Object.assign(new Error(message), about);
@@ -53,6 +53,14 @@ export function turns() {
     const { signal } = (latest = new AbortController());
     return (reply) => reply.finally(() => signal.throwIfAborted());
   };
+}
+
+// A request that the API refuses, as one typed into the address bar may be, is answered like one that nothing fits.
+export function orRefusal(reply) {
+  return reply.catch((error) => {
+    if (!(error.status >= 404 && error.status < 500)) throw error;
+    return { refusal: error.message };
+  });
 }
 
 export const isStale = (error) => error.name === "AbortError";

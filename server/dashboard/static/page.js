@@ -1,70 +1,103 @@
-// Follows the inventory and the address bar, and has the chosen view drawn whenever either changes.
+// Follows the database and the address bar, and has the header and the chosen view drawn whenever either changes.
 
-import { address, go, NO_QUESTION, questionOf, settle } from "./address.js";
-import { apiPath, ask, isStale, Resource, turns } from "./api.js";
+import { address, anotherNetwork, go, questionOf, settle } from "./address.js";
+import { apiPath, ask, orRefusal, Resource } from "./api.js";
+import { openDialog } from "./dialog.js";
 import { element, find } from "./drawing/dom.js";
-import { count } from "./drawing/numbers.js";
-import { drawPlan } from "./plan.js";
+import { count, time } from "./drawing/numbers.js";
+import { Follower } from "./follower.js";
+import { drawPlan, leavePlan } from "./plan.js";
 import { drawServices } from "./services.js";
 import { offerUploads } from "./upload.js";
 
 const POLL_MILLISECONDS = 1500;
-const [NETWORKS, SERVICES] = [new Resource(), new Resource()];
-const newTurn = turns();
-// It differs after any commit to the database.
-let token = null;
+const PATIENCE_MILLISECONDS = 8000;
+const [NETWORKS, HEALTH] = [new Resource(), new Resource()];
+const [view, ...others] = [drawView, drawHeader, drawHealth].map((draw) => new Follower(draw, showProblem));
+// It differs after any commit to the database, and is null while that cannot be reached.
+let version = null;
+let networks = null;
 
-function show(view) {
-  for (const name of ["login", "empty", "plan", "services"]) find(`#${name}`).hidden = name !== view;
+const chosenView = () => (address().get("view") === "services" ? "services" : "plan");
+
+function show(shown) {
+  for (const name of ["login", "empty", "plan", "services"]) find(`#${name}`).hidden = name !== shown;
   for (const tab of document.querySelectorAll("[data-view]")) {
-    tab.ariaCurrent = tab.dataset.view === view ? "page" : null;
+    tab.ariaCurrent = tab.dataset.view === shown ? "page" : null;
   }
-  for (const part of document.querySelectorAll(".with-network")) part.hidden = ["login", "empty"].includes(view);
+  for (const part of document.querySelectorAll(".with-network")) part.hidden = ["login", "empty"].includes(shown);
 }
 
 function showProblem(error) {
-  if (error && isStale(error)) return;
-  const needsToken = error?.status === 401;
-  if (error) token = null;
-  if (needsToken) show("login"), find("#token").focus();
-  find("#problem").hidden = !error || (needsToken && !sessionStorage.getItem("token"));
-  find("#problem").textContent = needsToken ? "That token was refused." : `${error?.message} This page keeps trying.`;
-  find("#pulse").textContent = error ? "Not connected" : "Live";
-  document.body.classList.toggle("cut-off", Boolean(error));
+  if (error) {
+    const needsToken = error.status === 401;
+    version = null;
+    if (needsToken) show("login"), find("#token").focus();
+    find("#problem").textContent = needsToken ? "That token was refused." : `${error.message} This page keeps trying.`;
+    find("#problem").hidden = needsToken && !sessionStorage.getItem("token");
+  }
+  if (version) find("#problem").hidden = true;
+  const isBehind = view.at && view.version !== version;
+  find("#pulse").textContent = !version ? "Not connected" : isBehind ? `As of ${time(view.at).slice(-8)}` : "Live";
+  find("#pulse").classList.toggle("behind", Boolean(isBehind));
+  document.body.classList.toggle("cut-off", !version);
 }
 
-function drawHeader(networks, network, services) {
-  const options = networks.map(({ name }) => element("option", { value: name, selected: name === network.name }, name));
-  find("#network").replaceChildren(...options);
-  find("#summary").textContent = `${count(network.routers, "router")} · ${
-    count(network.links, "link")
-  } · revision ${network.revision}`;
-  const unwell = services.filter(({ lost, unmet }) => lost.length || unmet).length;
-  Object.assign(find("#attention"), { hidden: !unwell, textContent: `${unwell} to repair` });
+// With no network in the address, the page opens on the goal of a service.
+async function chooseNetwork(fresh) {
+  const { name } = networks.find(({ services }) => services) ?? networks[0];
+  const [service] = await fresh(ask(apiPath(name, "services"), { limit: 1 }));
+  settle({ network: name, ...(service && questionOf(service)) });
+  redraw();
 }
 
-async function draw() {
-  const fresh = newTurn();
-  const networks = await fresh(NETWORKS.get("api/v1/networks", {}, token));
-  if (!networks.length) return show("empty");
-  const named = address().get("network");
-  const network = networks.find(({ name }) => name === named) ?? networks.find(({ services }) => services) ??
-    networks[0];
-  const services = await fresh(SERVICES.get(apiPath(network.name, "services"), {}, token));
-  if (!named) settle({ network: network.name, ...(services.length && questionOf(services[0])) });
-  drawHeader(networks, network, services);
-  if (named && named !== network.name) find("#network").value = "";
-  const view = address().get("view") === "services" ? "services" : "plan";
-  show(view);
-  await (view === "plan" ? drawPlan : drawServices)({ services, token, fresh });
+async function drawHeader(fresh, version) {
+  networks = await fresh(NETWORKS.get("api/v1/networks", {}, version));
+  if (networks.length && !address().has("network")) return await chooseNetwork(fresh);
+  const network = networks.find(({ name }) => name === address().get("network"));
+  const select = find("#network");
+  // An open list would close if it were made anew.
+  if (`${[...select.options].map(({ value }) => value)}` !== `${networks.map(({ name }) => name)}`) {
+    select.replaceChildren(...networks.map(({ name }) => element("option", { value: name }, name)));
+  }
+  select.value = network?.name ?? "";
+  find("#summary").textContent = network
+    ? `${count(network.routers, "router")} · ${count(network.links, "link")} · revision ${network.revision}`
+    : "";
+  find("#drop").disabled = !network;
+  show(networks.length ? chosenView() : "empty");
+}
+
+async function drawHealth(fresh, version) {
+  const network = address().get("network");
+  const health = network ? await fresh(orRefusal(HEALTH.get("dashboard/health", { network }, version))) : {};
+  Object.assign(find("#attention"), { hidden: !health.trouble, textContent: health.trouble ?? "" });
+  find("#watch").textContent = health.watch ?? "";
+  find("#watch").classList.toggle("bad", Boolean(health.has_stopped));
+}
+
+async function drawView(fresh, version) {
+  if (!address().has("network") || chosenView() !== "plan") leavePlan();
+  if (address().has("network")) await (chosenView() === "plan" ? drawPlan : drawServices)(fresh, version);
+}
+
+function redraw() {
+  if (!version) return;
+  if (networks?.length) show(chosenView());
+  for (const part of [view, ...others]) part.restart(version);
+}
+
+async function askVersion() {
+  const signal = AbortSignal.timeout(PATIENCE_MILLISECONDS);
+  version = await ask("dashboard/token", {}, { signal }).catch((error) => {
+    throw signal.aborted ? new Error("The service or its database is slow to answer.") : error;
+  });
 }
 
 async function check() {
-  const latest = await ask("dashboard/token");
-  if (latest === token) return;
-  token = latest;
+  await askVersion();
+  for (const part of [view, ...others]) part.catchUp(version);
   showProblem(null);
-  draw().catch(showProblem);
 }
 
 async function follow() {
@@ -74,16 +107,25 @@ async function follow() {
 
 // After a write of its own, the page knows of the commit before it goes anywhere.
 async function afterWrite(values) {
-  find("#empty").hidden = true;
-  token = await ask("dashboard/token");
-  history.pushState(null, "");
-  settle(values);
-  await draw();
+  await askVersion();
+  go(values);
+  redraw();
 }
 
-addEventListener("hashchange", () => token && draw().catch(showProblem));
+function offerDropping() {
+  const { name, routers, services } = networks.find(({ name }) => name === address().get("network"));
+  const lost = `Its ${count(routers, "router")} and ${count(services, "service")} go, with their history.`;
+  const { confirm } = openDialog(`Delete ${name}`, [element("p", {}, lost)], "Delete", async () => {
+    await ask(apiPath(name), {}, { method: "DELETE" });
+    return anotherNetwork(null);
+  });
+  confirm.classList.add("dangerous");
+}
+
+addEventListener("hashchange", redraw);
 addEventListener("written", ({ detail }) => afterWrite(detail).catch(showProblem));
-find("#network").onchange = ({ target }) => go({ ...NO_QUESTION, network: target.value, layout: null });
+find("#network").onchange = ({ target }) => go(anotherNetwork(target.value));
+find("#drop").onclick = offerDropping;
 for (const tab of document.querySelectorAll("[data-view]")) {
   tab.onclick = () => go({ view: tab.dataset.view === "plan" ? null : tab.dataset.view });
 }
@@ -91,7 +133,7 @@ find("#login").onsubmit = (event) => {
   event.preventDefault();
   sessionStorage.setItem("token", find("#token").value.trim());
   find("#login").hidden = true;
-  check().catch(showProblem);
+  askVersion().then(redraw, showProblem);
 };
 find("#demo").onclick = async ({ target }) => {
   target.disabled = true;
@@ -100,5 +142,5 @@ find("#demo").onclick = async ({ target }) => {
     .catch(showProblem);
   target.disabled = false;
 };
-offerUploads();
+offerUploads(() => networks ?? []);
 follow();

@@ -1,130 +1,157 @@
 // Loads dropped or chosen files, after a dry run that shows what they would change.
 
-import { address, NO_QUESTION } from "./address.js";
+import { address, anotherNetwork } from "./address.js";
 import { apiPath, ask, isStale, turns } from "./api.js";
 import { openDialog } from "./dialog.js";
 import { button, element, find, list, quiet } from "./drawing/dom.js";
-import { count } from "./drawing/numbers.js";
-import { remedies } from "./remedies.js";
 
-const REMEDIES = ["columns", "decimal", "force", "skip_unknown", "metric", "estimate_km"];
-
-const SHOWN = 5;
+const REMEDIES = [
+  "columns",
+  "decimal",
+  "encoding",
+  "filters",
+  "count",
+  "force",
+  "keep",
+  "skip_unknown",
+  "metric",
+  "estimate_km",
+];
 let addFiles = null;
 
-function preview(changes) {
-  const some = (ids) => ids.slice(0, SHOWN).join(", ") + (ids.length > SHOWN ? "…" : "");
-  const lines = ["router", "link"].flatMap((kind) =>
-    Object.entries(changes[`${kind}s`]).filter(([, ids]) => ids.length).map(([change, ids]) =>
-      `${count(ids.length, kind)} ${change}${changes.revision ? `: ${some(ids)}` : ""}`
-    )
-  );
-  const losses = ["stranded", "degraded"].flatMap((status) =>
-    changes[status].map((name) => `The service ${name} would be ${status}.`)
-  );
-  const outcome = !changes.revision
-    ? "This would be a new network:"
-    : lines.length
-    ? `This would change ${changes.network}:`
-    : "Nothing would change.";
-  return [element("strong", {}, outcome), list(lines), list(losses, "bad"), list(changes.notes, "notes")];
+// As an HTTP parameter, a mapping such as `columns` is given a pair at a time, as `column`.
+function asOption({ option, value }) {
+  return typeof value === "object"
+    ? `${option.replace(/s$/, "")}=${Object.entries(value)[0].join("=")}`
+    : `${option}=${value}`;
 }
 
-function send(files, { kind, name, options }, current, extra = []) {
+// A browser refuses to read a file that has changed since it was chosen.
+async function send(path, method, files, parameters) {
   const body = new FormData();
-  for (const file of files) body.append("file", file);
-  const typed = options.value.split("\n").filter((line) => line.trim()).map((line) =>
-    line.trim().match(/([^=]*)=?(.*)/).slice(1)
-  );
-  const path = kind === "demand" ? apiPath(current, "demand") : apiPath(name.value.trim());
-  return ask(path, [...typed, ...extra], { method: "PUT", body });
+  for (const file of files) {
+    await file.slice(0, 1).arrayBuffer().catch(() => {
+      throw new Error(`${file.name} has changed or gone since it was chosen. Add it again.`);
+    });
+    body.append("file", file);
+  }
+  return ask(path, parameters, { method, body });
 }
 
-function openUpload() {
-  const current = find("#empty").hidden ? address().get("network") : null;
+function openUpload(networks) {
+  const open = networks.find(({ name }) => name === address().get("network"))?.name;
   const newTurn = turns();
-  let files = [];
-  let isKindChosen = false;
-  let typing;
-  const fields = (kind = form.kind.value) => ({ kind, name: form.elements.name, options: form.options });
+  // What the user has said of `kind` and `name`. The service guesses the rest.
+  const chosen = {};
+  let [files, seen, typing] = [[], null, null];
+
+  async function load() {
+    const path = apiPath(seen.name, ...(seen.kind === "demand" ? ["demand"] : []));
+    await send(path, "PUT", files, [...options(), ["if_revision", seen.revision]]);
+    return seen.name === open ? {} : { ...anotherNetwork(seen.name), view: null };
+  }
 
   const { form, confirm, problem } = openDialog(
     "Load files",
     [find("#upload").content.cloneNode(true)],
     "Load",
-    async () => {
-      const { network } = await send(files, fields(), current);
-      return network === current ? {} : { ...NO_QUESTION, network, view: null, layout: null };
-    },
+    load,
+    preview,
   );
+  const [shown, name] = [form.querySelector(".preview"), form.elements.name];
+  const options = () =>
+    form.options.value.split("\n").filter((line) => line.trim()).map((line) =>
+      line.trim().match(/([^=]*)=?(.*)/).slice(1)
+    );
 
-  // One file that is no network may be the demand of the one that is open.
-  async function rehearse(fresh) {
-    const dryRun = (kind) => fresh(send(files, fields(kind), current, [["dry_run", true]]));
-    if (isKindChosen || !current || files.length > 1) {
-      return await dryRun(isKindChosen ? undefined : (form.kind.value = "network"));
-    }
-    const [asNetwork, asDemand] = await fresh(Promise.allSettled([dryRun("network"), dryRun("demand")]));
-    form.kind.value = asNetwork.reason && asDemand.value ? "demand" : "network";
-    return asNetwork.value ?? asDemand.value ?? Promise.reject(asNetwork.reason);
-  }
-
-  function addOption(name, value) {
-    form.options.value = `${form.options.value}\n${name}=${value}`.trim();
+  function addOption(option) {
+    form.options.value = `${form.options.value}\n${option}`.trim();
     form.querySelector("details").open = true;
-    refresh();
+    preview();
   }
 
-  async function refresh() {
-    const [fresh, shown] = [newTurn(), form.querySelector(".preview")];
+  function drawTarget(target) {
+    const isNew = "name" in chosen ? !form.stored.value : !networks.some(({ name }) => name === target.name);
+    if (!("name" in chosen)) [form.stored.value, name.value] = isNew ? ["", target.name] : [target.name, ""];
+    form.kind.value = target.kind;
+    name.parentElement.hidden = name.disabled = !isNew;
+  }
+
+  function drawPreview({ outcome, lines = [], warnings = [], notes = [], remedies, verb = "Load", refusal }) {
+    const usable = remedies.filter(({ option, value }) => REMEDIES.includes(option) && value !== null).map(asOption);
+    const offers = [...new Set(usable)].map((option) => button(`Use ${option}`, () => addOption(option)));
+    shown.replaceChildren(
+      element("strong", {}, outcome),
+      list(lines),
+      list(warnings, "warnings"),
+      list(notes, "notes"),
+      element("p", { className: "actions" }, ...offers),
+    );
+    [confirm.disabled, confirm.textContent, problem.textContent] = [Boolean(refusal), verb, refusal ?? ""];
+    confirm.classList.toggle("dangerous", verb !== "Load");
+  }
+
+  async function preview() {
+    const fresh = newTurn();
     const remove = (file) =>
-      button("×", () => ((files = files.filter((other) => other !== file)), refresh()), {
+      button("×", () => ((files = files.filter((other) => other !== file)), preview()), {
         ariaLabel: `Remove ${file.name}`,
       });
     form.querySelector(".files").replaceChildren(...files.map((file) => element("li", {}, file.name, remove(file))));
+    form.querySelector("fieldset").hidden = !files.length;
     [confirm.disabled, problem.textContent] = [true, ""];
-    if (!files.length || !form.checkValidity()) {
-      return shown.replaceChildren(quiet("Nothing is loaded until you have seen what would change."));
-    }
-    shown.replaceChildren(quiet("Reading…"));
+    const canRead = files.length && chosen.name !== "";
+    shown.replaceChildren(quiet(canRead ? "Reading…" : "Nothing is loaded until you have seen what would change."));
+    if (!canRead) return;
     try {
-      const changes = await rehearse(fresh);
-      shown.replaceChildren(...preview(changes), remedies(changes.messages, REMEDIES, addOption));
-      confirm.disabled = false;
+      const about = Object.entries({ ...chosen, ...(open && { open }) });
+      seen = await fresh(send("dashboard/preview", "POST", files, [...about, ...options()]));
+      drawTarget(seen);
+      drawPreview(seen);
     } catch (error) {
-      if (isStale(error)) return;
-      shown.replaceChildren(remedies([error], REMEDIES, addOption));
-      problem.textContent = error.message;
+      if (!isStale(error)) drawPreview({ refusal: error.message, remedies: error.remedies ?? [] });
     }
+  }
+
+  function previewSoon() {
+    newTurn();
+    confirm.disabled = true;
+    clearTimeout(typing);
+    typing = setTimeout(preview, 400);
   }
 
   addFiles = (added) => {
     files = [...files.filter(({ name }) => !added.some((file) => file.name === name)), ...added];
-    form.elements.name.value ||= files[0]?.name.replace(/\..*/, "") ?? "";
-    refresh();
+    preview();
   };
-  form.querySelector(".of-demand").textContent = `the demand of ${current}`;
-  form.querySelector(".of-demand").parentElement.hidden = !current;
+  const option = (value, text) => element("option", { value }, text);
+  form.stored.append(...networks.map(({ name }) => option(name, name)), option("", "a new one"));
   form.add.onclick = () => form.files.click();
   form.files.onchange = ({ target }) => (addFiles([...target.files]), (target.value = ""));
-  form.elements.name.oninput = form.options.oninput = () => {
-    newTurn();
-    confirm.disabled = true;
-    clearTimeout(typing);
-    typing = setTimeout(refresh, 400);
+  form.kind.onchange = () => ((chosen.kind = form.kind.value), preview());
+  form.stored.onchange = () => {
+    chosen.name = form.stored.value || name.value.trim();
+    if (!form.stored.value) chosen.kind = "network";
+    drawTarget({ kind: chosen.kind ?? form.kind.value });
+    preview();
   };
-  for (const radio of form.kind) radio.onchange = () => ((isKindChosen = true), refresh());
-  refresh();
+  name.oninput = () => ((chosen.name = name.value.trim()), previewSoon());
+  form.options.oninput = previewSoon;
+  preview();
   return form;
 }
 
-export function offerUploads() {
-  for (const opener of document.querySelectorAll(".opens-upload")) opener.onclick = () => openUpload().files.click();
+// `networks` gives those that are stored.
+export function offerUploads(networks) {
+  for (const opener of document.querySelectorAll(".opens-upload")) {
+    opener.onclick = () => openUpload(networks()).files.click();
+  }
   addEventListener("dragover", (event) => event.dataTransfer.types.includes("Files") && event.preventDefault());
   addEventListener("drop", (event) => {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
-    if (!find("dialog .files")) openUpload();
+    if (find("dialog[aria-busy=true]")) return;
+    if (!find("dialog .files")) openUpload(networks());
     addFiles([...event.dataTransfer.files]);
   });
 }
