@@ -1,6 +1,9 @@
 """What a long-running service needs of the inventory, beyond the public interface."""
 
+import hashlib
 import math
+import threading
+import time
 from copy import copy
 from dataclasses import replace
 from datetime import datetime
@@ -16,6 +19,7 @@ from cdsma.migration.policy import MigrationPolicy
 from cdsma.migration.state import State
 from cdsma.model.errors import NoFitError
 from cdsma.model.keywords import complete
+from cdsma.model.messages import option_name
 from cdsma.model.network import Network
 from cdsma.model.options import MigrateAllOptions, MigrateOptions, ServiceListing
 from cdsma.model.placement import Placement
@@ -24,8 +28,10 @@ from cdsma.model.reports import Changes
 from cdsma.model.search_settings import EngineName, SearchSettings, TimeLimit
 from cdsma.model.service import Advice, JointMigration, Migration, Service
 from cdsma.placement.answer import NO_DETAILS, Details
+from cdsma.placement.site_counts import SiteCounts
 from cdsma.store.database import Database, Row
 from cdsma.store.networks import catalog
+from cdsma.store.networks.shares import read_room_taken
 from cdsma.store.networks.snapshots import Snapshot, View
 from cdsma.store.node_properties import native
 from cdsma.store.outbox import Outbox
@@ -43,6 +49,9 @@ from cdsma.store.writes.sync import Sync
 PROJECTIONS_KEPT = 4
 PLANS_KEPT = 10_000
 ANSWERS_KEPT = 32
+COUNTS_KEPT = 8
+# Time alone can raise the alarm of a rollout, so what is kept of the services is judged again this often.
+FRESH_SECONDS = 30
 
 
 class ServerInventory(Inventory):
@@ -53,25 +62,44 @@ class ServerInventory(Inventory):
         self._projections.keep, self._engines.default = PROJECTIONS_KEPT, engine
         self._plans: dict[tuple[str, str], tuple[object, Plan | NoFitError]] = {}
         self._answers: WeakKeyDictionary[Snapshot, dict[str, Placement]] = WeakKeyDictionary()
+        self._counts: WeakKeyDictionary[Snapshot, dict[str, SiteCounts]] = WeakKeyDictionary()
+        self._services: tuple[str, AllServices] | None = None
+        self._reading_services = threading.Lock()
         self.outbox, self.watch_log = Outbox(database), WatchLog(database)
 
     def change_token(self) -> str:
         """It differs after any commit, by the product or by plain Cypher."""
         return self._database.bookmark()
 
+    def version(self) -> str:
+        return f"{self.change_token()} {time.time() // FRESH_SECONDS:.0f}"
+
     def graph(self, network: str, **given: object) -> Graph:
         """Return what a question with these options is answered on, before any failures."""
         return self._questions.asked(network, {**given, "without_link": ()}).graph
 
     def snapshot_for(self, network: str, question: Question, service: Service | None) -> Snapshot:
-        view = View.of(network, question)
+        view = replace(View.of(network, question), link_details=True)
         return self._snapshots.read(view.of_service(service) if service else view)
 
     def place_on(self, asked: Asked, settings: SearchSettings) -> Placement:
         return self._place(asked, replace(settings, engine="memory"), NO_DETAILS)
 
+    def site_counts(self, asked: Asked) -> SiteCounts:
+        """Questions that differ only in their count of sites share what has been found."""
+        known = self._counts.setdefault(asked.snapshot, {})
+        key = repr(replace(asked.question, sites=1, wants_fewest_sites=False))
+        if key not in known and len(known) >= COUNTS_KEPT:
+            known.clear()
+        return known.setdefault(key, SiteCounts(asked.instance))
+
     def whole_snapshot(self, network: str, service: str | None = None) -> Snapshot:
         return self._snapshots.read(self._whole_view(network, service))
+
+    def plan_digest(self, network: str, service: str | None, room: str | None) -> str:
+        hosts = self._database.transact(partial(records.find, network=network, name=service)).hosts if service else []
+        taken = self._database.transact(partial(read_room_taken, network=network)) if room else {}
+        return hashlib.sha256(repr((self.whole_snapshot(network, service).digest, hosts, taken)).encode()).hexdigest()
 
     def router_count(self, network: str, service: str, metric: str | None) -> int:
         stored = self._database.transact(partial(records.find, network=network, name=service))
@@ -98,7 +126,13 @@ class ServerInventory(Inventory):
         return records.usable_services(found), total
 
     def all_services(self, network: str) -> AllServices:
-        return self._database.transact(partial(AllServices.read, network=network, read=self._snapshots.read))
+        """Those of the network that was last asked for are kept, until the `version` changes."""
+        with self._reading_services:
+            version, (kept_version, kept) = self.version(), self._services or ("", None)
+            if kept is None or (kept_version, kept.network) != (version, network):
+                read = partial(AllServices.read, network=network, read=self._snapshots.read, earlier=kept)
+                self._services = version, (kept := self._database.transact(read))
+            return kept
 
     def read_for_round(self, network: str, earlier: AllServices | None) -> tuple[AllServices, str]:
         return read_all_steadily(self._database, network, earlier)
@@ -119,11 +153,12 @@ class ServerInventory(Inventory):
     def advise(self, network: str, name: str, **options: Unpack[TimeLimit]) -> Advice:
         return self.plan(network, name, **options).advice
 
+    def has_plan(self, network: str, name: str) -> bool:
+        """Whether `plan` would need no search."""
+        return self._plans.get((network, name), [None])[0] == self._basis(network, name, {})
+
     def plan(self, network: str, name: str, **options: Unpack[TimeLimit]) -> Plan:
-        stored = self._database.transact(partial(records.find, network=network, name=name))
-        snapshot = self._snapshots.read(records.view_of(stored))
-        basis = stored, stored.is_overdue(snapshot.header.rollout_time), snapshot.digest, options
-        known = self._plans.get((network, name))
+        basis, known = self._basis(network, name, options), self._plans.get((network, name))
         if known is None or known[0] != basis:
             if len(self._plans) > PLANS_KEPT:
                 self._plans.clear()
@@ -150,11 +185,16 @@ class ServerInventory(Inventory):
     def store_round(self, found: AllServices, bookmark: str, verdicts: list[Verdict]) -> list[Advice]:
         return store_round(self._database, found, bookmark, verdicts)
 
+    def _basis(self, network: str, name: str, options: TimeLimit) -> object:
+        stored = self._database.transact(partial(records.find, network=network, name=name))
+        snapshot = self._snapshots.read(records.view_of(stored))
+        return stored, stored.is_overdue(snapshot.header.rollout_time), snapshot.digest, options
+
     def _place(self, asked: Asked, settings: SearchSettings, details: Details) -> Placement:
-        """Only a proved answer is kept: another try at any other may do better."""
+        """Only a proved answer is kept: another try at any other may do better. Its notes name options."""
         known, key = (
             self._answers.setdefault(asked.snapshot, {}),
-            repr((asked.question, asked.today, settings, details)),
+            repr((asked.question, asked.today, settings, details, option_name("sites", 1))),
         )
         answer = known.get(key) or super()._place(asked, settings, details)
         if len(known) >= ANSWERS_KEPT:

@@ -1,52 +1,31 @@
 """What the page reads. These routes serve the page alone, and may change with it. It writes through the API."""
 
-import re
-import shlex
-from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from collections.abc import Callable
+from datetime import UTC, datetime
 from functools import wraps
 from typing import Annotated, Any
 
-import pandas as pd
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from fastapi.responses import JSONResponse
 
-from cdsma.drawing.curves import curve_around
-from cdsma.drawing.report import PlanReport
 from cdsma.drawing.scene import Layout, scene
-from cdsma.model.addresses import LISTS
-from cdsma.model.column_types import as_text
 from cdsma.model.errors import CdsmaError, UnavailableError
-from cdsma.model.keywords import Offer, Option, as_flags, complete, declared, some_routers
-from cdsma.model.messages import Message
-from cdsma.model.names import some
-from cdsma.model.network import HOPS, ROUTER_DEFAULTS, Network, with_default
-from cdsma.model.options import PlaceOptions, goal_of
-from cdsma.model.question import Question, QuestionOptions
-from cdsma.model.search_settings import SearchSettings, TimeLimit
-from cdsma.model.service import Service
-from cdsma.model.what_if import ChangeOptions
+from cdsma.model.keywords import Offer
+from cdsma.model.messages import naming_options
+from cdsma.model.reading import FileReading
 from cdsma.output.notes import collecting_notes
-from cdsma.placement.caveats import NO_COST, with_messages
-from cdsma.server.api.parameters import from_query, pair_link_ends
-from cdsma.server.dashboard import stored_state
+from cdsma.server.api.parameters import from_query
+from cdsma.server.api.routes import Files, watch_status
+from cdsma.server.dashboard import planning, previews, service_list
+from cdsma.server.dashboard.form import as_label, buttons_for, choices
 from cdsma.server.dependencies import STOPS_WITH_THE_CLIENT, Heavy, Light
-from cdsma.server.inventory import ServerInventory
-from cdsma.store.services.questions import Asked
 
 router = APIRouter(prefix="/dashboard")
-MOST_VALUES = 200
-NO_GROUP = ["id", "name", "latitude", "longitude", *ROUTER_DEFAULTS, *LISTS]
-# The map shows the stored network, so the page asks about no other.
-WITHOUT_CHANGES = Offer(omit=list(declared(ChangeOptions)))
-
-
-class PageQuestion(QuestionOptions, TimeLimit, total=False):
-    """The page spells a service's goal out, so that any part of it can be changed."""
-
-    network: Annotated[str, Option("A stored network.", ...)]
-    service: Annotated[str | None, Option("It lends its demand, and its sites as today's.")]
-    today: Annotated[Sequence[str], Option("Where it runs today.", (), check=some_routers, most=100)]
+MOST_NAMES = 200
+# A watch loop that is alive stores a round every 30 seconds.
+SILENT_SECONDS = 90
+# The map shows the stored routers, so the page asks about no others.
+AskedOnThePage = Annotated[planning.PageQuestion, Offer(omit=["with_router"])]
 
 
 def _or_refusal(route: Callable[..., dict[str, Any]]) -> Callable[..., JSONResponse]:
@@ -55,25 +34,43 @@ def _or_refusal(route: Callable[..., dict[str, Any]]) -> Callable[..., JSONRespo
     @wraps(route)
     def run(**given: Any) -> JSONResponse:
         try:
-            with collecting_notes():
+            with collecting_notes(), naming_options(as_label):
                 return JSONResponse(route(**given))
         except UnavailableError:
             raise
         except CdsmaError as error:
-            return JSONResponse({"refusal": str(error).encode(errors="replace").decode()})
+            text = str(error).encode(errors="replace").decode()
+            return JSONResponse({"refusal": text, "remedies": buttons_for(error.remedies)})
 
     return run
 
 
 @router.get("/token")
 def token(inventory: Light) -> str:
-    return inventory.change_token()
+    """The page asks again for what it shows whenever this differs."""
+    return inventory.version()
+
+
+@router.get("/services")
+def service_names(network: str, inventory: Light) -> list[str]:
+    with collecting_notes():
+        return [service.name for service in inventory.page(network, {"limit": MOST_NAMES})[0]]
+
+
+@router.get("/health")
+def health(network: str, request: Request, inventory: Heavy) -> dict[str, Any]:
+    last = watch_status(request, inventory).last_round
+    is_watched = last is not None and (datetime.now(UTC) - last).total_seconds() < SILENT_SECONDS
+    watch = "Watch loop running" if is_watched else "Watch loop stopped" if last else "No watch loop"
+    with collecting_notes():
+        trouble = service_list.about_trouble(inventory.all_services(network))
+    return {"trouble": trouble, "watch": watch, "has_stopped": bool(last) and not is_watched}
 
 
 @router.get("/digest")
-def digest(network: str, inventory: Heavy) -> str:
-    """It differs only when this network's routers or links do."""
-    return inventory.whole_snapshot(network).digest.hex()
+def digest(network: str, inventory: Heavy, service: str | None = None, room: str | None = None) -> str:
+    """It differs only when something does that a plan of this network, this service or this room depends on."""
+    return inventory.plan_digest(network, service or None, room or None)
 
 
 @router.get("/scene")
@@ -86,69 +83,31 @@ def picture(network: str, inventory: Heavy, service: str | None = None, layout: 
 @router.get("/plan", dependencies=[STOPS_WITH_THE_CLIENT])
 @_or_refusal
 @from_query
-def plan(asked: Annotated[PageQuestion, WITHOUT_CHANGES], inventory: Heavy) -> dict[str, Any]:
-    resolved = _resolved(inventory, asked)
-    graph, service = resolved.graph, resolved.service
-    today = [graph.ids[graph.find(router)] for router in asked.get("today", ())] or (service.hosts if service else [])
-    answer = inventory.place_on(resolved, SearchSettings.of(asked))
-    source = [asked["network"]]
-    if service and service.demand_property != "demand":
-        source += ["--service", service.name]
-        answer = with_messages(answer, _about_lent_goal(service, asked))
-    command = shlex.join(["cdsma", "place", *source, *as_flags(PlaceOptions, complete(PlaceOptions, asked))])
-    return PlanReport(resolved.instance, answer, today).as_data() | {"command": command}
+def plan(asked: AskedOnThePage, inventory: Heavy) -> dict[str, Any]:
+    return planning.plan(inventory, asked)
 
 
 @router.get("/curve", dependencies=[STOPS_WITH_THE_CLIENT])
 @_or_refusal
 @from_query
-def site_counts(asked: Annotated[PageQuestion, WITHOUT_CHANGES], inventory: Heavy) -> dict[str, Any]:
-    return asdict(curve_around(_resolved(inventory, asked).instance, SearchSettings.of(asked)))
+def site_counts(asked: AskedOnThePage, inventory: Heavy) -> dict[str, Any]:
+    return planning.curve(inventory, asked)
 
 
 @router.get("/state")
-def state(network: str, inventory: Heavy) -> dict[str, Any]:
-    with collecting_notes():
-        return stored_state.of_network(inventory, network)
+@_or_refusal
+@from_query
+def state(view: service_list.ServicesView, inventory: Heavy) -> dict[str, Any]:
+    return service_list.of_network(inventory, view)
 
 
-def _resolved(inventory: ServerInventory, asked: PageQuestion) -> Asked:
-    name = asked.get("service")
-    service = inventory.service(asked["network"], name) if name else None
-    before_failures = Question.of({**asked, "without_link": ()})
-    snapshot = inventory.snapshot_for(asked["network"], before_failures, service)
-    pair_link_ends(asked, snapshot.graph)
-    return Asked(snapshot, Question.of(asked), service)
+@router.get("/migration")
+def migration(network: str, inventory: Heavy, service: str | None = None) -> dict[str, Any]:
+    with collecting_notes(), naming_options(as_label):
+        return previews.migration(inventory, network, service)
 
 
-def _about_lent_goal(service: Service, asked: PageQuestion) -> list[Message]:
-    """A command needs --service for that service's demand, which also applies its goal. Say what the page left out."""
-    flagged = goal_of(complete(QuestionOptions, asked))
-    if flagged["sites"] == 1 and service.sites > 1:
-        del flagged["sites"]
-    dropped = [name for name in service.goal if name not in flagged]
-    if not dropped:
-        return []
-    text = f"The command keeps the service's own {some(dropped)}. It gives this answer once this goal is saved."
-    return [Message("command_keeps_goal", text)]
-
-
-def choices(network: Network) -> dict[str, Any]:
-    """The metrics in `estimated` need `estimate_km`, since some routers lack coordinates."""
-    links, routers = network.links[~with_default(network.links, "down")], network.routers
-    numbers = links.select_dtypes("number")
-    whole = [str(name) for name in numbers if numbers[name].notna().all() and not re.fullmatch(NO_COST, str(name))]
-    lengths = numbers.reindex(columns=["ms", "km"]).notna()
-    whole += ["ms"] if lengths.any(axis="columns").all() else []
-    estimated = [name for name in ("km", "ms") if name not in whole and "latitude" in routers and lengths["km"].any()]
-    return {
-        "default_metric": network.default_metric,
-        "metrics": list(dict.fromkeys([network.default_metric, HOPS, *whole, *estimated])),
-        "estimated": estimated,
-        "properties": {name: _values(routers[name]) for name in routers if name not in NO_GROUP},
-        "numbers": [name for name in routers.select_dtypes("number") if name not in NO_GROUP],
-    }
-
-
-def _values(column: "pd.Series[Any]") -> list[str]:
-    return sorted(as_text(column).value_counts().index[:MOST_VALUES])
+@router.post("/preview")
+@from_query
+def preview(files: Files, upload: previews.Upload, reading: FileReading, inventory: Heavy) -> dict[str, Any]:
+    return previews.load(inventory, files, upload, reading)

@@ -1,100 +1,113 @@
 // The planning view: asks the question in the address bar, and shows its answer.
 
-import { address, go, question } from "./address.js";
-import { Resource } from "./api.js";
+import { address, go, question, questionOf } from "./address.js";
+import { apiPath, ask, orRefusal, Resource } from "./api.js";
+import { choose, drawCard } from "./card.js";
 import { copyable } from "./copy.js";
-import { chart } from "./drawing/chart.js";
-import { button, find, quiet } from "./drawing/dom.js";
+import { dropCurve, followCurve } from "./curve.js";
+import { button, element, find } from "./drawing/dom.js";
 import "./drawing/map.js";
-import { CURVE, panel, reportPanels } from "./drawing/report.js";
+import { panel, reportPanels } from "./drawing/report.js";
 import { fillForm } from "./form.js";
-import { drawMarks, marks, toggleLink } from "./marks.js";
-import { remedies } from "./remedies.js";
-import { chooseRouter, drawRouter } from "./router.js";
+import { drawMarks, marks } from "./marks.js";
 import { offerSaving } from "./save.js";
 
-const [DIGEST, SCENE, PLAN, COUNTS] = [new Resource(), new Resource(), new Resource(), new Resource()];
-const REMEDIES = ["metric", "serve_all", "estimate_km"];
+const [DIGEST, NAMES, SCENE, PLAN] = Array.from({ length: 4 }, () => new Resource());
 const map = find("network-map");
 let shown = null;
+// What the answer that is shown, or is being searched for, depends on.
+let basis = null;
 
-// A question that the API refuses, as one typed into the address bar may be, is answered like one that nothing fits.
-function orRefusal(reply) {
-  return reply.catch((error) => {
-    if (![404, 422].includes(error.status)) throw error;
-    return { refusal: error.message };
-  });
+const only = (values) => Object.fromEntries(Object.entries(values).filter(([, value]) => value));
+
+function markAsOld() {
+  dropCurve();
+  find("#plan").ariaBusy = find("#curve").ariaBusy = find("#save").disabled = true;
+}
+
+// Offers that go with an answer or a refusal.
+function offers(reply) {
+  const { metrics = [], estimated = [] } = map.picture?.scene.choices ?? {};
+  const { network, service, metric } = Object.fromEntries(address());
+  const hasKm = reply.measure === "hops" && metrics.includes("km") && !estimated.includes("km") && !metric;
+  const useGoal = async () => go(questionOf(await ask(apiPath(network, "services", service))));
+  return [
+    ...(reply.remedies ?? []).map(({ text, values }) => button(text, () => go(values))),
+    hasKm && button("Use km instead", () => go({ metric: "km", measure: null, within: null, target: null })),
+    reply.has_other_goal && button(`Use the goal of ${service}`, useGoal),
+  ];
+}
+
+function drawWorstCase(worst) {
+  const isShown = address().get("case") === "worst";
+  const toggle = button("Show it on the map", () => go({ case: !isShown && "worst" }), { ariaPressed: `${isShown}` });
+  const hadFocus = find("#worst").contains(document.activeElement);
+  find("#worst").replaceChildren(...(worst ? [`${worst.text} `, worst.traffic ? toggle : ""] : []));
+  if (hadFocus) toggle.focus();
 }
 
 function drawAnswer(reply) {
   const report = reply.refusal ? null : reply;
+  drawWorstCase(report?.worst_case);
+  find("#save").disabled = !report;
+  find("#plan").ariaBusy = false;
+  if (reply === shown) return;
   find("#asked").textContent = report?.question ?? "No answer";
   find("#headline").textContent = report?.headline ?? reply.refusal;
   find("#headline").classList.toggle("bad", !report);
-  find("#save").disabled = !report;
+  find("#remedies").replaceChildren(element("p", { className: "actions" }, ...offers(reply)));
   find("#report").replaceChildren(...(report ? reportPanels(report, map.picture.slots) : []));
-  find("#report .sites")?.append(remedies(report.messages, REMEDIES, (name, value) => go({ [name]: value })));
-  const { metrics = [], estimated = [] } = map.picture?.scene.choices ?? {};
-  if (report?.measure === "hops" && metrics.includes("km") && !estimated.includes("km") && !address().has("metric")) {
-    find("#asked").append(" ", button("Use km instead", () => go({ metric: "km", measure: null })));
-  }
   find("#command").replaceChildren(
     report ? panel("command", "The same from a terminal", copyable(report.command)) : "",
   );
-  find("#plan").ariaBusy = false;
+  if (!report) find("#curve").replaceChildren();
   shown = reply;
 }
 
-function drawNetwork(report) {
-  map.setAnswer(report, marks());
+function drawNetwork(reply) {
+  const report = reply?.refusal ? null : reply;
+  map.setAnswer(report, marks(), (address().get("case") === "worst" && report?.worst_case?.traffic) || undefined);
   drawMarks(map.picture);
-  drawRouter(map);
+  drawCard(map);
 }
 
-async function drawCurve(reply) {
-  const curve = await reply;
-  find("#curve").replaceChildren(curve.refusal ? "" : panel("curve", CURVE, chart(curve)));
-  find("#curve").ariaBusy = false;
-}
-
-export async function drawPlan({ services, token, fresh }) {
+export async function drawPlan(fresh, version) {
   const asked = question();
-  const [network, layout] = [asked.get("network"), address().get("layout")];
-  const service = services.find(({ name }) => name === asked.get("service"));
-  if (`${asked}` !== find("#plan").dataset.question) {
-    COUNTS.drop();
-    find("#plan").dataset.question = asked;
-    find("#plan").ariaBusy = find("#curve").ariaBusy = find("#save").disabled = true;
-  }
-  const digest = await fresh(orRefusal(DIGEST.get("dashboard/digest", { network }, token)));
-  const version = [digest, service?.hosts, service?.demand_property];
-  const planning = orRefusal(PLAN.get("dashboard/plan", asked, version));
-  planning.catch(() => {}); // It is awaited below, unless the scene fails first.
+  const { network, service, room, layout } = Object.fromEntries(address());
+  if (`${asked}` !== find("#plan").dataset.question) markAsOld();
+  find("#plan").dataset.question = asked;
+  const naming = orRefusal(NAMES.get("dashboard/services", { network }, version));
+  naming.catch(() => {}); // It is awaited below, unless something else fails first.
+  const digest = await fresh(orRefusal(DIGEST.get("dashboard/digest", only({ network, service, room }), version)));
+  if (basis !== (basis = JSON.stringify([`${asked}`, digest]))) markAsOld();
+  const planning = orRefusal(PLAN.get("dashboard/plan", asked, digest));
+  planning.catch(() => {});
 
-  const subject = {
-    network,
-    ...(layout && { layout }),
-    ...(service?.demand_property !== "demand" && service && { service: service.name }),
-  };
-  const scene = await fresh(orRefusal(SCENE.get("dashboard/scene", subject, digest)));
+  let scene = await fresh(orRefusal(SCENE.get("dashboard/scene", only({ network, service, layout }), digest)));
+  // If the service has gone, the form is still needed to say so.
+  if (scene.refusal && service) scene = await fresh(orRefusal(ask("dashboard/scene", only({ network, layout }))));
   find("#stage").hidden = find("#controls").hidden = Boolean(scene.refusal);
-  if (scene.refusal) return drawAnswer(scene), drawCurve(scene);
-  const isNewScene = scene !== map.picture?.scene;
+  if (scene.refusal) return drawAnswer(scene);
+  const [isNewScene, names] = [scene !== map.picture?.scene, await fresh(naming)];
   map.setScene(scene, `${network} ${scene.is_map}`);
-  fillForm(scene.choices, services, () => shown);
+  fillForm(scene.choices, names.refusal ? [] : names, () => shown);
   find("#layout").hidden = !scene.has_map;
   find("#layout input").checked = !scene.is_map;
-  drawNetwork(isNewScene || shown?.refusal ? null : shown);
+  drawNetwork(isNewScene ? null : shown);
 
   const reply = await fresh(planning);
-  if (reply !== shown || isNewScene) drawNetwork(reply.refusal ? null : reply);
+  if (reply !== shown || isNewScene) drawNetwork(reply);
   drawAnswer(reply);
-  find("#save").onclick = () => offerSaving(reply, service, map.picture);
-  if (!find("#curve").children.length) find("#curve").append(panel("curve", CURVE, quiet("Trying each count…")));
-  await drawCurve(fresh(orRefusal(COUNTS.get("dashboard/curve", asked, version))));
+  find("#save").onclick = () => offerSaving(reply, network, service, map.picture);
+  followCurve(asked, reply.sites?.length, basis);
 }
 
-map.linkHint = "Click to fail or restore it";
-map.addEventListener("router", ({ detail }) => chooseRouter(map, detail));
-map.addEventListener("link", ({ detail }) => toggleLink(detail));
+export function leavePlan() {
+  PLAN.drop();
+  dropCurve();
+  delete find("#plan").dataset.question;
+}
+
+map.addEventListener("router", ({ detail }) => choose(map, detail === undefined ? [] : [detail]));
+map.addEventListener("link", ({ detail }) => choose(map, detail));
 find("#layout input").onchange = ({ target }) => go({ layout: target.checked && "schematic" });

@@ -1,25 +1,16 @@
-// Saves the question as a new service, or as the goal of the one that it started from.
+// Saves the answer that is shown as a new service, or as the goal of the one whose sites are today's.
 
 import { address, WHAT_IF } from "./address.js";
-import { GOAL } from "./goal.js";
 import { apiPath, ask } from "./api.js";
 import { openDialog } from "./dialog.js";
-import { element, find, quiet } from "./drawing/dom.js";
+import { element, quiet } from "./drawing/dom.js";
+import { GOAL } from "./goal.js";
 
-const LISTS = ["among", "pin", "exclude"];
-
-function goal() {
-  const asked = address();
-  const given = GOAL.filter((name) => asked.has(name) && !(name === "sites" && asked.get(name) === "1"));
-  return Object.fromEntries(given.map((name) => [name, LISTS.includes(name) ? asked.getAll(name) : asked.get(name)]));
-}
-
-export function offerSaving(report, service, picture) {
-  const [network, metric] = [address().get("network"), find("#question").metric.value];
+export function offerSaving(report, network, service, picture) {
   const planned = report.sites.map(({ id }) => id);
   const named = (ids) => ids.map((id) => picture.label(id)).join(", ");
   const ways = {
-    ...(service && { update: `Make this the goal of ${service.name}, which stays where it is until you migrate it` }),
+    ...(service && { update: `Make this the goal of ${service}, which stays where it is until you migrate it` }),
     ...(report.today.length && { today: `A new service, which runs today at ${named(report.today)}` }),
     planned: `A new service, at the planned sites: ${named(planned)}`,
   };
@@ -35,21 +26,22 @@ export function offerSaving(report, service, picture) {
   const naming = element("label", {}, "Its name ", name);
   const remarks = [
     quiet(`Its goal: ${report.goal}`),
+    report.demand_of && quiet(`A new service gets a copy of the demand of ${report.demand_of}.`),
     WHAT_IF.some((name) => address().has(name)) &&
-    quiet("The failures are a what-if, and are not saved. Without them, other sites may be better."),
+    quiet("The what-ifs are not saved. Without them its value differs, and other sites may be better."),
   ];
 
   const { form } = openDialog("Save as a service", [...choices, naming, ...remarks], "Save", async ({ way }) => {
+    const body = { ...report.saved };
     if (way.value === "update") {
-      const body = { ...goal(), sites: planned.length, metric };
       body.clear = GOAL.filter((name) => !(name in body));
-      await ask(apiPath(network, "services", service.name), {}, { method: "PATCH", body });
-      return { view: "services" };
+      await ask(apiPath(network, "services", service), {}, { method: "PATCH", body });
+      return { view: "services", open: service };
     }
-    const at = way.value === "today" ? report.today : planned;
-    const body = { ...goal(), ...(at.length > 1 && { sites: planned.length }), metric, name: name.value.trim(), at };
-    await ask(apiPath(network, "services"), {}, { method: "POST", body });
-    return { view: "services", service: body.name, today: null };
+    Object.assign(body, { name: name.value.trim(), at: way.value === "today" ? report.today : planned });
+    if (body.at.length === 1 && body.sites === 1) delete body.sites;
+    await ask(apiPath(network, "services"), {}, { method: "POST", body: { ...body, demand_of: report.demand_of } });
+    return { view: "services", service: body.name, open: body.name, today: null, sites: planned.length };
   });
   form.onchange = () => (naming.hidden = name.disabled = form.way.value === "update");
   form.onchange();

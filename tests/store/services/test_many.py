@@ -211,7 +211,7 @@ def test_many_services_over_http(live, serve):
     assert len(http.post(f"{at}/migrate?max_moves=4").json()["moves"]) == 4
     assert http.post(f"{at}/services", json={"name": "new"}).json()["hosts"] == ["r04"]
     state = http.get("/dashboard/state?network=net").json()
-    assert len(state["services"]) == len(state["panels"]["value_history"]["body"]) == 24 and "31" in state["left_out"]
+    assert state["services"] == [] and state["list"]["remark"] == "1 to 25 of 31 services."
 
 
 def test_a_watched_table_sets_the_demand_of_each(live, serve, file):

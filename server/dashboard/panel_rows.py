@@ -1,4 +1,4 @@
-"""The view of services: their cards, and each panel's rows in the operator's words and units."""
+"""Each Cypher panel's rows, in the operator's words and units."""
 
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
@@ -8,20 +8,19 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from cdsma.drawing.figures import Chart, Dot, Line, Table
-from cdsma.model.errors import CdsmaError, UnavailableError
-from cdsma.model.names import Labels, count
+from cdsma.model.names import Labels
 from cdsma.model.objective import OBJECTIVES
-from cdsma.model.service import Move, Service
+from cdsma.model.service import Move
 from cdsma.model.units import amount, in_unit, percent
-from cdsma.output.wording import after_move, cases_in_words, gain_of_move, service_value
+from cdsma.output.wording import after_move, gain_of_move
 from cdsma.server.dashboard.panels import panels
 from cdsma.server.inventory import ServerInventory
 from cdsma.store.database import Row
 from cdsma.store.node_properties import from_node, wrong_properties
 
-MOST_CARDS = 24
 BY_SERVICE = ["services", "value_history", "cost_history", "moves", "goal_changes"]
 REASONS = {
+    "cdsma": "It is a step to a closer host.",
     "rescue": "Rescue: its host was lost, drained, ineligible or cut off.",
     "add": "It should have more sites.",
     "retire": "It should have fewer sites.",
@@ -30,84 +29,26 @@ REASONS = {
 }
 
 
-def of_network(inventory: ServerInventory, network: str) -> dict[str, Any]:
-    """Among many services, those with which something is wrong are shown first."""
-    found, labels = inventory.all_services(network), inventory.labels(network)
-    current, invalid = found.current, [node for node in found.nodes if node.problems]
-    if len(current) > MOST_CARDS:
-        current = sorted(current, key=lambda service: (not service.alarms, service.cost is not None))[:MOST_CARDS]
-    cards = [_card(inventory, service, labels) for service in current]
-    for node in invalid[:MOST_CARDS]:
-        cards.append({"name": node.name, "status": "invalid", "facts": {}, "problem": node.problems[0].message})
-    words, shown, left_out = _Words({service.name: service for service in current}, labels), {}, None
-    if len(cards) < len(found.nodes):
-        alarmed = sum(bool(service.alarms) for service in found.current)
-        left_out = (
-            f"These are {len(cards)} of {len(found.nodes):,} services, of which {alarmed:,} have an alarm. "
-            "`cdsma service list` shows them all."
-        )
+def panel_bodies(inventory: ServerInventory, network: str, services: list[str], labels: Labels) -> dict[str, Any]:
+    """Return each panel by its name. Those that go by service are about these alone, and have no body without any."""
+    words, shown = _Words(services, labels), {}
     for panel in panels():
-        only = list(words.services) if left_out and panel.name in BY_SERVICE else None
-        rows = inventory.panel(f"dashboard/{panel.name}", network, only)
-        shown[panel.name] = vars(panel) | {"body": words.body(panel.name, rows)}
-    return {"services": cards, "left_out": left_out, "panels": shown, "labels": labels}
-
-
-def _card(inventory: ServerInventory, service: Service, labels: Labels) -> dict[str, Any]:
-    objective, measure = service.question.objective, service.measure
-    cases = cases_in_words(service.question.survive, service.question.survive_any)
-    heading = objective.heading(measure, service.within) + (f", {cases}" if cases else "")
-    facts = {"Host" if len(service.hosts) == 1 else "Sites": labels.all(service.hosts)}
-    facts |= {f"Alarm: {alarm}": detail for alarm, detail in zip(service.alarms, service.alarm_details, strict=False)}
-    if service.differs_since:
-        running = service.running or []
-        value = service_value(service, service.running_value, service.unserved_share, len(running))
-        facts["Really runs"] = f"At {labels.all(running)}: {value}" if running else "Nowhere"
-    facts |= {"Lost": labels.all(service.lost)} if service.lost else {}
-    facts |= {"Goal not met": service.unmet} if service.unmet else {}
-    facts |= {heading: _figure(service, service.value)}
-    card = {name: getattr(service, name) for name in ("name", "status", "automatic", "alarms")} | {"facts": facts}
-    try:
-        advice = inventory.advise(service.network, service.name)
-    except UnavailableError:
-        raise
-    except CdsmaError as error:
-        return card | {"problem": str(error)}
-    is_best, proof = advice.best_hosts == service.hosts, "proved" if advice.optimal else "not proved"
-    facts["Best"] = f"{'As it is' if is_best else labels.all(advice.best_hosts)}, {proof}"
-    if not is_best:
-        gain = f", a gain of {percent(advice.gain)}" if (advice.gain or 0) > 0 else ""
-        facts["If moved"] = _figure(service, advice.best_value, is_today=False) + gain
-    if advice.sites_for_target:
-        facts["To meet the target"] = count(advice.sites_for_target, "site")
-    if advice.warnings:
-        facts["Warning"] = " ".join(advice.warnings)
-    return card | {"can_move": not is_best}
-
-
-def _figure(service: Service, value: float | None, is_today: bool = True) -> str:
-    """Other sites may serve those whom today's do not."""
-    objective, unserved = service.question.objective, service.hosts_unserved_share or 0.0
-    if value is None or not unserved:
-        return objective.figure(value, service.measure)
-    if not is_today:
-        return f"{objective.figure(value, service.measure)}, for the demand that is served"
-    return (
-        f"{objective.figure(objective.of_all_demand(value, unserved), service.measure)}, {percent(unserved)} unserved"
-    )
+        only, body = services if panel.name in BY_SERVICE else None, None
+        if panel.name != "services" and only != []:
+            body = words.body(panel.name, inventory.panel(f"dashboard/{panel.name}", network, only))
+        shown[panel.name] = vars(panel) | {"body": body}
+    return shown
 
 
 @dataclass(frozen=True)
 class _Words:
     """Plain Cypher can leave any value in a row, so none is trusted to be a number or a time."""
 
-    services: dict[str, Service]
+    services: list[str]
     labels: Labels
 
-    def body(self, panel: str, rows: list[Row]) -> dict[str, Any] | None:
-        """A table, or for a history each service's charts. The services' own panel shows their cards."""
-        if panel == "services":
-            return None
+    def body(self, panel: str, rows: list[Row]) -> dict[str, Any]:
+        """A table, or for a history each service's charts."""
         if (figure := panel.removesuffix("_history")) != panel:
             charts = {name: _histories(name, figure, rows) for name in self.services}
             return {name: list(map(asdict, found)) for name, found in charts.items() if found}
@@ -160,7 +101,9 @@ class _Words:
             " → ".join("" if row[end] is None else self._label(row[end]) for end in ("source", "target")).strip(),
             after_move(move) if move else "-",
             percent(gain_of_move(move) if move else None),
-            REASONS.get(str(row["reason"]), f"cDSMA: the cheapest of {self.labels.some(map(str, candidates), 4)}."),
+            f"cDSMA: the cheapest of {self.labels.some(map(str, candidates), 4)}."
+            if candidates and row["reason"] == "cdsma"
+            else REASONS.get(str(row["reason"]), "-"),
         ]
 
     def _label(self, router: object) -> str:
