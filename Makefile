@@ -11,10 +11,10 @@ demo: .venv/.has-product
 	$(BIN)/cdsma demo
 
 test: lint types
-	$(PYTEST) -m "not system"
+	$(PYTEST) -m "not system and not slow"
 
 system: .venv/.has-test
-	$(PYTEST) -m system
+	$(PYTEST) -m "system or slow"
 
 quick: .venv/.has-test
 	$(PYTEST) -m "not database and not slow and not system"

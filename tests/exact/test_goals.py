@@ -85,6 +85,7 @@ def test_any_goal_equals_the_enumeration(first):
         check_against_enumeration(seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(1000, 1400, 100))
 def test_the_ways_for_large_networks_do_too(first, as_if_large):
     for seed in range(first, first + 100):
@@ -97,6 +98,7 @@ def test_so_does_any_goal_across_areas_and_drains(first):
         check_against_enumeration(seed, draw=random_routed_goal)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(4000, 4200, 100))
 def test_and_by_the_ways_for_large_networks(first, as_if_large, monkeypatch):
     monkeypatch.setattr(relaxation, "NARROW_GAP", 1)
@@ -105,12 +107,14 @@ def test_and_by_the_ways_for_large_networks(first, as_if_large, monkeypatch):
         check_against_enumeration(seed, draw=random_routed_goal)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(6000, 6300, 100))
 def test_so_does_a_goal_with_failures_and_capacities_of_links(first):
     for seed in range(first, first + 100):
         check_against_enumeration(seed, most=8, draw=random_failure_goal)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(7000, 7200, 100))
 def test_also_with_shakes_and_the_bound_on_the_worst_case(first, as_if_large):
     for seed in range(first, first + 100):
@@ -168,6 +172,7 @@ def test_the_plain_search_does_too(monkeypatch):
         check_against_enumeration(seed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("first", "draw"),
     [

@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pandas as pd
+import pytest
 from pytest import approx
 
 from cdsma.experiments.catalogue import EXPERIMENTS
@@ -13,6 +14,7 @@ def test_intervals_are_students():
     assert table.to_dict("records") == [{"rule": "safe", "runs": 3, "beta": 2, "beta_ci": approx(4.302653 / 3**0.5)}]
 
 
+@pytest.mark.slow
 def test_every_experiment_writes_a_table_and_a_plot(cli, inventory):
     inventory.load(topologies.grid(6, 9), "AS-2914")
     tables = cli("experiment all ba:40 --network AS-2914 --runs 2 --json").json
