@@ -105,12 +105,14 @@ def test_nfdumps_csv_without_its_header_or_added_up(tmp_path, flags):
 )
 def test_pmaccts_own_output(tmp_path, file, keys, sampling, output):
     """It leaves the bytes as they were sampled, and says at what rate only if that is among the keys."""
-    port, flows = free_port(), tmp_path / "flows"
+    port, flows, log = free_port(), tmp_path / "flows", tmp_path / "log"
     settings = ["nfacctd_ip: 127.0.0.1", f"nfacctd_port: {port}", "plugins: print", f"aggregate: {keys}"]
     settings += [f"print_output: {output}", f"print_output_file: {flows}", "print_output_file_append: true"]
-    settings += ["print_refresh_time: 1", ""]
+    settings += ["print_refresh_time: 1", f"logfile: {log}", ""]
     # It blocks SIGTERM while it waits for a packet.
     with running("nfacctd", "-f", file("nfacctd.conf", "\n".join(settings)), stop=signal.SIGINT):
+        # It listens before its plugin runs, and a packet that comes between the two is lost.
+        eventually(lambda: log.exists() and "Purging cache - END" in log.read_text())
         eventually(lambda: is_heard(netflow_v5(FLOWS, sampling=100), port))
         eventually(lambda: flows.exists() and "127.2.0." in flows.read_text())
     assert read_demand(flows, network=NETWORK).to_dict() == {"a": 60 * sampling, "b": 1070 * sampling}
