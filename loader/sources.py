@@ -8,12 +8,12 @@ from typing import Unpack
 
 import pandas as pd
 
-from cdsma.loader.formats import neighbours
 from cdsma.loader.formats.clients import demand as clients
 from cdsma.loader.formats.clients.owners import Prefixes, is_prefix_table
 from cdsma.loader.formats.clients.records import Clients
 from cdsma.loader.formats.igp import topology as igp
 from cdsma.loader.formats.igp.model import Dump
+from cdsma.loader.formats.neighbours import topology as neighbours
 from cdsma.loader.formats.netbox import topology as netbox_lists
 from cdsma.loader.formats.netbox.model import Export
 from cdsma.loader.formats.recognise import parse
@@ -139,7 +139,7 @@ def _tidy_demand(dataset: Dataset, reading: Reading) -> Dataset:
 
 def _topologies(parsed: list[Parsed], reading: Reading) -> list[Dataset]:
     """Join the dumps of one network, its tables of neighbours, and the lists of one NetBox."""
-    tables = [found for found in parsed if isinstance(found, neighbours.Neighbours)]
+    tables = [found for found in parsed if isinstance(found, neighbours.NeighbourTables)]
     cabled = [neighbours.topology(tables)] if tables else []
     dumps = [found for found in parsed if isinstance(found, Dump)]
     exports = [found for found in parsed if isinstance(found, Export)]

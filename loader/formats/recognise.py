@@ -11,11 +11,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from cdsma.loader.formats import containerlab, neighbours
+from cdsma.loader.formats import containerlab
 from cdsma.loader.formats.clients import json_records, logs, tables
 from cdsma.loader.formats.clients.records import Blocks, Clients
 from cdsma.loader.formats.graphs import gml, graphml, netjson, nodelink
 from cdsma.loader.formats.igp import dumps, frr_ted
+from cdsma.loader.formats.neighbours import batfish
+from cdsma.loader.formats.neighbours import printed as neighbours
 from cdsma.loader.formats.netbox import api_replies
 from cdsma.loader.formats.research import asrel, mrinfo, orlib, repetita, rocketfuel, sndlib
 from cdsma.loader.formats.tables import networkx_edges, plain
@@ -99,11 +101,11 @@ def _read_text_table(document: Document) -> list[Sheet]:
 
 
 RECORD_FORMATS = [
-    RecordFormat("flows", json_records.recognises, json_records.read, aliases=["json", "access-log"]),
     *(
         RecordFormat(name, partial(logs.recognises, name), partial(logs.read, name), ["flows"] * log.of_packets)
         for name, log in logs.LOGS.items()
     ),
+    RecordFormat("flows", json_records.recognises, json_records.read, aliases=["json", "access-log"]),
 ]
 JSON_FORMATS = [
     JsonFormat(
@@ -123,8 +125,8 @@ JSON_FORMATS = [
     ),
     JsonFormat(
         "batfish",
-        neighbours.is_batfish,
-        neighbours.read_batfish,
+        batfish.recognises,
+        batfish.read,
         'Each of its "edges" has a "node1" and a "node2", with a "hostname" and an "interfaceName".',
     ),
     JsonFormat(

@@ -9,7 +9,7 @@ from cdsma.loader.formats.clients import tables as client_tables
 from cdsma.loader.formats.clients.owners import Prefixes
 from cdsma.loader.formats.clients.records import Clients
 from cdsma.loader.formats.igp.model import Dump
-from cdsma.loader.formats.neighbours import Neighbours
+from cdsma.loader.formats.neighbours.topology import NeighbourTables
 from cdsma.loader.formats.netbox import csv_exports
 from cdsma.loader.formats.netbox.model import Export
 from cdsma.loader.formats.tables import matrix, networkx_edges, own_export
@@ -21,7 +21,7 @@ from cdsma.loader.tidy.column_names import ROUTER_NAMES, candidates, squeeze
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.loader.tidy.numbers import is_number
 from cdsma.loader.tidy.units import is_quantity
-from cdsma.model.addresses import without_addresses
+from cdsma.model.addresses import address_in, without_addresses
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import some
@@ -29,7 +29,7 @@ from cdsma.model.router_ids import ADDRESS_NAMES
 from cdsma.output.notes import note
 
 # NetBox's lists become a dataset only once all of them have been read, and so do routers' output and clients.
-Parsed = Dataset | Export | Dump | Neighbours | Clients | Prefixes
+Parsed = Dataset | Export | Dump | NeighbourTables | Clients | Prefixes
 # Past these rows, a second table is looked for only after a blank line or a title, which keeps large files quick.
 ROWS_CHECKED_IN_FULL = 2000
 FIRST_HEADERS = {"source", "from", "src", "id", "name", *ROUTER_NAMES["id"]}
@@ -60,7 +60,7 @@ def read_sheets(sheets: Sequence[Sheet], read_sheet: Callable[[Sheet], list[Pars
 
 
 def read_table(sheet: Sheet) -> list[Parsed]:
-    if len(sheet.rows[0]) == 2:  # An address and a count are no link.
+    if _counts_addresses(sheet):
         sheet = client_tables.with_header(sheet) or sheet
     if special := own_export.read(sheet) or matrix.read(sheet) or client_tables.read_sheet(sheet):
         return [special]
@@ -68,6 +68,12 @@ def read_table(sheet: Sheet) -> list[Parsed]:
         is_plain_too = export.kind in ("sites", "circuits", "wireless links", "interfaces")
         return [replace(export, otherwise=lambda: _plain_table(sheet)) if is_plain_too else export]
     return [*_plain_table(sheet)]
+
+
+def _counts_addresses(sheet: Sheet) -> bool:
+    """Two columns with no header are links, unless one of them has another address in each row."""
+    rows = [row for row in sheet.rows[: client_tables.SAMPLE] if len(row) == 2]
+    return any(len(set(column)) == len(rows) and all(map(address_in, column)) for column in zip(*rows, strict=True))
 
 
 def _plain_table(sheet: Sheet) -> list[Dataset]:
@@ -134,13 +140,16 @@ def _is_link_header(cells: list[str], sheet: Sheet) -> bool:
 
 
 def _only_table(sheet: Sheet, header: int) -> pd.DataFrame:
-    """What stands above the header is taken for titles. As wide as the header, it may be rows."""
+    """What stands above the header is taken for titles. If it names what the table does, it may be rows."""
     _refuse_second_table(sheet, header)
     table = sheet.below(header)
-    if wide := sum(len(cells) == len(sheet.rows[header]) and all(cells) for cells in sheet.rows[:header]):
-        lines = LineCount(len(table), header, wide)
+    below = (
+        {cell for cells in sheet.rows[header + 1 : ROWS_CHECKED_IN_FULL] for cell in cells if cell} if header else set()
+    )
+    if rows := sum(len(cells) == len(sheet.rows[header]) and cells[0] in below for cells in sheet.rows[:header]):
+        lines = LineCount(len(table), header, rows)
         lines.report(sheet.origin)
-        lines.warn_of_many(sheet.origin)
+        lines.warn_of_any(sheet.origin)
     return table
 
 

@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import pytest
 
@@ -120,6 +121,37 @@ def test_a_management_port_is_no_link_and_a_router_with_no_table_is_named():
 def test_rows_that_are_not_understood_are_a_warning():
     network = loaded(printed("ios lldp").replace("Gi0/1          120", "Gi0/1"))
     assert "lines of another form" in " ".join(cdsma.place(network).warnings)
+
+
+@pytest.mark.parametrize("platform", ["arista", "junos", "ios lldp", "arista detail"])
+def test_a_name_may_have_spaces(platform):
+    network = loaded(printed(platform, ["ams"], [("ams", "a b"), ("ams", "a c")]))
+    assert cables(network) == [("a b.example.net", "ams"), ("a c.example.net", "ams")]
+
+
+@pytest.mark.parametrize(("platform", "blank"), [("junos", ""), ("ios lldp detail", "not advertised")])
+def test_a_neighbour_with_no_name_is_no_router(platform, blank):
+    text = printed(platform, cables=[*CABLES, ("ams", "phone"), ("par", "phone")]).replace("phone.example.net", blank)
+    assert cables(loaded(text)) == sorted(CABLES)
+
+
+def test_a_cable_with_a_management_port_at_either_end_is_no_link():
+    text = printed("arista", ["ams", "fra", "oob"], [("ams", "fra"), ("ams", "oob"), ("fra", "oob")])
+    network = loaded(text.replace("Et2        oob", "Ma1        oob"))
+    assert cables(network) == [("ams", "fra")] and len(network.routers) == 2
+
+
+def test_a_table_belongs_to_the_router_that_was_asked_or_is_refused():
+    text = printed("arista")
+    assert cables(loaded(re.sub(r"(\S+)#show", r"me@jump:~$ ssh -p 22 me@\1 show", text))) == sorted(CABLES)
+    with pytest.raises(cdsma.CdsmaError, match="no prompt above it"):
+        loaded(text.replace("fra#show", "=== fra ==="))
+
+
+def test_a_name_that_is_cut_off_where_two_differ_is_refused():
+    twins = [f"{LONG}{number}" for number in (1, 2)]
+    with pytest.raises(cdsma.CdsmaError, match=f"may be {twins[0]} or"):
+        loaded(printed("ios lldp", ["ams", *twins], [("ams", twin) for twin in twins]))
 
 
 def test_a_short_name_of_two_routers_is_refused():
