@@ -126,7 +126,7 @@ def _in_one_spelling(column: "pd.Series[str]") -> "pd.Series[str]":
 def _folded(value: str) -> str:
     """Without case or the accents of Latin letters, and with one space for whatever parts two words."""
     plain = re.sub("(?<=[a-z])[\u0300-\u036f]+", "", unicodedata.normalize("NFKD", value.casefold()))
-    return re.sub(r"(?<=\w)[\s_-]+(?=\w)|\s+", " ", plain).strip()
+    return re.sub(r"(?<=[a-z])\.\s*|(?<=\w)[\s_-]+(?=\w)|\s+", " ", plain).strip()
 
 
 def _listed(text: str) -> list[str]:

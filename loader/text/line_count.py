@@ -31,6 +31,10 @@ class LineCount:
 
     def warn_of_many(self, origin: str) -> None:
         if self.unknown > max(1, MANY * (self.used + self.unknown)):
+            self.warn_of_any(origin)
+
+    def warn_of_any(self, origin: str) -> None:
+        if self.unknown:
             warn(
                 "many_lines_left",
                 f"{origin}: left out {count(self.unknown, 'line')} of another form than the {self.used:,} that were "

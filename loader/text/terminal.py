@@ -7,10 +7,13 @@ PAGERS = re.compile(
     r"<?--+ ?\(?[Mm]ore[ 0-9%]*\)? ?--+>?(\(\d+%\))?|-- \[Q quit\|[^\]\n]*\]"
     r"|Press (any key|Q) to (continue \(Q to quit\)|quit, [^\n.]*\.)"
 )
-# A time, with or without a date and brackets, or the seconds since 1970.
 TIME_STAMP = re.compile(
-    r"^[\[(<]?(?:[\w/.,: -]{0,24}?\d?\d:\d\d:\d\d(?:[.,:]\d+)?(?:Z|[+-]\d\d:?\d\d| [AP]M\b)?|\d{10}\.\d+)"
-    r"(?:[\w +-]{0,12}[\])>])?(?: ?[:|>])?[ \t]?",
+    r"^(?:\[[\d .:/,TZ+-]{5,40}\]"  # [10:15], or [  12.345678].
+    r"|[\[(<]?(?:[\w/.,: -]{0,24}?\d?\d:\d\d:\d\d(?:[.,:]\d+)?"  # A time, perhaps after a date.
+    r"|\d{8}[-_T]\d{6}|\d{10}\.\d+)"  # 20300131-235959, or the seconds since 1970.
+    r"(?:Z| ?[+-]\d\d:?\d\d| (?:[AP]M|UTC|GMT|INFO|DEBUG)\b){0,3}"
+    r"(?:[\w +-]{0,12}[\])>]| \S+ \w+\[\d+\](?=:))?)"  # The rest of its brackets, or syslog's host and program.
+    r"(?: ?[:|>])?[ \t]?",
     re.MULTILINE,
 )
 
@@ -24,6 +27,10 @@ def as_printed(text: str) -> str:
     if "\b" in text:
         text = "\n".join(_after_backspaces(line) if "\b" in line else line for line in text.split("\n"))
     return PAGERS.sub("", text)
+
+
+def ends_in_prompt(text: str) -> bool:
+    return bool(re.match(r"\S+[#>]", text[-1000:].rstrip().rpartition("\n")[2]))
 
 
 def _after_backspaces(line: str) -> str:

@@ -12,7 +12,7 @@ def line(*cities):
     return network("a-b b-c c-d", routers)
 
 
-@pytest.mark.parametrize("other", ["SÃO PAULO", "São  Paulo", "Sao Paulo", "sao-paulo", "São\xa0Paulo"])
+@pytest.mark.parametrize("other", ["SÃO PAULO", "São  Paulo", "Sao Paulo", "sao-paulo", "Sao.Paulo", "São\xa0Paulo"])
 def test_one_city_in_two_spellings_is_one(other):
     found = line("São Paulo", other, "Rio", "Rio")
     with logged_notes() as notes:

@@ -58,7 +58,8 @@ def dataset(files: Sequence[Clients], tables: Sequence[Prefixes], reading: Readi
         )
         for batch in _read_ahead(_batches(files, origin)):
             tally.add(batch)
-        return tally.demand(counted, are_flows=not headers.isdisjoint(FIELDS["packets"]))
+        packets, server, size = (not headers.isdisjoint(FIELDS[name]) for name in ("packets", "server", "bytes"))
+        return tally.demand(counted, are_flows=packets or (server and size))
 
     return Dataset(origin, headers=headers, meanings={"demand": counted}, demand_of=demand_of)
 

@@ -13,6 +13,7 @@ import pyarrow.json
 from cdsma.loader.formats.clients.records import (
     ADDRESSES,
     FIELDS,
+    VAGUE,
     Blocks,
     Clients,
     as_batch,
@@ -26,40 +27,42 @@ from cdsma.loader.tidy.column_names import squeeze
 from cdsma.model.errors import CdsmaError
 from cdsma.model.reading import Reading
 
-# Only a web server's record has one of these.
-OF_REQUESTS = ["status", "responsecode", "downstreamstatus", "method", "requestmethod", "request", "uri"]
-KEYS = FIELDS | {"request": OF_REQUESTS, "bytes": [*FIELDS["bytes"], "bodybytessent", "bytessent", "size"]}
-# Beside a key, one that the first records may lack: nfdump's for the other version of IP, and Caddy's of a proxy.
-LATER_KEYS = {
-    ("src4_addr",): ("src6_addr",),
-    ("src6_addr",): ("src4_addr",),
-    ("dst4_addr",): ("dst6_addr",),
-    ("dst6_addr",): ("dst4_addr",),
-    ("ip4_router",): ("ip6_router",),
-    ("ip6_router",): ("ip4_router",),
-    ("request", "remote_ip"): ("request", "headers", "X-Forwarded-For"),
-}
+# The keys that lead to a value.
+Path = tuple[str, ...]
+# Only a web server's record has one of these, and such a name for its size.
+OF_REQUESTS = ["status", "httpstatus", "responsecode", "downstreamstatus", "method", "request", "requesturi", "uri"]
+REPLY_SIZES = ["bodybytessent", "bytessent", "size"]
+KEYS = FIELDS | {"request": [*OF_REQUESTS, *REPLY_SIZES[:2]], "bytes": [*FIELDS["bytes"], *REPLY_SIZES]}
+OF_TOPOLOGIES = {"nodes", "links", "edges", "topology", "ted", "results"}
+# Beside a key, those that the first records may lack: nfdump's for the other version of IP, and those of a proxy.
+TWINS = [("src4_addr", "src6_addr"), ("dst4_addr", "dst6_addr"), ("ip4_router", "ip6_router")]
+LATER_KEYS: dict[Path, list[Path]] = {(key,): [(twin,) for twin in both] for both in TWINS for key in both}
+LATER_KEYS[("remote_addr",)] = [("x_forwarded_for",), ("http_x_forwarded_for",)]
+LATER_KEYS["request", "remote_ip"] = [("request", "headers", "X-Forwarded-For")]
 DEEPEST = 5
 OPENING = re.compile(r"\s*\[?\s*(?=\{)")
 BETWEEN = re.compile(r"[\s,\[\]]*(?=\{)")
-# The keys that lead to a value.
-Path = tuple[str, ...]
 
 
 def recognises(head: str, reading: Reading) -> bool:
     sample = _Sample(head)
     fields = fields_among(sample.paths, reading["columns"], KEYS)
-    has_amount = bool(fields.keys() & {"bytes", "packets"})
+    if any(not OF_TOPOLOGIES.isdisjoint(record) for record in sample.records[:1]):
+        return False
+    has_amount = "packets" in fields or "bytes" in fields_among(sample.paths, reading["columns"])
     if "client" not in fields:
         return "exporter" in fields and has_amount
-    return has_amount or "client" in reading["columns"] or (sample.is_lines and len(sample.records) > 1)
+    if not OPENING.match(head) and squeeze(fields["client"][0]) in VAGUE:  # It may be a cell of a table.
+        return False
+    is_a_log = sample.is_lines and (len(sample.records) > 1 or "request" in fields)
+    return has_amount or is_a_log or "client" in reading["columns"]
 
 
 def read(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clients:
     sample = _Sample(head)
     fields = fields_among(sample.paths, reading["columns"], KEYS)
-    usual = "records" if "request" in fields and "packets" not in fields else ""
-    counted, columns = needed(fields, origin, reading, usual)
+    is_of_flows = "packets" in fields or any("src" in header.lower() for header in fields.get("client", ()))
+    counted, columns = needed(fields, origin, reading, "records" if "request" in fields and not is_of_flows else "")
     paths = {header: sample.paths[header] for headers in columns.values() for header in headers}
     addresses = [header for ours in ADDRESSES for header in columns.get(ours, ())]
     schema = pa.schema(_fields({path: sample.type_of(path, header in addresses) for header, path in paths.items()}))
@@ -95,7 +98,7 @@ class _Sample:
         in_lines = filter(None, map(_object_in, head.split("\n")))
         self.records = list(in_lines) if self.is_lines else [record for record, _ in self._spans]
         self._values = {path: value for record in self.records for path, value in _leaves(record)}
-        found = [*self._values, *(LATER_KEYS[path] for path in self._values if path in LATER_KEYS)]
+        found = [*self._values, *(later for path in self._values for later in LATER_KEYS.get(path, ()))]
         self.paths = {".".join(path): path for path in found}
         self.last_keys = [path[-1] for path in found]
 

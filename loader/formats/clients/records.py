@@ -13,8 +13,9 @@ from cdsma.model.messages import Remedy, option_name
 from cdsma.model.reading import Reading
 
 # Behind a proxy, the peer of a server is the proxy. The client is the first address of this list.
-FORWARDED = ["xforwardedfor", "httpxforwardedfor", "requestxforwardedfor", "forwardedfor", "xff"]
-NETWORKS = ["srcnet", "netsrc"]
+FORWARDED = ["xforwardedfor", "httpxforwardedfor", "requestxforwardedfor", "forwardedfor", "xff", "xrealip",
+             "httpxrealip", "cfconnectingip", "httpcfconnectingip", "trueclientip", "clienthost"]  # fmt: skip
+NETWORKS = ["srcnet", "netsrc", "srcprefix", "sourcenet", "sourcenetwork", "sourceprefix"]
 # A record's client is in the first of these that it fills in. So is nfdump's, with its key for each version of IP.
 SOURCES = [*FORWARDED, "sa", "srcaddr", "src4addr", "src6addr", "srcip", "ipsrc", "sourceip", "sourceaddress",
            "srcaddress", "sourceipv4address", "sourceipv6address", "clientip", "clientaddress", "clientaddr",
@@ -26,12 +27,14 @@ FIELDS = {
     "client": SOURCES,
     "mask": ["srcmask", "masksrc", "smk"],
     "server": ["da", "dstaddr", "dst4addr", "dst6addr", "dstip", "ipdst", "destinationip", "destinationaddress",
-               "dstaddress", "destip", "serverip", "serveraddr", "downstreamlocaladdress", "server"],
+               "dstaddress", "destip", "serverip", "serveraddr", "downstreamlocaladdress", "server", "dstnet",
+               "netdst", "destinationipv4address", "destinationipv6address"],
     "exporter": ["ra", "routerip", "ip4router", "ip6router", "peersrcip", "peeripsrc", "sampleraddress", "exporter",
-                 "exporterip", "exporteraddress"],
-    "sampling": ["samplingrate", "sampling", "samplerate"],
-    "bytes": ["ibyt", "byt", "inbytes", "bytes", "octets"],
-    "packets": ["ipkt", "pkt", "inpackets", "packets", "pkts"],
+                 "exporterip", "exporteraddress", "exporteripv4address", "agent", "agentip", "router"],
+    "sampling": ["samplingrate", "sampling", "samplerate", "samplinginterval"],
+    "bytes": ["ibyt", "byt", "inbytes", "sourcebytes", "networkbytes", "bytes", "octets", "octetdeltacount",
+              "totalbytes"],
+    "packets": ["ipkt", "pkt", "inpackets", "sourcepackets", "networkpackets", "packets", "pkts", "packetdeltacount"],
     "records": ["fl", "flows", "count", "hits", "records", "demand", *ROUTER_NAMES["demand"]],
 }  # fmt: skip
 ADDRESSES = ("client", "server", "exporter")
@@ -86,9 +89,11 @@ def needed(fields: Headers, origin: str, reading: Reading, usual: str = "") -> t
         raise CdsmaError(
             f"{origin} does not say where each record went, so {option_name('to')} cannot choose among them."
         )
-    is_of_networks = all(squeeze(header) in NETWORKS for header in fields.get("client", ()))
-    wanted = ["client", "exporter", "sampling", *["mask"] * is_of_networks, *["server"] * bool(reading["to"])]
-    columns = {name: fields[name] for name in wanted if name in fields}
+    columns: Headers = {name: fields[name] for name in ("client", "exporter", "sampling") if name in fields}
+    if reading["to"]:
+        columns["server"] = fields["server"]
+    if "mask" in fields and all(squeeze(header) in NETWORKS for header in fields.get("client", ())):
+        columns["mask"] = fields["mask"]
     if fields.get(counted):
         columns["amount"] = fields[counted]
     is_plain = counted in ("bytes", "packets") or counted not in fields

@@ -36,18 +36,19 @@ from cdsma.model.reading import Reading
 SUMMARY, NO_FLOWS = "Summary", "No matching flows"
 TRAILER = re.compile(rf"^({SUMMARY}\r?\n.*\n.*|{NO_FLOWS}.*)$".encode(), re.MULTILINE)
 SAMPLE = 20
-# What `nfdump -q` leaves out: the header of its flows up to 1.7.4 and since, and that of its statistics. Only the
-# columns that are read have a name.
+# What `nfdump -q` leaves out: the header of its flows up to 1.7.4 and since, that of its statistics, and that
+# which a warning of ours recommends. Only the columns that are read have a name.
 NFDUMP_HEADERS = [
     ["ts", "", "", "sa", "da", *[""] * 6, "ipkt", "ibyt", *[""] * 31, "ra", "", "", ""],
     ["ts", "", "", "srcAddr", "", "dstAddr", "", "packets", "bytes", "flows"],
     ["ts", "", "", "", "val", "fl", "", "pkt", "", "byt", *[""] * 4],
+    ["ts", "sa", "da", "pkt", "byt", "ra"],
 ]
 
 
 def read_sheet(sheet: Sheet) -> Clients | None:
     """Return nothing if the sheet is not of clients."""
-    reading, rows = sheet.document.reading, len(sheet.rows)
+    reading, rows = sheet.document.reading, sum(map(bool, sheet.lines))
     if names := _nfdump_header(sheet.rows[0]):
         sheet = sheet.under(names)
     header = sheet.find_header(lambda cells: "client" in fields_among(cells, reading["columns"]))
@@ -104,15 +105,8 @@ def _is_footer(first_cell: str) -> bool:
 
 def with_header(sheet: Sheet) -> Sheet | None:
     """Name a bare column of addresses, and one of counts on either side of it, as `uniq -c` has them."""
-    first = sheet.rows[0]
-    for names in (["address"], ["address", "count"], ["count", "address"]):
-        fits = (
-            address_in(cell) if name == "address" else is_quantity(cell)
-            for name, cell in zip(names, first, strict=True)
-        )
-        if len(first) == len(names) and all(fits):
-            return sheet.under(names)
-    return None
+    names = ["address" if address_in(cell) else "count" if is_quantity(cell) else "" for cell in sheet.rows[0]]
+    return sheet.under(names) if sorted(names) in (["address"], ["address", "count"]) else None
 
 
 def read_long(origin: str, head: str, blocks: Blocks, reading: Reading) -> Clients | None:

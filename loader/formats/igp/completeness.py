@@ -41,9 +41,11 @@ def check_whole(dump: Dump, area: Area, nodes: list[Node], main: list[Node]) -> 
 
 def _may_have_gone(node: Node, last: Node, area: Area, dump: Dump) -> bool:
     """A cut takes the end of a list, which is in the order of ids. A router with no LSP is printed with no name."""
+    if dump.is_closed:
+        return True
     if dump.protocol == "OSPF":
         return is_address(last.name) and is_address(node.name) and address_number(node.name) < address_number(last.name)
-    if dump.is_closed or (Node(node.name) in area.known and node.name != last.name):
+    if Node(node.name) in area.known and node.name != last.name:
         return True
     last_id = area.parts[last][0].system_id if last in area.parts else None
     return bool(IS_SYSTEM_ID(node.name)) and (dump.prints_names or node.name.lower() < (last_id or ""))

@@ -1,13 +1,14 @@
 """Tells a link-state database from other text, and which platform printed it."""
 
 import re
+from dataclasses import replace
 
 from cdsma.loader.formats.igp import bird, frr_json, isis, isis_dialects, ospf, ospfv3
 from cdsma.loader.formats.igp.dialect import used_in
 from cdsma.loader.formats.igp.model import Dump
 from cdsma.loader.text.document import Document
 from cdsma.loader.text.line_count import LineCount
-from cdsma.loader.text.terminal import as_printed
+from cdsma.loader.text.terminal import as_printed, ends_in_prompt
 
 HEADINGS = re.compile(
     r"^[^\n,;\t\"]{0,60}\b(sh(ow?)?|dis(p|play)?) +(ip |ipv6 |router )?(ospf[v36]*|isis)\b[^\n,;]{0,40} (da|lsdb|state)"
@@ -49,6 +50,7 @@ def read(document: Document) -> list[Dump]:
         raise document.error(_why_unread(lowered, text))
     if lines.used:
         lines.of(text).report(origin)
+    dumps = [replace(dump, is_closed=ends_in_prompt(text)) for dump in dumps]
     return [dump for dump in dumps if dump.advertisements or dump.hostnames or dump.summaries] or dumps[:1]
 
 

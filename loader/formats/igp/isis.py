@@ -12,6 +12,7 @@ from cdsma.loader.formats.igp.dialect import Dialect, prefix_in
 from cdsma.loader.formats.igp.isis_dialects import FRR, JUNOS, SYSTEM_ID
 from cdsma.loader.formats.igp.model import DEFAULT_VRF, Adjacency, Advertisement, Dump, Node, SharedRisks
 from cdsma.loader.text.line_count import LineCount
+from cdsma.loader.text.terminal import ends_in_prompt
 from cdsma.model.addresses import is_address, plain_address
 from cdsma.model.errors import CdsmaError
 from cdsma.output.notes import note
@@ -22,7 +23,6 @@ ATTACHED = re.compile(r"attached|defaultatt|\bATT\b", re.IGNORECASE)
 # IOS XR puts each group's position before it, in brackets.
 SRLG = re.compile(r"\b\d+\b(?!\])")
 IS_SYSTEM_ID = re.compile(SYSTEM_ID, re.IGNORECASE).fullmatch
-PROMPT = re.compile(r"\S+[#>]")
 
 
 def read(origin: str, text: str, dialect: Dialect, lines: LineCount) -> list[Dump]:
@@ -40,7 +40,6 @@ def read(origin: str, text: str, dialect: Dialect, lines: LineCount) -> list[Dum
     if dialect is JUNOS and detailed and not printed.has_flags:
         note("overload_bit_not_shown", f"{origin} does not show the overload bit, as {dialect.command} would.")
     found = [lsp for lsps in detailed.values() for lsp in lsps]
-    is_closed = bool(PROMPT.match(text.rstrip().rpartition("\n")[2]))
     dump = Dump(
         origin,
         "IS-IS",
@@ -50,8 +49,7 @@ def read(origin: str, text: str, dialect: Dialect, lines: LineCount) -> list[Dum
         is_counted=detailed.keys() <= totals.keys(),
         is_sorted=dialect is FRR,
         hostnames=printed.hostnames,
-        may_be_cut=printed.ends_in_neighbours and not is_closed,
-        is_closed=is_closed,
+        may_be_cut=printed.ends_in_neighbours and not ends_in_prompt(text),
         prints_names=any(not IS_SYSTEM_ID(link.neighbour.name) for lsp in found for link in lsp.adjacencies),
     )
     return _by_topology(dump)

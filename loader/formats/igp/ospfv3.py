@@ -84,7 +84,7 @@ HEADER_BYTES, LINK_BYTES = 24, 16
 
 def split_by_version(text: str) -> tuple[str, str]:
     """Return the parts of a capture that are not of OSPFv3, and those that are. Both versions have the same words."""
-    if not re.search(r"(?i:ospfv?3)|Scoped Link|Neighbor (\(DR\) )?Interface ID", text):
+    if not any(sign in text for sign in ("OSPFv3", "OSPF3", "Scoped Link", "Interface ID")):
         return text, ""
     parts: tuple[list[str], list[str]] = ([], [])
     headings = list(HEADING.finditer(text))

@@ -66,6 +66,8 @@ OF_BYTES = {
     ),
     "nfdump -q": lines("2026-01-01 10:00:00,t,2,{0},{1},1,2,UDP,.,0,0,1,{3}" + ",0" * 31 + ",{2},0/0,1,t"),
     "nfdump 1.7.5 -q": lines("2026-01-01 10:00:00.000,2,17,{0},1,{1},53,1,{3},1"),
+    "ecs": lines('{{"destination":{{"ip":"{1}","bytes":1}},"source":{{"ip":"{0}","bytes":{3}}}}}'),
+    "flows with a status": lines('{{"src_addr":"{0}","dst_addr":"{1}","bytes":{3},"status":"ok"}}'),
     "quoted numbers": lines('{{"src_addr":"{0}","dst_addr":"{1}","sampling_rate":"100","bytes":"{sampled}"}}'),
     "nested keys": lines('{{"label":{{"a":[{{}}]}},"source":{{"ip":"{0}"}},"destination":{{"ip":"{1}"}},"bytes":{3}}}'),
     "nested and indented": json.dumps(
@@ -88,6 +90,9 @@ OF_RECORDS = {
     "forwarded list": lines(f"{{0}}, {PROXY}, {PROXY} {REQUEST}"),
     "forwarded first": lines(f"{{0}}, {PROXY} {PROXY} {REQUEST}"),
     "forwarded last": lines(f'{PROXY} {REQUEST} "-" "curl" "{{0}}, {PROXY}"'),
+    "forwarded later, with a port": lines(f'{PROXY} {REQUEST} "-" "a 1.2.3.4 b" 0.004 "www" "{{port}}0"'),
+    "forwarded in brackets": lines(f"{PROXY} ({{0}}) {REQUEST}"),
+    "an upstream server": lines(f'{{0}} {REQUEST} "-" "curl" 0.004 {PROXY}:8080'),
     "not forwarded": lines(f'10:00:00 {{0}} {REQUEST} "-" "curl" "-" "{PROXY}"'),
     "envoy": lines('[2026-01-01T10:00:00Z] "GET / HTTP/2" 200 - 0 5 3 2 "{0}" "curl" "id" "www" "100.66.0.8:80"'),
     "envoy json": lines(
@@ -154,7 +159,11 @@ def messages(*texts, **options):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_each_reader_counts_its_lines_and_warns_of_nothing_else(name):
     said = messages(EXAMPLES[name])
-    assert "used 3 lines and left out" in said["lines_read"].text and said.keys() <= {"lines_read", "no_exporter"}
+    assert "used 3 lines and left out" in said["lines_read"].text and said.keys() <= {
+        "lines_read",
+        "no_exporter",
+        "forwarded_address",
+    }
 
 
 @pytest.mark.parametrize("name", ["access", "dnsmasq", "goflow2", "caddy", "sflowtool"])
@@ -170,6 +179,34 @@ def test_records_from_a_few_addresses_are_a_warning():
     assert "few_clients" not in messages("".join(users))
     warning = messages("".join(users) + f"{PROXY} {REQUEST}\n" * 2000)["few_clients"]
     assert warning.level == "warning" and "proxies" in warning.text and PROXY not in warning.text
+
+
+@pytest.mark.parametrize("line", [f'{{}} {REQUEST} "-" "curl" "{PROXY}"\n', f"{PROXY} {{}} {REQUEST}\n"])
+def test_a_second_address_that_does_not_vary_is_the_servers(line):
+    text = "".join(line.format(f"100.64.1.{host}") for host in range(8))
+    assert demand(text) == {"a": 8} and messages(text)["second_address_unused"].level == "warning"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "10.0.0.1,10.0.0.2\n10.0.0.2,10.0.0.3\n",
+        "1 10.0.0.2\n2 10.0.0.2\n",
+        "10.0.0.1,7\n7,8\n",
+        "192.168.100.101 192.168.100.102\n192.168.100.102 192.168.100.103\n",
+        '{"client": "x", "bytes": 2, "nodes": [{"id": 1}, {"id": 2}, {"id": 3}], '
+        '"links": [{"source": 1, "target": 2}]}',
+        'from\tto\tabout\na\tb\t{"prefix": "10.0.0.0/30"}\nb\tc\t{"prefix": "10.0.0.4/30"}\n',
+        "Chassis ID: 7\nfrom,to\na,b\nb,c\n",
+    ],
+)
+def test_a_topology_is_not_taken_for_records_or_neighbours(text):
+    assert len(read(io.BytesIO(text.encode())).routers) == 3
+
+
+@pytest.mark.parametrize("header", ["", "prefix,next hop\n"])
+def test_a_table_of_prefixes_may_be_among_the_sources(header):
+    assert demand(f"{header}100.64.0.0/16,c\n2001:db8:2::/48,c\n", EXAMPLES["bind"], network=None) == {"c": 3}
 
 
 def test_the_peer_can_be_chosen_in_place_of_the_forwarded_address():

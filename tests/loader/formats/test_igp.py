@@ -79,7 +79,11 @@ def test_a_capture_from_a_terminal_gives_the_clean_result(printer, platform):
 
 @every_platform
 @pytest.mark.parametrize(
-    "stamp", ["[2026-01-02 10:15:02.007] ", "10:15:02.123: ", "Jan 02 10:15:02 ", "[Fri Jan 02 10:15:02.000 2026] "]
+    "stamp",
+    [
+        *("[2026-01-02 10:15:02.007] ", "10:15:02.123: ", "[Fri Jan 02 10:15:02.000 2026] ", "[  12.345678] "),
+        *("2026-01-02 10:15:02 UTC: ", "Jan  2 10:15:02 con1 conserver[12]: "),
+    ],
 )
 def test_a_loggers_time_stamps_do_no_harm(printer, platform, stamp):
     clean = printer(square(), platform)
