@@ -9,9 +9,15 @@ from pytest import approx
 
 import cdsma
 from cdsma.evaluation import instance
+from cdsma.exact.search import find_best_sites
+from cdsma.exact.search_space import SearchSpace
+from cdsma.exact.table import solver
+from cdsma.graph.deadline import Deadline
 from cdsma.loader import read
 from cdsma.model.column_types import to_rows
 from cdsma.model.placement import WorstCase
+from cdsma.model.question import Question
+from cdsma.questions import instance_of
 from tests.goal_oracle import GoalOracle, random_failure_goal
 from tests.isp import isp
 from tests.support import network
@@ -174,3 +180,18 @@ def test_the_text_of_failures_leads_with_those_that_other_sites_would_soften(inv
     assert own > 200 and any(row["own_users_only"] for row in rows[:20])
     assert all(line.startswith("router") and "-c" in line for line in lines[2:5])
     assert f"{own} cut off only their own users" in lines[-1]
+
+
+def test_among_many_hosts_the_first_swaps_need_no_table_of_all(monkeypatch):
+    found, goal = isp(1000), {"measure": "ms", "objective": "coverage", "within": 2, "survive_any": ["duct"]}
+    among_cores = cdsma.place(found, sites=2, among={"role": "core"}, time_limit=60, **goal)
+    build_table = solver.build_table
+
+    def only_small(space, clients, hosts, deadline):
+        assert len(hosts) <= solver.LIKELY_HOSTS + 2
+        return build_table(space, clients, hosts, deadline)
+
+    monkeypatch.setattr(solver, "build_table", only_small)
+    target = f"{100 * among_cores.value - 3:.0f}%"
+    asked = instance_of(found, Question.of({**goal, "target": target, "sites": 2}))
+    assert find_best_sites(SearchSpace.of(asked, 2), Deadline(60), False, only_decide=True).meets_target

@@ -25,6 +25,8 @@ EXTENSIONS = {"measure", "routing", "capacity", "link_capacity", "survive", "sur
 TABLE_CELLS = 4_000_000
 # It has room for this many hosts even where that takes more.
 LEAST_HOSTS = 16
+# Among many hosts, swaps first try this many of the most promising.
+LIKELY_HOSTS = 200
 # Up to this many sets times columns, the enumeration is likely to end within seconds, and so it is tried first.
 QUICK_WORK = 2e9
 
@@ -41,6 +43,13 @@ def search_tables(
     space = incumbent.space
     most_hosts = max(TABLE_CELLS // (len(best_reach.clients) + 1), LEAST_HOSTS)
     unseen = space.candidates
+    if space.instance.question.has_cases and min(len(unseen), most_hosts) > 4 * LIKELY_HOSTS:
+        # Each case takes a search from every host, so a table of all may leave no time for swaps.
+        likely = _next_hosts(incumbent, unseen, LIKELY_HOSTS)
+        table = build_table(space, best_reach.clients, likely, deadline.share(SHARE_FOR_TABLE))
+        descend(Trials(table, incumbent, best_reach, deadline), deadline)
+        if incumbent.is_decided:
+            return
     while not deadline.has_passed():
         before = incumbent.sites
         hosts = _next_hosts(incumbent, unseen, most_hosts)
