@@ -37,6 +37,8 @@ def scene(network: Network, layout: Layout | None = None) -> dict[str, Any]:
         place = schematic(len(routers), pairs) if drawn is None else _filled(drawn @ [1, 1j], pairs)
         outlines, remark = None, "Schematic, and not to scale."
     spots, spot = np.unique(place, return_inverse=True)
+    hubs_first = np.argsort(-np.bincount(pairs.ravel(), minlength=len(spot)), kind="stable")
+    rank = rank_in_group(spot[hubs_first])[np.argsort(hubs_first)]
     return {
         "ids": to_values(routers["id"]),
         "labels": labels_of(routers),
@@ -44,9 +46,9 @@ def scene(network: Network, layout: Layout | None = None) -> dict[str, Any]:
         "drained": np.flatnonzero(with_default(routers, "drained")).tolist(),
         "ineligible": np.flatnonzero(~with_default(routers, "can_host")).tolist(),
         "places": _as_points(place),
-        # Routers in one spot are drawn side by side, this many marker widths from it.
-        "asides": _as_points(sunflower(rank_in_group(spot))) if len(spots) < len(place) else None,
-        "spacing": _spacing(spots),
+        # Routers in one spot are drawn side by side, this many marker widths from it, and its hubs in the middle.
+        "asides": _as_points(sunflower(rank)) if len(spots) < len(place) else None,
+        "spacing": _spacing(spots) / np.sqrt(len(spot) / max(len(spots), 1) or 1),
         "links": pairs[is_up].tolist(),
         "down": pairs[~is_up].tolist(),
         "has_map": degrees is not None,

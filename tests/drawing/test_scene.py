@@ -78,3 +78,9 @@ def test_distances_in_a_schematic_follow_hops():
     drawn = scene(as_network(graph))
     hops = nx.floyd_warshall_numpy(graph, list(map(int, drawn["ids"])))[np.triu_indices(900, 1)]
     assert np.corrcoef(hops, pdist(drawn["places"]))[0, 1] > 0.95
+
+
+def test_the_hub_of_a_crowded_pop_is_at_its_true_place():
+    routers = {name: at(50, 8) for name in ("a", "b", "c", "hub")} | {"far": at(40, 0)}
+    drawn = scene(network("a-hub b-hub c-hub far-hub", routers))
+    assert drawn["asides"][drawn["ids"].index("hub")] == [0, 0] != drawn["asides"][0]
