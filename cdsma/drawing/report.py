@@ -40,9 +40,10 @@ class PlanReport:
         unserved = {"routers": int((plan.nearest < 0).sum()), "demand": amount(plan.unserved)}
         target = "" if answer.target is None else f" {about_target(answer, fits=True)}"
         all_up = traffic(plan, plan.all_up)
+        saved = replace(question, sites=len(answer.hosts), wants_fewest_sites=False)
         return all_up | {
             "question": in_words(question, graph),
-            "goal": in_words(replace(question, without=(), without_link=(), with_link=(), growth=1), graph),
+            "goal": in_words(replace(saved, without=(), without_link=(), with_link=(), growth=1), graph),
             "headline": headline(answer, graph.labels) + _about_unserved(plan) + target,
             "is_proved": answer.optimal,
             "messages": list(map(asdict, answer.messages)),

@@ -180,7 +180,8 @@ class Coverage(Objective):
     def gap(self, value: float, bound: float, measure: str) -> str:
         if bound == 1:
             return f"others might cover the other {percent(1 - value)}"
-        return f"none can beat {percent(bound)}, so at most {percent(bound - value)} of the demand is to win"
+        left = percent(bound - value).removeprefix("<")
+        return f"none can beat {percent(bound)}, so at most {left} of the demand is to win"
 
 
 MEAN, MAX, COVERAGE = Mean(), Max(), Coverage()

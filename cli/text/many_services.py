@@ -78,6 +78,8 @@ def print_joint_migration(migration: JointMigration, labels: Labels) -> None:
         )
     if len(moves) > MOVES_SHOWN:
         say(f"That is the first {MOVES_SHOWN} of {len(moves):,} moves. --json lists them all.")
+    if migration.plan and moves:
+        say("", f"To make exactly these moves, add --plan {migration.plan}")
     refused: dict[str, list[str]] = {}
     for name, why in migration.refusals.items():
         refused.setdefault(why, []).append(name)

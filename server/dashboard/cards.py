@@ -67,6 +67,8 @@ def _advice(advice: Advice, labels: Labels) -> dict[str, str]:
     if not is_best:
         gain = f", a gain of {percent(advice.gain)}" if (advice.gain or 0) > 0 else ""
         facts["If moved"] = figure(service, advice.best_value, is_today=False) + gain
+    if not is_best and service.automatic and service.differs_since and service.cost is not None:
+        facts["The watch loop waits"] = "until it really runs where it should"
     if advice.sites_for_target:
         facts["To meet the target"] = count(advice.sites_for_target, "site")
     return facts | ({"Warning": " ".join(advice.warnings)} if advice.warnings else {})

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict
 from typing import Annotated, Any, Literal, TypedDict
 from weakref import WeakKeyDictionary
@@ -9,7 +10,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from cdsma.drawing.figures import Table
+from cdsma.graph.deadline import Deadline
 from cdsma.migration.together import advise_together
+from cdsma.model.errors import CdsmaError
 from cdsma.model.keywords import Option, complete
 from cdsma.model.names import Labels, count, letters
 from cdsma.model.service import Service
@@ -24,9 +27,9 @@ from cdsma.store.services.nodes import ServiceNode
 FEW = 6
 PAGE = 25
 MOST_HOSTS = 200
-POOL_SECONDS = 2.0
+SEARCH_SECONDS = 2.0
 
-_pooled_gains: WeakKeyDictionary[AllServices, dict[str, float | None]] = WeakKeyDictionary()
+_searched_gains: WeakKeyDictionary[AllServices, dict[str, float | None]] = WeakKeyDictionary()
 
 
 class ServicesView(TypedDict, total=False):
@@ -48,14 +51,14 @@ def of_network(inventory: ServerInventory, view: ServicesView) -> dict[str, Any]
         card(inventory, found, service, labels, view["advise"]) for service in sorted(with_cards, key=_alarms_first)
     ]
     cards += [invalid_card(node) for node in found.nodes if node.problems and (is_few or node.name == view["open"])]
-    listed = None if is_few else _page(found, labels, view)
+    listed = None if is_few else _page(inventory, found, labels, view)
     return {
         "services": cards,
         "list": listed,
         "room": asdict(room) if (room := _room(found)).rows else None,
         "panels": panel_bodies(inventory, found.network, [service.name for service in with_cards], labels),
         "can_migrate_all": len(found.current) > 1,
-        "is_whole": not any("is_searching" in shown for shown in cards) and (is_few or found in _pooled_gains),
+        "is_whole": not any("is_searching" in shown for shown in cards) and (is_few or found in _searched_gains),
     }
 
 
@@ -71,9 +74,10 @@ def _alarms_first(service: Service) -> tuple[int, bool, str]:
     return -len(service.alarms), not service.unmet and service.cost is not None, service.name
 
 
-def _page(found: AllServices, labels: Labels, view: ServicesView) -> dict[str, Any]:
+def _page(inventory: ServerInventory, found: AllServices, labels: Labels, view: ServicesView) -> dict[str, Any]:
     """An invalid service has only a name, and comes first."""
-    typed, gains = view["search"].strip().casefold(), _gains(found, view["advise"] or view["sort"] == "gain")
+    may_search = view["advise"] or view["sort"] == "gain"
+    typed, gains = view["search"].strip().casefold(), _gains(inventory, found, may_search)
     orders: dict[str, Callable[[Service], Any]] = {
         "alarm": _alarms_first,
         "gain": lambda service: -(gains.get(service.name) or 0.0),
@@ -100,7 +104,7 @@ def _page(found: AllServices, labels: Labels, view: ServicesView) -> dict[str, A
     rows = list(map(cells, listed[start : start + PAGE]))
     header = ["Service", "Alarms", "Should run at", "Really runs at", ">Value", ">Gain"]
     place = f"{start + 1:,} to {start + len(rows):,} of {count(len(listed), 'service')}." * bool(rows)
-    lacking = sum(service.name not in gains for service in valid) if found in _pooled_gains else 0
+    lacking = sum(service.name not in gains for service in valid) if found in _searched_gains else 0
     return asdict(Table(header, rows, "No service matches.")) | {
         "remark": place + f" The gain of {lacking:,} is known only to a watch loop, or on its card." * bool(lacking),
         "previous": max(start - PAGE, 0) if start else None,
@@ -108,18 +112,23 @@ def _page(found: AllServices, labels: Labels, view: ServicesView) -> dict[str, A
     }
 
 
-def _gains(found: AllServices, may_search: bool) -> dict[str, float | None]:
-    """Services in pools are advised together, which is quick. The others have what a watch loop has stored."""
-    if may_search and found not in _pooled_gains:
-        advised = advise_together([group for group in found.groups if group.is_pooled], 0.0, POOL_SECONDS)
-        _pooled_gains[found] = {advice.service.name: advice.gain for advice, _ in advised}
+def _gains(inventory: ServerInventory, found: AllServices, may_search: bool) -> dict[str, float | None]:
+    """Take what a watch loop has stored. Services in pools are advised together, and the others for a while."""
     nodes = ((found.by_name[service.name], service) for service in found.current)
     stored = {
         node.name: gain if isinstance(gain := node.properties.get("gain"), float) else None
         for node, service in nodes
         if "best_hosts" in node.properties and node.service == service
     }
-    return stored | _pooled_gains.get(found, {})
+    if may_search and found not in _searched_gains:
+        advised = advise_together([group for group in found.groups if group.is_pooled], 0.0, SEARCH_SECONDS)
+        gains, deadline = {advice.service.name: advice.gain for advice, _ in advised}, Deadline(SEARCH_SECONDS)
+        for name in (service.name for service in found.current):
+            if name not in gains and name not in stored and not deadline.has_passed():
+                with suppress(CdsmaError):  # Its card says why.
+                    gains[name] = inventory.advise(found.network, name).gain
+        _searched_gains[found] = gains
+    return stored | _searched_gains.get(found, {})
 
 
 def _room(found: AllServices) -> Table:
