@@ -1,4 +1,4 @@
-"""The planning view in a real Chromium, from a change of the question to the frame that shows its answer."""
+"""The page in a real Chromium, from a change of its address to the frame that shows the answer."""
 
 import itertools
 import statistics
@@ -10,6 +10,7 @@ import cdsma
 from benchmarks.harness import ATT, MissingDataError, data, heading, row, serving, show, throwaway_neo4j
 from cdsma.loader import read
 from tests.browser import CHROMIUM, chromium, new_page, on_map
+from tests.isp import isp_with_tenants
 
 DRAWN = """async (question) => {
   const [start, plan] = [performance.now(), document.querySelector("#plan")];
@@ -35,6 +36,8 @@ def run() -> None:
             page = new_page(browser)
             page.goto(f"{server.address}#network=germany50")
             report("germany50: a changed question, answered and drawn", changes(page))
+            page.close()
+            report("The list of 10,000 services drawn, after a commit", lists(browser, server.address, inventory))
 
 
 def first(browser: Browser, address: str) -> float:
@@ -54,6 +57,23 @@ def changes(page: Page) -> list[float]:
     for goal, sites, change in itertools.product(GOALS, (2, 3, 4), CHANGES):
         seconds.append(page.evaluate(DRAWN, f"network=germany50&{goal}&sites={sites}{change}"))
         assert "proved optimal" in page.inner_text("#headline") or "cannot keep" in page.inner_text("#headline")
+    return seconds
+
+
+def lists(browser: Browser, address: str, inventory: cdsma.Inventory) -> list[float]:
+    """Each time a new tab opens it, and the server has to read the services anew."""
+    network, table = isp_with_tenants(2000, 10_000)
+    inventory.load(network, "isp")
+    inventory.add_services("isp", table, room="slots", among={"role": "core"})
+    seconds = []
+    for number in range(5):
+        inventory.set_service("isp", f"t0000{number}", automatic=True)
+        page, start = new_page(browser), time.perf_counter()
+        page.goto(f"{address}#network=isp&view=services")
+        page.get_by_text("of 10,000 services").wait_for()
+        seconds.append(time.perf_counter() - start)
+        page.locator("#list tbody tr", has_text="%").first.wait_for()
+        page.close()
     return seconds
 
 
