@@ -2,91 +2,33 @@
 
 import shlex
 from itertools import combinations
-from urllib.parse import parse_qsl, urlsplit
 
 import pytest
 from playwright.sync_api import expect
 
 from cdsma.loader import read
 from tests.browser import click_between, new_page, on_map, painted_labels
+from tests.server.dashboard.steps import (
+    DROP,
+    LINKS,
+    USERS,
+    choose_files,
+    enter,
+    figure,
+    press,
+    rows,
+    shows_what_the_api_says,
+    unfold,
+)
 from tests.support import HOSTILE, eventually, free_port, hostile_network, line
 
 pytestmark = pytest.mark.system
-
-LINKS = """from,to,cost
-ams,fra,10
-fra,par,12
-par,lon,8
-lon,ams,9
-fra,vie,15
-vie,mil,14
-mil,par,16
-par,mad,21
-mad,mil,25
-vie,waw,13
-waw,fra,19
-"""
-USERS = """router,name,users,latitude,longitude
-ams,Amsterdam,1200,52.37,4.9
-fra,Frankfurt,800,50.11,8.68
-par,Paris,950,48.86,2.35
-lon,London,1500,51.51,-0.13
-vie,Vienna,300,48.21,16.37
-mil,Milan,700,45.46,9.19
-mad,Madrid,900,40.42,-3.7
-waw,Warsaw,650,52.23,21.01
-"""
-DROP = """([name, text]) => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([text], name));
-  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
-}"""
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def rows(page, where):
-    return [row.locator("td").all_inner_texts() for row in page.locator(f"{where} tbody tr").all()]
-
-
-def figure(number):
-    return f"{number:,.0f} " if number >= 100 else f"{number:.3g} "
-
-
-def shows_what_the_api_says(page, service, asked):
-    """`asked` is a part of the question in words, which tells that the page has caught up."""
-    expect(page.locator("#plan[aria-busy=false] #asked")).to_contain_text(asked)
-    question = parse_qsl(urlsplit(page.url).fragment)
-    options = [(name, value) for name, value in question if name not in ("network", "today", "layout")]
-    path = f"/api/v1/networks/{dict(question)['network']}/placement"
-    answer = service.http.get(path, params=[*options, ("routers", True)]).json()
-    sites = [
-        [
-            site["name"],
-            str(len(site["routers"])),
-            f"{site['load']:,.0f}",
-            f"{site['load'] / (answer['served_demand'] + answer['unserved_demand']):.1%}",
-        ]
-        for site in answer["sites"]
-    ]
-    assert rows(page, ".sites")[: len(sites)] == sites
-    assert on_map(page, "map.picture.sites.map((site) => site.routers.map((at) => map.picture.scene.ids[at]))") == [
-        site["routers"] for site in answer["sites"]
-    ]
-    expect(page.locator("#headline")).to_contain_text(figure(answer["value"]))
-    expect(page.locator(".sites .badge")).to_contain_text("Proved optimal" if answer["optimal"] else "Not proved")
-    assert rows(page, ".reach")[-1][2].startswith(figure(answer["p95_distance"]))
-    return answer
 
 
 def test_from_an_empty_database_to_a_migrated_service(page, browser, serve, file, cli):
     service = serve()
     page.goto(service.url)
-    with page.expect_file_chooser() as chooser:
-        press(page, "Choose files…")
-    chooser.value.set_files([file("europe.csv", LINKS), file("users.csv", USERS)])
+    choose_files(page, file("europe.csv", LINKS), file("users.csv", USERS))
     expect(page.locator(".preview")).to_contain_text("8 routers added")
     expect(page.locator(".preview")).to_contain_text("Read 8 routers and 11 links")
     assert service.http.get("/api/v1/networks").json() == []
@@ -107,6 +49,7 @@ def test_from_an_empty_database_to_a_migrated_service(page, browser, serve, file
     expect(page.locator("#headline")).to_contain_text("17.1% of the demand reaches no site: Amsterdam.")
     press(page, "Close")
     click_between(page, "par", "mad")
+    press(page, "Fail")
     answer = shows_what_the_api_says(page, service, "Madrid - Paris down")
 
     command = shlex.split(page.locator(".command pre").inner_text())
@@ -166,7 +109,7 @@ def test_refusals_are_shown_in_the_products_own_words(page, serve, inventory):
 
     page.evaluate(DROP, ["links.csv", "from,to,cost\na,b,-5\n"])
     expect(page.locator("dialog [role=alert]")).to_contain_text("links.csv, line 2")
-    expect(page.get_by_role("button", name="Load", exact=True)).to_be_disabled()
+    expect(page.locator("dialog .primary")).to_be_disabled()
     press(page, "Remove links.csv")
     page.evaluate(DROP, ["users.csv", "router,users\ngr1.gr,5\n"])
     expect(page.locator(".preview")).to_contain_text("Demand is now 0 at 21 routers")
@@ -174,10 +117,10 @@ def test_refusals_are_shown_in_the_products_own_words(page, serve, inventory):
     press(page, "Load")
     expect(page.locator("#headline")).to_contain_text("Host it at gr1.gr")
 
-    page.get_by_label("Capacity").fill("40%")
-    page.keyboard.press("Enter")
+    unfold(page, "Capacity and room")
+    enter(page, "Capacity of a site", "40%")
     refusal = service.http.get("/api/v1/networks/geant/placement?metric=km&capacity=40%25").json()["detail"]
-    expect(page.locator("#headline")).to_have_text(refusal)
+    expect(page.locator("#headline")).to_contain_text(refusal.partition(". ")[0])
     expect(page.locator("#save")).to_be_disabled()
     assert on_map(page, "map.picture.sites") == []
     for fragment, said in (("network=gone", 'There is no network "gone"'), ("network=geant&sites=x", "sites: Input")):
@@ -189,12 +132,13 @@ def test_refusals_are_shown_in_the_products_own_words(page, serve, inventory):
     expect(page.locator("dialog")).to_contain_text("gr1.gr")
     inventory.set_demand("geant", {"se1.se": 1})
     press(page, "Migrate")
-    expect(page.locator("dialog [role=alert]")).to_contain_text("has changed, and nothing was moved")
+    expect(page.locator("dialog [role=alert]")).to_contain_text("has changed meanwhile, and nothing was written")
+    expect(page.locator("dialog tbody")).to_contain_text("se1.se")
     assert inventory.service("geant", "resolver").host == "fr1.fr"
     press(page, "Cancel")
     inventory.set_router("geant", "fr1.fr", drained=True)
     expect(page.locator(".card")).to_contain_text("stranded")
-    expect(page.locator("#attention")).to_have_text("1 to repair")
+    expect(page.locator("#attention")).to_have_text("1 alarmed")
 
     service.stop()
     expect(page.locator("#problem")).to_contain_text("The service does not answer")
@@ -291,10 +235,8 @@ def test_the_page_says_when_the_database_is_down(page, serve):
 def test_a_planners_own_spreadsheets_need_only_clicks(page, serve, file):
     links = 'A End,Z End,Distance (km)\nLondon,Paris,344\nParis,Madrid,"1,053"\n'
     page.goto((service := serve()).url)
-    with page.expect_file_chooser() as chooser:
-        press(page, "Choose files…")
-    chooser.value.set_files(
-        [file("net.csv", links), file("users.csv", "Main city,Subscribers\nLondon,9\nParis,7\nMadrid,5\n")]
+    choose_files(
+        page, file("net.csv", links), file("users.csv", "Main city,Subscribers\nLondon,9\nParis,7\nMadrid,5\n")
     )
     for name in ("Use column=id=Main city", "Use decimal=.", "Load", "Use km instead"):
         press(page, name)
