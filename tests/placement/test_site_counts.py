@@ -7,6 +7,10 @@ from pytest import approx
 import cdsma
 from cdsma.loader import read
 from cdsma.model.column_types import to_rows
+from cdsma.model.question import Question
+from cdsma.model.search_settings import SearchSettings
+from cdsma.placement.site_counts import SiteCounts
+from cdsma.questions import instance_of
 
 GOAL = {"measure": "km", "survive": True, "capacity": "60%"}
 FLAGS = "--measure km --survive --capacity 60% --up-to 4"
@@ -46,3 +50,13 @@ def test_every_way_of_asking_gives_the_same_rows(cli, inventory, serve):
     text = cli(f"sites geant {FLAGS} --plot curve.html").out
     assert "Mean distance after a loss" in text and "1,013 km" in text and "cannot keep" in text
     assert "How many sites are enough?" in Path("curve.html").read_text()
+
+
+def test_no_count_is_worse_than_an_answer_that_is_known():
+    found = read("ba:600")
+    known = cdsma.place(found, sites=4)
+    counts = SiteCounts(instance_of(found, Question.of({})))
+    hurried = counts.search(SearchSettings.of({"time_limit": 0}), 5)["value"]
+    counts.keep(known)
+    improved = counts.search(SearchSettings.of({"time_limit": 0}), 5)["value"]
+    assert hurried[3] > improved[3] == known.value >= improved[4]

@@ -226,3 +226,24 @@ def test_a_rescue_of_one_site_of_several_claims_no_optimum(live):
     live.set_router("net", "r01", can_host=False)
     assert not live.migrate_all("net").optimal
     assert live.migrate_all("net").moves
+
+
+def test_all_services_move_by_the_plan_that_was_shown_or_not_at_all(roomy, cli):
+    roomy.set_demand("roomy", each=table("east:a=2 west:c=3"))
+    overtaken = roomy.migrate_all("roomy", dry_run=True).plan
+    roomy.set_demand("roomy", each=table("east:c=2 west:a=3"))
+    with pytest.raises(cdsma.ConflictError):
+        roomy.migrate_all("roomy", plan=overtaken)
+    roomy.set_demand("roomy", each=table("east:a=2 west:c=3"))
+    plan = cli("migrate roomy --all --dry-run").out.split("--plan ")[1].strip()
+    assert cli(f"migrate roomy --all --plan {plan}").status == 0
+    assert hosts_of(roomy, "roomy") == {"east": "a", "west": "c"}
+
+
+def test_a_copy_of_a_demand_goes_its_own_way(live):
+    live.add_services("net", table("old:r09=4"))
+    assert live.add_service("net", "new", demand_of="old").host == "r09"
+    live.set_demand("net", {"r00": 1}, service="old")
+    assert live.service("net", "new").cost == 0
+    with pytest.raises(cdsma.NotFoundError):
+        live.add_service("net", "other", demand_of="nobody")

@@ -234,3 +234,11 @@ def test_after_any_loads_and_edits_the_source_has_its_say_and_the_operator_the_r
             ends = rng.choice(sorted(links, key=sorted))
             by_hand[ends] = rng.random() < 0.8
             inventory.set_link("net", *ends, down=by_hand[ends])
+
+
+def test_a_preview_gives_old_and_new_values_and_warns_of_an_erased_cost(inventory):
+    inventory.load(table("from,to,cost\na,b,1\nb,c,2\nc,a,3\n"), "net")
+    changes = inventory.load(table("from,to,cost\na,b,5\nb,c,\nc,a,3\n"), "net", dry_run=True)
+    said = {message.code: message for message in changes.messages}
+    assert "a - b from 1 to 5" in said["values_changed"].text and "b - c from 2 to nothing" in said["cost_erased"].text
+    assert said["cost_erased"].level == said["no_answers"].level == "warning"
