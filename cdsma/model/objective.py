@@ -92,9 +92,8 @@ class Objective(ABC):
         """Say how much better other sites could be."""
         if not bound:
             return "how much better others could be is not known"
-        return (
-            f"none can beat {self.figure(bound, measure)}, so at most {percent(ratio(value - bound, value))} is to gain"
-        )
+        left = percent(ratio(value - bound, value)).removeprefix("<")
+        return f"none can beat {self.figure(bound, measure)}, so at most {left} is to gain"
 
     def __reduce__(self) -> str:
         """Objectives are compared by identity, so a Dask worker must get this module's own."""

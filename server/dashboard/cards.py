@@ -51,7 +51,7 @@ def _facts(service: Service, labels: Labels) -> dict[str, str]:
         value = service_value(service, service.running_value, service.unserved_share, len(running))
         where = f"{labels.all(running)}: {value}" if service.differs_since else labels.all(running)
         facts["Really runs at"] = where if running else "No router"
-    facts |= {"Lost": labels.all(service.lost)} if service.lost else {}
+    facts |= {"Lost": labels.all(service.lost)} if service.lost and "lost" not in service.alarms else {}
     facts |= {"Goal not met": service.unmet} if service.unmet else {}
     return facts | {heading: figure(service, service.value)}
 
