@@ -46,10 +46,10 @@ def as_label(name: str, value: object) -> str:
 
 
 def buttons_for(remedies: Iterable[Remedy]) -> list[dict[str, Any]]:
-    """Each that has a value becomes a button, which gives the address bar its `values`."""
+    """Each that has a value becomes a button, which gives the field of that `name` the `value`."""
     usable = {(way.option, way.value) for way in remedies if way.option in FIELDS and isinstance(way.value, str | int)}
     return [
-        {"text": FIELDS[name] if value is True else f"Set “{FIELDS[name]}” to {value}", "values": {name: value}}
+        {"text": FIELDS[name] if value is True else f"Set “{FIELDS[name]}” to {value}", "name": name, "value": value}
         for name, value in sorted(usable, key=repr)
     ]
 

@@ -15,11 +15,12 @@ from cdsma.model.errors import CdsmaError, UnavailableError
 from cdsma.model.keywords import Option, complete, declared
 from cdsma.model.messages import option_name
 from cdsma.model.names import count, some
-from cdsma.model.network import Network, RouterTable
+from cdsma.model.network import Network, RouterTable, ordered_ends, with_default
 from cdsma.model.options import DemandOptions, LoadOptions
 from cdsma.model.reading import FileReading, TableReading
 from cdsma.model.reports import Changes, Summary, with_notes
-from cdsma.output.notes import collecting_notes
+from cdsma.model.units import amount
+from cdsma.output.notes import collecting_notes, note
 from cdsma.output.wording import after_move
 from cdsma.server.dashboard.panel_rows import REASONS
 from cdsma.server.inventory import ServerInventory
@@ -112,13 +113,19 @@ def _guess(inventory: ServerInventory, sources: _Files, shown: str | None) -> tu
 
 
 def _is_demand(inventory: ServerInventory, sources: _Files, stored: Summary) -> bool:
-    """A table of traffic reads as one of links too, but with no costs, or with far more links than are stored."""
+    """A table of traffic reads as one of links too, but many of its pairs are no stored links."""
     snapshot = sources.snapshot
     if isinstance(snapshot, CdsmaError):
         return snapshot.code in ("no_links", "unknown_header")
     if isinstance(snapshot, RouterTable):
         return set(snapshot.routers) == {"id", "demand"}
     if "demand" in snapshot.routers or ("metric" in snapshot.links and len(snapshot.links) <= 1.5 * stored.links):
+        return False
+    pairs, known = (
+        pd.MultiIndex.from_arrays(ordered_ends(network.links))
+        for network in (snapshot, inventory.whole_snapshot(stored.name).network)
+    )
+    if pairs.isin(known).mean() >= 0.8 and known.isin(pairs).mean() >= 0.5:
         return False
     with suppress(CdsmaError):
         return bool(
@@ -133,7 +140,13 @@ def _dry_run(inventory: ServerInventory, sources: _Files, kind: Kind, name: str,
         raise CdsmaError(f"The option {option_name(unfit[0])} is not for a {kind}.")
     if kind == "demand":
         options = complete(DemandOptions, upload)
-        return inventory.set_demand(name, sources.demand(inventory, name), source="upload", dry_run=True, **options)
+        demand = sources.demand(inventory, name)
+        now = with_default(inventory.whole_snapshot(name, options["service"]).network.routers, "demand").sum()
+        note(
+            "demand_totals",
+            f"The files hold a demand of {amount(demand.sum())}. What is stored adds up to {amount(now)}.",
+        )
+        return inventory.set_demand(name, demand, source="the files", dry_run=True, **options)
     if isinstance(sources.snapshot, CdsmaError):
         raise sources.snapshot
     return inventory.load(sources.snapshot, name, **complete(LoadOptions, {**upload, "dry_run": True}))
@@ -155,13 +168,15 @@ def _in_words(changes: Changes) -> dict[str, Any]:
     ):
         warnings += [f"{count(len(names), 'service')} would {state}: {some(names)}."] * bool(names)
     outcome = f"This would change {changes.network}:" if lines else "Nothing would change."
-    removed = len(changes.routers.removed)
+    removed, remedies = len(changes.routers.removed), [way for said in changes.messages for way in said.remedies]
+    needs_force = any(way.option == "force" for way in remedies)
     return {
         "outcome": outcome if changes.revision else "This would be a new network:",
         "lines": [line for (change, _), line in lines.items() if change != "removed"],
         "warnings": warnings + [message.text for message in changes.messages if message.level == "warning"],
         "notes": [message.text for message in changes.messages if message.level != "warning"],
-        "remedies": [asdict(remedy) for message in changes.messages for remedy in message.remedies],
+        "remedies": list(map(asdict, remedies)),
+        "refusal": "If that is meant, press “Use force=true” first." if needs_force else None,
         "verb": f"Load, and remove {count(removed, 'router')}" if removed else "Load",
         "revision": changes.revision,
     }

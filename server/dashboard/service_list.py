@@ -81,7 +81,7 @@ def _page(inventory: ServerInventory, found: AllServices, labels: Labels, view: 
     orders: dict[str, Callable[[Service], Any]] = {
         "alarm": _alarms_first,
         "gain": lambda service: -(gains.get(service.name) or 0.0),
-        "name": lambda service: service.name,
+        "name": lambda service: service.name.casefold(),
     }
 
     def matches(*texts: str) -> bool:
@@ -97,7 +97,7 @@ def _page(inventory: ServerInventory, found: AllServices, labels: Labels, view: 
         value, gain = figure(service, service.value), percent(gains.get(service.name))
         return [service.name, trouble, labels.some(service.hosts, 3), running, value, gain]
 
-    valid = [service for service in found.current if matches(service.name, *map(labels.__getitem__, service.hosts))]
+    valid = [one for one in found.current if matches(one.name, *one.hosts, *map(labels.__getitem__, one.hosts))]
     invalid = [node for node in found.nodes if node.problems and matches(node.name)]
     listed: list[Service | ServiceNode] = [*invalid, *sorted(valid, key=orders[view["sort"]])]
     start = min(view["offset"], max(len(listed) - 1, 0) // PAGE * PAGE)

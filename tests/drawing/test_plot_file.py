@@ -34,13 +34,13 @@ def test_a_report_sets_the_plan_beside_todays_sites(cli, inventory, page):
     goal = "--measure ms --among role=core --survive-any duct --survive-any pop --link-capacity gbps --target 2ms"
     answer = cli(f"evaluate isp --at Gdansk-c1 --at Gdansk-c2 {goal} --plot plan.html --json").json
     page.goto(Path("plan.html").absolute().as_uri())
-    beside, failures, links = (page.locator(".handover").nth(number) for number in range(3))
+    beside, failures = (page.locator(".handover").nth(number) for number in range(2))
     expect(beside.locator("tr", has_text="Sites")).to_contain_text(
         "Gdansk-c1, Gdansk-c2" + ", ".join(answer["best_hosts"])
     )
     expect(beside.locator("tr", has_text="Conditions")).to_contain_text("without the pop Gdansk")
     expect(failures.locator("tbody tr").first).to_contain_text(f"{answer['best_value']:.3g} ms")
-    expect(links).to_contain_text("Utilisation")
+    expect(page.locator(".busiest")).to_contain_text("Utilisation")
     expect(page.locator("body > footer")).to_contain_text("revision 1")
     assert page.errors == []
 

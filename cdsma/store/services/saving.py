@@ -115,7 +115,7 @@ def _check_room(transaction: Transaction, network: str, name: str, hosts: set[st
     graph = Graph.of(Network(table, pd.DataFrame({"source": [], "target": []})))
     room = Room.of(replace(graph, room_taken=read_room_taken(transaction, network).get(letters(name), {})), name)
     if overfull := [site for site in np.flatnonzero(room.free < 0).tolist() if graph.ids[site] in hosts]:
-        others = f" So it is at {count(len(overfull) - 1, 'other host')}." * (len(overfull) > 1)
+        others = f" It would overfill {count(len(overfull) - 1, 'other host')} too." * (len(overfull) > 1)
         text = f"That would overfill a host: {room.shortage(graph, overfull[0])}.{others} Nothing was changed."
         raise ConflictError(text, code="no_room")
 

@@ -68,18 +68,23 @@ function implied(name, value) {
   if (name === "service") return { today: null };
   if (name === "objective" && isCoverage !== (value === "coverage")) {
     const usual = Number((known.answer()?.mean_distance || 1).toPrecision(2));
-    return { target: null, ...(!isCoverage && !asked.within && { within: usual }) };
+    const isShare = asked.target?.endsWith("%");
+    return {
+      target: isShare && !isCoverage ? asked.target : null,
+      ...(!isCoverage && !asked.within && { within: usual }),
+    };
   }
   if (!["metric", "measure"].includes(name)) return {};
   const distances = unitOf(asked) === unitOf({ ...asked, [name]: value })
     ? []
     : ["within", ...(isCoverage ? [] : ["target"])];
   const cleared = Object.fromEntries(distances.map((name) => [name, null]));
+  if (asked.target && "target" in cleared) cleared.sites = asked.sites ?? known.answer()?.sites?.length;
   return { ...cleared, ...(known.choices.estimated.includes(value) && { estimate_km: true }) };
 }
 
-function valuesOf(field) {
-  const value = field.type === "checkbox" ? field.checked : field.value.trim();
+// What goes to the address bar if this field has this value.
+export function valuesOf(field, value = field.type === "checkbox" ? field.checked : field.value.trim()) {
   if (adds(field)) return { [field.name]: [...new Set([...address().getAll(field.name), value])] };
   return { [field.name]: value === field.dataset.default ? null : value, ...implied(field.name, value) };
 }

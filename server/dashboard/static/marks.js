@@ -37,6 +37,8 @@ export function toggleLink(link) {
   go({ without_link: [...others.flat(), ...(isFailed(link) ? [] : link)] });
 }
 
+export const triedValues = (link) => inGroups(marks().with_link, 3).find((other) => isSameLink(link, other))?.[2];
+
 // Without `values`, the link is as it is stored again.
 export function tryLink(link, values) {
   const others = inGroups(marks().with_link, 3).filter((other) => !isSameLink(link, other));

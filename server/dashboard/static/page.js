@@ -113,10 +113,14 @@ async function afterWrite(values) {
 }
 
 function offerDropping() {
-  const { name, routers, services } = networks.find(({ name }) => name === address().get("network"));
-  const lost = `Its ${count(routers, "router")} and ${count(services, "service")} go, with their history.`;
-  const { confirm } = openDialog(`Delete ${name}`, [element("p", {}, lost)], "Delete", async () => {
-    await ask(apiPath(name), {}, { method: "DELETE" });
+  const network = networks.find(({ name }) => name === address().get("network"));
+  const about = ({ routers, services }) =>
+    `Its ${count(routers, "router")} and ${count(services, "service")} go, with their history.`;
+  const lost = element("p", {}, about(network));
+  const { confirm } = openDialog(`Delete ${network.name}`, [lost], "Delete", async () => {
+    const now = (await ask("api/v1/networks")).find(({ name }) => name === network.name) ?? network;
+    if (lost.textContent !== (lost.textContent = about(now))) throw new Error("It has changed. Look at this again.");
+    await ask(apiPath(network.name), {}, { method: "DELETE" });
     return anotherNetwork(null);
   });
   confirm.classList.add("dangerous");

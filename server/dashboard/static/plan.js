@@ -8,7 +8,7 @@ import { dropCurve, followCurve } from "./curve.js";
 import { button, element, find } from "./drawing/dom.js";
 import "./drawing/map.js";
 import { panel, reportPanels } from "./drawing/report.js";
-import { fillForm } from "./form.js";
+import { fillForm, valuesOf } from "./form.js";
 import { drawMarks, marks } from "./marks.js";
 import { offerSaving } from "./save.js";
 
@@ -32,7 +32,9 @@ function offers(reply) {
   const hasKm = reply.measure === "hops" && metrics.includes("km") && !estimated.includes("km") && !metric;
   const useGoal = async () => go(questionOf(await ask(apiPath(network, "services", service))));
   return [
-    ...(reply.remedies ?? []).map(({ text, values }) => button(text, () => go(values))),
+    ...(reply.remedies ?? []).map(({ text, name, value }) =>
+      button(text, () => go(valuesOf(find(`#question [name=${name}]`), value)))
+    ),
     hasKm && button("Use km instead", () => go({ metric: "km", measure: null, within: null, target: null })),
     reply.has_other_goal && button(`Use the goal of ${service}`, useGoal),
   ];
@@ -98,7 +100,8 @@ export async function drawPlan(fresh, version) {
   const reply = await fresh(planning);
   if (reply !== shown || isNewScene) drawNetwork(reply);
   drawAnswer(reply);
-  find("#save").onclick = () => offerSaving(reply, network, service, map.picture);
+  const isCurrent = async () => digest === await ask("dashboard/digest", only({ network, service, room }));
+  find("#save").onclick = () => offerSaving(reply, network, service, map.picture, isCurrent);
   followCurve(asked, reply.sites?.length, basis);
 }
 

@@ -6,7 +6,9 @@ import { openDialog } from "./dialog.js";
 import { element, quiet } from "./drawing/dom.js";
 import { GOAL } from "./goal.js";
 
-export function offerSaving(report, network, service, picture) {
+const OLD = "Something has changed since this plan was made, and nothing was saved. Cancel, and look at the new one.";
+
+export function offerSaving(report, network, service, picture, isCurrent) {
   const planned = report.sites.map(({ id }) => id);
   const named = (ids) => ids.map((id) => picture.label(id)).join(", ");
   const ways = {
@@ -32,6 +34,7 @@ export function offerSaving(report, network, service, picture) {
   ];
 
   const { form } = openDialog("Save as a service", [...choices, naming, ...remarks], "Save", async ({ way }) => {
+    if (!await isCurrent()) throw new Error(OLD);
     const body = { ...report.saved };
     if (way.value === "update") {
       body.clear = GOAL.filter((name) => !(name in body));

@@ -1,6 +1,6 @@
 // A service's card, with all that can be done to it.
 
-import { go, questionOf } from "./address.js";
+import { address, go, questionOf } from "./address.js";
 import { apiPath, ask } from "./api.js";
 import { openDialog } from "./dialog.js";
 import { button, element } from "./drawing/dom.js";
@@ -8,8 +8,9 @@ import { offerMigration } from "./migrate.js";
 
 const TONES = { converged: "good", migrating: "doubtful", degraded: "bad", stranded: "bad", invalid: "bad" };
 
-function confirmRequest(title, text, verb, path, request) {
-  return openDialog(title, [element("p", {}, text)], verb, () => ask(path, {}, request).then(() => ({})));
+// `values` go to the address bar afterwards.
+function confirmRequest(title, text, verb, path, request, values = {}) {
+  return openDialog(title, [element("p", {}, text)], verb, () => ask(path, {}, request).then(() => values));
 }
 
 function actions(network, { name, status, automatic, can_move }) {
@@ -25,7 +26,7 @@ function actions(network, { name, status, automatic, can_move }) {
   const remove = () =>
     confirmRequest(`Remove ${name}`, "Its goal, its own demand and its history go.", "Remove", path, {
       method: "DELETE",
-    }).confirm.classList.add("dangerous");
+    }, address().get("service") === name ? { service: null } : {}).confirm.classList.add("dangerous");
   const ofValid = [
     can_move && button("Migrate…", () => offerMigration(network, name), { className: "primary" }),
     button("Show its plan", plan),

@@ -76,7 +76,24 @@ def test_a_network_is_deleted_only_when_that_is_confirmed(opened, inventory):
     press(opened, "Delete…")
     press(opened, "Cancel")
     press(opened, "Delete…")
+    inventory.add_service("europe", "dns")
+    press(opened, "Delete")
+    expect(opened.locator("dialog")).to_contain_text("1 service go")
     assert len(inventory.networks()) == 1
     opened.get_by_role("button", name="Delete", exact=True).dblclick()
     expect(opened.get_by_text("No networks yet")).to_be_visible()
     assert inventory.networks() == []
+
+
+def test_the_stored_links_with_other_numbers_are_no_traffic(opened):
+    opened.evaluate(DROP, ["new.csv", LINKS.replace("cost", "gbps")])
+    expect(opened.locator(".preview")).to_contain_text("The gbps of 11 links changes")
+    expect(opened.get_by_label("They hold")).to_have_value("network")
+
+
+def test_removing_most_routers_takes_a_further_press(opened, inventory):
+    opened.evaluate(DROP, ["europe.csv", "from,to,cost\nams,fra,10\n"])
+    expect(opened.get_by_role("button", name="Load, and remove 6 routers")).to_be_disabled()
+    press(opened, "Use force=true")
+    press(opened, "Load, and remove 6 routers")
+    expect(opened.locator("#summary")).to_contain_text("2 routers")

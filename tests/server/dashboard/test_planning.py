@@ -177,6 +177,9 @@ def test_another_cost_and_a_new_link_are_what_ifs(page, europe, inventory):
     page.get_by_label("Its metric, both ways").fill("2")
     press(page, "Try it")
     cheaper = shows_what_the_api_says(page, europe, "Madrid")
+    press(page, "Try another cost…")
+    expect(page.get_by_label("Its metric, both ways")).to_have_value("2")
+    press(page, "Cancel")
     click_between(page, "waw")
     press(page, "Try a link or a cost…")
     page.get_by_label("To the router").fill("Paris")
@@ -184,3 +187,20 @@ def test_another_cost_and_a_new_link_are_what_ifs(page, europe, inventory):
     press(page, "Try it")
     assert shows_what_the_api_says(page, europe, "Warsaw")["value"] < cheaper["value"] < before["value"]
     assert inventory.place("europe").value == before["value"]
+
+
+def test_an_old_plan_is_not_saved(page, europe, inventory):
+    page.goto(f"{europe.url}/#network=europe")
+    press(page, "Save as a service…")
+    page.get_by_label("Its name").fill("dns")
+    inventory.set_demand("europe", {"waw": 1})
+    press(page, "Save")
+    expect(page.locator("dialog [role=alert]")).to_contain_text("nothing was saved")
+    assert inventory.services("europe") == []
+
+
+def test_a_remedy_adds_to_the_question(page, serve, inventory):
+    inventory.load(network("a-b b-c c-a", {name: {"pop": "one"} for name in "abc"}), "net")
+    page.goto(f"{serve().url}/#network=net&sites=2&survive=true&survive_any=link")
+    press(page, "Set “Survive the failure of any” to pop")
+    expect(page).to_have_url(re.compile("survive_any=link&survive_any=pop"))

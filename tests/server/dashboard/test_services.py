@@ -90,10 +90,14 @@ def test_a_service_is_made_automatic_watched_and_removed(page, serve, net):
     expect(page.locator(".card")).to_contain_text("The watch loop waits")
     net.report_service("net", "dns", "r00")
     expect(page.locator(".card")).to_contain_text("Should run atr05")
+    press(page, "Show its plan")
+    press(page, "Services")
     press(page, "Remove…")
     press(page, "Remove")
     expect(page.locator("#cards")).to_contain_text("None yet")
     assert service.http.get(DNS).status_code == 404
+    press(page, "Plan")
+    answered(page, "Host it at r05")
 
 
 def test_many_services_are_searched_sorted_and_migrated_together(page, serve, inventory):
