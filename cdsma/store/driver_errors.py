@@ -10,6 +10,7 @@ from cdsma.model.errors import CdsmaError, TooLargeError, UnavailableError
 from cdsma.store.address import Address
 
 ATTEMPTS = 6
+NOT_ALLOWED = ("Forbidden", "ForbiddenOnReadOnlyDatabase", "WriteOnReadOnlyAccessDatabase")
 OUT_OF_MEMORY = (
     "MemoryPoolOutOfMemoryError",
     "TransactionMemoryLimit",
@@ -76,6 +77,12 @@ def _explained(error: exceptions.Neo4jError, address: Address) -> CdsmaError:
         )
     if code == "AuthenticationRateLimit":
         return UnavailableError(f"Neo4j at {address.uri} refused the password too often. {address.login_remedy}")
+    if code in NOT_ALLOWED:
+        return StatementError(
+            f"Neo4j at {address.uri} does not allow this to {address.username}: {said} A question with "
+            "`--file neo4j:` only reads. docs/own-database.md has the rights that each command needs.",
+            code,
+        )
     if isinstance(error, exceptions.TransientError) or code in ("Terminated", "LockClientStopped"):
         return UnavailableError(f"Neo4j at {address.uri} cannot answer now: {said}")
     return StatementError(f"Neo4j refused: {said}", code)
