@@ -1,17 +1,16 @@
 """Setting the demand of a network, of one of its services, or of each service of a table."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import pandas as pd
-
-from cdsma.model.addresses import without_addresses
-from cdsma.model.column_types import to_text, to_values
+from cdsma.evaluation.demand import Demand, by_router
+from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
 from cdsma.model.names import count, some
-from cdsma.model.network import DEFAULTS, check_routers
+from cdsma.model.network import DEFAULTS
 from cdsma.model.options import DemandOptions
 from cdsma.model.reports import Changes, Delta
 from cdsma.model.router_ids import match_routers
@@ -32,7 +31,7 @@ class DemandUpdate:
     """`demand` is by id, or by a unique name or address. Routers that it leaves out get 0, unless `keep` is set."""
 
     network: str
-    demand: "Mapping[Any, float] | pd.Series[float] | ServiceTable"
+    demand: "Demand | ServiceTable"
     options: DemandOptions
     source: str
     watched: bool = False
@@ -130,26 +129,9 @@ class DemandUpdate:
             transaction.run("service/remove_demand", network=self.network, blank={key: None})
         return found
 
-    def _by_id(self, demand: "Mapping[Any, float] | pd.Series[float]", stored: StoredTable) -> dict[str, float]:
-        given = check_routers(pd.DataFrame(demand.items(), columns=["id", "demand"], dtype=object)).dropna()
-        ids = given["id"].map(self._ids_meant(to_values(given["id"]), stored))
-        if unknown := to_values(given["id"][ids.isna()]):
-            # Where most are unknown, they may be the addresses of clients.
-            shown = map(without_addresses, unknown) if 2 * len(unknown) >= len(ids) else unknown
-            problem = f"The demand from {self.source} names routers that {self.network} lacks: {some(shown)}."
-            if ids.isna().all():
-                raise CdsmaError(problem)
-            if not self.options["skip_unknown"]:
-                remedy = Remedy("skip_unknown", True)
-                raise CdsmaError(
-                    f"{problem} To set the rest all the same, use {remedy}.", code="unknown_routers", remedies=[remedy]
-                )
-            note("unknown_routers", problem)
-        if given.empty:
-            raise CdsmaError(f"The demand from {self.source} is empty.")
-        if (twice := ids.notna() & ids.duplicated(keep=False)).any():
-            raise CdsmaError(f"The demand from {self.source} names one router twice: {some(given['id'][twice])}.")
-        found = dict(zip(to_values(ids.dropna()), to_values(given["demand"][ids.notna()]), strict=True))
+    def _by_id(self, demand: Demand, stored: StoredTable) -> dict[str, float]:
+        meant = partial(self._ids_meant, stored=stored)
+        found = by_router(demand, meant, f"The demand from {self.source}", self.network, self.options["skip_unknown"])
         if not self.options["keep"] and (unlisted := sorted(set(stored.ids[: stored.present]) - found.keys())):
             remedy = Remedy("keep", True)
             text = f"Demand is now 0 at {count(len(unlisted), 'router')} not listed: {some(unlisted)}. See {remedy}."
