@@ -16,6 +16,7 @@ from cdsma.drawing.curves import SECONDS_EACH, curve, curve_around, over_time
 from cdsma.drawing.handover import handover_tables
 from cdsma.drawing.report import PlanReport
 from cdsma.drawing.scene import scene
+from cdsma.drawing.traffic import traffic
 from cdsma.evaluation.changes import changed
 from cdsma.evaluation.evaluate import Evaluation
 from cdsma.evaluation.instance import Instance
@@ -50,36 +51,47 @@ def save_plot(path: Path, network: Network, given: PlaceOptions, answer: Placeme
 
     An assessment has today's sites, and must have the best ones too, which are then the plan.
     """
-    asked = Question.of({**(of.goal if of else {}), **given})
-    network = changed(network, asked)
-    graph = Graph.of(network, answer.metric, answer.measure, asked.estimate_km, asked.routing)
-    question = Question.of({**(usable_options(of, graph) if of else {}), **given})
-    instance, settings = Instance.with_full_hosts(graph, question), SearchSettings.of(given)
-
-    def ids(typed: Sequence[Hashable]) -> list[str]:
-        return [graph.ids[graph.find(router)] for router in typed]
-
-    today = of.hosts if of else ids([settings.start] if settings.start else [])
+    network, instance = _asked(network, given, answer, of)
+    settings = SearchSettings.of(given)
+    today = of.hosts if of else _ids(instance.graph, [settings.start] if settings.start else [])
     if isinstance(answer, Assessment):
         today, answer = answer.hosts, _best_of(answer, instance)
     plan = PlanReport(instance.with_sites(len(answer.hosts)), answer, today)
     report = plan.as_data()
-    marks = {
-        "pin": ids(question.pin),
-        "exclude": ids(question.exclude),
-        "without": ids(question.without),
-        "without_link": [end for ends in question.without_link for end in ids(ends)],
-    }
     (counts := SiteCounts(plan.instance)).keep(answer)
-    data = {
-        "scene": scene(network),
-        "report": report,
-        "marks": marks,
+    data = _map_data(network, instance, report) | {
         "curve": asdict(curve_around(counts, len(answer.hosts), min(settings.time_limit, SECONDS_EACH))),
         "tables": {title: asdict(table) for title, table in handover_tables(plan).items()},
         "made": _provenance(answer),
     }
     _save(path, answer.network, report["question"], report["headline"], data)
+
+
+def map_page(network: Network, given: PlaceOptions, answer: Placement, of: Service | None) -> str:
+    """Return a page with nothing but the map of an answer's sites."""
+    network, instance = _asked(network, given, answer, of)
+    up = Evaluation(instance, (instance.graph.number(site.id) for site in answer.sites if site.id in instance.graph))
+    return _page(answer.network, "", "", _map_data(network, instance, traffic(up, up.all_up)))
+
+
+def _asked(network: Network, given: PlaceOptions, answer: Placement, of: Service | None) -> tuple[Network, Instance]:
+    """Return the network with the question's what-ifs, and the question on it."""
+    asked = Question.of({**(of.goal if of else {}), **given})
+    network = changed(network, asked)
+    graph = Graph.of(network, answer.metric, answer.measure, asked.estimate_km, asked.routing)
+    question = Question.of({**(usable_options(of, graph) if of else {}), **given})
+    return network, Instance.with_full_hosts(graph, question)
+
+
+def _ids(graph: Graph, typed: Sequence[Hashable]) -> list[str]:
+    return [graph.ids[graph.find(router)] for router in typed]
+
+
+def _map_data(network: Network, instance: Instance, report: dict[str, Any]) -> dict[str, Any]:
+    graph, question = instance.graph, instance.question
+    marks = {name: _ids(graph, getattr(question, name)) for name in ("pin", "exclude", "without")}
+    marks["without_link"] = [end for ends in question.without_link for end in _ids(graph, ends)]
+    return {"scene": scene(network), "report": report, "marks": marks}
 
 
 def _best_of(given: Assessment, instance: Instance) -> Placement:
@@ -104,7 +116,11 @@ def save_simulation(path: Path, run: Simulation, labels: Labels) -> None:
 
 
 def _save(path: Path, network: str | None, question: str, headline: str, data: dict[str, Any]) -> None:
-    page = PAGE.format(
+    write_whole(path, _page(network, question, headline, data).encode())
+
+
+def _page(network: str | None, question: str, headline: str, data: dict[str, Any]) -> str:
+    return PAGE.format(
         title=html.escape(network or "cdsma"),
         question=html.escape(": ".join(filter(None, [network, question]))),
         headline=html.escape(headline),
@@ -112,7 +128,6 @@ def _save(path: Path, network: str | None, question: str, headline: str, data: d
         modules=json.dumps({"imports": _modules()}),
         data=json.dumps(data, separators=(",", ":")).replace("<", "\\u003c"),
     )
-    write_whole(path, page.encode())
 
 
 def _modules() -> dict[str, str]:

@@ -6,6 +6,7 @@ from cdsma.model.igp import RoutingName
 from cdsma.model.messages import Message
 from cdsma.model.objective import ObjectiveName
 from cdsma.model.search_settings import CentralityName
+from cdsma.model.tabular import Tabular
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ class Ranked:
 
 
 @dataclass(frozen=True)
-class Placement:
+class Placement(Tabular):
     """Where a service should run. `cost` is the sum of demand times distance towards the nearest host.
 
     Distances are in the `measure`, with all sites up. `value` is the objective's, and no sites are better than `bound`.
@@ -209,7 +210,7 @@ class HostUse:
 
 
 @dataclass(frozen=True)
-class JointPlacement:
+class JointPlacement(Tabular):
     """Where each service of a table should run. `cost` is the sum of theirs, and `hosts` has the fullest first.
 
     There is a `lower_bound` on that sum where the cost is what was minimised.

@@ -5,6 +5,7 @@ from typing import Literal
 
 from cdsma.model.messages import Message
 from cdsma.model.placement import Candidate
+from cdsma.model.tabular import Tabular
 
 Outcome = Literal["settled", "wavered", "gave_up"]
 
@@ -33,7 +34,7 @@ class ControlTraffic:
 
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Tabular):
     """`host` has the highest epoch. `excess` is its cost over the best, less 1, where the two serve as much.
 
     It has `settled` where no candidate was better, `wavered` where a former host was, or else it `gave_up`.

@@ -5,17 +5,36 @@ from math import isclose
 
 from cdsma.model.names import Labels, count
 from cdsma.model.objective import MEAN, OBJECTIVES, Objective
-from cdsma.model.placement import Placement
+from cdsma.model.placement import Assessment, JointPlacement, Placement
 from cdsma.model.service import Move, Service
 from cdsma.model.simulation import Simulation
 from cdsma.model.units import amount, distance, percent, ratio
 
 
 def headline(answer: Placement, labels: Labels) -> str:
+    if isinstance(answer, Assessment):
+        after = even_after(answer.survive, answer.survive_any) if answer.fits else ""
+        value = value_of(answer, answer.value, bool(answer.survive_any)) + after
+        return f"At {labels.some(answer.hosts)}: {'no demand is served' if answer.value is None else value}."
     objective, unserved = OBJECTIVES[answer.objective], answer.unserved_share
     value = value_of(answer, answer.value, bool(answer.survive_any)) + even_after(answer.survive, answer.survive_any)
     proved = proof(objective, answer.value, answer.bound, answer.optimal, answer.measure, unserved)
     return f"Host it at {labels.some(answer.hosts)}: {value}, {proved}."
+
+
+def joint_headline(answer: JointPlacement) -> str:
+    mean = mean_distance(answer.cost, answer.served_demand, answer.measure)
+    return (
+        f"Placed {count(len(answer.services), 'service')} at {count(len(answer.hosts), 'host')}: "
+        f"cost {amount(answer.cost)}, mean distance {mean}, {_joint_proof(answer)}."
+    )
+
+
+def _joint_proof(answer: JointPlacement) -> str:
+    if answer.optimal or not answer.lower_bound:
+        return "proved optimal" if answer.optimal else "not proved"
+    gap = percent(ratio(answer.cost - answer.lower_bound, answer.cost)).removeprefix("<")
+    return f"not proved: none can beat {amount(answer.lower_bound)}, so at most {gap} is to gain"
 
 
 def value_of(answer: Placement, value: float | None, is_after_failure: bool = False) -> str:

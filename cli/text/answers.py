@@ -12,7 +12,6 @@ from cdsma.output.wording import (
     about_target,
     about_worst_case,
     ending,
-    even_after,
     excess,
     expense,
     headline,
@@ -35,11 +34,7 @@ def print_placement(answer: Placement, labels: Labels) -> None:
 
 
 def print_assessment(answer: Assessment, labels: Labels) -> None:
-    at, after = labels.some(answer.hosts), even_after(answer.survive, answer.survive_any) if answer.fits else ""
-    if answer.value is None:
-        say(f"At {at}: no demand is served.")
-    else:
-        say(f"At {at}: {value_of(answer, answer.value, bool(answer.survive_any))}{after}.")
+    say(headline(answer, labels))
     if answer.lost:
         say(f"Lost, and serving nothing: {labels.all(answer.lost)}.")
     if answer.unmet:

@@ -5,19 +5,15 @@ from cdsma.model.names import Labels, count, some
 from cdsma.model.objective import OBJECTIVES
 from cdsma.model.placement import JointPlacement
 from cdsma.model.service import JointMigration, Move, ServiceChanges
-from cdsma.model.units import amount, percent, ratio
-from cdsma.output.wording import after_move, gain_of_move, mean_distance
+from cdsma.model.units import amount, percent
+from cdsma.output.wording import after_move, gain_of_move, joint_headline
 
 SHOWN = 10
 MOVES_SHOWN = 20
 
 
 def print_joint_placement(answer: JointPlacement, labels: Labels) -> None:
-    mean = mean_distance(answer.cost, answer.served_demand, answer.measure)
-    say(
-        f"Placed {count(len(answer.services), 'service')} at {count(len(answer.hosts), 'host')}: "
-        f"cost {amount(answer.cost)}, mean distance {mean}, {_proof(answer)}."
-    )
+    say(joint_headline(answer))
     if len(answer.services) <= SHOWN:
         objective = OBJECTIVES[answer.objective]
         say()
@@ -39,13 +35,6 @@ def print_joint_placement(answer: JointPlacement, labels: Labels) -> None:
         _print_cost_of_room(answer, labels)
     if len(answer.services) > SHOWN:
         say("", "--csv and --json list every service.")
-
-
-def _proof(answer: JointPlacement) -> str:
-    if answer.optimal or not answer.lower_bound:
-        return "proved optimal" if answer.optimal else "not proved"
-    gap = percent(ratio(answer.cost - answer.lower_bound, answer.cost))
-    return f"not proved: none can beat {amount(answer.lower_bound)}, so at most {gap} is to gain"
 
 
 def _print_cost_of_room(answer: JointPlacement, labels: Labels) -> None:

@@ -1,4 +1,4 @@
-// Draws the file that `--plot` saves, from the data that it holds.
+// Draws the file that `--plot` saves, or the map in a notebook, from the data that it holds.
 
 import { chart } from "./chart.js";
 import { element, find, list } from "./dom.js";
@@ -7,16 +7,24 @@ import { CURVE, panel, reportPanels } from "./report.js";
 import { table } from "./table.js";
 
 const { scene, report, marks, curve, tables, made } = JSON.parse(find("#data").textContent);
-if (scene) {
-  const [map, answer] = [new NetworkMap(), element("div", { className: "answer" })];
-  const panels = Object.entries(tables).map(([title, rows]) => panel("handover", title, table(rows)));
-  document.body.append(
-    element("main", {}, element("div", { className: "wide" }, map, ...panels), answer),
-    element("footer", { className: "quiet" }, made),
-  );
+
+function drawMap(place) {
+  const map = new NetworkMap();
+  place.prepend(map);
   map.setScene(scene);
   map.setAnswer(report, marks);
-  answer.append(...reportPanels(report, map.picture.slots), panel("curve", CURVE, chart(curve)));
+  return map;
+}
+
+if (tables) {
+  const panels = Object.entries(tables).map(([title, rows]) => panel("handover", title, table(rows)));
+  const [wide, answer] = [element("div", { className: "wide" }, ...panels), element("div", { className: "answer" })];
+  document.body.append(element("main", {}, wide, answer), element("footer", { className: "quiet" }, made));
+  answer.append(...reportPanels(report, drawMap(wide).picture.slots), panel("curve", CURVE, chart(curve)));
+} else if (scene) {
+  document.body.replaceChildren();
+  document.body.className = "only-map";
+  drawMap(document.body);
 } else {
   document.body.append(
     element("section", { className: "alone" }, chart(curve, 640), list(curve.dots.map(({ text }) => text))),
