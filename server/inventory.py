@@ -38,6 +38,7 @@ from cdsma.store.outbox import Outbox
 from cdsma.store.services import nodes, records
 from cdsma.store.services.advice import Verdict, store_round
 from cdsma.store.services.all_services import AllServices, read_all_steadily
+from cdsma.store.services.catchments import store_catchments
 from cdsma.store.services.hops import with_history
 from cdsma.store.services.joint_hops import JointMigrator
 from cdsma.store.services.nodes import ServiceNode
@@ -97,9 +98,10 @@ class ServerInventory(Inventory):
         return self._snapshots.read(self._whole_view(network, service))
 
     def plan_digest(self, network: str, service: str | None, room: str | None) -> str:
-        hosts = self._database.transact(partial(records.find, network=network, name=service)).hosts if service else []
+        stored = self._database.transact(partial(records.find, network=network, name=service)) if service else None
+        own = stored and (stored.hosts, stored.goal, stored.metric)
         taken = self._database.transact(partial(read_room_taken, network=network)) if room else {}
-        return hashlib.sha256(repr((self.whole_snapshot(network, service).digest, hosts, taken)).encode()).hexdigest()
+        return hashlib.sha256(repr((self.whole_snapshot(network, service).digest, own, taken)).encode()).hexdigest()
 
     def router_count(self, network: str, service: str, metric: str | None) -> int:
         stored = self._database.transact(partial(records.find, network=network, name=service))
@@ -184,6 +186,13 @@ class ServerInventory(Inventory):
 
     def store_round(self, found: AllServices, bookmark: str, verdicts: list[Verdict]) -> list[Advice]:
         return store_round(self._database, found, bookmark, verdicts)
+
+    def with_catchments(self, network: str) -> set[str]:
+        """Name the services whose catchments are stored."""
+        return set(self._database.run("catchment/services", network=network)[0]["names"])
+
+    def store_catchments(self, network: str, name: str) -> None:
+        self._database.transact(partial(store_catchments, network=network, name=name))
 
     def _basis(self, network: str, name: str, options: TimeLimit) -> object:
         stored = self._database.transact(partial(records.find, network=network, name=name))

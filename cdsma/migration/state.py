@@ -95,6 +95,13 @@ class State:
         )
         return self._where_it_runs(at_hosts, is_evaluated and bool(self.instance.graph.demand.any()))
 
+    def evaluated_at(self, running: list[str] | None) -> Evaluation:
+        """A site that really runs takes its catchment, even on a router that is drained."""
+        sites = self.up if running is None else [self.graph.number(site) for site in running if site in self.graph]
+        if self.evaluation and sorted(sites) == self.evaluation.sites:
+            return self.evaluation
+        return Evaluation(self.instance, sites)
+
     def is_as_left_by(self, move: Move, revision: int) -> bool:
         """An edit in plain Cypher raises no revision, but it shows in what the sites cost before and after the move."""
         before = with_move(self.service.hosts, move.target, move.source) or self.service.hosts
@@ -116,7 +123,7 @@ class State:
         before = zip(service.alarms, chain(service.alarm_details, repeat("")), strict=False)
         alarms = {alarm: detail for alarm, detail in before if alarm in OF_FIGURES}
         if is_evaluated:
-            evaluation = self._evaluated_at(running)
+            evaluation = self.evaluated_at(running)
             alarms, value = alarms_of_figures(evaluation), evaluation.value if running and evaluation.served else None
             service = replace(service, running_value=value, unserved_share=evaluation.unserved_share)
         if full := self.instance.lack_of_room(self.up):
@@ -126,13 +133,6 @@ class State:
             lost = self.moved_to(running).lost if running else []
         alarms |= alarms_of_sites(service, lost, service.is_overdue(self.rollout_time), self.graph.labels)
         return replace(service, alarms=list(alarms), alarm_details=list(alarms.values()))
-
-    def _evaluated_at(self, running: list[str] | None) -> Evaluation:
-        """A site that really runs takes its catchment, even on a router that is drained."""
-        sites = self.up if running is None else [self.graph.number(site) for site in running if site in self.graph]
-        if self.evaluation and sorted(sites) == self.evaluation.sites:
-            return self.evaluation
-        return Evaluation(self.instance, sites)
 
     def _is_cut_off(self, site: int) -> bool:
         """A lone site is cut off if another host serves more. One of several is if it lies on a small island."""

@@ -70,7 +70,7 @@ def describe(evaluation: Evaluation, details: Details, notes: Sequence[Message] 
         covered=None if question.within is None else evaluation.covered,
         worst_loss=_worst_loss(evaluation),
         routing=graph.routing,
-        catchment=_catchment(evaluation) if details.routers else None,
+        catchment=catchment(evaluation) if details.routers else None,
         links=links if details.links else None,
         survive_any=list(question.survive_any),
         worst_case=_worst_case(evaluation),
@@ -96,7 +96,7 @@ def _worst_case(evaluation: Evaluation) -> WorstCase | None:
     return WorstCase(*named, evaluation.value_in(worst)) if named else None
 
 
-def _catchment(evaluation: Evaluation) -> list[Catchment]:
+def catchment(evaluation: Evaluation) -> list[Catchment]:
     graph, rows = evaluation.graph, []
     for site in evaluation.sites:
         share, distance = evaluation.forwarding.catchment(site)

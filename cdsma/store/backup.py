@@ -87,6 +87,8 @@ def _restore(transaction: Transaction, saved: Row, force: bool) -> str:
     outbox.forget(transaction, name)
     newer = {key: saved.get(key, []) for key in ("departed_links", "events")}
     transaction.run("backup/restore", **rest, **newer)
+    for found in (found for found in saved["services"] if found.get("served_by")):
+        transaction.batched("catchment/create", found["served_by"], network=name, service=found["service"]["name"])
     return name
 
 

@@ -11,7 +11,12 @@ RETURN properties(network) AS network,
   COLLECT {
     MATCH (service:Service {network: $network}) WHERE coalesce(service.demand_property, service.cost_history_at) IS NOT NULL
     RETURN {service: properties(service),
-            moves: COLLECT { MATCH (service)-[:MOVED]->(move:Move) RETURN properties(move) ORDER BY move.hop }}
+            moves: COLLECT { MATCH (service)-[:MOVED]->(move:Move) RETURN properties(move) ORDER BY move.hop },
+            served_by: COLLECT {
+              WITH service WHERE service.unserved_routers IS NOT NULL
+              MATCH (router:Router {network: $network})-[served:SERVED_BY {service: service.name}]->(site)
+              RETURN [router.id, site.id, served.share, served.distance]
+            }}
   } AS services,
   COLLECT { MATCH (router:DepartedRouter {cdsma_departed_from: $network}) RETURN properties(router) } AS departed_routers,
   COLLECT { MATCH (link:DepartedLink {cdsma_departed_from: $network}) RETURN properties(link) } AS departed_links,

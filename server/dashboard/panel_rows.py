@@ -11,14 +11,14 @@ from cdsma.drawing.figures import Chart, Dot, Line, Table
 from cdsma.model.names import Labels
 from cdsma.model.objective import OBJECTIVES
 from cdsma.model.service import Move
-from cdsma.model.units import amount, in_unit, percent
+from cdsma.model.units import amount, distance, in_unit, percent
 from cdsma.output.wording import after_move, gain_of_move
 from cdsma.server.dashboard.panels import panels
 from cdsma.server.inventory import ServerInventory
 from cdsma.store.database import Row
 from cdsma.store.node_properties import from_node, wrong_properties
 
-BY_SERVICE = ["services", "value_history", "cost_history", "moves", "goal_changes"]
+BY_SERVICE = ["services", "value_history", "cost_history", "catchments", "moves", "goal_changes"]
 REASONS = {
     "cdsma": "It is a step to a closer host.",
     "rescue": "Rescue: its host was lost, drained, ineligible or cut off.",
@@ -57,6 +57,11 @@ class _Words:
 
     def _tables(self) -> dict[str, tuple[list[str], Callable[[Row], list[object]], str]]:
         return {
+            "catchments": (
+                ["Service", "Site", ">Routers", ">Farthest", ""],
+                self._catchment,
+                "That is not stored. `cdsma evaluate --service NAME --write` stores it.",
+            ),
             "moves": (
                 ["@Time", "Service", ">Hop", "Move", ">Afterwards", ">Gain", "Why"],
                 self._move,
@@ -90,6 +95,16 @@ class _Words:
                 "No watch loop has run. `cdsma serve --watch` starts one.",
             ),
         }
+
+    def _catchment(self, row: Row) -> list[object]:
+        cut_off = f"Cut off: {self.labels.some(map(str, row['cut_off']), 25)}"
+        return [
+            row["service"],
+            cut_off if row["site"] is None else self._label(row["site"]),
+            amount(row["routers"]),
+            distance(_number(row["farthest"]), str(row["measure"])),
+            "" if row["is_current"] else "out of date",
+        ]
 
     def _move(self, row: Row) -> list[object]:
         move = None if wrong_properties(Move, row) else from_node(Move, row | {"at": None})

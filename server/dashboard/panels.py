@@ -17,6 +17,7 @@ STATEMENTS = [
     "dashboard/services",
     "dashboard/value_history",
     "dashboard/cost_history",
+    "dashboard/catchments",
     "dashboard/moves",
     "dashboard/goal_changes",
     "dashboard/demand",

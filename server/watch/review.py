@@ -45,6 +45,7 @@ class Review:
         self.next_look = self._began = 0.0
         self._last: AllServices | None = None
         self._kept: dict[str, tuple[object, Any]] = {}
+        self._catchments: dict[str, object] = {}
 
     def run(self) -> None:
         found, bookmark = self._inventory.read_for_round(self._network, self._last)
@@ -75,6 +76,7 @@ class Review:
 
         news = self._inventory.store_round(found, bookmark, verdicts)
         _log_some([f"Recommendation: {_in_words(advice)}." for advice in news], "recommendation")
+        self._store_catchments(found)
         with self._surviving(POOLS):
             moves |= self._move_pools(found)
         for name in due:
@@ -88,6 +90,21 @@ class Review:
             ],
             "move",
         )
+
+    def _store_catchments(self, found: AllServices) -> None:
+        """A move changes the service, so its catchments follow in the next round."""
+        names = self._inventory.with_catchments(self._network)
+        self._catchments = {name: basis for name, basis in self._catchments.items() if name in names}
+        for group in found.groups:
+            for position, service in enumerate(group.assessed):
+                if service.name not in names:
+                    continue
+                own_demand = group.own_demand and group.own_demand[position]
+                basis = service, own_demand, found.grouping.snapshot_of[group].digest
+                if self._catchments.get(service.name) != basis:
+                    with self._surviving(service.name):
+                        self._inventory.store_catchments(self._network, service.name)
+                        self._catchments[service.name] = basis
 
     def _of_pools(self, found: AllServices) -> list[Verdict]:
         pooled = [group for group in found.groups if group.is_pooled]
