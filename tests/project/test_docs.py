@@ -1,11 +1,13 @@
 """The examples in the README and the docs are run, in the order in which they stand."""
 
 import doctest
+import random
 import re
 import shlex
 from importlib import import_module
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from pytest import approx
 from typer.main import get_command
@@ -56,14 +58,34 @@ def test_the_docstring_examples_run(module):
     assert result.attempted and not result.failed
 
 
-def test_the_cookbook_runs_and_its_wcbc_is_the_products(cli, cypher, inventory):
+def test_the_cookbook_runs(cli, cypher, inventory):
+    page = ROOT / "docs/cypher.md"
     cli("demo")
-    expected = inventory.centrality("geant", "fr1.fr").set_index("id")["wcbc"].to_dict()
-    results = [cypher(text) for _, text in blocks(ROOT / "docs/cypher.md", "cypher")]
-    assert all(results)
-    assert {row["id"]: row["wcbc"] for row in results[2]} == approx(expected)
+    assert cli(blocks(page, "sh")[0][1].removeprefix("cdsma ")).status == 0
+    queries = [text for _, text in blocks(page, "cypher")]
+    assert all(cypher(text, network="geant", target="fr1.fr") for text in queries)
     inventory.set_demand("geant", {"uk1.uk": 5}, service="resolver")
-    assert cypher(blocks(ROOT / "docs/cypher.md", "cypher")[3][1]) == [{"router": "uk1.uk", "demand": 5}]
+    assert cypher(next(text for text in queries if "demand_routers" in text)) == [{"router": "uk1.uk", "demand": 5}]
+
+
+@pytest.mark.parametrize("metric", ["metric", "hops"])
+def test_the_cookbooks_wcbc_is_the_products(cypher, inventory, metric):
+    (query,) = (text for _, text in blocks(ROOT / "docs/cypher.md", "cypher") if "AS wcbc" in text)
+    for seed in range(12):
+        rng, ids = random.Random(seed), list("abcdefghijkl")
+        routers = [{"id": id, "demand": rng.choice([None, 0, 2.5]), "drained": rng.random() < 0.1} for id in ids]
+        links = [
+            dict(zip(["source", "target"], rng.sample(ids, 2), strict=True))
+            | {"metric": rng.choice([0, 0.1, 0.2, 0.3]), "metric_back": rng.choice([None, None, 0.1])}
+            | {"down": rng.random() < 0.1, "oneway": rng.random() < 0.2}
+            for _ in range(24)
+        ]
+        inventory.load(cdsma.Network(pd.DataFrame(routers), pd.DataFrame(links)), name := f"n{seed}", metric=metric)
+        expected = inventory.centrality(name, "a").set_index("id")
+        found = cypher(query, network=name, target="a")
+        for column in ("paths", "wcbc"):
+            assert {row["id"]: row[column] for row in found} == approx(expected[column].to_dict()), seed
+    assert cypher("CALL gds.graph.list() YIELD graphName WHERE graphName STARTS WITH 'wcbc-' RETURN graphName") == []
 
 
 def test_the_service_examples_run(cli, serve):
