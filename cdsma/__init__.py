@@ -13,10 +13,9 @@ from cdsma.model.service import Advice, JointMigration, Migration, Move, Service
 from cdsma.model.simulation import Simulation
 
 if TYPE_CHECKING:
-    from cdsma.experiments.protocol.simulation import simulate
     from cdsma.inventory import Inventory, connect
     from cdsma.model.network import Network, RouterTable
-    from cdsma.questions import evaluate, place, sites
+    from cdsma.questions import centrality, evaluate, failures, place, simulate, sites
 
 __all__ = [
     "Advice",
@@ -40,8 +39,10 @@ __all__ = [
     "Simulation",
     "TooLargeError",
     "UnavailableError",
+    "centrality",
     "connect",
     "evaluate",
+    "failures",
     "place",
     "simulate",
     "sites",
@@ -51,10 +52,7 @@ __all__ = [
 _LATE = {
     "Network": "cdsma.model.network",
     "RouterTable": "cdsma.model.network",
-    "evaluate": "cdsma.questions",
-    "place": "cdsma.questions",
-    "sites": "cdsma.questions",
-    "simulate": "cdsma.experiments.protocol.simulation",
+    **dict.fromkeys(["centrality", "evaluate", "failures", "place", "simulate", "sites"], "cdsma.questions"),
     "Inventory": "cdsma.inventory",
     "connect": "cdsma.inventory",
 }

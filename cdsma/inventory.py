@@ -5,57 +5,59 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Literal, Self, Unpack, overload
+from typing import Any, Self, Unpack, overload
 
 import pandas as pd
 
-from cdsma.evaluation.instance import Instance
+from cdsma.drawing.notebook import OneService, shown, with_map
 from cdsma.graph.arrays import Graph
+from cdsma.loader.any_network import AnyNetwork, as_network
 from cdsma.loader.services import service_table
 from cdsma.method.centralities import routing_name
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError, ConflictError, NotFoundError
-from cdsma.model.keywords import complete, keywords, keywords_on_methods, some_routers
+from cdsma.model.keywords import complete, declared, keywords, keywords_on_methods, some_routers
 from cdsma.model.messages import Message, Remedy, option_name
-from cdsma.model.names import Labels
+from cdsma.model.names import Labels, some
 from cdsma.model.network import Network, RouterTable
 from cdsma.model.options import (
     AddServiceOptions,
     ApplyOptions,
-    CentralityOptions,
-    FailureOptions,
     InspectOptions,
     LinkOptions,
     LoadOptions,
     MigrateAllOptions,
     MigrateOptions,
     NewServiceOptions,
+    PlaceOptions,
     RestoreOptions,
     RouterOptions,
     ServiceFilter,
     ServiceListing,
     ServiceOptions,
     SetDemandOptions,
+    StoredCentralityOptions,
     StoredEvaluateOptions,
+    StoredFailureOptions,
     StoredPlaceOptions,
     StoredSitesOptions,
     Top,
-    Workers,
     parse_gain,
 )
 from cdsma.model.placement import Assessment, JointPlacement, Placement
+from cdsma.model.question import RoutingOptions
 from cdsma.model.reports import Changes, Inspection, Problem, Revision, Summary, with_notes
 from cdsma.model.search_settings import SearchSettings, TimeLimit
 from cdsma.model.service import Advice, GoalChange, JointMigration, Migration, Move, Service, ServiceChanges
 from cdsma.model.watch import WatchStatus
+from cdsma.model.what_if import WhatIfOptions
 from cdsma.output.notes import collecting_notes, keeping_notes
-from cdsma.parallel import open_cluster
 from cdsma.placement.answer import Details
 from cdsma.placement.caveats import Answer, about_unused, add_messages, with_messages
-from cdsma.placement.centrality import centrality
-from cdsma.placement.failures import rank_failures
+from cdsma.placement.centrality import score_routers
+from cdsma.placement.failures import failures_asked
 from cdsma.placement.fewest_sites import place_sites
 from cdsma.placement.given_sites import assess, find_sites
 from cdsma.placement.joint import place_table
@@ -74,6 +76,7 @@ from cdsma.store.networks.tables import read_routers
 from cdsma.store.services import edits as service_edits
 from cdsma.store.services import nodes, records
 from cdsma.store.services.all_services import AllServices
+from cdsma.store.services.catchments import store_catchments
 from cdsma.store.services.hops import Migrator
 from cdsma.store.services.joint_hops import JointMigrator
 from cdsma.store.services.nodes import ServiceNode
@@ -129,8 +132,11 @@ class Inventory:
         """Raise unless the database answers, and holds networks in a format that this cdsma knows."""
         self._database.transact(catalog.headers)
 
-    def load(self, network: Network | RouterTable, name: str | None = None, **options: Unpack[LoadOptions]) -> Changes:
+    def load(
+        self, network: "AnyNetwork | RouterTable", name: str | None = None, **options: Unpack[LoadOptions]
+    ) -> Changes:
         """Store a network, or sync the stored one to it. A `RouterTable` only updates the stored routers."""
+        network = network if isinstance(network, RouterTable) else as_network(network)
         name = network.name if name is None else name
         if name is None:
             remedy = Remedy("name")
@@ -205,22 +211,31 @@ class Inventory:
     ) -> Placement | JointPlacement:
         """Find where a service should run, or `each` of a table. Stored services of other names keep their room."""
         if each is None:
-            return self._place(self._questions.asked(network, options), SearchSettings.of(options), Details.of(options))
+            asked = self._questions.asked(network, options)
+            return self._with_map(self._place(asked, SearchSettings.of(options), Details.of(options)), asked, options)
         asked = self._questions.asked(network, options, (table := service_table(each)).names)
-        return _about(asked.snapshot, place_table(asked.graph, asked.question, table, options))
+        return shown(_about(asked.snapshot, place_table(asked.graph, asked.question, table, options)))
 
     def evaluate(
-        self, network: str, at: str | Sequence[Hashable] = (), **options: Unpack[StoredEvaluateOptions]
+        self, network: str, at: Hashable | Sequence[Hashable] = (), **options: Unpack[StoredEvaluateOptions]
     ) -> Assessment:
         """Tell how good these sites are. With none, they are those of the `service`."""
         asked, routers = self._questions.asked(network, options), some_routers("at", at)
         gone: list[str] = []
+        if options.get("write"):
+            _check_is_of_service(asked, [*options, *["at"] * bool(routers)])
         if asked.service and not routers:
             sites, gone = asked.today, [host for host in asked.service.hosts if host not in asked.graph]
             options["sites"] = asked.question.sites
         else:
             sites = find_sites(asked.graph, routers)
-        return _about(asked.snapshot, assess(asked.graph, asked.question, sites, options, gone))
+        answer = _about(asked.snapshot, assess(asked.graph, asked.question, sites, options, gone))
+        if options.get("write") and asked.service:
+            self._database.transact(partial(store_catchments, network=network, name=asked.service.name))
+            if asked.service.differs_since:
+                text = f"SERVED_BY is about where it really runs: {some(asked.service.running or ['nowhere'])}."
+                answer = with_messages(answer, [Message("served_by_running", text)])
+        return self._with_map(answer, asked, options)
 
     def sites(self, network: str, **options: Unpack[StoredSitesOptions]) -> pd.DataFrame:
         """Tell how many sites are enough: a row for each count, with its best hosts. `time_limit` is for each count."""
@@ -228,14 +243,14 @@ class Inventory:
         table = compare_counts(asked.instance, SearchSettings.of(options), up_to)
         return _described(table, asked, about_unused(asked.snapshot.unused_numbers))
 
-    def centrality(self, network: str, target: Hashable, **options: Unpack[CentralityOptions]) -> pd.DataFrame:
+    def centrality(self, network: str, target: Hashable, **options: Unpack[StoredCentralityOptions]) -> pd.DataFrame:
         """Return id, name, distance, paths, cbc and wcbc towards a router."""
         asked, settings = self._questions.asked(network, options), SearchSettings.of(options)
         snapshot, question, graph = asked.snapshot, asked.question, asked.graph
         if question.has_changes and options.get("write"):
             raise CdsmaError(f"The scores of a what-if are not stored. Leave out {option_name('write', True)}.")
         target_id = graph.ids[graph.find(target)]
-        scores = self._engines.run(snapshot, question, settings, partial(centrality, graph, target_id, settings))
+        scores = self._engines.run(snapshot, question, settings, partial(score_routers, graph, target_id, settings))
 
         def store(transaction: Transaction) -> None:
             if not snapshot.lock_if_current(transaction):
@@ -246,32 +261,21 @@ class Inventory:
             self._database.transact(store)
         return _described(scores[: complete(Top, options)["top"]], asked, graph.notes)
 
-    def failures(self, network: str, **options: Unpack[FailureOptions]) -> pd.DataFrame:
+    def failures(self, network: str, **options: Unpack[StoredFailureOptions]) -> pd.DataFrame:
         """Rank every single router and link failure, or those `by` a property, the worst first.
 
         `time_limit` is for each one's proof.
         """
-        at = complete(FailureOptions, options)["at"]
-        if "sites" in options and (at or "service" in options):
-            other = option_name("at" if at else "service")
-            owner = "Given sites have their own count" if at else "A service has its own sites"
-            raise CdsmaError(f"{owner}. Give either {other} or {option_name('sites')}.")
         asked = self._questions.asked(network, options)
-        question = asked.question
-        held: list[int] | Literal["best"] | None = "best" if "sites" in options else None
-        if at:
-            held = find_sites(asked.graph, at)
-            question = replace(question, sites=len(held))
-        elif asked.service:
+        question, held = asked.question, None
+        if asked.service and not complete(StoredFailureOptions, options)["at"]:
             service = self.service(network, asked.service.name)
             if service.status == "stranded":
                 raise ConflictError(f"The service {service.name} is stranded already. `cdsma migrate` rescues it.")
             held = [asked.graph.find(host) for host in service.hosts if host not in service.lost]
             question = replace(question, sites=max(question.sites, len(service.hosts)))
-        with open_cluster(**complete(Workers, options)) as cluster:
-            instance, by = Instance.of(asked.graph, question), complete(FailureOptions, options)["by"]
-            ranked = rank_failures(instance, SearchSettings.of(options), held, cluster, by)
-        return _described(ranked[: complete(Top, options)["top"]], asked, about_unused(asked.snapshot.unused_numbers))
+        ranked = failures_asked(asked.graph, question, options, held)
+        return _described(ranked, asked, about_unused(asked.snapshot.unused_numbers))
 
     def inspect(self, network: str, **options: Unpack[InspectOptions]) -> Inspection:
         """Describe a network's shape, by hops."""
@@ -401,6 +405,16 @@ class Inventory:
                 answer = work()
         return _about(asked.snapshot, answer, notes)
 
+    def _with_map(self, answer: OneService, asked: Asked, options: PlaceOptions) -> OneService:
+        """The map needs the whole network, so that is read only if a notebook asks, and only if it has not changed."""
+        name, service = asked.snapshot.header.name, asked.service
+
+        def whole() -> Network | None:
+            snapshot = self._snapshots.read(self._whole_view(name, service.name if service else None))
+            return snapshot.network if snapshot.header.revision == answer.revision else None
+
+        return with_map(answer, whole, options, service)
+
     def _load(self, sync: Sync, dry_run: bool = False) -> Changes:
         if sync.metric:
             Graph.of(sync.network, sync.metric)
@@ -448,6 +462,19 @@ class Inventory:
 
     def _read(self, network: str, read: Callable[[Transaction], Result]) -> Result:
         return read_steadily(self._database, network, read)[0]
+
+
+def _check_is_of_service(asked: Asked, given: Sequence[str]) -> None:
+    """The watch loop keeps SERVED_BY current, and knows only the service's own sites and routes."""
+    write = option_name("write", True)
+    if asked.service is None:
+        raise CdsmaError(
+            f"{write} stores whom the sites of a stored service serve. Name it with {option_name('service')}."
+        )
+    if other := [
+        name for name in given if name in ("at", "measure", *declared(RoutingOptions), *declared(WhatIfOptions))
+    ]:
+        raise CdsmaError(f"{write} stores what the service really does. Leave out {option_name(other[0])}.")
 
 
 def _about(snapshot: Snapshot, answer: Answer, notes: Sequence[Message] = ()) -> Answer:

@@ -17,7 +17,7 @@ from cdsma.model.network import HOPS, Network
 from cdsma.model.options import EXACT
 from cdsma.model.search_settings import DEFAULT_SEARCH
 from cdsma.parallel import Cluster
-from cdsma.placement.centrality import centrality
+from cdsma.placement.centrality import score_routers
 from cdsma.synthetic.topologies import grid, ring
 
 GRIDS = [(10, 10), (25, 2), (25, 4), (40, 5)]
@@ -72,7 +72,7 @@ def _degrees(setup: Setup) -> pd.DataFrame:
 def _cbc(_: Setup) -> pd.DataFrame:
     networks = [ring(20), ring(21), grid(7, 7)]
     scores = {
-        str(network.name): centrality(Graph.of(network), "0", DEFAULT_SEARCH, MemoryEngine).sort_values(
+        str(network.name): score_routers(Graph.of(network), "0", DEFAULT_SEARCH, MemoryEngine).sort_values(
             ["distance", "id"]
         )
         for network in networks

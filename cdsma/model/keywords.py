@@ -100,7 +100,10 @@ def keywords(function: Callable[Parameters, Returned]) -> Callable[Parameters, R
     options = declared(groups[0]) if groups else {}
     positional = [found.name for found in named if found.kind == found.POSITIONAL_OR_KEYWORD]
     hints = {found.name: found.annotation for found in named if found.kind != found.VAR_POSITIONAL}
-    hints |= {name: option.type for name, option in options.items()}
+    # A graph's node, such as 0, stands for a list of one router.
+    hints |= {
+        name: option.type | int if option.check is some_routers else option.type for name, option in options.items()
+    }
     hints.pop("self", None)
 
     @wraps(function)
@@ -140,9 +143,10 @@ def whole_number(name: str, number: float | None) -> int | None:
     return None if number is None else int(number)
 
 
-def some_routers(_: str, routers: Iterable[Hashable]) -> tuple[str, ...]:
-    """One router may stand for a list of one."""
-    return (routers,) if isinstance(routers, str) else tuple(map(str, routers))
+def some_routers(_: str, routers: Hashable | Iterable[Hashable]) -> tuple[str, ...]:
+    """One router may stand for a list of one. A graph's node is known by its key as text."""
+    is_one = isinstance(routers, str) or not isinstance(routers, Iterable)
+    return (str(routers),) if is_one else tuple(map(str, cast(Iterable[Hashable], routers)))
 
 
 def wrong_type(value: object, hint: Any) -> str | None:

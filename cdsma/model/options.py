@@ -63,6 +63,7 @@ class EvaluateOptions(PlaceOptions, total=False):
 
 class StoredEvaluateOptions(EvaluateOptions, total=False):
     service: Annotated[str | None, Option("Use this service's sites, metric, demand and goal.", metavar="NAME")]
+    write: Annotated[bool, Option("Store whom each site of that service serves, as SERVED_BY.", False)]
 
 
 class EvaluateRequest(StoredEvaluateOptions, total=False):
@@ -93,6 +94,9 @@ class Top(TypedDict, total=False):
 
 class CentralityOptions(CentralityChoice, ChangeOptions, Top, total=False):
     metric: Metric
+
+
+class StoredCentralityOptions(CentralityOptions, total=False):
     service: Annotated[str | None, Option("Use this service's metric and demand.", metavar="NAME")]
     engine: Engine
     write: Annotated[bool, Option("Keep the scores as router properties.", False)]
@@ -109,11 +113,14 @@ class FailureOptions(RoutingOptions, GoalOptions, ChangeOptions, TimeLimit, Work
         Sequence[str],
         Option("Fail all that has one value of this, such as a duct, together.", (), FAMILY, failure_families, most=8),
     ]
-    service: Annotated[str | None, Option("Keep this service where it is.", metavar="NAME")]
     sites: Annotated[
         int | None,
         Option("Keep the best K sites where they are.", None, "K", whole_number, least=1, most=100, panel=GOAL),
     ]
+
+
+class StoredFailureOptions(FailureOptions, total=False):
+    service: Annotated[str | None, Option("Keep this service where it is.", metavar="NAME")]
 
 
 class InspectOptions(TypedDict, total=False):
@@ -137,10 +144,10 @@ def _loss(_: str, loss: float | str) -> float:
     return share
 
 
-def _seed(_: str, seed: int) -> int:
-    if not (seed >= 0 and seed % 1 == 0):
-        raise CdsmaError(f"The seed must be a whole number, 0 or more, not {seed!r}.")
-    return int(seed)
+def _not_negative(name: str, number: int | None) -> int | None:
+    if number is not None and not (number >= 0 and number % 1 == 0):
+        raise CdsmaError(f"The {name} must be a whole number, 0 or more, not {number!r}.")
+    return None if number is None else int(number)
 
 
 class ProtocolOptions(TypedDict, total=False):
@@ -150,7 +157,7 @@ class ProtocolOptions(TypedDict, total=False):
 
 
 class SimulationOptions(RoutingOptions, ProtocolOptions, TimeLimit, total=False):
-    seed: Annotated[int, Option("The same seed gives the same run.", 0, "N", _seed, least=0)]
+    seed: Annotated[int, Option("The same seed gives the same run.", 0, "N", _not_negative, least=0)]
 
 
 IfRevision = Annotated[
@@ -212,18 +219,6 @@ def _cleared(_: str, names: Sequence[str]) -> tuple[str, ...]:
         if name not in (known := [*declared(ServiceGoal), "address", "running"]):
             raise CdsmaError(f'A goal has no option "{name}" to clear. It has {some(known, len(known))}.')
     return cleared
-
-
-def _moves(_: str, moves: int | None) -> int | None:
-    if moves is not None and not (moves >= 0 and moves % 1 == 0):
-        raise CdsmaError(f"The most moves must be a whole number, 0 or more, not {moves}.")
-    return moves if moves is None else int(moves)
-
-
-def _offset(_: str, offset: int) -> int:
-    if not (offset >= 0 and offset % 1 == 0):
-        raise CdsmaError(f"The offset must be a whole number, 0 or more, not {offset}.")
-    return int(offset)
 
 
 WantedSites = Annotated[
@@ -303,7 +298,7 @@ def _plain(value: Any, may_be_number: bool = False) -> Any:
 
 MinGain = Annotated[float | str, Option("Start only if the whole migration saves this, such as 2%.", "0%", "2%")]
 MaxMoves = Annotated[
-    int | None, Option("At most N sites end up elsewhere, besides those that must.", None, "N", _moves, least=0)
+    int | None, Option("At most N sites end up elsewhere, besides those that must.", None, "N", _not_negative, least=0)
 ]
 
 ConfirmedPlan = Annotated[
@@ -336,7 +331,7 @@ class ServiceFilter(TypedDict, total=False):
 class ServiceListing(ServiceFilter, total=False):
     sort: Annotated[Order, Option("By name, or else the highest first.", "name")]
     limit: Annotated[int | None, Option("Give only N services.", None, "N", whole_number, least=1)]
-    offset: Annotated[int, Option("Leave out the first N.", 0, "N", _offset, least=0)]
+    offset: Annotated[int, Option("Leave out the first N.", 0, "N", _not_negative, least=0)]
 
 
 class MigrateOptions(ProofOptions, WalkOptions, total=False):

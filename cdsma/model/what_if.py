@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping, Sequence, Sized
 from contextlib import suppress
 from functools import partial
+from numbers import Integral
 from typing import Annotated, Any, NamedTuple, TypedDict
 
 from cdsma.model.errors import CdsmaError
@@ -33,7 +34,7 @@ class Change(NamedTuple):
 def _links(name: str, links: Sequence[Any]) -> tuple[tuple[str, ...], ...]:
     """One link may stand for a list of one."""
     pairs = list(links)
-    pairs = [pairs] if pairs and isinstance(pairs[0], str) else pairs
+    pairs = [pairs] if pairs and isinstance(pairs[0], str | Integral) else pairs
     if not all(isinstance(pair, Sized) and len(pair) == 2 for pair in pairs):
         raise CdsmaError(f"In {option_name(name)}, a link is named by the two routers at its ends.")
     return tuple(tuple(map(str, pair)) for pair in pairs)

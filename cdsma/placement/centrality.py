@@ -9,7 +9,7 @@ from cdsma.method.walk import EngineFor
 from cdsma.model.search_settings import SearchSettings
 
 
-def centrality(graph: Graph, target: Hashable, settings: SearchSettings, engine_for: EngineFor) -> pd.DataFrame:
+def score_routers(graph: Graph, target: Hashable, settings: SearchSettings, engine_for: EngineFor) -> pd.DataFrame:
     """Score the routers that reach a target, the highest wCBC first."""
     scores = engine_for(graph).centrality(graph.ids[graph.find(target)], settings)
     scores.insert(1, "name", pd.Series([graph.names[graph.number(router)] for router in scores["id"]], dtype="str"))

@@ -14,15 +14,20 @@ from cdsma.evaluation.failure_cases import FailureCases
 from cdsma.evaluation.instance import Instance
 from cdsma.exact.one_host.after_failures import best_hosts
 from cdsma.exact.one_host.proof import prove
+from cdsma.graph.arrays import Graph
 from cdsma.graph.costs import denoised, is_less
 from cdsma.graph.islands import SMALL_ISLAND_SHARE
 from cdsma.graph.repair import Effects
 from cdsma.model.errors import CdsmaError
-from cdsma.model.messages import Message
+from cdsma.model.keywords import complete
+from cdsma.model.messages import Message, option_name
+from cdsma.model.options import FailureOptions
+from cdsma.model.question import Question
 from cdsma.model.search_settings import SearchSettings
 from cdsma.output.progress import is_stopped
-from cdsma.parallel import Cluster
+from cdsma.parallel import Cluster, open_cluster
 from cdsma.placement.caveats import about_sites, add_messages
+from cdsma.placement.given_sites import find_sites
 from cdsma.placement.solve import solve
 
 MOST_HINTS = 8
@@ -112,6 +117,24 @@ class _Today:
             own_users_only=bool(is_own_only),
             **figures,
         )
+
+
+def failures_asked(
+    graph: Graph, question: Question, options: FailureOptions, held: list[int] | None = None
+) -> pd.DataFrame:
+    """`held` are a service's sites, where the question is about one."""
+    given = complete(FailureOptions, options)
+    if "sites" in options and (given["at"] or held is not None):
+        other = option_name("at" if given["at"] else "service")
+        owner = "Given sites have their own count" if given["at"] else "A service has its own sites"
+        raise CdsmaError(f"{owner}. Give either {other} or {option_name('sites')}.")
+    if given["at"]:
+        held = find_sites(graph, given["at"])
+        question = replace(question, sites=len(held))
+    instance, settings = Instance.of(graph, question), SearchSettings.of(options)
+    with open_cluster(given["workers"], given["scheduler"]) as cluster:
+        ranked = rank_failures(instance, settings, "best" if "sites" in options else held, cluster, given["by"])
+    return ranked[: given["top"]]
 
 
 def rank_failures(

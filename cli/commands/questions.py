@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any, Literal, cast
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import BadParameter, Option
 
@@ -21,18 +21,21 @@ from cdsma.cli.text.answers import print_assessment, print_placement
 from cdsma.cli.text.many_services import print_joint_placement
 from cdsma.cli.text.tables import print_failures, print_scores, print_site_counts, say_how_many
 from cdsma.model.messages import Message
+from cdsma.model.names import Labels
 from cdsma.model.options import (
-    CentralityOptions,
     EvaluateRequest,
-    FailureOptions,
     PlaceOptions,
-    SitesOptions,
+    StoredCentralityOptions,
+    StoredFailureOptions,
     StoredPlaceOptions,
     StoredSitesOptions,
 )
 from cdsma.model.placement import Catchment, JointPlacement, LinkLoad, PlacedService, Placement
 from cdsma.model.reading import Reading
-from cdsma.output.notes import collecting_notes, note
+from cdsma.output.notes import collecting_notes, note, note_all
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SHOWN = 20
 # With --each, a --column of these names is about the table, and not about the network's files.
@@ -94,6 +97,8 @@ def evaluate(
     """
     if plot:  # A report sets the given sites beside the best ones.
         options["compare"] = True
+    if file and options.pop("write", False):
+        raise BadParameter("--write needs a stored network.")
     _answer(_Source(network, file, reading), "evaluate", options, plot, as_json, as_csv)
 
 
@@ -113,16 +118,9 @@ def sites(
     Example: cdsma sites geant --measure ms --up-to 5
     """
     from cdsma.model.column_types import to_rows
-    from cdsma.model.network import labels_of
 
-    arguments.check_source(network, file, options.get("service"))
-    found = arguments.read_files(file or [], reading, options.get("metric")) if network is None else None
-    with watched_search() as watch, collecting_notes() as messages:
-        if found is not None:
-            table, labels = cdsma.sites(found, **cast(SitesOptions, options)), labels_of(found.routers)
-        elif network is not None:
-            with cdsma.connect() as inventory:
-                table, labels = inventory.sites(network, **options), inventory.labels(network)
+    with watched_search() as watch:
+        table, labels, messages = _table(_Source(network, file, reading), "sites", options)
     with showing(messages):
         if plot:
             from cdsma.drawing.plot_file import save_site_counts
@@ -136,9 +134,12 @@ def sites(
 
 @with_flags
 def centrality(
-    network: arguments.NetworkName,
+    *,
+    network: arguments.Stored = None,
+    file: arguments.Files = None,
     target: Annotated[str, Option(metavar="ROUTER", help="The host that demand flows to.", show_default=False)],
-    options: CentralityOptions,
+    options: StoredCentralityOptions,
+    reading: arguments.ReadingFiles,
     as_json: arguments.Json = False,
     as_csv: arguments.Csv = False,
 ) -> None:
@@ -148,8 +149,10 @@ def centrality(
     """
     from cdsma.model.column_types import to_rows
 
-    with cdsma.connect() as inventory:
-        scores, labels = inventory.centrality(network, target, **options), inventory.labels(network)
+    if file and (options.pop("write", False) or options.pop("engine", None) == "database"):
+        raise BadParameter("--write and the database engine need a stored network.")
+    scores, labels, messages = _table(_Source(network, file, reading), "centrality", {**options, "target": target})
+    note_all(messages)
     if options.get("write"):
         remark("The routers now have distance, paths, cbc, wcbc and wcbc_target as properties.")
     if scores.empty:
@@ -162,8 +165,11 @@ def centrality(
 
 @with_flags
 def failures(
-    network: arguments.NetworkName,
-    options: FailureOptions,
+    *,
+    network: arguments.Stored = None,
+    file: arguments.Files = None,
+    options: StoredFailureOptions,
+    reading: arguments.ReadingFiles,
     as_json: arguments.Json = False,
     as_csv: arguments.Csv = False,
 ) -> None:
@@ -175,13 +181,27 @@ def failures(
     from cdsma.placement.failures import avoidable_harm
 
     top = options.pop("top", None)
-    with cdsma.connect() as inventory, collecting_notes() as messages:
-        ranked, labels = inventory.failures(network, **options), inventory.labels(network)
+    ranked, labels, messages = _table(_Source(network, file, reading), "failures", options)
     with showing(messages):
         if not print_data(ranked[:top], as_json, as_csv):
             print_failures(
                 sorted(to_rows(ranked), key=avoidable_harm, reverse=True), ranked.attrs, labels, top or SHOWN
             )
+
+
+def _table(
+    source: _Source, call: Literal["sites", "centrality", "failures"], options: Any
+) -> "tuple[pd.DataFrame, Labels, list[Message]]":
+    """Make the library's call of that name, on a file or on a stored network."""
+    from cdsma.model.network import labels_of
+
+    arguments.check_source(source.stored, source.files, options.get("service"))
+    if source.stored is None:
+        network = arguments.read_files(source.files or [], source.reading, options.get("metric"))
+        with collecting_notes() as messages:
+            return getattr(cdsma, call)(network, **options), labels_of(network.routers), messages
+    with cdsma.connect() as inventory, collecting_notes() as messages:
+        return getattr(inventory, call)(source.stored, **options), inventory.labels(source.stored), messages
 
 
 def _answer(

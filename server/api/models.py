@@ -12,10 +12,10 @@ from cdsma.model.keywords import Option
 from cdsma.model.messages import Remedy
 from cdsma.model.options import (
     AddServiceOptions,
-    CentralityOptions,
     LinkOptions,
     RouterOptions,
     SetDemandOptions,
+    StoredCentralityOptions,
 )
 
 
@@ -23,7 +23,7 @@ def _required(help: str) -> Option:
     return Option(help, default=...)
 
 
-class CentralityQuery(CentralityOptions):
+class CentralityQuery(StoredCentralityOptions):
     target: Annotated[str, _required("The host that demand flows to.")]
 
 

@@ -18,7 +18,6 @@ from cdsma.model.errors import CdsmaError, NotFoundError
 from cdsma.model.keywords import Offer, complete
 from cdsma.model.options import (
     EvaluateRequest,
-    FailureOptions,
     LoadOptions,
     MigrateAllOptions,
     MigrateOptions,
@@ -26,6 +25,7 @@ from cdsma.model.options import (
     PlaceOptions,
     ServiceListing,
     ServiceOptions,
+    StoredFailureOptions,
     StoredPlaceOptions,
     StoredSitesOptions,
 )
@@ -169,7 +169,7 @@ def place_each(
 
 @router.get(NETWORK + "/evaluation")
 @from_query
-def evaluate(name: str, options: EvaluateRequest, inventory: Heavy) -> Assessment:
+def evaluate(name: str, options: Annotated[EvaluateRequest, Offer(omit=["write"])], inventory: Heavy) -> Assessment:
     """How good the sites `at` these routers are, or those of a service."""
     _fit_to_network(options, inventory.graph(name, **options))
     return inventory.evaluate(name, **options)
@@ -196,7 +196,7 @@ def centrality(
 @from_query
 def failures(
     name: str,
-    options: Annotated[FailureOptions, Offer(omit=["workers", "scheduler"], defaults={"time_limit": 1.0})],
+    options: Annotated[StoredFailureOptions, Offer(omit=["workers", "scheduler"], defaults={"time_limit": 1.0})],
     response: Response,
     inventory: Heavy,
 ) -> Any:

@@ -46,7 +46,7 @@ def test_a_misspelt_keyword_gets_a_suggestion():
     [
         {"prove": "no"},
         {"survive": "false"},
-        {"pin": 3},
+        {"pin": 3.5},
         {"without": 2.5},
         {"without_link": [3]},
         {"among": 1},
@@ -70,7 +70,7 @@ def test_a_keyword_of_the_wrong_type_is_refused_by_name(wrong):
 @pytest.mark.parametrize(
     ("call", "name"),
     [
-        (lambda: cdsma.place("links.csv"), "network"),
+        (lambda: cdsma.place({"a": "b"}), "network"),
         (lambda: cdsma.connect(password=1234), "password"),
         (lambda: read("ring:3", directed="no"), "directed"),
         (lambda: read("ring:3", columns=["source"]), "columns"),

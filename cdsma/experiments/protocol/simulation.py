@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import replace
-from typing import Unpack
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from cdsma.graph.arrays import Graph, PathsTo
 from cdsma.graph.costs import is_less, with_estimated_lengths, with_latencies
 from cdsma.method.subgraph import check_subgraph_size
 from cdsma.model.errors import TooLargeError
-from cdsma.model.keywords import complete, keywords
+from cdsma.model.keywords import complete
 from cdsma.model.messages import Message, message_fields
 from cdsma.model.names import count
 from cdsma.model.network import Network
@@ -26,14 +25,7 @@ from cdsma.model.units import percent, ratio
 from cdsma.placement.solve import solve
 
 
-@keywords
-def simulate(network: Network, start: Hashable, **options: Unpack[SimulationOptions]) -> Simulation:
-    """Run cDSMA as a protocol among simulated routers, none of which sees the whole demand.
-
-    >>> from cdsma.loader import read
-    >>> simulate(read("grid:3x3"), start="0").host
-    '4'
-    """
+def simulate(network: Network, start: Hashable, options: SimulationOptions) -> Simulation:
     options = complete(SimulationOptions, options)
     if len(network.links) > MOST_LINKS:
         raise TooLargeError(f"There are {len(network.links):,} links, and a simulation takes up to {MOST_LINKS:,}.")
