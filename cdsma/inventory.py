@@ -5,14 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, Self, Unpack, overload
+from typing import TYPE_CHECKING, Any, Self, Unpack, overload
 
 import pandas as pd
 
 from cdsma.drawing.notebook import OneService, shown, with_map
 from cdsma.graph.arrays import Graph
-from cdsma.loader.any_network import AnyNetwork, as_network
-from cdsma.loader.services import service_table
 from cdsma.method.centralities import routing_name
 from cdsma.migration.plan import Plan
 from cdsma.migration.policy import MigrationPolicy
@@ -61,9 +59,8 @@ from cdsma.placement.failures import failures_asked
 from cdsma.placement.fewest_sites import place_sites
 from cdsma.placement.given_sites import assess, find_sites
 from cdsma.placement.joint import place_table
-from cdsma.placement.service_table import Each
+from cdsma.placement.service_table import Each, ServiceTable
 from cdsma.placement.site_counts import compare_counts
-from cdsma.services_file import read_services_file
 from cdsma.store import backup, schema
 from cdsma.store.address import Address
 from cdsma.store.database import Database, Result, Transaction
@@ -88,6 +85,10 @@ from cdsma.store.writes.demand import DemandUpdate
 from cdsma.store.writes.router_table import RouterUpdate
 from cdsma.store.writes.sync import Sync
 from cdsma.store.writes.updates import rehearsed
+
+# The readers take a while to import, and a question about a stored network needs none.
+if TYPE_CHECKING:
+    from cdsma.loader.any_network import AnyNetwork
 
 
 @keywords
@@ -136,6 +137,8 @@ class Inventory:
         self, network: "AnyNetwork | RouterTable", name: str | None = None, **options: Unpack[LoadOptions]
     ) -> Changes:
         """Store a network, or sync the stored one to it. A `RouterTable` only updates the stored routers."""
+        from cdsma.loader.any_network import as_network
+
         network = network if isinstance(network, RouterTable) else as_network(network)
         name = network.name if name is None else name
         if name is None:
@@ -187,7 +190,7 @@ class Inventory:
         **options: Unpack[SetDemandOptions],
     ) -> Changes:
         """Set demand by router, or that of `each` service of a table. `source` names it in the network's revisions."""
-        given = demand if each is None else service_table(each)
+        given = demand if each is None else _service_table(each)
         if given is None or (each is not None and demand is not None):
             raise CdsmaError(f"Give either a demand or {option_name('each')}.")
         options = complete(SetDemandOptions, options)
@@ -213,7 +216,7 @@ class Inventory:
         if each is None:
             asked = self._questions.asked(network, options)
             return self._with_map(self._place(asked, SearchSettings.of(options), Details.of(options)), asked, options)
-        asked = self._questions.asked(network, options, (table := service_table(each)).names)
+        asked = self._questions.asked(network, options, (table := _service_table(each)).names)
         return shown(_about(asked.snapshot, place_table(asked.graph, asked.question, table, options)))
 
     def evaluate(
@@ -301,12 +304,14 @@ class Inventory:
         """Add those of a table that are new, each with its own demand, at their best sites. It is all or none."""
         if options.get("address"):
             raise CdsmaError(f"{option_name('address')} is for one service, and {option_name('each')} adds many.")
-        update = ServicesUpdate(network, [Declaration(service_table(each), complete(NewServiceOptions, options))])
+        update = ServicesUpdate(network, [Declaration(_service_table(each), complete(NewServiceOptions, options))])
         self._prepare_for_many()
         return self._database.transact(update.apply)
 
     def apply(self, path: str | Path, **options: Unpack[ApplyOptions]) -> list[ServiceChanges]:
         """Make the services of the networks that a TOML file names what it declares. It is all or none."""
+        from cdsma.services_file import read_services_file
+
         declared, options = read_services_file(Path(path)), complete(ApplyOptions, options)
         updates = [ServicesUpdate(name, declared[name], True, options["prune"]) for name in sorted(declared)]
 
@@ -462,6 +467,12 @@ class Inventory:
 
     def _read(self, network: str, read: Callable[[Transaction], Result]) -> Result:
         return read_steadily(self._database, network, read)[0]
+
+
+def _service_table(each: Each) -> ServiceTable:
+    from cdsma.loader.services import service_table
+
+    return service_table(each)
 
 
 def _check_is_of_service(asked: Asked, given: Sequence[str]) -> None:

@@ -127,6 +127,12 @@ def test_help_imports_nothing_heavy():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
+def test_a_stored_network_needs_no_reader_and_nothing_that_draws_or_serves():
+    late = {"cdsma.loader", "networkx", "numba", "fastapi", "graphdatascience", "simpy", "highspy", "scipy.spatial"}
+    code = f"import sys, cdsma.inventory; print({late} & sys.modules.keys())"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
 def test_tables_show_a_router_by_its_name(cli, inventory):
     names = {"901": "Rolla", "902": "Paris, TX", "903": "Salem", "904": "Salem", "905": "None"}
     inventory.load(network("901-902 902-903 903-904 902-905", {id: {"name": names[id]} for id in names}), "net")
