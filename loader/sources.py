@@ -35,7 +35,7 @@ from cdsma.loader.tidy.assemble import (
 from cdsma.loader.tidy.clean_tables import tidy
 from cdsma.loader.tidy.dataset import Dataset
 from cdsma.model.addresses import without_addresses
-from cdsma.model.errors import CdsmaError
+from cdsma.model.errors import CdsmaError, KeywordError
 from cdsma.model.keywords import complete, keywords
 from cdsma.model.messages import Message, Remedy, option_name
 from cdsma.model.names import some
@@ -119,6 +119,8 @@ def read_demand(
 def _tidied(sources: Sequence[Source], reading: Reading, files: ExitStack) -> tuple[list[Dataset], list[Message]]:
     if not sources:
         raise CdsmaError("Name at least one source.")
+    if any(isinstance(source, list | tuple) for source in sources):
+        raise KeywordError("Each source is an argument of its own. For a list of them, write read(*sources).")
     return tidied(lambda: _datasets(_parse(sources, reading, read_table, files), reading), reading)
 
 

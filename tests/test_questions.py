@@ -63,6 +63,11 @@ def test_what_cannot_be_used_is_named(network, demand, says):
         cdsma.place(network, demand=demand)
 
 
+def test_a_list_of_sources_is_refused_with_the_way_to_write_it():
+    with pytest.raises(TypeError, match=r"read\(\*sources\)"):
+        read(["ring:3"])
+
+
 def test_a_file_gives_the_tables_of_the_stored_network(inventory, cli):
     inventory.load(source := "topohub:sndlib/polska", "pl")
     goal = {"metric": "km", "with_link": [("Gdansk", "Lodz", "km=90")]}

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from copy import copy
 from typing import Self
 
-from cdsma.model.messages import Message, Remedy
+from cdsma.model.messages import Remedy
 
 
 class CdsmaError(Exception):
@@ -19,9 +19,6 @@ class CdsmaError(Exception):
         super().__init__(*arguments)
         self.code = code or self.code
         self.remedies = list(remedies)
-
-    def as_message(self) -> Message:
-        return Message(self.code, str(self), self.remedies, "error")
 
     def reworded(self, text: str) -> Self:
         """The same error with other text, such as the file and the line in front."""
