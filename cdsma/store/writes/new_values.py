@@ -20,7 +20,7 @@ def about_new_values(kind: str, stored: StoredTable, changed: Mapping[int, Value
     rows: dict[tuple[str, bool], list[int]] = defaultdict(list)
     for row, values in changed.items():
         for key in (key for key in values.keys() - MARKS.values() if not is_same(values[key], _old(stored, row, key))):
-            is_cost = kind == "link" and type(stored.columns[key][row]) in (int, float) and not key.endswith(back(""))
+            is_cost = kind == "link" and type(_old(stored, row, key)) in (int, float) and not key.endswith(back(""))
             rows[key, is_cost and values[key] is None].append(row)
     messages, ends = [], ["source", "target"] if kind == "link" else ["id"]
     for (key, is_erased), found in sorted(rows.items()):
@@ -36,7 +36,7 @@ def about_new_values(kind: str, stored: StoredTable, changed: Mapping[int, Value
 
 
 def _old(stored: StoredTable, row: int, key: str) -> object:
-    value = stored.columns[key][row]
+    value = stored.columns[key][row] if key in stored.columns else None
     return DEFAULTS.get(key) if value is None else value
 
 
