@@ -12,7 +12,7 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache, wraps
-from numbers import Real
+from numbers import Integral, Real
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import (
@@ -42,6 +42,7 @@ GOAL, WHAT_IF, SEARCH, OUTPUT, PAPER = "Goal", "What if", "Search", "Output", "T
 TYPE_NAMES: dict[Any, str] = {
     bool: "True or False",
     int: "a whole number",
+    Integral: "a whole number",
     float: "a number",
     str: "text",
     Path: "a path",
@@ -102,7 +103,8 @@ def keywords(function: Callable[Parameters, Returned]) -> Callable[Parameters, R
     hints = {found.name: found.annotation for found in named if found.kind != found.VAR_POSITIONAL}
     # A graph's node, such as 0, stands for a list of one router.
     hints |= {
-        name: option.type | int if option.check is some_routers else option.type for name, option in options.items()
+        name: option.type | Integral if option.check is some_routers else option.type
+        for name, option in options.items()
     }
     hints.pop("self", None)
 
