@@ -33,6 +33,8 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if {"login", "local_server"} & set(item.fixturenames):
             item.add_marker("database")
+        if {"serve", "browser"} & set(item.fixturenames):
+            item.add_marker("system")
 
 
 @pytest.fixture(scope="session", autouse=True)

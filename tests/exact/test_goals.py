@@ -92,6 +92,7 @@ def test_the_ways_for_large_networks_do_too(first, as_if_large):
         check_against_enumeration(seed, most=12)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("first", range(3000, 3400, 100))
 def test_so_does_any_goal_across_areas_and_drains(first):
     for seed in range(first, first + 100):
@@ -121,6 +122,7 @@ def test_also_with_shakes_and_the_bound_on_the_worst_case(first, as_if_large):
         check_against_enumeration(seed, most=8, draw=random_failure_goal)
 
 
+@pytest.mark.slow
 def test_the_bound_on_the_worst_case_never_passes_the_optimum(as_if_large, monkeypatch):
     """With no swaps and no enumeration the sites stay poor, so they cannot hide a bound that is too high."""
     monkeypatch.setattr(solver, "descend", lambda *_: True)
@@ -149,6 +151,7 @@ def small_failure_goal(seed, most):
     return random_failure_goal(seed, most=8)
 
 
+@pytest.mark.slow
 def test_the_mean_across_areas_is_proved_with_no_enumeration(as_if_large, monkeypatch):
     monkeypatch.setattr(relaxation, "NARROW_GAP", 1)
     monkeypatch.setattr(by_forwarding, "FIRST_LENGTH", 2)
@@ -166,6 +169,7 @@ def test_the_mean_across_areas_is_proved_with_no_enumeration(as_if_large, monkey
     assert proved > 150
 
 
+@pytest.mark.slow
 def test_the_plain_search_does_too(monkeypatch):
     monkeypatch.setattr(search, "STRATEGIES", search.STRATEGIES[-1:])
     for seed in range(1500, 1700):
