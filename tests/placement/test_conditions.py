@@ -35,7 +35,7 @@ CRUMBS = network("a-b b-c x-y", {"a": {"demand": 50}, "b": {"demand": 10}, "c": 
         ({"capacity": "0%"}, "a share such as 40%"),
         ({"capacity": "rom"}, 'No router has a property "rom".*Did you mean room'),
         ({"capacity": "city"}, 'The city of a is "Oslo". It must be a number'),
-        ({"among": {"city": "Osló"}}, "Did you mean Oslo"),
+        ({"among": {"city": "Olso"}}, "Did you mean Oslo"),
         ({"among": ["city"]}, "like PROPERTY=VALUE"),
         ({"among": {"city": "Riga"}, "exclude": "c"}, "none is left after `among` and `exclude`"),
         ({"among": {"city": "Riga"}, "pin": "a"}, "The pin a does not have the city"),

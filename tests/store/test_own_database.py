@@ -4,8 +4,8 @@ import neo4j
 import pytest
 
 import cdsma
-from tests.project.test_docs import ROOT, blocks, save_files
-from tests.support import line, throwaway_server
+from tests.project.test_docs import blocks, save_files
+from tests.support import ROOT, line, throwaway_server
 
 pytestmark = pytest.mark.system
 PAGE = ROOT / "docs/own-database.md"
@@ -51,7 +51,7 @@ def logged_in(foreign, monkeypatch):
 
 def test_the_page_leads_to_an_answer(cli):
     save_files(PAGE)
-    place, failures = (command.removeprefix("cdsma ") for command in blocks(PAGE, "sh")[0][1].splitlines())
+    place, failures = (command.removeprefix("cdsma ") for command in blocks(PAGE, "text")[-1][1].splitlines())
     answer = cli(f"{place} --json").json
     # A hop costs 3 towards d5, and 4 the other way.
     assert (answer["hosts"], answer["cost"]) == (["d3", "d5"], 10 * 6 + 20 * 3 + 40 * 3)

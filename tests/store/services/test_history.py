@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 import cdsma
-from cdsma.server.dashboard import stored_state
+from cdsma.server.dashboard import service_list
 from tests.support import ROOT, line, network
 
 
@@ -28,7 +28,7 @@ def test_a_new_goal_is_a_mark_and_rewrites_nothing(live, cli, cypher):
 
     points = [(row["objective"], round(row["value"], 2)) for row in live.panel("dashboard/value_history")][::-1]
     assert points == [("mean", 200), ("mean", 120), ("mean", 127.27), ("coverage", 0.55), ("coverage", 0.64)]
-    panels = stored_state.of_network(live, "km")["panels"]
+    panels = service_list.of_network(live, {"network": "km"})["panels"]
     assert [row[4] for row in panels["moves"]["body"]["rows"]] == ["63.6%", "120 km"]
     assert [chart["y"] for chart in panels["value_history"]["body"]["dns"]] == [
         "Demand covered (%)",
@@ -52,7 +52,7 @@ def test_what_older_releases_stored_has_a_unit_only_where_that_is_known(live, cl
 
 def test_an_outage_is_marked_in_the_history_of_values(live):
     live.add_service("net", "dns", "r04"), live.set_link("net", "r08", "r09", down=True)
-    (chart,) = stored_state.of_network(live, "net")["panels"]["value_history"]["body"]["dns"]
+    (chart,) = service_list.of_network(live, {"network": "net"})["panels"]["value_history"]["body"]["dns"]
     assert [dot["is_hollow"] for dot in chart["dots"]] == [False, True] and "10.0% of the demand" in chart["dots"][1][
         "text"
     ]

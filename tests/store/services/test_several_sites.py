@@ -189,8 +189,8 @@ def test_the_api_and_the_metrics_follow_it(serve, inventory):
     assert all(
         f'_{name}{{network="net",service="dns"}} {n}.0' in metrics for name, n in [("degraded", 1), ("sites", 2)]
     )
-    for page in ("state", "scene", "plan"):
-        assert "refusal" not in http.get(f"/dashboard/{page}?network=net&service=dns").raise_for_status().json()
+    for page in ("state?open=dns", "scene?service=dns", "plan?service=dns"):
+        assert "refusal" not in http.get(f"/dashboard/{page}&network=net").raise_for_status().json()
 
 
 def test_a_lone_site_is_not_said_to_survive_its_loss(cli, inventory):
