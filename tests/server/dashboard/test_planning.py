@@ -163,7 +163,7 @@ def test_the_fewest_sites_under_a_duct_cut_with_the_worst_case_and_the_links(pag
     press(page, "Show it on the map")
     expect(page.locator("#worst [aria-pressed=true]")).to_be_visible()
     failed = on_map(page, "map.picture.failedLinks.map((ends) => ends.map((end) => map.picture.scene.ids[end]))")
-    in_duct = inventory.network("isp").links.query("duct == @answer['worst_case']['value']")
+    in_duct = inventory.network("isp").links.query("duct == @answer['worst_case']['name']")
     assert sorted(map(sorted, failed)) == sorted(map(sorted, zip(in_duct["source"], in_duct["target"], strict=True)))
     press(page, "Save as a service…")
     expect(page.locator("dialog")).to_contain_text(f"Its goal: {len(answer['hosts'])} sites")
