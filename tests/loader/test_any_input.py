@@ -94,6 +94,7 @@ def test_data_of_any_other_shape_gives_a_network_or_our_error(name):
 
 
 @pytest.mark.parametrize("endpoint", netbox_records())
+@pytest.mark.slow
 def test_so_does_a_netbox_record(endpoint):
     lists = netbox_records()
     for changed in reshaped(lists[endpoint]):

@@ -110,6 +110,7 @@ def check_against_enumeration(seed, seen):
 
 
 @pytest.mark.parametrize("first", range(0, 900, 300))
+@pytest.mark.slow
 def test_any_plan_equals_the_enumeration(first):
     seen = Counter()
     for seed in range(first, first + 300):

@@ -39,6 +39,7 @@ def with_target(seed):
 
 
 @pytest.mark.parametrize("first", [0, 100])
+@pytest.mark.slow
 def test_the_fewest_sites_equal_the_enumeration(first):
     counts = set()
     for seed in range(first, first + 100):

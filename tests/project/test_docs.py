@@ -69,6 +69,7 @@ def test_the_cookbook_runs(cli, cypher, inventory):
 
 
 @pytest.mark.parametrize("metric", ["metric", "hops"])
+@pytest.mark.slow
 def test_the_cookbooks_wcbc_is_the_products(cypher, inventory, metric):
     (query,) = (text for _, text in blocks(ROOT / "docs/cypher.md", "cypher") if "AS wcbc" in text)
     for seed in range(12):

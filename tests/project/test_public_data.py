@@ -112,6 +112,7 @@ def test_a_series_of_matrices_updates_demand(data, inventory):
 
 
 @pytest.mark.parametrize("name", ["mrinfo/AS-2914.json", "rocketfuel/cch/7018.cch", "topology-zoo/gml/Kdl.gml"])
+@pytest.mark.slow
 def test_the_whole_job_runs_in_the_database(data, inventory, name):
     found = read(data / name)
     inventory.load(found, "isp")

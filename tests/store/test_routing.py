@@ -88,6 +88,7 @@ def test_a_watched_source_that_has_lost_an_area_is_not_applied(inventory, shows_
     assert inventory.load(loaded(backbone), "net").routers.removed == [address(4)]
 
 
+@pytest.mark.slow
 def test_a_service_never_moves_for_the_worse_by_real_forwarding(inventory):
     moved = 0
     for seed in range(100, 130):
