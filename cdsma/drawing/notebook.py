@@ -16,11 +16,11 @@ from cdsma.model.placement import Assessment, JointPlacement, Placement
 from cdsma.model.service import Service
 from cdsma.model.simulation import Simulation
 from cdsma.model.units import amount, percent, ratio
-from cdsma.output.wording import about_target, ending, expense, headline, joint_headline
+from cdsma.output.wording import about_breaches, about_target, ending, expense, headline, joint_headline
 
 OneService = TypeVar("OneService", bound=Placement)
 Other = TypeVar("Other", JointPlacement, Simulation)
-# A notebook's file holds each map, which takes about 100 bytes a router.
+# A notebook's file holds each map whole.
 MOST_ROUTERS = 20_000
 MOST_ROWS = 12
 FRAME = (
@@ -42,8 +42,7 @@ def shown(answer: Other) -> Other:
 def _about_sites(answer: Placement) -> str:
     lines = [headline(answer, Labels.of(*zip(*((site.id, site.name) for site in answer.sites), strict=True)))]
     if isinstance(answer, Assessment):
-        lines += [f"Lost, and serving nothing: {', '.join(answer.lost)}."] * bool(answer.lost)
-        lines += [f"This breaks the goal: {answer.unmet}."] * bool(answer.unmet)
+        lines += about_breaches(answer, Labels())
     if answer.target is not None and answer.value is not None:
         lines.append(about_target(answer, getattr(answer, "fits", True)))
     return _summary([*lines, *_caveats(answer)], answer.to_frame()[["id", "name", "load"]])

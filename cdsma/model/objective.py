@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal
 
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy
-from cdsma.model.units import distance, in_unit, parse_distance, parse_share, percent, ratio
+from cdsma.model.units import at_most, distance, in_unit, parse_distance, parse_share, percent, ratio
 
 if TYPE_CHECKING:
     import numpy as np
@@ -92,8 +92,7 @@ class Objective(ABC):
         """Say how much better other sites could be."""
         if not bound:
             return "how much better others could be is not known"
-        left = percent(ratio(value - bound, value)).removeprefix("<")
-        return f"none can beat {self.figure(bound, measure)}, so at most {left} is to gain"
+        return f"none can beat {self.figure(bound, measure)}, so {at_most(ratio(value - bound, value))} is to gain"
 
     def __reduce__(self) -> str:
         """Objectives are compared by identity, so a Dask worker must get this module's own."""
@@ -179,8 +178,7 @@ class Coverage(Objective):
     def gap(self, value: float, bound: float, measure: str) -> str:
         if bound == 1:
             return f"others might cover the other {percent(1 - value)}"
-        left = percent(bound - value).removeprefix("<")
-        return f"none can beat {percent(bound)}, so at most {left} of the demand is to win"
+        return f"none can beat {percent(bound)}, so {at_most(bound - value)} of the demand is to win"
 
 
 MEAN, MAX, COVERAGE = Mean(), Max(), Coverage()

@@ -57,6 +57,11 @@ def distance(number: float | None, measure: str) -> str:
     return f"{amount(number)} {measure}" if measure in UNITS else f"{amount(number)} by {measure}"
 
 
+def at_most(share: float | None) -> str:
+    """Word an upper limit, which "<0.1%" is already."""
+    return f"at most {percent(share).removeprefix('<')}"
+
+
 def percent(share: float | None) -> str:
     """A share that is not quite none, or not quite all, never shows as if it were."""
     if share is None or share != share:

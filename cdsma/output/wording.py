@@ -8,7 +8,7 @@ from cdsma.model.objective import MEAN, OBJECTIVES, Objective
 from cdsma.model.placement import Assessment, JointPlacement, Placement
 from cdsma.model.service import Move, Service
 from cdsma.model.simulation import Simulation
-from cdsma.model.units import amount, distance, percent, ratio
+from cdsma.model.units import amount, at_most, distance, percent, ratio
 
 
 def headline(answer: Placement, labels: Labels) -> str:
@@ -22,6 +22,11 @@ def headline(answer: Placement, labels: Labels) -> str:
     return f"Host it at {labels.some(answer.hosts)}: {value}, {proved}."
 
 
+def about_breaches(answer: Assessment, labels: Labels) -> list[str]:
+    lost = [f"Lost, and serving nothing: {labels.all(answer.lost)}."] if answer.lost else []
+    return [*lost, f"This breaks the goal: {answer.unmet}."] if answer.unmet else lost
+
+
 def joint_headline(answer: JointPlacement) -> str:
     mean = mean_distance(answer.cost, answer.served_demand, answer.measure)
     return (
@@ -33,8 +38,8 @@ def joint_headline(answer: JointPlacement) -> str:
 def _joint_proof(answer: JointPlacement) -> str:
     if answer.optimal or not answer.lower_bound:
         return "proved optimal" if answer.optimal else "not proved"
-    gap = percent(ratio(answer.cost - answer.lower_bound, answer.cost)).removeprefix("<")
-    return f"not proved: none can beat {amount(answer.lower_bound)}, so at most {gap} is to gain"
+    gap = at_most(ratio(answer.cost - answer.lower_bound, answer.cost))
+    return f"not proved: none can beat {amount(answer.lower_bound)}, so {gap} is to gain"
 
 
 def value_of(answer: Placement, value: float | None, is_after_failure: bool = False) -> str:

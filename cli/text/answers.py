@@ -9,6 +9,7 @@ from cdsma.model.placement import Assessment, LinkLoad, Placement, Walk
 from cdsma.model.simulation import Simulation
 from cdsma.model.units import amount, distance, percent
 from cdsma.output.wording import (
+    about_breaches,
     about_target,
     about_worst_case,
     ending,
@@ -34,11 +35,7 @@ def print_placement(answer: Placement, labels: Labels) -> None:
 
 
 def print_assessment(answer: Assessment, labels: Labels) -> None:
-    say(headline(answer, labels))
-    if answer.lost:
-        say(f"Lost, and serving nothing: {labels.all(answer.lost)}.")
-    if answer.unmet:
-        say(f"This breaks the goal: {answer.unmet}.")
+    say(headline(answer, labels), *about_breaches(answer, labels))
     if answer.value is not None:
         _print_figures(answer, labels)
     if answer.best_hosts is not None:
