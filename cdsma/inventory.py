@@ -312,8 +312,8 @@ class Inventory:
         """Make the services of the networks that a TOML file names what it declares. It is all or none."""
         from cdsma.services_file import read_services_file
 
-        declared, options = read_services_file(Path(path)), complete(ApplyOptions, options)
-        updates = [ServicesUpdate(name, declared[name], True, options["prune"]) for name in sorted(declared)]
+        wanted, options = read_services_file(Path(path)), complete(ApplyOptions, options)
+        updates = [ServicesUpdate(name, wanted[name], True, options["prune"]) for name in sorted(wanted)]
 
         def write(transaction: Transaction) -> list[ServiceChanges]:
             changes = [replace(update.apply(transaction), dry_run=options["dry_run"]) for update in updates]

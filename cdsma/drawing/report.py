@@ -146,9 +146,9 @@ class PlanReport:
 
 def _about_unserved(evaluation: Evaluation) -> str:
     """Cutting far users off lowers the mean, and that must not pass for a gain."""
-    graph, routers = evaluation.graph, np.flatnonzero((evaluation.nearest < 0) & (evaluation.graph.demand > 0))
-    names = graph.labels.some((graph.ids[router] for router in routers), 3)
-    return f" {percent(evaluation.unserved_share)} of the demand reaches no site: {names}." if len(routers) else ""
+    routers = evaluation.cut_off_routers
+    names = evaluation.graph.labels.some(routers, 3)
+    return f" {percent(evaluation.unserved_share)} of the demand reaches no site: {names}." if routers else ""
 
 
 def _steps(evaluation: Evaluation) -> list[tuple[float, float]]:

@@ -26,14 +26,19 @@ def with_demand(network: Network, demand: Demand) -> Network:
     )
 
     def ids_meant(keys: list[str]) -> dict[str, str]:
-        meant, known = match_routers(keys, ids, names, addresses), set(ids)
-        return {key: router for key in keys if (router := meant.get(key, key)) in known}
+        return known_ids(keys, match_routers(keys, ids, names, addresses), ids)
 
     found = by_router(demand, ids_meant, "The demand", network.name or "the network", skip_unknown=None)
     changed = network.with_tables(routers.assign(demand=routers["id"].map(found).fillna(0.0)), network.links)
     if network.read_summary:
         changed.read_summary = replace(network.read_summary, demand="the one that was given")
     return changed
+
+
+def known_ids(keys: list[str], meant: Mapping[str, str], ids: list[str]) -> dict[str, str]:
+    """Return the id for each key that is one, or that `meant` has one for."""
+    known = set(ids)
+    return {key: router for key in keys if (router := meant.get(key, key)) in known}
 
 
 def by_router(

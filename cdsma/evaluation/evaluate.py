@@ -181,6 +181,11 @@ class Evaluation:
         return None if case.cut_off else self.instance.question.objective.value(case.objective)
 
     @property
+    def cut_off_routers(self) -> list[str]:
+        """The ids of those that have demand, and reach no site."""
+        return [self.graph.ids[router] for router in np.flatnonzero((self.nearest < 0) & (self.graph.demand > 0))]
+
+    @property
     def unserved_share(self) -> float:
         return self.unserved / (self.served + self.unserved or 1.0)
 

@@ -1,7 +1,5 @@
 """Whom each site of a service serves, kept as `SERVED_BY` relationships for those who ask in Cypher."""
 
-import numpy as np
-
 from cdsma.migration.state import running_sites
 from cdsma.placement.answer import catchment
 from cdsma.store.database import Transaction
@@ -24,9 +22,8 @@ def store_catchments(transaction: Transaction, network: str, name: str) -> None:
     stored = {found["element"]: tuple(found["row"]) for found in transaction.run("catchment/read", **about)}
     transaction.batched("edit/delete_links", [element for element, row in stored.items() if row not in wanted])
     transaction.batched("catchment/create", sorted(wanted - set(stored.values())), **about)
-    cut_off = np.flatnonzero((evaluation.nearest < 0) & (evaluation.graph.demand > 0))
     summary = {
-        "unserved_routers": [state.graph.ids[router] for router in cut_off],
+        "unserved_routers": evaluation.cut_off_routers,
         "served_by_sites": service.hosts if running is None else running,
         "served_by_revision": revision,
     }

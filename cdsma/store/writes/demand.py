@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from cdsma.evaluation.demand import Demand, by_router
+from cdsma.evaluation.demand import Demand, by_router, known_ids
 from cdsma.model.column_types import to_text
 from cdsma.model.errors import CdsmaError
 from cdsma.model.messages import Remedy, option_name
@@ -153,8 +153,7 @@ class DemandUpdate:
                 "alias_matched",
                 f'In the demand from {self.source}, "{renamed}" is taken as the router "{meant[renamed]}".',
             )
-        known = set(ids)
-        return {key: router for key in keys if (router := meant.get(key, key)) in known}
+        return known_ids(keys, meant, ids)
 
 
 def _routers(transaction: Transaction, network: str, keys: list[str]) -> StoredTable:
